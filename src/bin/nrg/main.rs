@@ -1,0 +1,3 @@
+//! The command `nrg`.
+
+fn main() {}

@@ -1,0 +1,61 @@
+//! What the user asked to find, before an engine compiles it.
+
+/// The patterns of one search and the flags that change their meaning.
+#[derive(Clone, Debug, Default)]
+pub struct Query {
+    /// A line must match one of these. With none, nothing matches.
+    pub patterns: Vec<String>,
+    /// A line must also match each of these.
+    pub and: Vec<String>,
+    /// A line must match none of these.
+    pub not: Vec<String>,
+    pub fixed_strings: bool,
+    /// Whether `&` and `~(...)` are operators.
+    pub boolean: bool,
+    pub case: Case,
+    pub boundary: Option<Boundary>,
+    pub no_unicode: bool,
+    /// Whether a match may contain a line's terminator.
+    pub multiline: bool,
+    pub dot_matches_newline: bool,
+    pub line_ending: LineEnding,
+    /// Whether a NUL in a pattern is an error, because binary detection would hide its matches.
+    pub refuse_nul: bool,
+    /// The most memory that the compiled pattern may take.
+    pub pattern_size_limit: Option<usize>,
+    /// The most memory that each automaton's states may take.
+    pub state_memory_limit: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Case {
+    #[default]
+    Sensitive,
+    Insensitive,
+    /// Insensitive if the patterns have literals and none is upper case.
+    Smart,
+}
+
+/// What must stand on both sides of a match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Boundary {
+    Word,
+    Line,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum LineEnding {
+    /// Lines end at `\n`, and `$` also matches before `\r\n`. All else is as with `Lf`.
+    #[default]
+    LfOrCrlf,
+    Lf,
+    Crlf,
+    Nul,
+}
+
+impl LineEnding {
+    /// The last byte of every complete line.
+    pub fn terminator(self) -> u8 {
+        if self == LineEnding::Nul { 0 } else { b'\n' }
+    }
+}
