@@ -1,1 +1,16 @@
-//! Output formats.
+//! Output formats: lines, counts and lists, and JSON, with colours and hyperlinks.
+
+mod color;
+mod controls;
+mod hyperlink;
+mod json;
+mod options;
+mod path;
+mod printer;
+
+pub use color::{ColorError, ColorSpec, Colors};
+pub use hyperlink::{HyperlinkError, HyperlinkFormat, Hyperlinks};
+pub use json::json_summary;
+pub use options::{Mode, PrintOptions};
+pub use path::PathPrinter;
+pub use printer::Printer;

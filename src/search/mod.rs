@@ -2,3 +2,17 @@
 
 pub mod matcher;
 pub mod query;
+
+mod format;
+mod hint;
+mod input;
+mod options;
+#[cfg(feature = "pcre2")]
+pub mod pcre2;
+mod searcher;
+
+pub use format::Format;
+pub use hint::Hint;
+pub use input::{Input, Origin, Outcome, SearchError, Source, Stats};
+pub use options::{BinaryMode, Encoding, HintOptions, NulCheck, SearchOptions};
+pub use searcher::Searcher;

@@ -58,4 +58,23 @@ impl LineEnding {
     pub fn terminator(self) -> u8 {
         if self == LineEnding::Nul { 0 } else { b'\n' }
     }
+
+    /// What ends a line of output.
+    pub fn bytes(self) -> &'static [u8] {
+        match self {
+            LineEnding::LfOrCrlf | LineEnding::Lf => b"\n",
+            LineEnding::Crlf => b"\r\n",
+            LineEnding::Nul => b"\0",
+        }
+    }
+
+    /// `line` without its terminator, if it has one.
+    #[inline]
+    pub fn strip(self, line: &[u8]) -> &[u8] {
+        match line {
+            [rest @ .., b'\r', b'\n'] if self == LineEnding::Crlf => rest,
+            [rest @ .., last] if *last == self.terminator() => rest,
+            _ => line,
+        }
+    }
 }
