@@ -1,7 +1,11 @@
 //! Inputs, chunks and their reduction, lines and context, and the directory walk.
 
+pub mod event;
+pub mod files;
 pub mod matcher;
+pub mod platform;
 pub mod query;
+pub mod walk;
 
 mod format;
 mod hint;

@@ -1,3 +1,39 @@
-//! The command `nrg`.
+//! The command `nrg`. Words become [`args::Args`] by the table in [`flags`], those become
+//! [`settings::Settings`], and [`tasks`] carries them out.
 
-fn main() {}
+mod args;
+mod config;
+mod engine;
+mod error;
+mod flags;
+mod manual;
+mod messages;
+mod operands;
+mod parse;
+mod settings;
+mod status;
+mod tasks;
+
+use std::env;
+
+use error::Error;
+use messages::Messages;
+use settings::Settings;
+use status::Status;
+
+fn main() {
+    status::exit(run())
+}
+
+fn run() -> Result<Status, Error> {
+    let command_line: Vec<_> = env::args_os().skip(1).collect();
+    let args = config::read_args(&command_line)?;
+    let messages = Messages::new(&args);
+    match Settings::new(args, &messages)? {
+        Settings::About(about) => tasks::describe(about),
+        Settings::Generate(document) => tasks::print(&manual::generate(document)),
+        Settings::ListTypes(types) => tasks::list_types(&types),
+        Settings::ListFiles(files) => tasks::list_files(&files, &messages),
+        Settings::Search(files, search) => tasks::search(&files, &search, &messages),
+    }
+}

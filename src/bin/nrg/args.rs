@@ -1,0 +1,152 @@
+//! What the flags said, before defaults are filled in and combinations checked.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use nerode::print::{Colors, HyperlinkFormat, Mode, PrintOptions};
+use nerode::search::SearchOptions;
+use nerode::search::query::Query;
+use nerode::search::walk::{FilterOptions, Sort, WalkOptions};
+
+/// A flag that means one thing writes straight to the library's options. The other fields are
+/// for flags whose effect depends on one another or on the surroundings.
+#[derive(Default)]
+pub struct Args {
+    pub query: Query,
+    pub search: SearchOptions,
+    pub print: PrintOptions,
+    pub walk: WalkOptions,
+    pub filter: FilterOptions,
+
+    pub about: Option<About>,
+    pub task: Task,
+    pub operands: Vec<OsString>,
+    pub patterns: Vec<PatternSource>,
+    pub path_lists: Vec<PathBuf>,
+    pub engine: Engine,
+    pub scope: Scope,
+    pub conversion: Conversion,
+    pub pre_globs: Vec<String>,
+    pub sort: Option<Sort>,
+    pub max_total: Option<u64>,
+    pub threads: usize,
+    pub mmap: Option<bool>,
+    pub unrestricted: u8,
+
+    pub context: Context,
+    pub buffering: Option<Buffering>,
+    pub color: ColorChoice,
+    pub colors: Colors,
+    pub hyperlink_format: HyperlinkFormat,
+    pub hostname_command: Option<OsString>,
+    pub column: Option<bool>,
+    pub heading: Option<bool>,
+    pub line_number: Option<bool>,
+    pub with_path: Option<bool>,
+
+    pub no_config: bool,
+    pub no_messages: bool,
+    pub no_ignore_messages: bool,
+    pub verbosity: Verbosity,
+}
+
+/// A question about the program itself. It wins over any [`Task`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum About {
+    ShortHelp,
+    LongHelp,
+    ShortVersion,
+    LongVersion,
+    Pcre2Version,
+}
+
+/// What to do. The last flag that names a task wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Task {
+    Search(Mode),
+    ListFiles,
+    ListTypes,
+    Generate(Document),
+}
+
+impl Default for Task {
+    fn default() -> Task {
+        Task::Search(Mode::Lines)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Document {
+    Man,
+    Bash,
+    Zsh,
+    Fish,
+    PowerShell,
+}
+
+pub enum PatternSource {
+    Text(String),
+    File(PathBuf),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Engine {
+    #[default]
+    Native,
+    Pcre2,
+    Auto,
+}
+
+/// What `--and` and `--not` are asked of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Scope {
+    #[default]
+    Line,
+    File,
+}
+
+#[derive(Default, PartialEq, Eq)]
+pub enum Conversion {
+    #[default]
+    None,
+    Decompress,
+    Preprocess(OsString),
+}
+
+/// `-A` and `-B` outrank `-C` in any order, and `--passthru` and they cancel each other.
+#[derive(Default)]
+pub struct Context {
+    pub before: Option<usize>,
+    pub after: Option<usize>,
+    pub both: usize,
+    pub passthru: bool,
+}
+
+impl Context {
+    pub fn limited(&mut self) -> &mut Context {
+        self.passthru = false;
+        self
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Buffering {
+    Line,
+    Block,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum ColorChoice {
+    Never,
+    #[default]
+    Auto,
+    Always,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verbosity {
+    #[default]
+    Normal,
+    Debug,
+    Trace,
+}

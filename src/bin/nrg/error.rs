@@ -1,0 +1,101 @@
+//! The errors that end a run, and their wording.
+
+use std::path::PathBuf;
+use std::{fmt, io};
+
+use crate::flags::ValueError;
+
+#[derive(Debug)]
+pub enum Error {
+    UnknownFlag {
+        spelling: String,
+        similar: Vec<&'static str>,
+    },
+    MissingValue {
+        spelling: String,
+        name: &'static str,
+    },
+    BadValue {
+        spelling: String,
+        cause: ValueError,
+    },
+    Words(lexopt::Error),
+    InConfig {
+        path: PathBuf,
+        cause: Box<Error>,
+    },
+    /// Flags or operands that make no sense together.
+    Usage(&'static str),
+    /// A pattern that is not UTF-8, and where it was given.
+    PatternEncoding {
+        place: String,
+    },
+    /// A pattern that an engine refused, and a flag that would help.
+    Pattern {
+        cause: Box<dyn std::error::Error>,
+        advice: Option<&'static str>,
+    },
+    NeitherEngine {
+        native: Box<Error>,
+        pcre2: Box<Error>,
+    },
+    /// A bad glob or file type.
+    Filter(ignore::Error),
+    Read {
+        path: PathBuf,
+        cause: io::Error,
+    },
+    Write(io::Error),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::UnknownFlag { spelling, similar } if similar.is_empty() => {
+                write!(
+                    f,
+                    "unrecognized flag {spelling}\nSee nrg -h for the flags. Put -e before a pattern that starts with a dash."
+                )
+            }
+            Error::UnknownFlag { spelling, similar } => {
+                write!(f, "unrecognized flag {spelling}\nDid you mean --{}?", similar.join(" or --"))
+            }
+            Error::MissingValue { spelling, name } => {
+                write!(f, "missing value for flag {spelling}: it takes {name}")
+            }
+            Error::BadValue { spelling, cause } => write!(f, "error parsing flag {spelling}: {}", cause.0),
+            Error::Words(cause) => cause.fmt(f),
+            Error::InConfig { path, cause } => write!(f, "{}: {cause}", path.display()),
+            Error::Usage(problem) => f.write_str(problem),
+            Error::PatternEncoding { place } => {
+                write!(f, r"{place}: the pattern is not valid UTF-8; write a raw byte as in (?-u:\xFF)")
+            }
+            Error::Pattern { cause, advice: None } => cause.fmt(f),
+            Error::Pattern { cause, advice: Some(advice) } => write!(f, "{cause}\n\n{advice}"),
+            Error::NeitherEngine { native, pcre2 } => {
+                write!(f, "{native}\n\nPCRE2 refused the pattern too:\n{pcre2}")
+            }
+            Error::Filter(cause @ ignore::Error::UnrecognizedFileType(_)) => {
+                write!(f, "{cause}\nSee nrg --type-list for the types.")
+            }
+            Error::Filter(cause @ ignore::Error::InvalidDefinition) => {
+                write!(f, "error parsing flag --type-add: {cause}")
+            }
+            Error::Filter(cause) => cause.fmt(f),
+            Error::Read { path, cause } => write!(f, "{}: {cause}", path.display()),
+            Error::Write(cause) => write!(f, "cannot write the output: {cause}"),
+        }
+    }
+}
+
+impl From<lexopt::Error> for Error {
+    fn from(cause: lexopt::Error) -> Error {
+        Error::Words(cause)
+    }
+}
+
+impl From<ignore::Error> for Error {
+    fn from(cause: ignore::Error) -> Error {
+        Error::Filter(cause)
+    }
+}

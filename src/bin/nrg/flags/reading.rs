@@ -1,0 +1,137 @@
+//! Flags that decide how a file's bytes become lines of text.
+
+use nerode::search::query::LineEnding;
+use nerode::search::{BinaryMode, Encoding};
+
+use super::{Flag, ValueError, ValueKind};
+use crate::args::{Args, Conversion};
+
+/// The labels that shells offer. Any WHATWG label is accepted.
+const COMMON_ENCODINGS: &[&str] = &[
+    "auto",
+    "none",
+    "utf-8",
+    "utf-16le",
+    "utf-16be",
+    "latin1",
+    "windows-1250",
+    "windows-1251",
+    "windows-1252",
+    "iso-8859-2",
+    "iso-8859-15",
+    "koi8-r",
+    "macintosh",
+    "shift_jis",
+    "euc-jp",
+    "euc-kr",
+    "gbk",
+    "gb18030",
+    "big5",
+];
+
+pub(super) const FLAGS: &[Flag] = &[
+    Flag::switch("text", |args, on| {
+        args.search.binary = if on { BinaryMode::Text } else { BinaryMode::Skip }
+    })
+    .short('a')
+    .negation("no-text")
+    .summary("Search and print binary files as if they were text")
+    .details("Of `-a` and `--binary`, the last wins."),
+    Flag::switch("binary", |args, on| {
+        args.search.binary = if on { BinaryMode::Report } else { BinaryMode::Skip }
+    })
+    .negation("no-binary")
+    .summary("Say which binary files match, instead of skipping them")
+    .details(
+        "A file is binary if it has a NUL byte. Normally the search of a file found in a directory \
+             ends there. With this flag it goes on, as it always does for an operand, and a one-line \
+             notice takes the place of the matching lines.",
+    ),
+    Flag::value("encoding", "ENCODING", |args, value| {
+        let label = value.text()?;
+        args.search.encoding =
+            Encoding::from_label(&label).ok_or_else(|| ValueError(format!("unknown encoding: {label}")))?;
+        Ok(())
+    })
+    .short('E')
+    .unset_by("no-encoding", |args| args.search.encoding = Encoding::Auto)
+    .completes(ValueKind::OneOf(COMMON_ENCODINGS))
+    .summary("Decode files from ENCODING, such as utf-16le")
+    .details(
+        "Any label of the WHATWG Encoding Standard will do. A byte-order mark for UTF-8 or UTF-16 \
+             outranks it. The default, `auto`, obeys such a mark and otherwise takes the bytes as they \
+             are; `none` takes even the mark as it is. Output is UTF-8.",
+    ),
+    Flag::switch("crlf", |args, on| set_crlf(args, on))
+        .negation("no-crlf")
+        .summary("Treat CRLF as the line end")
+        .details(
+            "With no flag, lines end at LF and `$` also matches before a CRLF. With `--crlf`, `^` and `$` \
+             also match at a lone CR, `.` never matches CR, and lines that nrg ends itself get CRLF. With \
+             `--no-crlf`, CR is an ordinary character. Of `--crlf` and `--null-data`, the last wins.",
+        ),
+    Flag::switch("null-data", |args, _| args.query.line_ending = LineEnding::Nul)
+        .summary("Treat NUL as the line end")
+        .details("For the output of `find -print0` and the like. No file then counts as binary."),
+    Flag::switch("search-zip", |args, on| {
+        if on {
+            args.conversion = Conversion::Decompress;
+        } else if args.conversion == Conversion::Decompress {
+            args.conversion = Conversion::None;
+        };
+    })
+    .short('z')
+    .negation("no-search-zip")
+    .summary("Decompress files before searching them")
+    .details(
+        "The file's extension picks the program: gzip (.gz, .tgz), bzip2 (.bz2, .tbz2), xz (.xz, \
+             .txz, .lzma), lz4 (.lz4), brotli (.br), zstd (.zst, .zstd) or uncompress (.Z). If that \
+             program is not installed, the file is searched as it is, and `--debug` says so. Archives are \
+             not unpacked. Of `-z` and `--pre`, the last wins.",
+    ),
+    Flag::value("pre", "COMMAND", |args, value| {
+        if value.0.is_empty() {
+            cancel_preprocessor(args);
+        } else {
+            args.conversion = Conversion::Preprocess(value.0);
+        };
+        Ok(())
+    })
+    .unset_by("no-pre", |args| cancel_preprocessor(args))
+    .completes(ValueKind::Command)
+    .summary("Search what COMMAND prints for each file")
+    .details(
+        "COMMAND is one program, run without a shell. It gets the path as its only argument and the \
+             file as its standard input; if it fails, that is an error. Standard input itself is never \
+             preprocessed. A process for each file is slow, so narrow it with `--pre-glob`.\n\n\
+             \x20   nrg --pre ./pdf-to-text --pre-glob '*.pdf' PATTERN",
+    ),
+    Flag::value("pre-glob", "GLOB", |args, value| {
+        args.pre_globs.push(value.text()?);
+        Ok(())
+    })
+    .summary("Use --pre only for paths that match GLOB")
+    .details("Other files are searched as they are. The globs work as those of `-g` do."),
+    Flag::switch("mmap", |args, on| args.mmap = Some(on))
+        .negation("no-mmap")
+        .summary("Allow large files to be mapped into memory")
+        .details(
+            "They are by default, where that is faster; `--no-mmap` always reads them. As in ripgrep, \
+             `--mmap` also limits the check for NUL bytes to a file's first 64 KiB and the lines that are \
+             printed, which is otherwise done only for up to ten operands that are all files.",
+        ),
+];
+
+fn set_crlf(args: &mut Args, on: bool) {
+    if on {
+        args.query.line_ending = LineEnding::Crlf;
+    } else if args.query.line_ending != LineEnding::Nul {
+        args.query.line_ending = LineEnding::Lf;
+    }
+}
+
+fn cancel_preprocessor(args: &mut Args) {
+    if matches!(args.conversion, Conversion::Preprocess(_)) {
+        args.conversion = Conversion::None;
+    }
+}

@@ -1,0 +1,147 @@
+//! Flags that decide which results are printed, and in what order.
+
+use nerode::print::Mode;
+use nerode::search::walk::{Sort, SortKey};
+
+use super::{Flag, Value, ValueError, ValueKind};
+use crate::args::{Context, Task};
+
+const SORT_KEYS: &[&str; 5] = &["none", "path", "modified", "accessed", "created"];
+
+pub(super) const FLAGS: &[Flag] = &[
+    Flag::value("after-context", "NUM", |args, value| {
+        args.context.limited().after = Some(value.number()?);
+        Ok(())
+    })
+    .short('A')
+    .summary("Add NUM lines after each selected line"),
+    Flag::value("before-context", "NUM", |args, value| {
+        args.context.limited().before = Some(value.number()?);
+        Ok(())
+    })
+    .short('B')
+    .summary("Add NUM lines before each selected line"),
+    Flag::value("context", "NUM", |args, value| {
+        args.context.limited().both = value.number()?;
+        Ok(())
+    })
+    .short('C')
+    .summary("Add NUM lines on both sides")
+    .details("`-A` and `-B` each outrank it on their own side, wherever they stand."),
+    Flag::switch("passthru", |args, _| args.context = Context { passthru: true, ..Context::default() })
+        .alias("passthrough")
+        .summary("Print every line, matching or not")
+        .details(
+            "Use it to colour or replace matches in a whole text. It cancels earlier context flags, and \
+             later ones cancel it.",
+        ),
+    Flag::switch("only-matching", |args, _| args.print.only_matching = true)
+        .short('o')
+        .summary("Print each match on its own, without its line"),
+    Flag::value("replace", "TEXT", |args, value| {
+        args.print.replacement = Some(value.text()?.into_bytes());
+        Ok(())
+    })
+    .short('r')
+    .summary("Print TEXT in place of each match")
+    .details(
+        "In TEXT, `$0` is the match, `$1` its first group, `$name` a named group and `$$` a dollar \
+             sign. A name runs as far as letters, digits and underscores do, so write `${1}st` rather \
+             than `$1st`. A group that is absent gives nothing.\n\n\
+             \x20   nrg '(\\w+)=(\\w+)' -r '$2=$1'",
+    ),
+    Flag::switch("count", |args, _| args.task = Task::Search(Mode::Count))
+        .short('c')
+        .summary("Print how many lines are selected in each file")
+        .details(
+            "With `-o`, or with `-U` and a pattern that can span lines, matches are counted instead. Of \
+             `-c`, `--count-matches`, `-l`, `--files-without-match`, `--json` and `--files`, the last \
+             wins.",
+        ),
+    Flag::switch("count-matches", |args, _| args.task = Task::Search(Mode::CountMatches))
+        .summary("Print how many matches each file has"),
+    Flag::switch("include-zero", |args, on| args.print.include_zero = on)
+        .negation("no-include-zero")
+        .summary("Print counts of zero too"),
+    Flag::switch("files-with-matches", |args, _| args.task = Task::Search(Mode::FilesWithMatches))
+        .short('l')
+        .summary("Print only the paths of files that match")
+        .details("A file is read no further than its first selected line."),
+    Flag::switch("files-without-match", |args, _| args.task = Task::Search(Mode::FilesWithoutMatch))
+        .summary("Print only the paths of files that do not match"),
+    Flag::switch("json", |args, on| {
+        if on {
+            args.task = Task::Search(Mode::Json);
+        } else if args.task == Task::Search(Mode::Json) {
+            args.task = Task::default();
+        };
+    })
+    .negation("no-json")
+    .summary("Print results as JSON Lines")
+    .details(
+        "The format is ripgrep's. A file with results gets a `begin` message, its `match` and \
+             `context` messages, and an `end`; one `summary` closes the run. Paths and text appear as \
+             `{\"text\": ...}`, or in base64 as `{\"bytes\": ...}` where they are not UTF-8. Flags that \
+             only shape lines for reading have no effect.",
+    ),
+    Flag::switch("quiet", |args, _| args.print.quiet = true)
+        .short('q')
+        .summary("Print nothing, and stop at the first match")
+        .details(
+            "The exit status gives the answer. With `--stats` or `--json` the search runs to its end and \
+             prints the totals.",
+        ),
+    Flag::value("max-count", "NUM", |args, value| {
+        args.search.max_count = Some(value.number()?);
+        Ok(())
+    })
+    .short('m')
+    .summary("Stop each file after NUM selected lines")
+    .details("Context after the last of them is still printed, even where it matches."),
+    Flag::value("max-total", "NUM", |args, value| {
+        args.max_total = Some(value.number()?);
+        Ok(())
+    })
+    .summary("Stop the whole search after NUM selected lines")
+    .details(
+        "With `--sort` they are the first NUM in that order; otherwise they can be any. With `-l`, \
+             each file counts as one.",
+    ),
+    Flag::switch("stop-on-nonmatch", |args, _| {
+        args.search.stop_on_nonmatch = true;
+        args.query.multiline = false;
+    })
+    .summary("Stop each file after its first run of matching lines")
+    .details("It saves reading the rest of a sorted file. It cancels `-U`."),
+    Flag::value("sort", "KEY", |args, value| {
+        args.sort = sort(value, false)?;
+        Ok(())
+    })
+    .completes(ValueKind::OneOf(SORT_KEYS))
+    .summary("Order files by path, modified, accessed or created")
+    .details(
+        "The default, `none`, prints files as their searches end. `path` takes the operands as given \
+             and each directory by name; the times put the oldest first. Files are still searched in \
+             parallel.",
+    ),
+    Flag::value("sortr", "KEY", |args, value| {
+        args.sort = sort(value, true)?;
+        Ok(())
+    })
+    .completes(ValueKind::OneOf(SORT_KEYS))
+    .summary("As --sort, from last to first"),
+    Flag::switch("sort-files", |args, on| {
+        args.sort = on.then_some(Sort { key: SortKey::Path, reverse: false })
+    })
+    .negation("no-sort-files")
+    .summary("An old name for --sort=path"),
+    Flag::switch("stats", |args, on| args.print.stats = on)
+        .negation("no-stats")
+        .summary("End with totals of matches, files, bytes and time"),
+];
+
+fn sort(value: Value, reverse: bool) -> Result<Option<Sort>, ValueError> {
+    use SortKey::{Accessed, Created, Modified, Path};
+    let key = value.choice(SORT_KEYS, [None, Some(Path), Some(Modified), Some(Accessed), Some(Created)])?;
+    Ok(key.map(|key| Sort { key, reverse }))
+}

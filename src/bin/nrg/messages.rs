@@ -1,0 +1,78 @@
+//! What is said on standard error, and whether any of it makes the run a failure.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use nerode::search::event::{Event, Observer};
+
+use crate::args::{Args, Verbosity};
+
+pub struct Messages {
+    silent: bool,
+    silent_on_rules: bool,
+    verbosity: Verbosity,
+    failed: AtomicBool,
+}
+
+impl Messages {
+    pub fn new(args: &Args) -> Messages {
+        Messages {
+            silent: args.no_messages,
+            silent_on_rules: args.no_ignore_messages,
+            verbosity: args.verbosity,
+            failed: AtomicBool::new(false),
+        }
+    }
+
+    /// Reports a problem that the run survives, but that makes its exit status 2.
+    pub fn fail(&self, message: impl Display) {
+        self.failed.store(true, Ordering::Relaxed);
+        self.warn(message);
+    }
+
+    pub fn warn(&self, message: impl Display) {
+        if !self.silent {
+            say(message);
+        }
+    }
+
+    pub fn debug(&self, message: impl Display) {
+        if self.verbosity >= Verbosity::Debug {
+            say(format_args!("debug: {message}"));
+        }
+    }
+
+    pub fn any_failure(&self) -> bool {
+        self.failed.load(Ordering::Relaxed)
+    }
+}
+
+impl Observer for Messages {
+    fn notice(&self, event: Event<'_>) {
+        match event {
+            // As in ripgrep, a bad rule fails the run only if it lies above an operand.
+            Event::Failed { .. } | Event::Loop { .. } | Event::BadRules { above_root: true, .. } => {
+                self.fail(event)
+            }
+            Event::BadRules { .. } if self.silent_on_rules => {}
+            Event::BadRules { .. } | Event::Hint { .. } => self.warn(event),
+            Event::Skipped { .. } | Event::NoDecompressor { .. } => self.debug(event),
+            Event::Searching { .. } if self.verbosity == Verbosity::Trace => self.debug(event),
+            Event::Searching { .. } => {}
+        }
+    }
+}
+
+/// Prints in one write, so that the messages of different threads do not mix.
+pub fn say(message: impl Display) {
+    let mut line = format!("nrg: {message}\n");
+    // A file's name or a child's words must not drive the terminal.
+    let is_unsafe = |c: char| c.is_control() && !matches!(c, '\n' | '\t');
+    if line.contains(is_unsafe) && io::stderr().is_terminal() {
+        let visible = |c: char| if is_unsafe(c) { c.escape_default().to_string() } else { c.to_string() };
+        line = line.chars().map(visible).collect();
+    }
+    // There is nowhere left to report a failure of standard error.
+    let _ = io::stderr().write_all(line.as_bytes());
+}

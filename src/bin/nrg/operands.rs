@@ -1,0 +1,101 @@
+//! The patterns and the paths of a run, gathered from operands, files and standard input.
+
+use std::collections::HashSet;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::{fs, mem};
+
+use nerode::search::platform;
+use nerode::search::walk::Root;
+
+use crate::args::{Args, PatternSource};
+use crate::error::Error;
+
+/// Hands out standard input to at most one of `-f`, `--files-from` and the search.
+#[derive(Default)]
+pub struct Operands {
+    stdin_taken: bool,
+}
+
+const STDIN_TWICE: Error =
+    Error::Usage("standard input can serve only one of -f, --files-from and the search");
+
+impl Operands {
+    /// Without `-e` or `-f`, this takes the first operand.
+    pub fn patterns(&mut self, args: &mut Args) -> Result<Vec<String>, Error> {
+        if args.patterns.is_empty() {
+            if args.operands.is_empty() {
+                return Err(Error::Usage(
+                    "no pattern to search for\nUsage: nrg [FLAGS] PATTERN [PATH...]; see nrg -h",
+                ));
+            }
+            let pattern = args.operands.remove(0).into_string();
+            return Ok(vec![pattern.map_err(|raw| Error::PatternEncoding { place: format!("{raw:?}") })?]);
+        }
+        let mut patterns = Vec::new();
+        for source in mem::take(&mut args.patterns) {
+            match source {
+                PatternSource::Text(pattern) => patterns.push(pattern),
+                PatternSource::File(path) => {
+                    for (index, line) in lines(&self.read(&path)?).enumerate() {
+                        let place = || format!("{}:{}", path.display(), index + 1);
+                        let pattern =
+                            str::from_utf8(line).map_err(|_| Error::PatternEncoding { place: place() })?;
+                        patterns.push(pattern.to_owned());
+                    }
+                }
+            }
+        }
+        // A repeated pattern must not renumber the groups after it, or declare a name twice.
+        let mut with_groups = HashSet::new();
+        patterns.retain(|pattern| !pattern.contains('(') || with_groups.insert(pattern.clone()));
+        Ok(patterns)
+    }
+
+    /// The remaining operands and the listed paths, or `None` if the user gave neither.
+    pub fn roots(&mut self, args: &mut Args) -> Result<Option<Vec<Root>>, Error> {
+        if args.operands.is_empty() && args.path_lists.is_empty() {
+            return Ok(None);
+        }
+        let named = |path: PathBuf| if path.as_os_str() == "-" { Root::stdin() } else { Root::new(path) };
+        let mut roots: Vec<_> = args.operands.drain(..).map(|operand| named(operand.into())).collect();
+        for list in &args.path_lists {
+            let text = self.read(list)?;
+            let names: Vec<_> = if text.contains(&0) {
+                text.split(|&byte| byte == 0).collect()
+            } else {
+                lines(&text).collect()
+            };
+            let names = names.into_iter().filter(|name| !name.is_empty());
+            roots.extend(names.map(|name| Root::new(platform::path_from_bytes(name).into_owned())));
+        }
+        if self.stdin_taken && roots.iter().any(Root::is_stdin) {
+            return Err(STDIN_TWICE);
+        }
+        Ok(Some(roots))
+    }
+
+    /// Whether a search without paths reads standard input rather than the current directory.
+    pub fn stdin_has_text(&self) -> bool {
+        !self.stdin_taken && platform::stdin_is_redirected()
+    }
+
+    fn read(&mut self, path: &Path) -> Result<Vec<u8>, Error> {
+        let text = if path.as_os_str() == "-" {
+            if mem::replace(&mut self.stdin_taken, true) {
+                return Err(STDIN_TWICE);
+            }
+            let mut text = Vec::new();
+            io::stdin().read_to_end(&mut text).map(|_| text)
+        } else {
+            fs::read(path)
+        };
+        text.map_err(|cause| Error::Read { path: path.into(), cause })
+    }
+}
+
+/// Lines without their LF or CRLF.
+fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split_inclusive(|&byte| byte == b'\n')
+        .map(|line| line.strip_suffix(b"\r\n").or_else(|| line.strip_suffix(b"\n")).unwrap_or(line))
+}

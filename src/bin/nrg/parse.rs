@@ -1,0 +1,64 @@
+//! Words to [`Args`], by the table of flags.
+
+use std::ffi::OsString;
+
+use lexopt::Arg;
+
+use crate::args::Args;
+use crate::error::Error;
+use crate::flags::{self, Action, Flag, Value};
+
+/// The most names to suggest for an unknown flag.
+const SUGGESTIONS: usize = 4;
+
+/// Applies `words` to `args` from left to right, so that the last flag wins.
+pub fn apply(args: &mut Args, words: impl IntoIterator<Item = impl Into<OsString>>) -> Result<(), Error> {
+    let mut parser = lexopt::Parser::from_args(words);
+    while let Some(word) = parser.next()? {
+        let (flag, spelling) = match word {
+            Arg::Value(operand) => {
+                args.operands.push(operand);
+                continue;
+            }
+            Arg::Short(letter) => {
+                (flags::all().find(|flag| flag.short == Some(letter)), format!("-{letter}"))
+            }
+            Arg::Long(name) => {
+                (flags::all().find(|flag| flag.long_names().any(|known| known == name)), format!("--{name}"))
+            }
+        };
+        match flag {
+            Some(flag) => perform(flag, spelling, args, &mut parser)?,
+            None => return Err(Error::UnknownFlag { similar: similar_names(&spelling), spelling }),
+        }
+    }
+    Ok(())
+}
+
+fn perform(flag: &Flag, spelling: String, args: &mut Args, parser: &mut lexopt::Parser) -> Result<(), Error> {
+    let long_name = spelling.strip_prefix("--");
+    let negated = long_name.is_some() && long_name == flag.negation;
+    match flag.action {
+        Action::Switch(set) => set(args, !negated),
+        Action::ShortOrLong { long, .. } if long_name.is_some() => long(args),
+        Action::ShortOrLong { short, .. } => short(args),
+        Action::Value { unset: Some(unset), .. } if negated => unset(args),
+        Action::Value { name, set, .. } => {
+            let Ok(value) = parser.value() else { return Err(Error::MissingValue { spelling, name }) };
+            set(args, Value(value)).map_err(|cause| Error::BadValue { spelling, cause })?;
+        }
+    }
+    Ok(())
+}
+
+/// The long names that `spelling` may be a slip for or a part of, nearest first.
+fn similar_names(spelling: &str) -> Vec<&'static str> {
+    let Some(typed) = spelling.strip_prefix("--") else { return Vec::new() };
+    let mut near: Vec<_> = flags::all()
+        .flat_map(Flag::long_names)
+        .map(|name| (strsim::osa_distance(typed, name), name))
+        .filter(|&(edits, name)| edits <= (typed.len() / 4).max(1) || typed.len() > 2 && name.contains(typed))
+        .collect();
+    near.sort_unstable();
+    near.into_iter().take(SUGGESTIONS).map(|(_, name)| name).collect()
+}

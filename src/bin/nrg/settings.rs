@@ -1,0 +1,213 @@
+//! Raw flags and the surroundings to one checked description of the work.
+
+use std::io::{self, IsTerminal};
+use std::process::{Command, Stdio};
+use std::{env, mem, thread};
+
+use ignore::types::FileTypeDef;
+use nerode::print::{Hyperlinks, Mode, PrintOptions};
+use nerode::search::files::{Converter, RunOptions};
+use nerode::search::query::{LineEnding, Query};
+use nerode::search::walk::{Filter, Order, Root, WalkOptions};
+use nerode::search::{BinaryMode, HintOptions, NulCheck, SearchOptions, platform};
+
+use crate::args::{About, Args, Buffering, ColorChoice, Conversion, Document, Engine, Scope, Task};
+use crate::error::Error;
+use crate::messages::Messages;
+use crate::operands::Operands;
+
+/// Up to this many operands are examined before the search, to see whether all are files.
+/// Beyond it, the wait would outweigh the gain of printing them in order.
+const OPERANDS_KEPT_IN_ORDER: usize = 1000;
+
+/// ripgrep maps files, and so checks less of them for NUL, when given at most this many.
+const OPERANDS_RIPGREP_MAPS: usize = 10;
+
+/// A lone file below this size is never worth threads, so the cores are not even counted.
+const SMALL_FILE: u64 = 128 << 10;
+
+/// More threads than this only use up memory and file descriptors.
+const MAX_THREADS: usize = 512;
+
+pub enum Settings {
+    About(About),
+    Generate(Document),
+    ListTypes(Vec<FileTypeDef>),
+    ListFiles(Box<Files>),
+    Search(Box<Files>, Box<Search>),
+}
+
+/// Which files to visit and how to print: all that `--files` needs.
+pub struct Files {
+    pub roots: Vec<Root>,
+    /// Whether the user named no path, so that the current directory is walked.
+    pub implicit_root: bool,
+    pub filter: Filter,
+    pub walk: WalkOptions,
+    pub run: RunOptions,
+    pub print: PrintOptions,
+}
+
+pub struct Search {
+    pub query: Query,
+    pub engine: Engine,
+    pub scope: Scope,
+    pub options: SearchOptions,
+    pub converter: Option<Converter>,
+}
+
+impl Settings {
+    pub fn new(mut args: Args, messages: &Messages) -> Result<Settings, Error> {
+        if let Some(about) = args.about {
+            return Ok(Settings::About(about));
+        }
+        if args.unrestricted > 3 {
+            return Err(Error::Usage("error parsing flag -u: it can be given at most 3 times"));
+        }
+        let mut operands = Operands::default();
+        Ok(match args.task {
+            Task::Generate(document) => Settings::Generate(document),
+            Task::ListTypes => Settings::ListTypes(Filter::known_types(&args.filter.types)?),
+            Task::ListFiles => Settings::ListFiles(files(&mut args, operands, messages)?.into()),
+            Task::Search(_) => {
+                args.query.patterns = operands.patterns(&mut args)?;
+                let files = files(&mut args, operands, messages)?;
+                let search = search(args, &files)?;
+                Settings::Search(files.into(), search.into())
+            }
+        })
+    }
+}
+
+fn files(args: &mut Args, mut operands: Operands, messages: &Messages) -> Result<Files, Error> {
+    let searching = args.task != Task::ListFiles;
+    let (roots, implicit_root) = match operands.roots(args)? {
+        Some(roots) => (roots, false),
+        None if searching && operands.stdin_has_text() => (vec![Root::stdin()], false),
+        None => (vec![Root::current_directory()], true),
+    };
+    let threads = thread_count(args, &roots);
+    messages.debug(format_args!("using up to {threads} threads"));
+    let only_files = || roots.len() <= OPERANDS_KEPT_IN_ORDER && !roots.iter().any(Root::is_directory);
+    let order = match args.sort {
+        Some(sort) => Order::Sorted(sort),
+        None if threads == 1 || only_files() => Order::Listed,
+        None => Order::Any,
+    };
+    let terminal = io::stdout().is_terminal();
+    let print = print_options(args, &roots, terminal, messages);
+    let wants_totals = searching && (print.stats || print.mode == Mode::Json);
+    Ok(Files {
+        filter: Filter::new(&args.filter, messages)?,
+        walk: WalkOptions { order, skip_stdout: searching, ..mem::take(&mut args.walk) },
+        run: RunOptions {
+            threads,
+            max_total: args.max_total,
+            stop_at_first_match: print.quiet && !wants_totals,
+            write_at_once: args.buffering.map_or(terminal, |buffering| buffering == Buffering::Line),
+        },
+        print,
+        roots,
+        implicit_root,
+    })
+}
+
+fn thread_count(args: &Args, roots: &[Root]) -> usize {
+    let is_small = |root: &Root| root.file_size().is_some_and(|size| size < SMALL_FILE);
+    let taken_as_it_is = args.search.chunk_size.is_none() && args.conversion == Conversion::None;
+    match (args.threads, roots) {
+        (0, [root]) if taken_as_it_is && is_small(root) => 1,
+        (0, _) => thread::available_parallelism().map_or(1, usize::from),
+        (threads, _) => threads.min(MAX_THREADS),
+    }
+}
+
+fn print_options(args: &mut Args, roots: &[Root], terminal: bool, messages: &Messages) -> PrintOptions {
+    let given = mem::take(&mut args.print);
+    let mode = match args.task {
+        Task::Search(Mode::CountMatches) if args.search.invert => Mode::Count,
+        Task::Search(Mode::Count) if given.only_matching && !args.search.invert => Mode::CountMatches,
+        Task::Search(mode) => mode,
+        _ => Mode::Lines,
+    };
+    let vimgrep = given.per_match;
+    let column = args.column.unwrap_or(vimgrep);
+    let one_input = matches!(roots, [root] if !root.is_directory()) && args.path_lists.is_empty();
+    let only_stdin = matches!(roots, [root] if root.is_stdin());
+    let numbered_by_default = match mode {
+        Mode::Lines => column || vimgrep || terminal && !only_stdin,
+        _ => mode == Mode::Json,
+    };
+    let colored = match args.color {
+        ColorChoice::Never => false,
+        ColorChoice::Always => true,
+        ColorChoice::Auto => terminal && !vimgrep && terminal_wants_color(),
+    };
+    PrintOptions {
+        mode,
+        column,
+        with_path: args.with_path.unwrap_or(vimgrep || !one_input),
+        heading: !vimgrep && args.heading.unwrap_or(terminal),
+        line_number: args.line_number.unwrap_or(numbered_by_default),
+        colors: colored.then(|| args.colors.clone()),
+        hyperlinks: (colored && !args.hyperlink_format.is_empty()).then(|| hyperlinks(args, messages)),
+        escape_controls: terminal,
+        ..given
+    }
+}
+
+fn terminal_wants_color() -> bool {
+    env::var_os("NO_COLOR").is_none() && env::var_os("TERM").map_or(cfg!(windows), |name| name != "dumb")
+}
+
+fn hyperlinks(args: &Args, messages: &Messages) -> Hyperlinks {
+    let from_command = args.hostname_command.as_ref().and_then(|command| {
+        let output =
+            Command::new(command).stdin(Stdio::null()).output().ok().filter(|run| run.status.success());
+        let name = output.map(|run| String::from_utf8_lossy(&run.stdout).trim().to_owned());
+        let name = name.filter(|name| !name.is_empty());
+        if name.is_none() {
+            messages.debug(format_args!("{command:?} gave no host name, so the system's is used"));
+        }
+        name
+    });
+    Hyperlinks {
+        format: args.hyperlink_format.clone(),
+        host: from_command.unwrap_or_else(platform::host_name),
+        wsl_prefix: env::var("WSL_DISTRO_NAME").map(|name| format!("wsl$/{name}")).unwrap_or_default(),
+    }
+}
+
+fn search(args: Args, files: &Files) -> Result<Search, Error> {
+    let Args { mut query, context, search: given, .. } = args;
+    query.dot_matches_newline &= query.multiline;
+    query.refuse_nul = given.binary != BinaryMode::Text && query.line_ending != LineEnding::Nul;
+
+    let few_files = || {
+        files.roots.len() <= OPERANDS_RIPGREP_MAPS
+            && files.roots.iter().all(|root| root.file_size().is_some())
+    };
+    let ripgrep_would_map = args.mmap.unwrap_or_else(few_files);
+    let options = SearchOptions {
+        before_context: context.before.unwrap_or(context.both),
+        after_context: context.after.unwrap_or(context.both),
+        passthru: context.passthru,
+        line_ending: query.line_ending,
+        nul_check: if ripgrep_would_map { NulCheck::StartAndReportedLines } else { NulCheck::Everywhere },
+        no_mmap: args.mmap == Some(false),
+        threads: files.run.threads,
+        hints: if args.no_messages || files.print.quiet {
+            HintOptions::default()
+        } else {
+            HintOptions::for_query(&query)
+        },
+        ..given
+    };
+    let preprocessed = Filter::globs(&args.pre_globs)?;
+    let converter = match args.conversion {
+        Conversion::None => None,
+        Conversion::Decompress => Some(Converter::Decompress),
+        Conversion::Preprocess(program) => Some(Converter::Preprocess { program, paths: preprocessed }),
+    };
+    Ok(Search { query, engine: args.engine, scope: args.scope, options, converter })
+}

@@ -1,0 +1,26 @@
+//! How the process ends.
+
+use std::{io, process};
+
+use crate::error::Error;
+use crate::messages;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Success = 0,
+    NothingFound = 1,
+    Failure = 2,
+}
+
+pub fn exit(result: Result<Status, Error>) -> ! {
+    let status = match result {
+        Ok(status) => status,
+        // The reader has all that it wants, as `head` does.
+        Err(Error::Write(cause)) if cause.kind() == io::ErrorKind::BrokenPipe => Status::Success,
+        Err(error) => {
+            messages::say(error);
+            Status::Failure
+        }
+    };
+    process::exit(status as i32)
+}

@@ -1,0 +1,153 @@
+//! The things that the command can be asked to do.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use ignore::types::FileTypeDef;
+use nerode::print::{Mode, PathPrinter, PrintOptions, Printer, json_summary};
+use nerode::search::files::{self, FileScope, FileTerms, Run, Totals};
+use nerode::search::matcher::Matcher;
+use nerode::search::query::Query;
+use nerode::search::walk::Tree;
+use nerode::search::{Stats, platform};
+
+use crate::args::{About, Scope};
+use crate::error::Error;
+use crate::messages::Messages;
+use crate::settings::{Files, Search};
+use crate::status::{self, Status};
+use crate::{engine, manual};
+
+pub fn print(text: &str) -> Result<Status, Error> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()).map_err(Error::Write)?;
+    Ok(Status::Success)
+}
+
+pub fn describe(about: About) -> Result<Status, Error> {
+    let version = concat!("nrg ", env!("CARGO_PKG_VERSION"));
+    let has_pcre2 = cfg!(feature = "pcre2");
+    let pcre2 =
+        || engine::pcre2_version().unwrap_or_else(|| "PCRE2 is not available in this build of nrg".into());
+    print(&match about {
+        About::ShortHelp => manual::short_help(),
+        About::LongHelp => manual::long_help(),
+        About::ShortVersion => format!("{version}\n"),
+        About::LongVersion => {
+            format!("{version}\n\nfeatures:{}pcre2\n\n{}\n", if has_pcre2 { '+' } else { '-' }, pcre2())
+        }
+        About::Pcre2Version => pcre2() + "\n",
+    })?;
+    Ok(if about == About::Pcre2Version && !has_pcre2 { Status::NothingFound } else { Status::Success })
+}
+
+pub fn list_types(types: &[FileTypeDef]) -> Result<Status, Error> {
+    let lines = types.iter().map(|kind| format!("{}: {}\n", kind.name(), kind.globs().join(", ")));
+    print(&lines.collect::<String>())?;
+    Ok(if types.is_empty() { Status::NothingFound } else { Status::Success })
+}
+
+pub fn list_files(files: &Files, messages: &Messages) -> Result<Status, Error> {
+    let printer = PathPrinter::new(&files.print);
+    let print_path = |path: &Path, line: &mut Vec<u8>| {
+        if !files.print.quiet {
+            printer.print(path, line);
+        }
+    };
+    run(files, messages, &mut platform::unbuffered_stdout()).list(print_path, |totals| {
+        status::exit(totals.map(|totals| status_of(&totals, files, messages)).map_err(Error::Write))
+    })
+}
+
+pub fn search(files: &Files, search: &Search, messages: &Messages) -> Result<Status, Error> {
+    let started = Instant::now();
+    let Search { query, options, .. } = search;
+    let no_patterns = query.patterns.is_empty() && !options.invert;
+    if no_patterns || options.max_count == Some(0) || files.run.max_total == Some(0) {
+        return Ok(Status::NothingFound);
+    }
+
+    let compile = |query: &Query| engine::compile(query, search.engine, messages);
+    let (line_matcher, terms, silent_format);
+    let (matcher, scope): (&dyn Matcher, _) = match search.scope {
+        Scope::Line => {
+            line_matcher = compile(query)?;
+            (&*line_matcher, None)
+        }
+        Scope::File => {
+            terms = FileTerms::new(query, compile)?;
+            let silent =
+                PrintOptions { mode: Mode::FilesWithMatches, quiet: true, ..PrintOptions::default() };
+            silent_format = Printer::new(&silent, options, &terms);
+            let PrintOptions { mode, stats, include_zero, .. } = files.print;
+            let misses_show = stats
+                || include_zero
+                || options.passthru
+                || matches!(mode, Mode::Json | Mode::FilesWithoutMatch);
+            (&terms, Some(FileScope::new(&terms, options, &silent_format, misses_show)))
+        }
+    };
+    let printer = Printer::new(&files.print, options, matcher);
+    let each_file = files::Search {
+        matcher,
+        format: &printer,
+        options,
+        separator: printer.file_separator().unwrap_or_default(),
+        converter: search.converter.as_ref(),
+        scope: scope.as_ref(),
+    };
+    // Exiting at once spares the wait for threads whose work no longer matters.
+    run(files, messages, &mut platform::unbuffered_stdout())
+        .search(&each_file, |totals| status::exit(conclude(totals, started, files, messages)))
+}
+
+fn run<'a>(files: &'a Files, messages: &'a Messages, output: &'a mut (dyn Write + Send)) -> Run<'a> {
+    let tree = Tree { roots: &files.roots, filter: &files.filter, options: &files.walk };
+    Run { tree, options: files.run, observer: messages, output }
+}
+
+fn conclude(
+    totals: io::Result<Totals>,
+    started: Instant,
+    files: &Files,
+    messages: &Messages,
+) -> Result<Status, Error> {
+    let totals = totals.map_err(Error::Write)?;
+    if files.implicit_root && totals.files == 0 {
+        messages.fail("No files were searched: the directory is empty or the filters left nothing. --debug says why each path is skipped.");
+    }
+    if files.print.mode == Mode::Json {
+        print(&json_summary(&totals.stats, started.elapsed()))?;
+    } else if files.print.stats {
+        print(&summary(&totals.stats, started.elapsed()))?;
+    }
+    Ok(status_of(&totals, files, messages))
+}
+
+fn summary(stats: &Stats, elapsed: Duration) -> String {
+    let Stats {
+        matches, matched_lines, searches_with_match, searches, bytes_printed, bytes_searched, ..
+    } = stats;
+    format!(
+        "\n{matches} matches\n\
+         {matched_lines} matched lines\n\
+         {searches_with_match} files contained matches\n\
+         {searches} files searched\n\
+         {bytes_printed} bytes printed\n\
+         {bytes_searched} bytes searched\n\
+         {:.6} seconds spent searching\n\
+         {:.6} seconds total\n",
+        stats.elapsed.as_secs_f64(),
+        elapsed.as_secs_f64(),
+    )
+}
+
+fn status_of(totals: &Totals, files: &Files, messages: &Messages) -> Status {
+    match (totals.matched, messages.any_failure()) {
+        (true, false) => Status::Success,
+        (true, true) if files.print.quiet => Status::Success,
+        (_, true) => Status::Failure,
+        (false, false) => Status::NothingFound,
+    }
+}
