@@ -40,6 +40,10 @@ impl HyperlinkFormat {
         self.0.is_empty()
     }
 
+    pub(super) fn has_line(&self) -> bool {
+        self.0.contains(&Piece::Line)
+    }
+
     pub fn aliases() -> impl Iterator<Item = &'static str> {
         ALIASES.iter().map(|&(name, _)| name)
     }

@@ -4,9 +4,17 @@ mod color;
 mod controls;
 mod hyperlink;
 mod json;
+mod json_data;
+mod layout;
 mod options;
 mod path;
+mod pen;
 mod printer;
+mod replace;
+mod shape;
+mod standard;
+mod tally;
+mod window;
 
 pub use color::{ColorError, ColorSpec, Colors};
 pub use hyperlink::{HyperlinkError, HyperlinkFormat, Hyperlinks};

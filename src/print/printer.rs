@@ -1,17 +1,26 @@
 //! Chooses the format that the options ask for.
 
+use super::json::JsonFormatter;
+use super::layout::Layout;
 use super::options::{Mode, PrintOptions};
+use super::standard::StandardFormatter;
+use super::tally::TallyFormatter;
+use crate::search::SearchOptions;
+use crate::search::format::{Format, Formatter, Needs};
 use crate::search::matcher::Matcher;
-use crate::search::{Format, SearchOptions};
 
 /// The [`Format`] for a set of options. One serves all threads.
 pub struct Printer {
+    layout: Layout,
     file_separator: Option<Vec<u8>>,
 }
 
 impl Printer {
-    pub fn new(options: &PrintOptions, search: &SearchOptions, _matcher: &dyn Matcher) -> Printer {
-        Printer { file_separator: file_separator(options, search) }
+    pub fn new(options: &PrintOptions, search: &SearchOptions, matcher: &dyn Matcher) -> Printer {
+        Printer {
+            layout: Layout::new(options, search, matcher),
+            file_separator: file_separator(options, search),
+        }
     }
 
     /// What the caller writes between the outputs of two inputs, with its line terminator.
@@ -30,4 +39,34 @@ fn file_separator(options: &PrintOptions, search: &SearchOptions) -> Option<Vec<
     Some([separator, search.line_ending.bytes()].concat())
 }
 
-impl Format for Printer {}
+impl Format for Printer {
+    fn needs(&self) -> Needs {
+        let options = &self.layout.options;
+        let stats = options.stats || options.mode == Mode::Json;
+        let prints = Needs {
+            lines: true,
+            line_numbers: options.line_number,
+            replaces: options.replacement.is_some(),
+            stats,
+            ..Needs::default()
+        };
+        let counts = Needs { matches: stats, stats, ..Needs::default() };
+        match options.mode {
+            _ if options.quiet => Needs { first_line_only: !stats, ..counts },
+            Mode::Lines => Needs { matches: self.layout.uses_matches, hides_binary: true, ..prints },
+            Mode::Json => Needs { matches: true, ..prints },
+            Mode::Count | Mode::CountMatches => {
+                Needs { matches: stats || self.layout.counts_matches, ..counts }
+            }
+            Mode::FilesWithMatches | Mode::FilesWithoutMatch => Needs { first_line_only: !stats, ..counts },
+        }
+    }
+
+    fn formatter(&self) -> Box<dyn Formatter + '_> {
+        match self.layout.options.mode {
+            Mode::Lines if !self.layout.options.quiet => Box::new(StandardFormatter::new(&self.layout)),
+            Mode::Json if !self.layout.options.quiet => Box::new(JsonFormatter::new(&self.layout)),
+            _ => Box::new(TallyFormatter(&self.layout)),
+        }
+    }
+}

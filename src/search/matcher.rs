@@ -16,6 +16,12 @@ pub trait Matcher: Send + Sync {
     /// Whether inputs must be searched whole, because a match can contain a line's terminator.
     fn is_multiline(&self) -> bool;
 
+    /// Whether a line is selected just when it has a match, as it is without `--and` and `--not`.
+    /// Saying so saves a pass when the matches of a long line are counted.
+    fn selects_by_matches(&self) -> bool {
+        false
+    }
+
     /// The number of capture groups, group 0 included.
     fn group_count(&self) -> usize;
 

@@ -35,7 +35,7 @@ pub enum Encoding {
     Auto,
     /// Unchanged, with any byte-order mark.
     Raw,
-    /// As a byte-order mark says, and otherwise decoded from this encoding.
+    /// Decoded from this encoding, unless a byte-order mark says UTF-16.
     Named(&'static encoding_rs::Encoding),
 }
 

@@ -11,9 +11,6 @@ use crate::Span;
 /// A larger stack lets deeper backtracking succeed; only the part in use takes memory.
 const JIT_STACK_SIZE: usize = 10 << 20;
 
-/// Matches handed to a sink at once. More saves calls; fewer lets it stop the search sooner.
-const BATCH_SIZE: usize = 256;
-
 #[derive(Debug)]
 pub enum Pcre2Error {
     Pattern(pcre2::Error),
@@ -145,12 +142,16 @@ impl Matcher for Pcre2Matcher {
             main: Term::new(&self.main),
             and: self.and.iter().map(Term::new).collect(),
             not: self.not.iter().map(Term::new).collect(),
-            batch: Vec::new(),
+            merged: Vec::new(),
         })
     }
 
     fn is_multiline(&self) -> bool {
         self.multiline
+    }
+
+    fn selects_by_matches(&self) -> bool {
+        self.and.is_empty() && self.not.is_empty()
     }
 
     fn group_count(&self) -> usize {
@@ -185,10 +186,11 @@ impl<'a> Term<'a> {
     fn find_all(
         &mut self,
         subject: &[u8],
+        mut from: usize,
         unicode: bool,
         mut each: impl FnMut(Span) -> bool,
     ) -> io::Result<()> {
-        let (mut from, mut last_end) = (0, None);
+        let mut last_end = None;
         while from <= subject.len() {
             let Some(found) = self.find(subject, from)? else { break };
             from = found.end;
@@ -217,7 +219,7 @@ struct Pcre2Scanner<'a> {
     main: Term<'a>,
     and: Vec<Term<'a>>,
     not: Vec<Term<'a>>,
-    batch: Vec<Span>,
+    merged: Vec<Span>,
 }
 
 impl Pcre2Scanner<'_> {
@@ -235,16 +237,17 @@ impl Pcre2Scanner<'_> {
         Ok(true)
     }
 
-    /// Leaves the matches of the main and the `--and` patterns in `batch`.
+    /// Leaves the matches of the main and the `--and` patterns in `merged`.
     fn merge_all_terms(&mut self, subject: &[u8], offset: usize) -> io::Result<()> {
+        self.merged.clear();
         for term in std::iter::once(&mut self.main).chain(&mut self.and) {
-            term.find_all(subject, self.matcher.unicode, |found| {
-                self.batch.push(Span::new(found.start + offset, found.end + offset));
+            term.find_all(subject, 0, self.matcher.unicode, |found| {
+                self.merged.push(Span::new(found.start + offset, found.end + offset));
                 true
             })?;
         }
-        self.batch.sort_unstable();
-        self.batch.dedup_by(|next, kept| {
+        self.merged.sort_unstable();
+        self.merged.dedup_by(|next, kept| {
             let overlaps = next.start < kept.end || next.start == kept.start;
             if overlaps {
                 kept.end = kept.end.max(next.end);
@@ -271,25 +274,19 @@ impl Scanner for Pcre2Scanner<'_> {
     }
 
     fn spans(&mut self, text: &[u8], within: Span, patterns: Patterns, sink: SpanSink<'_>) -> io::Result<()> {
+        if self.matcher.multiline {
+            let each = |found: Span| found.end <= within.end && sink(&[found]).is_continue();
+            return self.main.find_all(text, within.start, self.matcher.unicode, each);
+        }
         let subject = &text[within.range()];
-        self.batch.clear();
         if patterns == Patterns::All && !self.and.is_empty() {
             self.merge_all_terms(subject, within.start)?;
-        } else {
-            self.main.find_all(subject, self.matcher.unicode, |found| {
-                self.batch.push(Span::new(found.start + within.start, found.end + within.start));
-                if self.batch.len() < BATCH_SIZE {
-                    return true;
-                }
-                let flow = sink(&self.batch);
-                self.batch.clear();
-                flow.is_continue()
-            })?;
+            _ = sink(&self.merged);
+            return Ok(());
         }
-        if !self.batch.is_empty() {
-            _ = sink(&self.batch);
-        }
-        Ok(())
+        self.main.find_all(subject, 0, self.matcher.unicode, |found| {
+            sink(&[Span::new(found.start + within.start, found.end + within.start)]).is_continue()
+        })
     }
 
     fn captures(
@@ -304,7 +301,7 @@ impl Scanner for Pcre2Scanner<'_> {
         // After `\K` a match starts later than the attempt that found it.
         if self.main.regex.as_str().contains(r"\K") || self.main.find(subject, wanted.start)? != Some(wanted)
         {
-            self.main.find_all(subject, self.matcher.unicode, |other| other < wanted)?;
+            self.main.find_all(subject, 0, self.matcher.unicode, |other| other < wanted)?;
         }
         for (index, group) in groups.iter_mut().enumerate() {
             let location = self.main.locations.get(index).filter(|(start, end)| start <= end);

@@ -1,7 +1,9 @@
 //! All that differs between operating systems. Each part has a portable form.
 
+mod input;
 mod process;
 
+pub(super) use input::{PipeReader, replace_with_zeros, stdin_file};
 pub use process::{
     host_name, open_file_limit, path_from_bytes, reserve_open_files, stdin_is_redirected, unbuffered_stdout,
 };

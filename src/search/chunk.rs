@@ -1,0 +1,167 @@
+//! The first phase of a chunk's search, which needs nothing from other chunks: which lines it
+//! owns, and which of them are selected.
+
+use memchr::memchr;
+
+use super::binary;
+use super::format::Piece;
+use super::input::SearchError;
+use super::lines;
+use super::matcher::Scanner;
+use super::rules::Rules;
+use super::summary::Summary;
+use super::text::Text;
+use crate::Span;
+
+/// Cuts the text from a line's start onwards into chunks of equal size.
+#[derive(Clone, Copy)]
+pub(super) struct Grid {
+    pub span: Span,
+    pub chunk_size: usize,
+}
+
+impl Grid {
+    pub fn len(self) -> usize {
+        self.span.len().div_ceil(self.chunk_size)
+    }
+
+    pub fn chunk(self, index: usize) -> Span {
+        let start = self.span.start + index * self.chunk_size;
+        Span::new(start, self.span.end.min(start + self.chunk_size))
+    }
+}
+
+/// Why a stretch of chunks ended.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Pause {
+    /// All before this position is searched.
+    At(usize),
+    /// The same, and a long line starts there.
+    LongLine(usize),
+    /// No line after `searched` is reported yet, and the input's first NUL byte lies ahead.
+    Nul { searched: usize, nul: usize },
+}
+
+/// A chunk's selected lines.
+#[derive(Debug, Default)]
+pub(super) struct Selection {
+    /// The lines that the chunk owns.
+    pub block: Span,
+    /// Numbered from 0 at the block's start. Left empty where only their number is needed.
+    pub runs: Vec<Piece>,
+    pub summary: Summary,
+}
+
+impl Selection {
+    pub fn reset(&mut self, block: Span) {
+        self.block = block;
+        self.runs.clear();
+        self.summary = Summary::default();
+    }
+
+    /// Searches the lines that start in `chunk`. `matched` is working memory.
+    pub fn scan(
+        &mut self,
+        rules: &Rules,
+        text: &Text<'_>,
+        chunk: Span,
+        scanner: &mut dyn Scanner,
+        matched: &mut Vec<Span>,
+    ) -> Result<(), SearchError> {
+        text.check_readable()?;
+        let (block, long_line) = owned_lines(rules, text.bytes, chunk);
+        self.reset(block);
+        let find_nul = |start: usize, end: usize| {
+            let unchecked = text.bytes[start..end.min(text.bytes.len())].as_ref();
+            text.may_hold_nul.then(|| memchr(0, unchecked).map(|at| start + at))?
+        };
+        let mut nul = find_nul(block.start, block.end);
+        if nul.is_none() && !block.is_empty() {
+            matched.clear();
+            scanner.matching_lines(&text.bytes[block.range()], matched).map_err(SearchError::Read)?;
+            self.select(rules, text, matched);
+            // A NUL just ahead may share a window with these lines, and so withdraw them.
+            if !rules.is_sum() && (self.summary.selected > 0 || rules.shows_context()) {
+                nul = find_nul(block.end, block.end.saturating_add(binary::WINDOW));
+            }
+        }
+        if nul.is_some() {
+            self.reset(Span::new(block.start, block.start));
+            self.summary.nul = nul;
+        } else {
+            self.summary.long_lines.extend(long_line);
+        }
+        Ok(())
+    }
+
+    /// Why the search cannot simply go on to the next chunk.
+    pub fn pause(&self) -> Option<Pause> {
+        let nul = self.summary.nul.map(|nul| Pause::Nul { searched: self.block.start, nul });
+        nul.or(self.summary.long_lines.first().map(|&start| Pause::LongLine(start)))
+    }
+
+    /// Becomes the selection of a block of one line.
+    pub fn select_line(&mut self, rules: &Rules, line: Span, matches: bool) {
+        self.reset(line);
+        self.summary.lines = 1;
+        if matches != rules.invert {
+            self.summary.selected = 1;
+            self.runs.push(Piece::selected(line, 0, true));
+        }
+    }
+
+    /// Fills a newly reset selection from the matching lines, given as spans of the block.
+    fn select(&mut self, rules: &Rules, text: &Text<'_>, matched: &[Span]) {
+        let (start, block) = (self.block.start, &text.bytes[self.block.range()]);
+        let numbered = rules.needs.line_numbers;
+        let count = |from: usize, to: usize| lines::count(&block[from..to], rules.terminator);
+        let keeps_runs = !rules.is_sum() || rules.needs.matches && !rules.invert;
+        let (mut at, mut number) = (0, 0);
+        let mut add_run = |from: usize, to: usize, line_number: u64| {
+            self.runs.push(Piece::selected(Span::new(start + from, start + to), line_number, !rules.invert));
+        };
+        for line in if keeps_runs { matched } else { &[] } {
+            if rules.invert && at < line.start {
+                add_run(at, line.start, number);
+            }
+            if numbered {
+                number += count(at, line.start) + 1;
+            }
+            if !rules.invert {
+                add_run(line.start, line.end, number.saturating_sub(1));
+            }
+            at = line.end;
+        }
+        if rules.invert && keeps_runs && at < block.len() {
+            add_run(at, block.len(), number);
+        }
+
+        let is_last = text.ends_input && self.block.end == text.bytes.len();
+        if numbered && (rules.invert || !is_last) {
+            self.summary.lines = number + count(at, block.len());
+        } else if rules.invert {
+            self.summary.lines = count(0, block.len());
+        }
+        let matched = matched.len() as u64;
+        self.summary.selected =
+            if rules.invert { self.summary.lines.saturating_sub(matched) } else { matched };
+    }
+}
+
+/// The lines that start in `chunk`, but for a last one that is long, whose start comes second.
+fn owned_lines(rules: &Rules, text: &[u8], chunk: Span) -> (Span, Option<usize>) {
+    let start = match chunk.start {
+        0 => 0,
+        _ => lines::end(&text[..chunk.end], chunk.start - 1, rules.terminator),
+    };
+    if start == chunk.end || chunk.end == text.len() {
+        return (Span::new(start, chunk.end), None);
+    }
+    let last = lines::start(text, start, chunk.end - 1, rules.terminator);
+    let reach = text.len().min(last + rules.long_line).max(chunk.end);
+    match memchr(rules.terminator, &text[chunk.end - 1..reach]) {
+        Some(at) => (Span::new(start, chunk.end + at), None),
+        None if reach == text.len() => (Span::new(start, reach), None),
+        None => (Span::new(start, last), Some(last)),
+    }
+}

@@ -1,0 +1,116 @@
+//! Searches an input as it is read, one buffer of whole lines at a time.
+
+use std::io::Read;
+use std::path::Path;
+
+use memchr::memchr;
+
+use super::binary::{self, Windows};
+use super::buffer::Buffer;
+use super::input::SearchError;
+use super::lines;
+use super::progress::Progress;
+use super::text::Text;
+
+/// Bytes read at once. More saves system calls; fewer are still in the cache when searched.
+const READ_SIZE: usize = 256 << 10;
+
+/// What the reads of a large file grow to, so that threads can share each.
+const SHARED_READ_SIZE: usize = 8 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Pace {
+    /// A read may wait, so what has come is answered first.
+    Live,
+    Steady,
+    /// Steady, and a short read means the end.
+    Disk,
+}
+
+pub(super) struct Stream<'s> {
+    pub path: &'s Path,
+    pub reader: &'s mut dyn Read,
+    pub pace: Pace,
+    /// What has been read so far, which starts at `offset` in the input.
+    pub buffer: &'s mut Buffer,
+    pub offset: u64,
+    /// How much of the buffer is already searched, and there only as context.
+    pub searched: usize,
+    pub windows: Windows,
+}
+
+impl Progress<'_, '_> {
+    pub fn search_stream(&mut self, mut stream: Stream<'_>) -> Result<(), SearchError> {
+        let rules = self.rules;
+        let (mut examined, mut has_ended) = (stream.searched, false);
+        loop {
+            let released = self.examine(&mut stream, examined)?;
+            if self.is_stopped() {
+                return Ok(());
+            }
+            let end = if has_ended { stream.buffer.bytes().len() } else { released };
+            self.search_buffer(&mut stream, end, has_ended)?;
+            if has_ended || self.is_stopped() {
+                return Ok(());
+            }
+            if stream.pace == Pace::Live {
+                self.sink.flush()?;
+            }
+
+            let kept_lines = rules.before.max(rules.window_overlap);
+            let (keep, _) =
+                lines::back(stream.buffer.bytes(), 0, stream.searched, kept_lines, rules.terminator);
+            stream.buffer.discard(keep);
+            stream.searched -= keep;
+            stream.offset += keep as u64;
+            examined = stream.buffer.bytes().len();
+
+            let is_shared =
+                stream.pace != Pace::Live && !rules.forced && rules.is_parallel(stream.offset as usize);
+            let size = if is_shared { SHARED_READ_SIZE.min(stream.offset as usize) } else { READ_SIZE };
+            let count = stream.buffer.read(stream.reader, size).map_err(SearchError::Read)?;
+            has_ended = count == 0 || count < size && stream.pace == Pace::Disk;
+        }
+    }
+
+    /// Applies the NUL check to the bytes from `from` on. Returns the end of the lines that may
+    /// be searched before more is read.
+    fn examine(&mut self, stream: &mut Stream<'_>, from: usize) -> Result<usize, SearchError> {
+        let rules = self.rules;
+        if rules.checks_everywhere() && self.tally.nul.is_none() {
+            let bytes = stream.buffer.bytes();
+            let nul = memchr(0, &bytes[from..]).map(|at| from + at);
+            let released =
+                stream.windows.release(&rules, &bytes[..nul.unwrap_or(bytes.len())], stream.offset);
+            let Some(nul) = nul else {
+                let is_live = stream.pace == Pace::Live;
+                return Ok(if is_live {
+                    stream.windows.complete_read(&rules, bytes, stream.offset)
+                } else {
+                    released
+                });
+            };
+            self.search_buffer(stream, released, false)?;
+            self.meet_nul(stream.offset + nul as u64, stream.offset + released as u64);
+            return if self.is_stopped() { Ok(released) } else { self.examine(stream, released) };
+        }
+        if rules.checks_everywhere() {
+            binary::break_at_nuls(&mut stream.buffer.bytes_mut()[from..], rules.terminator);
+        }
+        let last = memchr::memrchr(rules.terminator, &stream.buffer.bytes()[from..]);
+        Ok(last.map_or(stream.searched, |at| from + at + 1))
+    }
+
+    fn search_buffer(
+        &mut self,
+        stream: &mut Stream<'_>,
+        end: usize,
+        ends_input: bool,
+    ) -> Result<(), SearchError> {
+        let bytes = &stream.buffer.bytes()[..end];
+        let text = Text { offset: stream.offset, ends_input, ..Text::whole(stream.path, bytes, None) };
+        self.search_lines(&text, stream.searched)?;
+        stream.searched = end;
+        Ok(())
+    }
+}

@@ -1,0 +1,36 @@
+//! The part of an input that is in memory.
+
+use std::path::Path;
+
+use super::input::SearchError;
+use super::mapping::Mapping;
+
+#[derive(Clone, Copy)]
+pub(super) struct Text<'a> {
+    pub path: &'a Path,
+    /// Whole lines. Those before the place where the search resumes serve as context.
+    pub bytes: &'a [u8],
+    /// Where `bytes` starts in the input.
+    pub offset: u64,
+    pub ends_input: bool,
+    /// Whether chunks must look for NUL, because the rules ask for it and nothing else has.
+    pub may_hold_nul: bool,
+    pub mapping: Option<&'a Mapping<'a>>,
+}
+
+impl<'a> Text<'a> {
+    pub fn whole(path: &'a Path, bytes: &'a [u8], mapping: Option<&'a Mapping<'a>>) -> Self {
+        Text { path, bytes, offset: 0, ends_input: true, may_hold_nul: false, mapping }
+    }
+
+    /// The position in the input of `bytes[at]`.
+    #[inline]
+    pub fn absolute(&self, at: usize) -> u64 {
+        self.offset + at as u64
+    }
+
+    /// Fails once a mapped file has lost text, so that no time goes into what took its place.
+    pub fn check_readable(&self) -> Result<(), SearchError> {
+        self.mapping.map_or(Ok(()), |mapping| mapping.check_faults().map_err(SearchError::Read))
+    }
+}

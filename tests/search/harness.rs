@@ -1,0 +1,69 @@
+//! Runs one search on bytes that are offered in one of several ways.
+
+use std::io::{self, Read, Seek, Write};
+use std::path::Path;
+
+use nerode::print::{PrintOptions, Printer};
+use nerode::search::pcre2::Pcre2Matcher;
+use nerode::search::query::Query;
+use nerode::search::{Input, Origin, Outcome, SearchError, SearchOptions, Searcher, Source};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Via {
+    File,
+    DiskFile,
+    /// A stream that yields at most this many bytes at once.
+    Stream(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Search {
+    pub query: Query,
+    pub options: SearchOptions,
+    pub print: PrintOptions,
+    pub origin: Origin,
+}
+
+struct Trickle<'a>(&'a [u8], usize);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        self.0.by_ref().take(self.1 as u64).read(into)
+    }
+}
+
+impl Search {
+    pub fn new(pattern: &str) -> Search {
+        let query = Query { patterns: vec![pattern.to_owned()], ..Query::default() };
+        Search {
+            query,
+            options: SearchOptions::default(),
+            print: PrintOptions::default(),
+            origin: Origin::Named,
+        }
+    }
+
+    pub fn write(&self, source: Source<'_>, output: &mut (dyn Write + Send)) -> Result<Outcome, SearchError> {
+        let matcher = Pcre2Matcher::new(&self.query).unwrap();
+        let printer = Printer::new(&self.print, &self.options, &matcher);
+        let input = Input { path: Path::new("f"), origin: self.origin, source, max_count: None };
+        Searcher::new(&matcher, &printer, &self.options).search(input, output)
+    }
+
+    pub fn run(&self, text: &[u8], via: Via) -> (String, Outcome) {
+        let mut output = Vec::new();
+        let outcome = match via {
+            Via::File => self.write(Source::File(&file_with(text)), &mut output),
+            Via::DiskFile => self.write(Source::DiskFile(&file_with(text)), &mut output),
+            Via::Stream(most) => self.write(Source::Stream(&mut Trickle(text, most)), &mut output),
+        };
+        (String::from_utf8_lossy(&output).into_owned(), outcome.unwrap())
+    }
+}
+
+pub fn file_with(text: &[u8]) -> std::fs::File {
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(text).unwrap();
+    file.rewind().unwrap();
+    file
+}
