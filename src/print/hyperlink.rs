@@ -140,7 +140,15 @@ pub struct Hyperlinks {
 
 impl Hyperlinks {
     /// Appends the sequence that starts a link to `target`, a result of [`link_target`].
-    pub(super) fn open(&self, target: &[u8], line: Option<u64>, column: Option<u64>, out: &mut Vec<u8>) {
+    /// Returns its length.
+    pub(super) fn open(
+        &self,
+        target: &[u8],
+        line: Option<u64>,
+        column: Option<u64>,
+        out: &mut Vec<u8>,
+    ) -> usize {
+        let start = out.len();
         let mut digits = itoa::Buffer::new();
         out.extend_from_slice(b"\x1b]8;;");
         for piece in &self.format.0 {
@@ -154,6 +162,7 @@ impl Hyperlinks {
             });
         }
         out.extend_from_slice(b"\x1b\\");
+        out.len() - start
     }
 }
 

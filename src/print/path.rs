@@ -6,6 +6,7 @@ use super::color::{Paint, Part};
 use super::controls;
 use super::hyperlink::{self, Hyperlinks, LINK_END};
 use super::options::PrintOptions;
+use crate::search::Out;
 
 #[derive(Clone, Debug)]
 pub struct PathPrinter {
@@ -36,18 +37,21 @@ impl PathPrinter {
         out.push(self.terminator);
     }
 
-    /// Appends the coloured path inside its hyperlink.
-    pub(super) fn linked(&self, path: &Path, out: &mut Vec<u8>) {
+    pub(super) fn write(&self, path: &Path, out: &mut Out<'_>) {
+        let escapes = self.linked(path, out.buffer());
+        out.count_escapes(escapes);
+    }
+
+    /// Appends the coloured path inside its hyperlink. Returns the length of the escape sequences.
+    fn linked(&self, path: &Path, out: &mut Vec<u8>) -> usize {
         let mut target = Vec::new();
         self.link_target(path, &mut target);
-        match &self.hyperlinks {
-            Some(links) if !target.is_empty() => {
-                links.open(&target, None, None, out);
-                self.painted(path, out);
-                out.extend_from_slice(LINK_END);
-            }
-            _ => self.painted(path, out),
-        }
+        let Some(links) = self.hyperlinks.as_ref().filter(|_| !target.is_empty()) else {
+            return self.painted(path, out);
+        };
+        let escapes = links.open(&target, None, None, out) + self.painted(path, out) + LINK_END.len();
+        out.extend_from_slice(LINK_END);
+        escapes
     }
 
     /// Appends nothing if the path gets no hyperlink.
@@ -57,7 +61,8 @@ impl PathPrinter {
         }
     }
 
-    pub(super) fn painted(&self, path: &Path, out: &mut Vec<u8>) {
+    /// Appends the coloured path. Returns the length of the escape sequences.
+    pub(super) fn painted(&self, path: &Path, out: &mut Vec<u8>) -> usize {
         out.extend_from_slice(&self.paint.on);
         let name = path.as_os_str().as_encoded_bytes();
         let mut append = |name: &[u8]| match self.escape_controls {
@@ -72,5 +77,6 @@ impl PathPrinter {
             None => append(name),
         }
         out.extend_from_slice(self.paint.off);
+        self.paint.on.len() + self.paint.off.len()
     }
 }

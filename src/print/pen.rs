@@ -17,6 +17,8 @@ use crate::search::format::Role;
 pub(super) struct Name {
     path: Option<PathBuf>,
     painted: Vec<u8>,
+    /// How much of `painted` is escape sequences.
+    escapes: usize,
     /// The path and its separator for each [`Role`], or nothing under a heading.
     prefixes: [Vec<u8>; 2],
     /// Empty unless the fields are a hyperlink.
@@ -36,7 +38,7 @@ impl Name {
         self.painted.clear();
         self.link_target.clear();
         if !layout.options.heading {
-            layout.paths.painted(path, &mut self.painted);
+            self.escapes = layout.paths.painted(path, &mut self.painted);
             for (prefix, role) in self.prefixes.iter_mut().zip([Role::Selected, Role::Context]) {
                 prefix.clone_from(&self.painted);
                 prefix.extend_from_slice(layout.after_path(layout.separator(role)));
@@ -76,6 +78,7 @@ pub(super) struct Stroke<'t> {
 impl Pen<'_, '_> {
     #[inline]
     pub fn fields(&mut self, place: Place) {
+        self.out.count_escapes(self.name.escapes);
         if self.name.is_link() {
             return self.linked_fields(place);
         }
@@ -94,9 +97,10 @@ impl Pen<'_, '_> {
 
     #[inline]
     fn field(&mut self, field: &Field, number: u64) {
-        self.out.put(&field.paint.on);
+        self.out.escape(&field.paint.on);
         self.out.number(number);
         self.out.put(&field.ends[self.role as usize]);
+        self.out.count_escapes(field.paint.off.len());
     }
 
     /// The link covers all fields but not the last separator.
@@ -105,7 +109,8 @@ impl Pen<'_, '_> {
         let Some(links) = &layout.paths.hyperlinks else { return };
         let line_number = options.line_number.then_some(place.line_number);
         let column = place.column.map(|column| column as u64 + 1);
-        links.open(&self.name.link_target, line_number, column, self.out.buffer());
+        let escapes = links.open(&self.name.link_target, line_number, column, self.out.buffer());
+        self.out.count_escapes(escapes);
         self.out.put(&self.name.painted);
         let mut separator =
             if options.heading { &[] } else { layout.after_path(layout.separator(self.role)) };
@@ -116,12 +121,12 @@ impl Pen<'_, '_> {
         ] {
             let Some(number) = number else { continue };
             self.out.put(separator);
-            self.out.put(&field.paint.on);
+            self.out.escape(&field.paint.on);
             self.out.number(number);
-            self.out.put(field.paint.off);
+            self.out.escape(field.paint.off);
             separator = layout.separator(self.role);
         }
-        self.out.put(LINK_END);
+        self.out.escape(LINK_END);
         self.out.put(separator);
     }
 
@@ -151,9 +156,9 @@ impl Pen<'_, '_> {
 
     #[inline]
     pub fn matched(&mut self, text: &[u8]) {
-        self.out.put(&self.layout.matched.on);
+        self.out.escape(&self.layout.matched.on);
         self.text(text);
-        self.out.put(self.layout.matched.off);
+        self.out.escape(self.layout.matched.off);
     }
 
     /// `line` without its terminator.
@@ -183,7 +188,7 @@ impl Pen<'_, '_> {
     #[inline]
     pub fn begin_stroke<'t>(&mut self, text: &'t [u8], line: Span) -> Stroke<'t> {
         if self.highlights() {
-            self.out.put(&self.layout.highlight.on);
+            self.out.escape(&self.layout.highlight.on);
         }
         Stroke { text, rest: self.content(text, line), in_match: false }
     }
@@ -200,7 +205,7 @@ impl Pen<'_, '_> {
             self.text(&stroke.text[stroke.rest.start..start]);
         }
         if !stroke.in_match {
-            self.out.put(&self.layout.matched.on);
+            self.out.escape(&self.layout.matched.on);
         }
         self.text(&stroke.text[start..end]);
         (stroke.rest.start, stroke.in_match) = (end, true);
@@ -209,7 +214,11 @@ impl Pen<'_, '_> {
     #[inline]
     fn leave_match(&mut self, stroke: &mut Stroke<'_>) {
         if std::mem::take(&mut stroke.in_match) {
-            self.out.put(if self.highlights() { &self.layout.highlight.on } else { self.layout.matched.off });
+            self.out.escape(if self.highlights() {
+                &self.layout.highlight.on
+            } else {
+                self.layout.matched.off
+            });
         }
     }
 
@@ -218,7 +227,7 @@ impl Pen<'_, '_> {
         self.leave_match(&mut stroke);
         self.text(&stroke.text[stroke.rest.range()]);
         if self.highlights() {
-            self.out.put(self.layout.highlight.off);
+            self.out.escape(self.layout.highlight.off);
         }
     }
 

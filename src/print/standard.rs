@@ -40,7 +40,7 @@ impl Formatter for StandardFormatter<'_> {
     ) -> Result<u64, SearchError> {
         let (layout, options) = (self.layout, &self.layout.options);
         if batch.is_first && options.heading && options.with_path {
-            layout.paths.linked(batch.path, out.buffer());
+            layout.paths.write(batch.path, out);
             out.put(layout.after_path(layout.line_ending.bytes()));
         }
         self.name.set(layout, batch.path);
@@ -81,7 +81,7 @@ impl Formatter for StandardFormatter<'_> {
         let has_match = totals.stats.matched_lines > 0;
         if let Some(binary) = totals.binary.filter(|_| has_match) {
             if self.layout.options.with_path {
-                self.layout.paths.linked(path, out.buffer());
+                self.layout.paths.write(path, out);
                 out.put(b": ");
             }
             out.put(match binary.stopped {

@@ -26,7 +26,7 @@ impl Formatter for TallyFormatter<'_> {
             _ if options.quiet => {}
             Mode::Count | Mode::CountMatches if is_success || options.include_zero => {
                 if options.with_path {
-                    layout.paths.linked(path, out.buffer());
+                    layout.paths.write(path, out);
                     out.put(layout.after_path(b":"));
                 }
                 out.number(if layout.counts_matches {
@@ -37,7 +37,7 @@ impl Formatter for TallyFormatter<'_> {
                 out.text(layout.line_ending.bytes());
             }
             Mode::FilesWithMatches | Mode::FilesWithoutMatch if is_success => {
-                layout.paths.linked(path, out.buffer());
+                layout.paths.write(path, out);
                 out.text(layout.after_path(layout.line_ending.bytes()));
             }
             _ => {}

@@ -53,7 +53,11 @@ impl Carry {
             lines::forward(&text.bytes[..selection.block.end], anchor, owed, rules.terminator);
         next.after_left = owed - stepped;
         if limit.is_some() {
-            selection.keep_runs_before(rules, text.bytes, end);
+            selection.keep_runs_before(
+                rules,
+                text.bytes,
+                if rules.selects_past_limit { end } else { anchor },
+            );
             if !rules.passthru && next.after_left == 0 {
                 (selection.block.end, stops) = (end, true);
             }

@@ -12,11 +12,12 @@ pub struct Out<'a> {
     buffer: Vec<u8>,
     drain: Drain<'a>,
     failure: Option<SearchError>,
+    escapes: usize,
 }
 
 impl<'a> Out<'a> {
     pub(super) fn new(buffer: Vec<u8>, drain: Drain<'a>) -> Self {
-        Out { buffer, drain, failure: None }
+        Out { buffer, drain, failure: None, escapes: 0 }
     }
 
     /// Appends a few bytes. Every line of output must also call `text` or `relieve`.
@@ -28,6 +29,23 @@ impl<'a> Out<'a> {
             [byte] => self.buffer.push(*byte),
             _ => self.buffer.extend_from_slice(bytes),
         }
+    }
+
+    /// Appends an escape sequence, which statistics do not count as printed.
+    #[inline]
+    pub fn escape(&mut self, sequence: &[u8]) {
+        self.put(sequence);
+        self.count_escapes(sequence.len());
+    }
+
+    /// Notes that this many of the appended bytes are escape sequences.
+    #[inline]
+    pub fn count_escapes(&mut self, length: usize) {
+        self.escapes += length;
+    }
+
+    pub(super) fn escapes(&self) -> u64 {
+        self.escapes as u64
     }
 
     #[inline]

@@ -107,8 +107,7 @@ impl Reading<'_, '_, '_> {
     /// Looks at the start of the input. Returns how to decode it, and its NUL check's windows.
     fn sniff(&mut self, start: &[u8]) -> (Decoding, Windows) {
         let decoding = Decoding::sniff(start, self.options.encoding);
-        let is_plain = decoding == Decoding::default();
-        if !is_plain {
+        if decoding != Decoding::default() {
             self.check_everywhere();
         }
         if let Some(sample) = &mut self.sample
@@ -116,7 +115,7 @@ impl Reading<'_, '_, '_> {
         {
             sample.extend_from_slice(&start[decoding.mark..start.len().min(hint::SAMPLE_SIZE)]);
         }
-        let peeks = is_plain && self.options.encoding != Encoding::Raw;
+        let peeks = decoding.mark == 0 && self.options.encoding != Encoding::Raw;
         (decoding, Windows::new(if peeks { binary::MARK_SIZE } else { binary::WINDOW }))
     }
 

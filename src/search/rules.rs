@@ -38,6 +38,8 @@ pub(super) struct Rules {
     pub after: usize,
     pub passthru: bool,
     pub max_lines: Option<u64>,
+    /// Whether a line in the context after the last allowed one may still be selected.
+    pub selects_past_limit: bool,
     /// In a multiline search `-m` counts matches, not lines.
     pub max_matches: Option<u64>,
     pub stop_on_nonmatch: bool,
@@ -63,8 +65,10 @@ impl Rules {
         let counts_matches = multiline && !(needs.first_line_only && options.invert);
         let (before, after) =
             if options.passthru { (0, 0) } else { (options.before_context, options.after_context) };
-        // Lines selected within the context that follows the limit are counted, as in ripgrep.
-        let counts_after = max_count.is_some() && !needs.first_line_only;
+        // These are the cases in which ripgrep does so.
+        let selects_past_limit =
+            !options.stop_on_nonmatch && (multiline || options.line_ending != LineEnding::Nul);
+        let counts_after = selects_past_limit && max_count.is_some() && !needs.first_line_only;
         let chunk_size = options.chunk_size.map(|size| size.clamp(1, usize::MAX / 16));
         Rules {
             needs,
@@ -76,6 +80,7 @@ impl Rules {
             after: if needs.lines || counts_after { after } else { 0 },
             passthru: options.passthru && needs.lines,
             max_lines: max_count.filter(|_| !counts_matches),
+            selects_past_limit,
             max_matches: max_count.filter(|_| counts_matches),
             stop_on_nonmatch: options.stop_on_nonmatch,
             on_nul: match (options.binary, origin) {

@@ -86,10 +86,11 @@ impl<'a> Searcher<'a> {
         let mut drain = |bytes: &[u8]| sink.write(bytes, None);
         let mut out = Out::new(mem::take(&mut bench.output), &mut drain);
         let matched = bench.worker.formatter.finish(input.path, &totals, &mut out);
+        let escapes = out.escapes();
         let mut rest = out.into_rest()?;
         drain(&rest)?;
         if rules.needs.hides_binary {
-            totals.stats.bytes_printed += rest.len() as u64;
+            totals.stats.bytes_printed += rest.len() as u64 - escapes;
         }
         rest.clear();
         bench.output = rest;
@@ -102,7 +103,7 @@ impl<'a> Searcher<'a> {
 
 impl Progress<'_, '_> {
     fn totals(&self) -> Totals {
-        let Tally { selected, matches, nul, has_lines, .. } = self.tally;
+        let Tally { selected, matches, nul, has_lines, escapes, .. } = self.tally;
         let mut bytes_searched = self.stopped_at().unwrap_or(self.searched);
         if self.rules.nul_check == NulCheck::StartAndReportedLines {
             bytes_searched = bytes_searched.min(nul.unwrap_or(u64::MAX));
@@ -112,7 +113,7 @@ impl Progress<'_, '_> {
             matched_lines: selected,
             searches_with_match: u64::from(selected > 0),
             searches: 1,
-            bytes_printed: self.sink.written,
+            bytes_printed: self.sink.written.saturating_sub(escapes),
             bytes_searched,
             ..Stats::default()
         };

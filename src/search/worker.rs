@@ -26,6 +26,8 @@ pub(super) struct Tally {
     /// Where that ended the search.
     pub halted_at: Option<u64>,
     pub has_lines: bool,
+    /// Bytes of output that are escape sequences.
+    pub escapes: u64,
 }
 
 impl Tally {
@@ -35,6 +37,7 @@ impl Tally {
         self.nul = self.nul.or(next.nul);
         self.halted_at = self.halted_at.or(next.halted_at);
         self.has_lines |= next.has_lines;
+        self.escapes += next.escapes;
     }
 }
 
@@ -99,7 +102,7 @@ impl Worker<'_> {
         };
         if rules.needs.lines && !batch.pieces.is_empty() {
             tally.matches = self.formatter.lines(&batch, &mut self.finder, out)?;
-            tally.has_lines = true;
+            (tally.has_lines, tally.escapes) = (true, out.escapes());
         } else if rules.needs.matches && rules.invert && !rules.needs.lines {
             tally.matches = tally.selected;
         } else if rules.needs.matches {
