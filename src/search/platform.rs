@@ -1,8 +1,10 @@
 //! All that differs between operating systems. Each part has a portable form.
 
+mod directory;
 mod input;
 mod process;
 
+pub use directory::{Directory, EntryKind, FileId};
 pub(super) use input::{PipeReader, replace_with_zeros, stdin_file};
 pub use process::{
     host_name, open_file_limit, path_from_bytes, reserve_open_files, stdin_is_redirected, unbuffered_stdout,

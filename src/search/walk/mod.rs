@@ -1,20 +1,33 @@
 //! The directory walk: from roots to the files that pass the filters, in batches for threads.
+//!
+//! The `ignore` crate reads and matches the globs, the file types and the ignore files. Its own
+//! walker defines what this one must find, and a test holds the two equal. This one makes fewer
+//! system calls, allocates by the directory rather than by the file, and can keep an order while
+//! many threads use it.
 
 mod filter;
+mod lister;
+mod listing;
 mod options;
+mod ordered;
 mod root;
+mod rules;
+#[cfg(all(test, unix))]
+mod tests;
+mod unordered;
 
-use std::fs::File;
-use std::io;
-use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::ops::Range;
 
 pub use filter::{Filter, FilterOptions, TypeChange};
+pub use listing::{Batch, FileKind, Found, Scratch};
 pub use options::{IgnoreOptions, Order, Sort, SortKey, WalkOptions};
 pub use root::Root;
 
-use super::event::{Event, Observer};
-use root::RootKind;
+use super::event::Observer;
+use super::platform;
+use lister::{Lister, OPEN_DIRECTORIES};
+use ordered::Ordered;
+use unordered::Unordered;
 
 /// What is to be walked.
 #[derive(Clone, Copy)]
@@ -24,122 +37,71 @@ pub struct Tree<'a> {
     pub options: &'a WalkOptions,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FileKind {
-    Stdin,
-    NamedFile,
-    NamedSpecial,
-    Walked,
+/// A walk in progress. It has no threads of its own: those that call [`Walk::next`] do its work.
+pub struct Walk<'a> {
+    lister: Lister<'a>,
+    strategy: Strategy,
 }
 
-pub struct Found<'a> {
-    pub path: &'a Path,
-    pub kind: FileKind,
-    pub on_disk: bool,
+enum Strategy {
+    Unordered(Unordered),
+    Ordered(Ordered),
 }
-
-impl Found<'_> {
-    pub fn open(&self) -> io::Result<File> {
-        File::open(self.path)
-    }
-}
-
-pub struct Batch {
-    pub position: Option<u64>,
-    file: (PathBuf, FileKind),
-}
-
-impl Batch {
-    pub fn try_for_each<E>(
-        &self,
-        _: &mut Scratch,
-        mut visit: impl FnMut(&Found<'_>) -> Result<(), E>,
-    ) -> Result<(), E> {
-        visit(&Found { path: &self.file.0, kind: self.file.1, on_disk: false })
-    }
-}
-
-#[derive(Default)]
-pub struct Scratch {}
-
-pub struct Walk<'a>(Mutex<Box<dyn Iterator<Item = Batch> + Send + 'a>>);
 
 impl<'a> Walk<'a> {
-    pub fn new(tree: Tree<'a>, _threads: usize, _batch_size: usize, observer: &'a dyn Observer) -> Walk<'a> {
-        let mut files = Vec::new();
-        for root in tree.roots {
-            let path = root.path();
-            match root.kind() {
-                Err(cause) => observer.notice(Event::Failed { path, cause }),
-                Ok(RootKind::Stdin) => files.push((path.into(), FileKind::Stdin)),
-                Ok(RootKind::File { .. }) => files.push((path.into(), FileKind::NamedFile)),
-                Ok(RootKind::Special) => files.push((path.into(), FileKind::NamedSpecial)),
-                Ok(RootKind::Directory) => {
-                    files.extend(below(path, tree, observer).map(|path| (path, FileKind::Walked)))
-                }
-            }
+    /// A walk for `threads` threads, in batches of at most `batch_size` files.
+    pub fn new(tree: Tree<'a>, threads: usize, batch_size: usize, observer: &'a dyn Observer) -> Walk<'a> {
+        if threads > 0 {
+            platform::reserve_open_files(2 * OPEN_DIRECTORIES);
         }
-        if let Order::Sorted(Sort { key, reverse }) = tree.options.order {
-            let time = |path: &Path| {
-                let metadata = path.metadata().ok()?;
-                match key {
-                    SortKey::Path => None,
-                    SortKey::Modified => metadata.modified().ok(),
-                    SortKey::Accessed => metadata.accessed().ok(),
-                    SortKey::Created => metadata.created().ok(),
-                }
-            };
-            files.sort_by_cached_key(|(path, _)| (time(path), path.clone()));
-            if reverse {
-                files.reverse();
-            }
-        }
-        Walk(Mutex::new(Box::new(
-            files.into_iter().zip(0..).map(|(file, at)| Batch { position: Some(at), file }),
-        )))
+        let sharing = Sharing { threads: threads.max(1), largest_batch: batch_size.max(1) };
+        let roots = tree.roots.len();
+        let strategy = match tree.options.order {
+            Order::Any => Strategy::Unordered(Unordered::new(roots, sharing)),
+            Order::Listed => Strategy::Ordered(Ordered::new(roots, None, sharing)),
+            Order::Sorted(sort) => Strategy::Ordered(Ordered::new(roots, Some(sort), sharing)),
+        };
+        Walk { lister: Lister::new(tree, observer), strategy }
     }
 
-    pub fn next(&self, _: &mut Scratch) -> Option<Batch> {
-        self.0.lock().ok()?.next()
+    pub fn next(&self, scratch: &mut Scratch) -> Option<Batch> {
+        match &self.strategy {
+            Strategy::Unordered(walk) => walk.next(&self.lister, scratch),
+            Strategy::Ordered(walk) => walk.next(&self.lister, scratch),
+        }
     }
 
+    /// Makes [`Walk::next`] give `None` from now on, also where it is waiting.
     pub fn stop(&self) {
-        if let Ok(mut rest) = self.0.lock() {
-            *rest = Box::new(std::iter::empty());
+        match &self.strategy {
+            Strategy::Unordered(walk) => walk.stop(),
+            Strategy::Ordered(walk) => walk.stop(),
         }
     }
 }
 
-fn below(root: &Path, tree: Tree<'_>, observer: &dyn Observer) -> impl Iterator<Item = PathBuf> {
-    let (options, rules) = (tree.options, tree.options.ignore);
-    let implicit = root.as_os_str().is_empty();
-    let mut builder = ignore::WalkBuilder::new(if implicit { Path::new(".") } else { root });
-    builder
-        .hidden(!options.hidden)
-        .follow_links(options.follow_links)
-        .max_depth(options.max_depth)
-        .max_filesize(options.max_file_size)
-        .same_file_system(options.one_file_system)
-        .skip_stdout(options.skip_stdout)
-        .overrides(tree.filter.globs.clone())
-        .types(tree.filter.types.clone())
-        .ignore(rules.dot)
-        .git_ignore(rules.git)
-        .git_exclude(rules.git && rules.exclude)
-        .git_global(rules.git && rules.global)
-        .parents(rules.parents)
-        .require_git(rules.require_repository)
-        .ignore_case_insensitive(rules.caseless);
-    if rules.dot {
-        builder.add_custom_ignore_filename(".rgignore");
+/// How finely work is cut up.
+#[derive(Clone, Copy)]
+struct Sharing {
+    threads: usize,
+    largest_batch: usize,
+}
+
+impl Sharing {
+    /// Named files are often large, so each thread gets at least this many groups of them.
+    const ROOT_GROUPS_PER_THREAD: usize = 16;
+
+    /// Large batches while `queued` tasks keep all threads busy, and else a share for each.
+    fn batch_size(self, files: usize, queued: usize) -> usize {
+        if queued >= self.threads {
+            self.largest_batch
+        } else {
+            self.largest_batch.min(files.div_ceil(self.threads))
+        }
     }
-    let extra = tree.filter.ignore_files.clone();
-    builder.filter_entry(move |entry| {
-        !extra.iter().any(|rules| rules.matched(entry.path(), entry.path().is_dir()).is_ignore())
-    });
-    let report = |cause: &ignore::Error| observer.notice(Event::BadRules { cause, above_root: true });
-    let files = builder.build().filter_map(move |entry| entry.inspect_err(report).ok());
-    files.filter(|entry| entry.file_type().is_some_and(|kind| kind.is_file())).map(move |entry| {
-        entry.path().strip_prefix(".").ok().filter(|_| implicit).unwrap_or(entry.path()).to_owned()
-    })
+
+    fn root_groups(self, roots: usize) -> impl DoubleEndedIterator<Item = Range<usize>> {
+        let size = (roots / (Self::ROOT_GROUPS_PER_THREAD * self.threads)).clamp(1, self.largest_batch);
+        (0..roots).step_by(size).map(move |start| start..roots.min(start + size))
+    }
 }

@@ -15,9 +15,9 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Search only paths that match GLOB; !GLOB excludes")
     .details(
         "Globs are written as in .gitignore, with `{a,b}` for alternatives, and are relative to the \
-             current directory. The last one that matches a path decides, and outranks ignore files, \
-             types and hiding. A directory's name does not stand for its contents: write `src/**`.\n\n\
-             \x20   nrg -g '*.{c,h}' -g '!vendor' PATTERN",
+         current directory. The last one that matches a path decides, and outranks ignore files, \
+         types and hiding. A directory's name does not stand for its contents: write `src/**`.\n\n\
+         \x20   nrg -g '*.{c,h}' -g '!vendor' PATTERN",
     ),
     Flag::value("iglob", "GLOB", |args, value| {
         args.filter.caseless_globs.push(value.text()?);
@@ -37,7 +37,7 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Search only files of TYPE, such as rust or py")
     .details(
         "Repeat it for several types. `all` stands for every type that `--type-list` shows. Globs and \
-             ignore files outrank it.",
+         ignore files outrank it.",
     ),
     Flag::value("type-not", "TYPE", |args, value| {
         args.filter.types.push(TypeChange::Reject(value.text()?));
@@ -54,8 +54,8 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Define or extend a type, as NAME:GLOB")
     .details(
         "`NAME:include:A,B` takes in the globs of the types A and B. A name is letters and digits. \
-             The definition lasts for this run; keep it in the configuration file to have it always.\n\n\
-             \x20   nrg --type-add 'web:*.{html,css}' -t web PATTERN",
+         The definition lasts for this run; keep it in the configuration file to have it always.\n\n\
+         \x20   nrg --type-add 'web:*.{html,css}' -t web PATTERN",
     ),
     Flag::value("type-clear", "TYPE", |args, value| {
         args.filter.types.push(TypeChange::Clear(value.text()?));
@@ -72,8 +72,8 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Search the paths that FILE lists")
     .details(
         "They are treated as operands. The list is split at NUL bytes if it has any, and otherwise at \
-             LF or CRLF. `-` reads standard input. An empty list searches nothing.\n\n\
-             \x20   git diff -z --name-only | nrg --files-from - TODO",
+         LF or CRLF. `-` reads standard input. An empty list searches nothing.\n\n\
+         \x20   git diff -z --name-only | nrg --files-from - TODO",
     ),
     Flag::switch("hidden", |args, on| args.walk.hidden = on)
         .short('.')
@@ -97,7 +97,7 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Go at most NUM levels below each operand")
     .details(
         "At 1, a directory's own files are searched and its subdirectories are not. At 0, only \
-             operands that are files.",
+         operands that are files.",
     ),
     Flag::value("max-filesize", "SIZE", |args, value| {
         args.walk.max_file_size = Some(value.size()?);
@@ -120,7 +120,7 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Also obey the ignore rules in FILE")
     .details(
         "The rules are relative to the current directory and rank below all other ignore files. Of \
-             several, the later outranks the earlier.",
+         several, the later outranks the earlier.",
     ),
     Flag::switch("ignore-file-case-insensitive", |args, on| args.walk.ignore.caseless = on)
         .negation("no-ignore-file-case-insensitive")

@@ -87,7 +87,7 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Use colour never, always, or (auto) on a terminal")
     .details(
         "`auto` is the default. It holds back if `NO_COLOR` is set, if `TERM` is unset or `dumb`, and \
-             under `--vimgrep`. `ansi` means `always`. Without colour there are no hyperlinks either.",
+         under `--vimgrep`. `ansi` means `always`. Without colour there are no hyperlinks either.",
     ),
     Flag::value("colors", "SPEC", |args, value| {
         args.colors.apply(value.parse()?);
@@ -96,14 +96,14 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Restyle one part of the output, as in match:fg:blue")
     .details(
         "SPEC is `PART:fg:COLOR`, `PART:bg:COLOR`, `PART:style:STYLE`, or `PART:none` to clear the \
-             part. Repeat the flag to build up a look.\n\n\
-             \x20   PART   path, line, column, match, or highlight for the\n\
-             \x20          rest of a matching line\n\
-             \x20   COLOR  black, red, green, yellow, blue, magenta, cyan,\n\
-             \x20          white; 0 to 255 from the palette; or R,G,B.\n\
-             \x20          Numbers may be hexadecimal, as in 0x80\n\
-             \x20   STYLE  bold, intense, underline or italic; nobold and\n\
-             \x20          so on to undo one",
+         part. Repeat the flag to build up a look.\n\n\
+         \x20   PART   path, line, column, match, or highlight for the\n\
+         \x20          rest of a matching line\n\
+         \x20   COLOR  black, red, green, yellow, blue, magenta, cyan,\n\
+         \x20          white; 0 to 255 from the palette; or R,G,B.\n\
+         \x20          Numbers may be hexadecimal, as in 0x80\n\
+         \x20   STYLE  bold, intense, underline or italic; nobold and\n\
+         \x20          so on to undo one",
     ),
     Flag::value("hyperlink-format", "FORMAT", |args, value| {
         args.hyperlink_format = value.parse()?;
@@ -113,13 +113,13 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Make paths clickable, with URLs of this form")
     .details(
         "Links are OSC 8 sequences, printed where there is both a path and colour. FORMAT is one of \
-             `none` (as at first), `default`, `file`, `cursor`, `grep+`, `kitty`, `macvim`, `textmate`, \
-             `vscode`, `vscode-insiders` and `vscodium`, or a URL with these variables:\n\n\
-             \x20   {path}       the absolute path, encoded; required\n\
-             \x20   {line}       the line number, or 1\n\
-             \x20   {column}     the column, or 1; needs {line}\n\
-             \x20   {host}       the name of this machine\n\
-             \x20   {wslprefix}  wsl$/DISTRO under WSL, or nothing",
+         `none` (as at first), `default`, `file`, `cursor`, `grep+`, `kitty`, `macvim`, `textmate`, \
+         `vscode`, `vscode-insiders` and `vscodium`, or a URL with these variables:\n\n\
+         \x20   {path}       the absolute path, encoded; required\n\
+         \x20   {line}       the line number, or 1\n\
+         \x20   {column}     the column, or 1; needs {line}\n\
+         \x20   {host}       the name of this machine\n\
+         \x20   {wslprefix}  wsl$/DISTRO under WSL, or nothing",
     ),
     Flag::value("hostname-bin", "COMMAND", |args, value| {
         args.hostname_command = Some(value.0).filter(|command| !command.is_empty());
@@ -135,7 +135,7 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Print TEXT between groups of context, not --")
     .details(
         "This and the other separators understand `\\t`, `\\n`, `\\r`, `\\0`, `\\\\` and `\\xFF`. An \
-             empty TEXT leaves a blank line, and the negation leaves nothing.",
+         empty TEXT leaves a blank line, and the negation leaves nothing.",
     ),
     Flag::value("field-match-separator", "TEXT", |args, value| {
         args.print.field_match_separator = value.unescaped()?;

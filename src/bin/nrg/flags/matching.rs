@@ -25,7 +25,7 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Take patterns from FILE, one on each line")
     .details(
         "They join those of any other `-f` and `-e`. A blank line is a pattern that matches \
-             everywhere, and an empty file matches nowhere. `-` reads standard input.",
+         everywhere, and an empty file matches nowhere. `-` reads standard input.",
     ),
     Flag::value("and", "PATTERN", |args, value| {
         args.query.and.push(value.text()?);
@@ -34,9 +34,9 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Require PATTERN as well")
     .details(
         "Repeat it to require several, in any order on the line. Its matches are coloured and counted \
-             like the main pattern's, but `-r` leaves them alone. The flags for case, `-w`, `-x` and `-F` \
-             apply to it.\n\n\
-             \x20   nrg error --and disk --not retrying",
+         like the main pattern's, but `-r` leaves them alone. The flags for case, `-w`, `-x` and `-F` \
+         apply to it.\n\n\
+         \x20   nrg error --and disk --not retrying",
     ),
     Flag::value("not", "PATTERN", |args, value| {
         args.query.not.push(value.text()?);
@@ -52,9 +52,9 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Apply --and and --not to each line, or each file")
     .details(
         "The default is `line`. With `file`, a file is selected if the main pattern and each `--and` \
-             match somewhere in it and no `--not` does. Its lines that match the main or an `--and` \
-             pattern are then printed, or under `-v` its other lines.\n\n\
-             \x20   nrg -l malloc --not free --scope file",
+         match somewhere in it and no `--not` does. Its lines that match the main or an `--and` \
+         pattern are then printed, or under `-v` its other lines.\n\n\
+         \x20   nrg -l malloc --not free --scope file",
     ),
     Flag::switch("boolean", |args, on| args.query.boolean = on)
         .short('X')
@@ -109,8 +109,8 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Let a match run over several lines")
     .details(
         "Patterns may then hold `\\n`, and classes such as `\\s` match it; `.` still does not. If a \
-             pattern can match a line end, a pipe is read to its end before it is searched. It cancels \
-             `--stop-on-nonmatch`.",
+         pattern can match a line end, a pipe is read to its end before it is searched. It cancels \
+         `--stop-on-nonmatch`.",
     ),
     Flag::switch("multiline-dotall", |args, on| args.query.dot_matches_newline = on)
         .negation("no-multiline-dotall")
@@ -134,8 +134,8 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Choose the regex engine: default, pcre2 or auto")
     .details(
         "The default engine takes time linear in the input, lookaround included. PCRE2 adds \
-             backreferences and the rest of Perl's syntax, and can take exponential time. `auto` turns to \
-             PCRE2 only for patterns that the default engine refuses.",
+         backreferences and the rest of Perl's syntax, and can take exponential time. `auto` turns to \
+         PCRE2 only for patterns that the default engine refuses.",
     ),
     Flag::switch("pcre2", |args, on| args.engine = if on { Engine::Pcre2 } else { Engine::Native })
         .short('P')

@@ -44,8 +44,8 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Say which binary files match, instead of skipping them")
     .details(
         "A file is binary if it has a NUL byte. Normally the search of a file found in a directory \
-             ends there. With this flag it goes on, as it always does for an operand, and a one-line \
-             notice takes the place of the matching lines.",
+         ends there. With this flag it goes on, as it always does for an operand, and a one-line \
+         notice takes the place of the matching lines.",
     ),
     Flag::value("encoding", "ENCODING", |args, value| {
         let label = value.text()?;
@@ -59,8 +59,8 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Decode files from ENCODING, such as utf-16le")
     .details(
         "Any label of the WHATWG Encoding Standard will do. A byte-order mark for UTF-8 or UTF-16 \
-             outranks it. The default, `auto`, obeys such a mark and otherwise takes the bytes as they \
-             are; `none` takes even the mark as it is. Output is UTF-8.",
+         outranks it. The default, `auto`, obeys such a mark and otherwise takes the bytes as they \
+         are; `none` takes even the mark as it is. Output is UTF-8.",
     ),
     Flag::switch("crlf", |args, on| set_crlf(args, on))
         .negation("no-crlf")
@@ -85,9 +85,9 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Decompress files before searching them")
     .details(
         "The file's extension picks the program: gzip (.gz, .tgz), bzip2 (.bz2, .tbz2), xz (.xz, \
-             .txz, .lzma), lz4 (.lz4), brotli (.br), zstd (.zst, .zstd) or uncompress (.Z). If that \
-             program is not installed, the file is searched as it is, and `--debug` says so. Archives are \
-             not unpacked. Of `-z` and `--pre`, the last wins.",
+         .txz, .lzma), lz4 (.lz4), brotli (.br), zstd (.zst, .zstd) or uncompress (.Z). If that \
+         program is not installed, the file is searched as it is, and `--debug` says so. Archives are \
+         not unpacked. Of `-z` and `--pre`, the last wins.",
     ),
     Flag::value("pre", "COMMAND", |args, value| {
         if value.0.is_empty() {
@@ -102,9 +102,9 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Search what COMMAND prints for each file")
     .details(
         "COMMAND is one program, run without a shell. It gets the path as its only argument and the \
-             file as its standard input; if it fails, that is an error. Standard input itself is never \
-             preprocessed. A process for each file is slow, so narrow it with `--pre-glob`.\n\n\
-             \x20   nrg --pre ./pdf-to-text --pre-glob '*.pdf' PATTERN",
+         file as its standard input; if it fails, that is an error. Standard input itself is never \
+         preprocessed. A process for each file is slow, so narrow it with `--pre-glob`.\n\n\
+         \x20   nrg --pre ./pdf-to-text --pre-glob '*.pdf' PATTERN",
     ),
     Flag::value("pre-glob", "GLOB", |args, value| {
         args.pre_globs.push(value.text()?);

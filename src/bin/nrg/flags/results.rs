@@ -46,9 +46,9 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Print TEXT in place of each match")
     .details(
         "In TEXT, `$0` is the match, `$1` its first group, `$name` a named group and `$$` a dollar \
-             sign. A name runs as far as letters, digits and underscores do, so write `${1}st` rather \
-             than `$1st`. A group that is absent gives nothing.\n\n\
-             \x20   nrg '(\\w+)=(\\w+)' -r '$2=$1'",
+         sign. A name runs as far as letters, digits and underscores do, so write `${1}st` rather \
+         than `$1st`. A group that is absent gives nothing.\n\n\
+         \x20   nrg '(\\w+)=(\\w+)' -r '$2=$1'",
     ),
     Flag::switch("count", |args, _| args.task = Task::Search(Mode::Count))
         .short('c')
@@ -80,9 +80,9 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Print results as JSON Lines")
     .details(
         "The format is ripgrep's. A file with results gets a `begin` message, its `match` and \
-             `context` messages, and an `end`; one `summary` closes the run. Paths and text appear as \
-             `{\"text\": ...}`, or in base64 as `{\"bytes\": ...}` where they are not UTF-8. Flags that \
-             only shape lines for reading have no effect.",
+         `context` messages, and an `end`; one `summary` closes the run. Paths and text appear as \
+         `{\"text\": ...}`, or in base64 as `{\"bytes\": ...}` where they are not UTF-8. Flags that \
+         only shape lines for reading have no effect.",
     ),
     Flag::switch("quiet", |args, _| args.print.quiet = true)
         .short('q')
@@ -105,7 +105,7 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Stop the whole search after NUM selected lines")
     .details(
         "With `--sort` they are the first NUM in that order; otherwise they can be any. With `-l`, \
-             each file counts as one.",
+         each file counts as one.",
     ),
     Flag::switch("stop-on-nonmatch", |args, _| {
         args.search.stop_on_nonmatch = true;
@@ -121,8 +121,8 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Order files by path, modified, accessed or created")
     .details(
         "The default, `none`, prints files as their searches end. `path` takes the operands as given \
-             and each directory by name; the times put the oldest first. Files are still searched in \
-             parallel.",
+         and each directory by name; the times put the oldest first. Files are still searched in \
+         parallel.",
     ),
     Flag::value("sortr", "KEY", |args, value| {
         args.sort = sort(value, true)?;

@@ -21,7 +21,7 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Use NUM threads")
     .details(
         "0, the default, means one for each core. Threads share out the files of a tree, and the \
-             chunks of a large file.",
+         chunks of a large file.",
     ),
     Flag::value("chunk-size", "SIZE", |args, value| {
         match value.size()? {
@@ -33,7 +33,7 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Cut every input into chunks of SIZE")
     .details(
         "Normally only large inputs are cut, at a size chosen for speed. The results are the same at \
-             any size; the flag is for testing that.",
+         any size; the flag is for testing that.",
     ),
     Flag::switch("no-config", |args, _| args.no_config = true).summary("Read no configuration file"),
     Flag::switch("no-messages", |args, on| args.no_messages = on)

@@ -1,0 +1,97 @@
+//! The fastest walk: every thread lists directories, and all share one stack of what is left.
+
+use std::ops::Range;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+
+use super::Sharing;
+use super::lister::Lister;
+use super::listing::{Batch, Listing, Scratch};
+
+/// A stack, because going deep first keeps few directories open and their entries in the cache.
+pub(super) struct Unordered {
+    state: Mutex<State>,
+    changed: Condvar,
+    sharing: Sharing,
+}
+
+struct State {
+    tasks: Vec<Task>,
+    /// Threads that are listing, and so may yet add tasks.
+    listing: usize,
+    idle: usize,
+    stopped: bool,
+}
+
+enum Task {
+    Roots(Range<usize>),
+    Directory { parent: Arc<Listing>, index: usize },
+    Files(Batch),
+}
+
+impl Unordered {
+    pub fn new(roots: usize, sharing: Sharing) -> Unordered {
+        let tasks = sharing.root_groups(roots).rev().map(Task::Roots).collect();
+        let state = State { tasks, listing: 0, idle: 0, stopped: false };
+        Unordered { state: Mutex::new(state), changed: Condvar::new(), sharing }
+    }
+
+    pub fn next(&self, lister: &Lister<'_>, scratch: &mut Scratch) -> Option<Batch> {
+        let mut state = self.lock();
+        while !state.stopped {
+            let task = state.tasks.pop();
+            if state.idle > 0 && !state.tasks.is_empty() {
+                self.changed.notify_one();
+            }
+            state = match task {
+                Some(Task::Files(batch)) => return Some(batch),
+                Some(Task::Roots(range)) => self.expand(state, move || lister.roots(range)),
+                Some(Task::Directory { parent, index }) => {
+                    let scratch = &mut *scratch;
+                    self.expand(state, move || lister.directory(&parent, index, scratch))
+                }
+                None if state.listing == 0 => break,
+                None => {
+                    state.idle += 1;
+                    let mut state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+                    state.idle -= 1;
+                    state
+                }
+            };
+        }
+        self.changed.notify_all();
+        None
+    }
+
+    pub fn stop(&self) {
+        self.lock().stopped = true;
+        self.changed.notify_all();
+    }
+
+    /// Makes a listing without the lock, and adds its entries as tasks.
+    fn expand<'s>(
+        &'s self,
+        mut state: MutexGuard<'s, State>,
+        list: impl FnOnce() -> Listing,
+    ) -> MutexGuard<'s, State> {
+        state.listing += 1;
+        drop(state);
+        let mut listing = list();
+        listing.entries.sort_by_key(|entry| entry.kind.is_some());
+        let directories = listing.entries.partition_point(|entry| entry.kind.is_none());
+        let files = directories..listing.entries.len();
+        let listing = Arc::new(listing);
+
+        let mut state = self.lock();
+        state.listing -= 1;
+        state
+            .tasks
+            .extend((0..directories).map(|index| Task::Directory { parent: Arc::clone(&listing), index }));
+        let size = self.sharing.batch_size(files.len(), state.tasks.len());
+        state.tasks.extend(Batch::cut(&listing, files, size).map(Task::Files));
+        state
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
