@@ -207,13 +207,12 @@ pub(super) struct Paint {
 }
 
 impl Paint {
-    /// As in ripgrep, a field without a style still gets resets, and text without one does not.
+    /// As in ripgrep, a part without a style still gets resets.
     pub fn new(colors: Option<&Colors>, part: Part) -> Paint {
-        match colors.map(|colors| colors.0[part as usize]) {
-            Some(style) if style != Style::default() || !matches!(part, Part::Match | Part::Highlight) => {
-                Paint { on: style.sequence(), off: RESET }
-            }
-            _ => Paint::default(),
-        }
+        colors.map_or(Paint::default(), |colors| Paint { on: colors.0[part as usize].sequence(), off: RESET })
+    }
+
+    pub fn has_style(&self) -> bool {
+        self.on.len() > RESET.len()
     }
 }

@@ -50,7 +50,7 @@ impl Layout {
         let matched = paint(Part::Match);
         let changes_matches = options.replacement.is_some() || options.window.is_some();
         let uses_matches = changes_matches
-            || !matched.on.is_empty()
+            || matched.has_style()
             || options.column
             || options.only_matching
             || options.per_match

@@ -182,7 +182,7 @@ impl Pen<'_, '_> {
     }
 
     fn highlights(&self) -> bool {
-        self.role == Role::Selected && !self.layout.highlight.on.is_empty()
+        self.role == Role::Selected && self.layout.highlight.has_style()
     }
 
     #[inline]

@@ -53,7 +53,7 @@ impl Shape<'_, '_, '_> {
     /// Writes `span` of the text as one line, with colour on `shown`.
     fn single(&mut self, span: Span, shown: &[Span]) {
         let (span, total) = (self.pen.trimmed(self.text, span), self.matches.len());
-        let has_colour = !self.pen.layout.matched.on.is_empty() && !shown.is_empty();
+        let has_colour = self.pen.layout.matched.has_style() && !shown.is_empty();
         if self.windows(span, shown) {
             return;
         }

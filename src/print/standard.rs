@@ -112,7 +112,7 @@ fn print_as_found(
     let (layout, options) = (pen.layout, &pen.layout.options);
     let place = |found: Span, offset| Place { line_number: line.number, column: Some(found.start), offset };
     let (mut count, mut stroke) = (0, None);
-    let has_colour = !layout.matched.on.is_empty();
+    let has_colour = layout.matched.has_style();
     finder.each(line, |found| {
         count += 1;
         if options.only_matching {

@@ -241,7 +241,7 @@ impl<'b, 'p, 'a> Blocks<'b, 'p, 'a> {
         let length = self.text.bytes.len();
         self.probe(length)?;
         self.close()?;
-        if self.is_at_limit() && !self.rules.invert && !self.rules.passthru {
+        if self.is_at_limit() && !self.rules.invert && self.rules.after > 0 {
             self.report()?;
             self.add_context_after_limit()?;
         } else {
@@ -260,7 +260,7 @@ impl<'b, 'p, 'a> Blocks<'b, 'p, 'a> {
                 break;
             }
             let line = Span::new(start, lines::end(bytes, start, self.rules.terminator));
-            let (alone, known) = (&bytes[line.range()], self.matches.len());
+            let (alone, known) = (self.rules.line_ending.strip(&bytes[line.range()]), self.matches.len());
             let mut keep = |found: &[Span]| {
                 self.matches
                     .extend(found.iter().map(|found| Span::new(start + found.start, start + found.end)));

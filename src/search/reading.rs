@@ -12,7 +12,7 @@ use super::chunk::Pause;
 use super::decode::{self, Decoding, DecodingReader};
 use super::input::{SearchError, Source};
 use super::mapping::Mapping;
-use super::options::{Encoding, NulCheck, SearchOptions};
+use super::options::{NulCheck, SearchOptions};
 use super::progress::Progress;
 use super::rules::OnNul;
 use super::stream::{Pace, Stream};
@@ -115,8 +115,8 @@ impl Reading<'_, '_, '_> {
         {
             sample.extend_from_slice(&start[decoding.mark..start.len().min(hint::SAMPLE_SIZE)]);
         }
-        let peeks = decoding.mark == 0 && self.options.encoding != Encoding::Raw;
-        (decoding, Windows::new(if peeks { binary::MARK_SIZE } else { binary::WINDOW }))
+
+        (decoding, Windows::new(if decoding.mark == 0 { binary::MARK_SIZE } else { binary::WINDOW }))
     }
 
     fn search_bytes(&mut self, bytes: &[u8], mapping: Option<&Mapping<'_>>) -> Result<(), SearchError> {

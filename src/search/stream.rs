@@ -83,7 +83,7 @@ impl Progress<'_, '_> {
             let released =
                 stream.windows.release(&rules, &bytes[..nul.unwrap_or(bytes.len())], stream.offset);
             let Some(nul) = nul else {
-                let is_live = stream.pace == Pace::Live;
+                let is_live = stream.pace == Pace::Live && !bytes.is_empty();
                 return Ok(if is_live {
                     stream.windows.complete_read(&rules, bytes, stream.offset)
                 } else {
