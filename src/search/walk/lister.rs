@@ -1,7 +1,7 @@
 //! Reads one directory and decides which of its entries the walk keeps.
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{self, Path};
 use std::sync::{Arc, OnceLock};
 use std::{fs, io, iter};
 
@@ -10,7 +10,7 @@ use ignore::Match;
 use super::Tree;
 use super::listing::{Ancestor, Candidate, Entry, FileKind, Listing, Place, Scratch};
 use super::root::RootKind;
-use super::rules::{Markers, Rulebook, with_separator};
+use super::rules::{Markers, Rulebook, Subject};
 use crate::search::event::{Event, Observer, Skip};
 use crate::search::platform::{self, Directory, EntryKind, FileId, path_from_bytes};
 
@@ -103,8 +103,9 @@ impl<'a> Lister<'a> {
             shown.extend_from_slice(name);
             absolute.truncate(place.absolute.len());
             absolute.extend_from_slice(name);
+            absolute.push(b'/');
             let path = &*path_from_bytes(shown);
-            match self.judge(candidate, name, path, absolute, &place) {
+            match self.judge(candidate, Subject { name, shown: path, absolute }, &place) {
                 Ok(entry) => entries.push(entry),
                 Err(Dropped::Skipped(reason)) => self.observer.notice(Event::Skipped { path, reason }),
                 Err(Dropped::Failed(cause)) => self.observer.notice(Event::Failed { path, cause: &cause }),
@@ -149,12 +150,10 @@ impl<'a> Lister<'a> {
     fn judge<'s>(
         &'s self,
         candidate: &Candidate,
-        name: &[u8],
-        path: &Path,
-        absolute: &[u8],
+        subject: Subject<'_>,
         place: &'s Place,
     ) -> Result<Entry, Dropped<'s>> {
-        let options = self.tree.options;
+        let (options, path) = (self.tree.options, subject.shown);
         let mut kind = candidate.kind;
         if kind == EntryKind::Unknown {
             kind = fs::symlink_metadata(path)?.file_type().into();
@@ -166,7 +165,7 @@ impl<'a> Lister<'a> {
                 refuse_loop(FileId::of(path)?, place)?;
             }
         }
-        self.filter(name, path, absolute, kind == EntryKind::Directory, place).map_err(Dropped::Skipped)?;
+        self.filter(subject, kind == EntryKind::Directory, place).map_err(Dropped::Skipped)?;
 
         let is_too_deep = || options.max_depth.is_some_and(|limit| place.depth + 1 >= limit);
         let is_too_large = |limit| fs::metadata(path).is_ok_and(|metadata| metadata.len() > limit);
@@ -192,28 +191,26 @@ impl<'a> Lister<'a> {
     /// The tests of a path's name, from the highest rank down.
     fn filter<'s>(
         &'s self,
-        name: &[u8],
-        path: &Path,
-        absolute: &[u8],
+        subject: Subject<'_>,
         is_directory: bool,
         place: &'s Place,
     ) -> Result<(), Skip<'s>> {
         let Tree { filter, options, .. } = self.tree;
-        match filter.globs.matched(path, is_directory) {
+        match filter.globs.matched(subject.shown, is_directory) {
             Match::Ignore(_) => return Err(Skip::Glob),
             Match::Whitelist(_) => return Ok(()),
             Match::None => {}
         }
-        let by_rule = self.rulebook.verdict(&place.rules, path, absolute, is_directory);
+        let by_rule = self.rulebook.verdict(&place.rules, subject, is_directory);
         if let Match::Ignore(rule) = by_rule {
             return Err(Skip::Rule(rule));
         }
-        let by_type = filter.types.matched(path, is_directory);
+        let by_type = filter.types.matched(subject.shown, is_directory);
         if by_type.is_ignore() {
             return Err(Skip::Type);
         }
         let is_wanted = options.hidden || by_rule.is_whitelist() || by_type.is_whitelist();
-        if name.starts_with(b".") && !is_wanted { Err(Skip::Hidden) } else { Ok(()) }
+        if subject.name.starts_with(b".") && !is_wanted { Err(Skip::Hidden) } else { Ok(()) }
     }
 
     fn surroundings(&self) -> &Surroundings {
@@ -235,4 +232,11 @@ fn refuse_loop(target: FileId, place: &Place) -> Result<(), Dropped<'static>> {
 /// The current directory has the empty path, so that paths below it have no `./`.
 fn or_dot(path: &Path) -> &Path {
     if path.as_os_str().is_empty() { Path::new(".") } else { path }
+}
+
+/// The bytes of `directory`, ready for a name to be appended. The empty path stays empty.
+fn with_separator(directory: &Path) -> Vec<u8> {
+    let bytes = directory.as_os_str().as_encoded_bytes();
+    let is_ready = bytes.last().is_none_or(|&last| path::is_separator(last.into()));
+    [bytes, if is_ready { &[] } else { path::MAIN_SEPARATOR_STR.as_bytes() }].concat()
 }

@@ -44,7 +44,7 @@ pub(super) struct Entry {
 /// What a directory hands down to those inside it.
 pub(super) struct Place {
     pub depth: usize,
-    /// The path that ignore files are matched against, with a final separator.
+    /// The path that ignore files are matched against, with a final slash.
     pub absolute: Vec<u8>,
     pub rules: Rules,
     pub device: u64,

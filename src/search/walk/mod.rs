@@ -6,6 +6,7 @@
 //! many threads use it.
 
 mod filter;
+mod ignore_file;
 mod lister;
 mod listing;
 mod options;

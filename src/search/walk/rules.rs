@@ -1,16 +1,16 @@
 //! The ignore files that are in force in a directory, and their verdict on a path.
 
 use std::fs;
-use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use ignore::Match;
 use ignore::gitignore::{Gitignore, GitignoreBuilder, Glob};
 
 use super::filter::base_directory;
+use super::ignore_file::IgnoreFile;
 use super::options::IgnoreOptions;
 use crate::search::event::{Event, Observer};
-use crate::search::platform::path_from_bytes;
 
 /// Which of the names that bear on ignoring a directory may hold. A listing tells this for
 /// free, where trying to open each name would cost most directories five failed system calls.
@@ -55,8 +55,17 @@ struct Level {
     above: Option<Arc<Level>>,
     /// Where, in an absolute path below this directory, the part relative to it starts.
     start: usize,
-    files: [Option<Gitignore>; KINDS],
+    files: [Option<IgnoreFile>; KINDS],
     is_repository: bool,
+}
+
+/// An entry of a directory, in the three spellings that filters match against.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'a> {
+    pub name: &'a [u8],
+    pub shown: &'a Path,
+    /// As [`Rulebook::above`] began it, with `/` before and after each name.
+    pub absolute: &'a [u8],
 }
 
 /// Reads ignore files as a walk comes to them.
@@ -73,22 +82,22 @@ impl<'a> Rulebook<'a> {
         Rulebook { options, named, global: OnceLock::new(), observer }
     }
 
-    /// The rules that a root inherits, and its absolute path with a final separator.
+    /// The rules that a root inherits, and its absolute path with a final slash.
     pub fn above(&self, root: &Path) -> (Rules, Vec<u8>) {
         let mut rules = Rules::default();
         let IgnoreOptions { parents, dot, git, .. } = self.options;
         let real = if git || parents && dot { root.canonicalize().ok() } else { None };
-        let Some(real) = real else { return (rules, Vec::new()) };
+        let Some(real) = real else { return (rules, b"/".into()) };
         // Even where the parents' rules do not count, one of them may be the repository.
         let markers =
             if parents { Markers::UNKNOWN } else { Markers { git: true, jj: true, ..Markers::default() } };
         for parent in real.ancestors().skip(1).collect::<Vec<_>>().into_iter().rev() {
-            rules = self.level(&rules, parent, with_separator(parent).len(), markers, true);
+            rules = self.level(&rules, parent, with_slash(parent).len(), markers, true);
         }
-        (rules, with_separator(&real))
+        (rules, with_slash(&real))
     }
 
-    /// The rules inside `directory`, whose absolute path with its final separator is `start` long.
+    /// The rules inside `directory`, whose absolute path with its final slash is `start` long.
     pub fn inside(&self, above: &Rules, directory: &Path, start: usize, markers: Markers) -> Rules {
         if markers == Markers::default() {
             above.clone()
@@ -133,20 +142,9 @@ impl<'a> Rulebook<'a> {
     }
 
     /// A file that cannot be read has no rules, as for git.
-    fn read(&self, path: &Path, above_root: bool) -> Option<Gitignore> {
-        // Opening a FIFO of this name would wait for ever.
-        if !path.is_file() {
-            return None;
-        }
-        let report = |cause: &ignore::Error| {
-            if !cause.is_io() {
-                self.observer.notice(Event::BadRules { cause, above_root });
-            }
-        };
-        let mut builder = GitignoreBuilder::new(".");
-        builder.case_insensitive(self.options.caseless).inspect_err(|cause| report(cause)).ok()?;
-        builder.add(path).inspect(report);
-        builder.build().inspect_err(report).ok().filter(|file| !file.is_empty())
+    fn read(&self, path: &Path, above_root: bool) -> Option<IgnoreFile> {
+        let report = |cause| self.observer.notice(Event::BadRules { cause: &cause, above_root });
+        IgnoreFile::new(path, &read_regular(path)?, self.options.caseless, report)
     }
 
     fn global(&self) -> &Gitignore {
@@ -161,21 +159,22 @@ impl<'a> Rulebook<'a> {
         })
     }
 
-    /// `shown` and `absolute` are the same path, as it is printed and as [`Rulebook::above`] began it.
     pub fn verdict<'r>(
         &'r self,
         rules: &'r Rules,
-        shown: &Path,
-        absolute: &[u8],
+        subject: Subject<'_>,
         is_directory: bool,
     ) -> Match<&'r Glob> {
+        let Subject { name, shown, absolute } = subject;
+        let fenced = &absolute[absolute.len() - name.len() - 2..];
+        let report = |cause| self.observer.notice(Event::BadRules { cause: &cause, above_root: false });
         let (mut best, mut kinds_left) = (Match::None, KINDS);
         let mut next = rules.nearest.as_deref();
         while let Some(level) = next {
-            let relative = path_from_bytes(&absolute[level.start..]);
-            let verdicts = level.files[..kinds_left].iter().enumerate();
-            let mut verdicts = verdicts
-                .filter_map(|(kind, file)| Some((kind, file.as_ref()?.matched(&relative, is_directory))));
+            let relative = &absolute[level.start..absolute.len() - 1];
+            let mut verdicts = level.files[..kinds_left].iter().enumerate().filter_map(|(kind, file)| {
+                Some((kind, file.as_ref()?.matched(relative, fenced, is_directory, report)))
+            });
             if let Some((kind, verdict)) = verdicts.find(|(_, verdict)| !verdict.is_none()) {
                 // Further up, only a kind of higher rank can overrule this.
                 (best, kinds_left) = (verdict, kind);
@@ -196,20 +195,20 @@ impl<'a> Rulebook<'a> {
     }
 }
 
-/// The bytes of `directory`, ready for a name to be appended. The empty path stays empty.
-pub(super) fn with_separator(directory: &Path) -> Vec<u8> {
-    let mut bytes = directory.as_os_str().as_encoded_bytes().to_vec();
-    if bytes.last().is_some_and(|&last| !std::path::is_separator(last.into())) {
-        bytes.push(MAIN_SEPARATOR as u8);
-    }
-    bytes
+fn with_slash(directory: &Path) -> Vec<u8> {
+    let bytes = directory.as_os_str().as_encoded_bytes();
+    [bytes.strip_suffix(b"/").unwrap_or(bytes), b"/"].concat()
+}
+
+/// Opening a FIFO of the same name would wait for ever.
+fn read_regular(path: &Path) -> Option<Vec<u8>> {
+    path.is_file().then(|| fs::read(path))?.ok()
 }
 
 /// The data of the main work tree, if `top` is a linked one, whose `.git` is a file that points there.
 fn common_git_directory(top: &Path) -> Option<PathBuf> {
-    let first_line = |path: PathBuf| {
-        Some(path.is_file().then(|| fs::read_to_string(path))?.ok()?.lines().next()?.to_owned())
-    };
+    let first_line =
+        |path: PathBuf| Some(str::from_utf8(&read_regular(&path)?).ok()?.lines().next()?.to_owned());
     let own = top.join(first_line(top.join(".git"))?.strip_prefix("gitdir: ")?);
     Some(own.join(first_line(own.join("commondir"))?))
 }
