@@ -11,10 +11,12 @@ mod messages;
 mod operands;
 mod parse;
 mod settings;
+mod signals;
 mod status;
 mod tasks;
 
 use std::env;
+use std::io::{self, IsTerminal};
 
 use error::Error;
 use messages::Messages;
@@ -29,7 +31,14 @@ fn run() -> Result<Status, Error> {
     let command_line: Vec<_> = env::args_os().skip(1).collect();
     let args = config::read_args(&command_line)?;
     let messages = Messages::new(&args);
-    match Settings::new(args, &messages)? {
+    let settings = Settings::new(args, &messages)?;
+    if let Settings::ListFiles(files) | Settings::Search(files, _) = &settings {
+        signals::survive_lost_pages();
+        if files.print.colors.is_some() && io::stdout().is_terminal() {
+            signals::reset_colors_on_interrupt(files.print.hyperlinks.is_some());
+        }
+    }
+    match settings {
         Settings::About(about) => tasks::describe(about),
         Settings::Generate(document) => tasks::print(&manual::generate(document)),
         Settings::ListTypes(types) => tasks::list_types(&types),

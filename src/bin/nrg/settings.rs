@@ -8,7 +8,7 @@ use ignore::types::FileTypeDef;
 use nerode::print::{Hyperlinks, Mode, PrintOptions};
 use nerode::search::files::{Converter, RunOptions};
 use nerode::search::query::{LineEnding, Query};
-use nerode::search::walk::{Filter, Order, Root, WalkOptions};
+use nerode::search::walk::{Filter, Order, Root, Sort, SortKey, WalkOptions};
 use nerode::search::{BinaryMode, HintOptions, NulCheck, SearchOptions, platform};
 
 use crate::args::{About, Args, Buffering, ColorChoice, Conversion, Document, Engine, Scope, Task};
@@ -90,6 +90,9 @@ fn files(args: &mut Args, mut operands: Operands, messages: &Messages) -> Result
     messages.debug(format_args!("using up to {threads} threads"));
     let only_files = || roots.len() <= OPERANDS_KEPT_IN_ORDER && !roots.iter().any(Root::is_directory);
     let order = match args.sort {
+        Some(Sort { key: SortKey::Created, .. }) if !keeps_creation_times(&roots) => {
+            return Err(Error::Usage("cannot sort by creation time: this file system does not record it"));
+        }
         Some(sort) => Order::Sorted(sort),
         None if threads == 1 || only_files() => Order::Listed,
         None => Order::Any,
@@ -110,6 +113,12 @@ fn files(args: &mut Args, mut operands: Operands, messages: &Messages) -> Result
         roots,
         implicit_root,
     })
+}
+
+fn keeps_creation_times(roots: &[Root]) -> bool {
+    let first = roots.first().map(Root::path).filter(|path| !path.as_os_str().is_empty());
+    // A path that cannot be examined gets its own message later.
+    first.unwrap_or(".".as_ref()).metadata().map_or(true, |metadata| metadata.created().is_ok())
 }
 
 fn thread_count(args: &Args, roots: &[Root]) -> usize {

@@ -51,7 +51,7 @@ impl Root {
         if let Ok(RootKind::File { size }) = self.kind() { Some(*size) } else { None }
     }
 
-    pub(super) fn path(&self) -> &Path {
+    pub fn path(&self) -> &Path {
         &self.path
     }
 

@@ -75,6 +75,15 @@ pub(super) const FLAGS: &[Flag] = &[
     Flag::switch("max-columns-preview", |args, on| args.print.max_columns_preview = on)
         .negation("no-max-columns-preview")
         .summary("Under -M, print the start of a long line"),
+    Flag::value("window", "NUM", |args, value| {
+        args.print.window = Some(value.number()?);
+        Ok(())
+    })
+    .summary("Show only NUM characters on each side of a match")
+    .details(
+        "An ellipsis marks each place where text was cut. It makes minified files and giant lines \
+         readable.",
+    ),
     Flag::switch("trim", |args, on| args.print.trim = on)
         .negation("no-trim")
         .summary("Drop ASCII white space from the start of lines"),
