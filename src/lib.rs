@@ -1,6 +1,14 @@
 //! A text search engine built on derivatives and minimal DFAs.
 
+mod automaton;
+mod byte_set;
+mod derive;
+mod error;
+mod regex;
+mod scan;
 mod span;
+mod syntax;
+mod utf8;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -11,3 +19,4 @@ pub mod search;
 
 #[doc(hidden)]
 pub use span::Span;
+pub use error::{Error, ErrorKind};

@@ -1,0 +1,338 @@
+//! A DFA whose transitions are derived when a search first takes them.
+//!
+//! When its memory is spent it forgets everything but the state in hand and goes on. At worst
+//! every symbol then costs one derivative, so time stays linear in the text.
+
+use std::sync::Arc;
+
+use super::state::{Residuals, StateTable};
+use crate::derive::{Deriver, Expression, Pass, Place, Symbol};
+use crate::syntax::Kind;
+
+/// The question that a DFA answers, which decides what its states must keep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    /// Is there a match? Order is irrelevant, and the first end found settles it.
+    Any,
+    /// Where do matches end? Order is irrelevant.
+    All,
+    /// Where does the preferred match end? Residuals keep their order, cut below one that accepts.
+    First,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Start {
+    /// The match starts at the first position.
+    Anchored,
+    /// It starts anywhere.
+    Seeking,
+}
+
+/// The offset of a state's row. It is good only until the DFA next derives from another state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct StateId(u32);
+
+impl StateId {
+    /// Where a table of rows has this state's entry for `symbol`.
+    #[inline]
+    pub fn slot(self, symbol: Symbol) -> usize {
+        self.0 as usize + symbol.index()
+    }
+}
+
+/// A target state, and what a search must notice on the way to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Transition(u32);
+
+impl Transition {
+    pub const UNKNOWN: Transition = Transition(1 << 31);
+    const DEAD: u32 = 1 << 30;
+    const ACCEPTS: u32 = 1 << 29;
+    const IDLE: u32 = 1 << 28;
+    const ANEW: u32 = 1 << 27;
+    const ORIGINAL: u32 = 1 << 26;
+    const TARGET: u32 = Transition::ORIGINAL - 1;
+
+    #[inline]
+    pub fn target(self) -> StateId {
+        StateId(self.0 & Transition::TARGET)
+    }
+
+    #[inline]
+    pub fn is_unknown(self) -> bool {
+        self.0 & Transition::UNKNOWN.0 != 0
+    }
+
+    /// No later match is possible.
+    #[inline]
+    pub fn is_dead(self) -> bool {
+        self.0 & Transition::DEAD != 0
+    }
+
+    /// A match ended just before the symbol.
+    #[inline]
+    pub fn accepts(self) -> bool {
+        self.0 & Transition::ACCEPTS != 0
+    }
+
+    /// No match is under way after the symbol, and the search is still seeking one.
+    #[inline]
+    pub fn is_idle(self) -> bool {
+        self.0 & Transition::IDLE != 0
+    }
+
+    /// Whatever began before the symbol has failed: a search notes this position as its start.
+    #[inline]
+    pub fn starts_anew(self) -> bool {
+        self.0 & Transition::ANEW != 0
+    }
+
+    /// The accepted match began at the noted start, so no backward pass is needed to find it.
+    #[inline]
+    pub fn accepts_original(self) -> bool {
+        self.0 & Transition::ORIGINAL != 0
+    }
+
+    /// Unknown, dead, or idle if that matters: one test keeps a scan loop to one branch.
+    #[inline]
+    pub fn interrupts(self, if_idle: bool) -> bool {
+        self.0 & (Transition::UNKNOWN.0 | Transition::DEAD | u32::from(if_idle) * Transition::IDLE) != 0
+    }
+}
+
+pub struct LazyDfa {
+    goal: Goal,
+    deriver: Deriver,
+    pass: Pass,
+    states: StateTable,
+    /// One row for each state: a column for each symbol, then one for each condition.
+    table: Vec<Transition>,
+    row_len: usize,
+    starts: [[Option<StateId>; 8]; 2],
+    budget: usize,
+    resets: u64,
+    /// The state in hand, and its successor.
+    current: Residuals,
+    next: Residuals,
+    /// See [`LazyDfa::remember`].
+    remembered: Residuals,
+}
+
+impl LazyDfa {
+    /// `budget` is in bytes.
+    pub fn new(expression: Arc<Expression>, goal: Goal, budget: usize) -> LazyDfa {
+        LazyDfa {
+            goal,
+            row_len: expression.alphabet.len() + expression.conditions.len(),
+            deriver: Deriver::new(expression),
+            pass: Pass::default(),
+            states: StateTable::default(),
+            table: Vec::new(),
+            starts: [[None; 8]; 2],
+            // Row offsets must fit in a transition.
+            budget: budget.min(Transition::TARGET as usize * 3),
+            resets: 0,
+            current: Residuals::default(),
+            next: Residuals::default(),
+            remembered: Residuals::default(),
+        }
+    }
+
+    pub fn expression(&self) -> &Arc<Expression> {
+        self.deriver.expression()
+    }
+
+    /// How often the states have been forgotten.
+    pub fn resets(&self) -> u64 {
+        self.resets
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    /// States are numbered from 0 as they appear.
+    pub fn number(&self, state: StateId) -> usize {
+        state.0 as usize / self.row_len
+    }
+
+    pub fn state(&self, number: usize) -> StateId {
+        StateId((number * self.row_len) as u32)
+    }
+
+    /// The rows, for a loop that calls [`LazyDfa::next`] only at an unknown transition.
+    #[inline]
+    pub fn table(&self) -> &[Transition] {
+        &self.table
+    }
+
+    /// The state at a position that follows a character of kind `before`.
+    #[inline]
+    pub fn start(&mut self, start: Start, before: Kind) -> StateId {
+        self.starts[start as usize][before as usize].unwrap_or_else(|| self.add_start(start, before))
+    }
+
+    #[cold]
+    fn add_start(&mut self, start: Start, before: Kind) -> StateId {
+        let expression = self.deriver.expression();
+        self.next = Residuals::new(expression.context(before), start == Start::Seeking);
+        if start == Start::Anchored {
+            self.next.terms.push(expression.root);
+            self.next.header.original = u32::from(self.goal == Goal::First);
+        }
+        let state = self.intern_next();
+        self.starts[start as usize][before as usize] = Some(state);
+        state
+    }
+
+    #[inline]
+    pub fn next(&mut self, state: StateId, symbol: Symbol) -> Transition {
+        let known = self.table[state.slot(symbol)];
+        if known.is_unknown() { self.derive(state, symbol) } else { known }
+    }
+
+    /// `state`, told that the expression's condition at `index` holds at the coming position.
+    #[inline]
+    pub fn mark(&mut self, state: StateId, index: usize) -> StateId {
+        let column = self.row_len - self.expression().conditions.len() + index;
+        let known = self.table[state.0 as usize + column];
+        if !known.is_unknown() {
+            return known.target();
+        }
+        let state = self.take_in_hand(state);
+        self.next.clone_from(&self.current);
+        self.next.marks.push(index as u32);
+        let marked = self.intern_next();
+        self.table[state.0 as usize + column] = Transition(marked.0);
+        marked
+    }
+
+    /// `state`, with no more matches starting; `None` if none is under way.
+    pub fn stop_seeking(&mut self, state: StateId) -> Option<StateId> {
+        self.take_in_hand(state);
+        std::mem::swap(&mut self.next, &mut self.current);
+        self.next.header.seeking = false;
+        (!self.next.live().is_empty()).then(|| self.intern_next())
+    }
+
+    /// Keeps the residuals of `state`, across resets too, for [`LazyDfa::doom`].
+    pub fn remember(&mut self, state: StateId) {
+        self.states.load(self.number(state), &mut self.remembered);
+    }
+
+    pub fn has_doomed(&self, state: StateId) -> bool {
+        self.states.header(self.number(state)).doomed > 0
+    }
+
+    pub fn remembers_any(&self) -> bool {
+        !self.remembered.terms.is_empty()
+    }
+
+    /// `state` without the remembered residuals, which were seen to fail from this position, and
+    /// whether anything is left of it. `state` must have no doomed residuals of its own.
+    pub fn doom(&mut self, state: StateId) -> (StateId, bool) {
+        self.take_in_hand(state);
+        let (next, current) = (&mut self.next, &self.current);
+        next.marks.clear();
+        next.terms.clone_from(&self.remembered.terms);
+        next.terms.sort_unstable();
+        let doomed = next.terms.len();
+        next.header = current.header;
+        (next.header.doomed, next.header.original) = (doomed as u32, 0);
+        for (rank, term) in current.live().iter().enumerate() {
+            if next.terms[..doomed].binary_search(term).is_err() {
+                next.terms.push(*term);
+                next.header.original += u32::from(rank < current.header.original as usize);
+            }
+        }
+        let alive = next.header.seeking || !next.live().is_empty();
+        (self.intern_next(), alive)
+    }
+
+    #[cold]
+    fn derive(&mut self, state: StateId, symbol: Symbol) -> Transition {
+        let state = self.take_in_hand(state);
+        let tags = self.derive_next(symbol);
+        let transition = Transition(self.intern_next().0 | tags);
+        self.table[state.slot(symbol)] = transition;
+        transition
+    }
+
+    /// Sets `next` to the derivative of `current`, and returns the transition's tags.
+    fn derive_next(&mut self, symbol: Symbol) -> u32 {
+        let LazyDfa { deriver, pass, current, next, goal, .. } = self;
+        let (header, list) = (current.header, &mut next.terms);
+        let place = Place { before: header.before, symbol, marks: &current.marks };
+        let cut = *goal != Goal::All;
+        list.clear();
+        deriver.begin(pass);
+
+        for &term in &current.terms[..header.doomed as usize] {
+            deriver.extend(pass, term, place, false, list);
+        }
+        list.sort_unstable();
+        let (doomed, mut original, mut tags) = (list.len(), 0, 0);
+        for (rank, &term) in current.live().iter().enumerate() {
+            let accepts = deriver.extend(pass, term, place, cut, list);
+            if rank < header.original as usize {
+                original = list.len() - doomed;
+                tags |= if accepts { Transition::ORIGINAL } else { 0 };
+            }
+            tags |= if accepts { Transition::ACCEPTS } else { 0 };
+            if accepts && cut {
+                break;
+            }
+        }
+        let expression = Arc::clone(deriver.expression());
+        if header.seeking && !(cut && tags != 0) {
+            let anew = *goal == Goal::First && list.len() == doomed;
+            let accepts = deriver.extend(pass, expression.root, place, cut, list);
+            tags |= if accepts { Transition::ACCEPTS } else { 0 };
+            if anew {
+                original = list.len() - doomed;
+                tags |= Transition::ANEW | if accepts { Transition::ORIGINAL } else { 0 };
+            }
+        }
+
+        let settled = cut && tags & Transition::ACCEPTS != 0;
+        match goal {
+            Goal::Any if settled => list.clear(),
+            Goal::Any | Goal::All => list.sort_unstable(),
+            Goal::First => {}
+        }
+        next.marks.clear();
+        next.header.before = expression.context(expression.alphabet.kind(symbol));
+        next.header.seeking = header.seeking && !settled;
+        (next.header.doomed, next.header.original) = (doomed as u32, original as u32);
+        match (next.live().is_empty(), next.header.seeking) {
+            (false, _) => tags,
+            (true, true) => tags | Transition::IDLE,
+            (true, false) => tags | Transition::DEAD,
+        }
+    }
+
+    /// Loads `state` into `current`, and makes room for a new one. Returns the state's id, which
+    /// is new if the others had to be forgotten.
+    fn take_in_hand(&mut self, state: StateId) -> StateId {
+        self.states.load(self.number(state), &mut self.current);
+        let terms = self.deriver.memory();
+        if self.table.len() * size_of::<Transition>() + self.states.memory() + terms <= self.budget {
+            return state;
+        }
+        if terms > self.budget / 2 {
+            self.deriver.prune(&mut [&mut self.current.terms, &mut self.remembered.terms]);
+        }
+        self.resets += 1;
+        self.states.clear();
+        self.table.clear();
+        self.starts = [[None; 8]; 2];
+        self.next.clone_from(&self.current);
+        self.intern_next()
+    }
+
+    fn intern_next(&mut self) -> StateId {
+        let number = self.states.intern(&self.next);
+        self.table.resize(self.states.len() * self.row_len, Transition::UNKNOWN);
+        self.state(number)
+    }
+}

@@ -1,0 +1,18 @@
+//! Lazy and complete DFAs, Hopcroft's minimization, and the transition monoid.
+//!
+//! An assertion needs the character after a position, so a match shows one symbol late: it is
+//! a transition that accepts, meaning that a match ended just before its symbol.
+
+mod byte_table;
+mod complete;
+mod lazy;
+mod minimize;
+mod monoid;
+mod state;
+mod trace;
+
+pub use byte_table::{AfterHit, ByteTable, Row, Source};
+pub use complete::{Dfa, State};
+pub use lazy::{Goal, LazyDfa, Start, StateId, Transition};
+pub use monoid::Transformation;
+pub use trace::Tracer;

@@ -1,0 +1,284 @@
+//! The derivative of a term, as a list of residuals in order of preference.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::term::{Repeat, SetId, Term, Terms};
+use super::{Expression, Symbol, TermId};
+use crate::syntax::Kind;
+
+/// Where a derivative is taken: all that an assertion there can depend on.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    pub before: Kind,
+    /// The symbol to derive by.
+    pub symbol: Symbol,
+    /// The conditions that hold here.
+    pub marks: &'a [u32],
+}
+
+/// What a derivative reports, with the capture slots that were saved on the way to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reached {
+    Residual(TermId),
+    /// The term is nullable here: it matches without the symbol.
+    End,
+}
+
+/// A term unfolded by one level into its first move and what follows it.
+#[derive(Clone, Copy, Debug)]
+enum Step {
+    Unknown,
+    Fail,
+    Accept,
+    Read(SetId, TermId),
+    Save(u32, TermId),
+    Go(TermId),
+    /// The first is preferred.
+    Either(TermId, TermId),
+    /// The first is an assertion, a trie or a Boolean term, which needs the place.
+    Consult(TermId, TermId),
+}
+
+/// The working memory for deriving one list. Each term is unfolded and each residual reported at
+/// most once in a pass, which keeps the first of equal entries and ends loops that read nothing.
+#[derive(Default)]
+pub struct Pass {
+    /// For each term, the number of the last pass that unfolded it and that reported it.
+    seen: Vec<[u32; 2]>,
+    number: u32,
+    /// Terms yet to unfold, with the length of `saved` on the way to each.
+    stack: Vec<(TermId, usize)>,
+    saved: Vec<u32>,
+}
+
+const UNFOLDED: usize = 0;
+const REPORTED: usize = 1;
+
+impl Pass {
+    fn begin(&mut self) {
+        if self.number == u32::MAX {
+            *self = Pass::default();
+        }
+        self.number += 1;
+    }
+
+    #[inline]
+    fn is_first(&mut self, term: TermId, what: usize) -> bool {
+        if self.seen.len() <= term.index() {
+            self.seen.resize((term.index() + 1).next_multiple_of(64), [0; 2]);
+        }
+        std::mem::replace(&mut self.seen[term.index()][what], self.number) != self.number
+    }
+}
+
+/// Takes derivatives of one expression, and owns the terms that they create.
+pub struct Deriver {
+    expression: Arc<Expression>,
+    terms: Terms,
+    steps: Vec<Step>,
+    /// Spare passes for the sides of Boolean terms.
+    inner_passes: Vec<Pass>,
+    /// Boolean terms already derived in this pass, and whether each was nullable.
+    booleans: FxHashMap<TermId, (TermId, bool)>,
+}
+
+impl Deriver {
+    pub fn new(expression: Arc<Expression>) -> Deriver {
+        let terms = expression.terms.clone();
+        Deriver { expression, terms, steps: Vec::new(), inner_passes: Vec::new(), booleans: FxHashMap::default() }
+    }
+
+    pub fn expression(&self) -> &Arc<Expression> {
+        &self.expression
+    }
+
+    /// Bytes held by the terms that derivatives created.
+    pub fn memory(&self) -> usize {
+        const PER_TERM: usize = size_of::<Term>() + size_of::<Step>() + 16;
+        (self.terms.len() - self.expression.terms.len()) * PER_TERM
+    }
+
+    /// Drops the created terms that `kept` do not need, and renumbers `kept`.
+    pub fn prune(&mut self, kept: &mut [&mut [TermId]]) {
+        self.terms = self.terms.pruned(&self.expression.terms, kept);
+        self.steps.clear();
+    }
+
+    /// Starts on a new list. All its terms must be derived at one place.
+    pub fn begin(&mut self, pass: &mut Pass) {
+        pass.begin();
+        self.booleans.clear();
+    }
+
+    /// Reports what `term` reaches at `place`, the preferred first, and says whether it is
+    /// nullable there. With `cut`, nothing less preferred than the end is reported.
+    pub fn derivative(
+        &mut self,
+        pass: &mut Pass,
+        term: TermId,
+        place: Place<'_>,
+        cut: bool,
+        report: &mut impl FnMut(Reached, &[u32]),
+    ) -> bool {
+        let mut nullable = false;
+        let mut next = Some(term);
+        pass.saved.clear();
+        loop {
+            let Some(term) = next.take().or_else(|| {
+                let (term, saves) = pass.stack.pop()?;
+                pass.saved.truncate(saves);
+                Some(term)
+            }) else {
+                return nullable;
+            };
+            if !pass.is_first(term, UNFOLDED) {
+                continue;
+            }
+            let mut residual = TermId::NOTHING;
+            match self.step(term) {
+                Step::Unknown | Step::Fail => {}
+                Step::Accept => {
+                    nullable = true;
+                    report(Reached::End, &pass.saved);
+                    if cut {
+                        pass.stack.clear();
+                    }
+                }
+                Step::Read(set, rest) if self.expression.sets[set.0 as usize].contains(place.symbol) => residual = rest,
+                Step::Read(..) => {}
+                Step::Save(slot, rest) => {
+                    pass.saved.push(slot);
+                    next = Some(rest);
+                }
+                Step::Go(rest) => next = Some(rest),
+                Step::Either(first, second) => {
+                    pass.stack.push((second, pass.saved.len()));
+                    next = Some(first);
+                }
+                Step::Consult(head, rest) => {
+                    // Going on inside the head comes first, so a Boolean term prefers its longest match.
+                    let (left, head_nullable) = self.consult(head, place);
+                    residual = self.terms.concat(left, rest);
+                    next = head_nullable.then_some(rest);
+                }
+            }
+            if residual != TermId::NOTHING && pass.is_first(residual, REPORTED) {
+                report(Reached::Residual(residual), &pass.saved);
+            }
+        }
+    }
+
+    /// The derivative of any term as one term, in which order is lost, and whether it is nullable.
+    fn consult(&mut self, term: TermId, place: Place<'_>) -> (TermId, bool) {
+        let alphabet = &self.expression.alphabet;
+        match self.terms.get(term) {
+            Term::Look(look) => return (TermId::NOTHING, look.holds(place.before, alphabet.kind(place.symbol))),
+            Term::Condition(index) => return (TermId::NOTHING, place.marks.contains(&index)),
+            Term::Words(branch) => {
+                let narrowed = self.expression.word_lists[branch.list as usize].narrow(branch, place.symbol);
+                return (narrowed.map_or(TermId::NOTHING, |branch| self.terms.intern(Term::Words(branch))), false);
+            }
+            _ => {}
+        }
+        self.boolean(term, place)
+    }
+
+    /// Brzozowski's derivative. Alternatives are sorted, so that equal sets are equal terms.
+    fn boolean(&mut self, term: TermId, place: Place<'_>) -> (TermId, bool) {
+        if let Some(&known) = self.booleans.get(&term) {
+            return known;
+        }
+        let derived = match self.terms.get(term) {
+            Term::And(a, b) => {
+                let ((a, a_nullable), (b, b_nullable)) = (self.boolean(a, place), self.boolean(b, place));
+                (self.terms.and(a, b), a_nullable && b_nullable)
+            }
+            Term::Not(body) => {
+                let (body, nullable) = self.boolean(body, place);
+                (self.terms.intern(Term::Not(body)), !nullable)
+            }
+            _ => {
+                let (mut pass, mut residuals) = (self.inner_passes.pop().unwrap_or_default(), Vec::new());
+                pass.begin();
+                let nullable = self.derivative(&mut pass, term, place, false, &mut collect_into(&mut residuals));
+                self.inner_passes.push(pass);
+                residuals.sort_unstable();
+                (self.terms.alternatives(&residuals, 0), nullable)
+            }
+        };
+        self.booleans.insert(term, derived);
+        derived
+    }
+
+    /// Appends the residuals of `term` to `list`. See [`Deriver::derivative`].
+    #[inline]
+    pub fn extend(&mut self, pass: &mut Pass, term: TermId, place: Place<'_>, cut: bool, list: &mut Vec<TermId>) -> bool {
+        self.derivative(pass, term, place, cut, &mut collect_into(list))
+    }
+
+    #[inline]
+    fn step(&mut self, term: TermId) -> Step {
+        match self.steps.get(term.index()) {
+            None | Some(Step::Unknown) => {
+                let step = self.unfold(term);
+                self.steps.resize(self.terms.len(), Step::Unknown);
+                self.steps[term.index()] = step;
+                step
+            }
+            Some(&step) => step,
+        }
+    }
+
+    #[cold]
+    fn unfold(&mut self, term: TermId) -> Step {
+        let terms = &mut self.terms;
+        let (mut head, mut rest) = (term, TermId::EMPTY);
+        while let Term::Concat(first, second) = terms.get(head) {
+            (head, rest) = (first, terms.concat(second, rest));
+        }
+        // Reach each place by one term only, or a pass would not notice that it had come round.
+        let plain = terms.concat(head, rest);
+        if plain != term {
+            return Step::Go(plain);
+        }
+        match terms.get(head) {
+            Term::Nothing | Term::Concat(..) => Step::Fail,
+            Term::Empty => Step::Accept,
+            Term::Set(set) => Step::Read(set, rest),
+            Term::Save(slot) => Step::Save(slot, rest),
+            Term::Look(_) | Term::Condition(_) | Term::And(..) | Term::Not(_) => Step::Consult(head, rest),
+            Term::Or(first, second, _) => Step::Either(terms.concat(first, rest), terms.concat(second, rest)),
+            Term::Repeat(repeat) => {
+                let fewer = Repeat { min: repeat.min.saturating_sub(1), max: repeat.max.map(|max| max - 1), ..repeat };
+                let fewer = terms.repeat(fewer);
+                let after_turn = terms.concat(fewer, rest);
+                let turn = terms.concat(repeat.body, after_turn);
+                match (repeat.min, repeat.greedy) {
+                    (1.., _) => Step::Go(turn),
+                    (0, true) => Step::Either(turn, rest),
+                    (0, false) => Step::Either(rest, turn),
+                }
+            }
+            Term::Words(branch) => {
+                let Some((better, ends, worse)) = self.expression.word_lists[branch.list as usize].split_at_end(branch)
+                else {
+                    return Step::Consult(head, rest);
+                };
+                let [better, worse] =
+                    [better, worse].map(|words| words.map_or(TermId::NOTHING, |words| terms.intern(Term::Words(words))));
+                let choices = terms.alternatives(&[better, if ends { TermId::EMPTY } else { TermId::NOTHING }, worse], 0);
+                Step::Go(terms.concat(choices, rest))
+            }
+        }
+    }
+}
+
+fn collect_into(list: &mut Vec<TermId>) -> impl FnMut(Reached, &[u32]) {
+    |reached, _| {
+        if let Reached::Residual(term) = reached {
+            list.push(term);
+        }
+    }
+}

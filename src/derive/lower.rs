@@ -1,0 +1,253 @@
+//! Turns a tree into terms over an alphabet.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::alphabet::{byte_codes, byte_sequences, char_codes};
+use super::term::{Identity, Repeat, SetId, SymbolSet, Term, Terms};
+use super::words::WordList;
+use super::{Alphabet, TermId, Unit};
+use crate::syntax::{self, CharSet, Direction, Fold, Kind, Literal, Look, Node};
+
+/// Neighbouring literal branches that make a trie. Fewer are as quick to derive one by one.
+const MIN_WORDS: usize = 8;
+
+/// A pattern as terms. It never changes, and automata on many threads share it.
+#[derive(Debug)]
+pub struct Expression {
+    pub(super) terms: Terms,
+    pub(super) sets: Vec<SymbolSet>,
+    pub(super) word_lists: Vec<WordList>,
+    pub root: TermId,
+    pub alphabet: Arc<Alphabet>,
+    /// The conditions that it reads, by their numbers in the pattern. A term names one by its
+    /// index here.
+    pub conditions: Vec<usize>,
+    /// For each kind of previous character, the first kind that the assertions take alike.
+    contexts: [Kind; 8],
+}
+
+impl Expression {
+    /// As much as a state must remember of the previous character.
+    #[inline]
+    pub fn context(&self, before: Kind) -> Kind {
+        self.contexts[before as usize]
+    }
+}
+
+/// Whether a node's truth at each position is found by a pass of its own, and not by the automaton.
+pub fn is_condition(node: &Node, unit: Unit) -> bool {
+    match node {
+        Node::Around(_) => true,
+        Node::Look(look) => unit == Unit::Byte && look.needs_characters(),
+        _ => false,
+    }
+}
+
+/// How to lower a tree.
+pub struct Lowering<'a> {
+    pub alphabet: &'a Arc<Alphabet>,
+    /// Every node of the pattern for which [`is_condition`] holds.
+    pub conditions: &'a [Node],
+    pub direction: Direction,
+    pub captures: bool,
+}
+
+impl Lowering<'_> {
+    pub fn lower(&self, node: &Node) -> Expression {
+        let mut builder = Builder {
+            how: self,
+            out: Expression {
+                terms: Terms::new(),
+                sets: Vec::new(),
+                word_lists: Vec::new(),
+                root: TermId::NOTHING,
+                alphabet: Arc::clone(self.alphabet),
+                conditions: Vec::new(),
+                contexts: Kind::ALL,
+            },
+            classes: FxHashMap::default(),
+            letters: FxHashMap::default(),
+            ranges: FxHashMap::default(),
+            looks: Vec::new(),
+            identities: 0,
+        };
+        let root = builder.node(node, Scope { captures: self.captures, in_empty_loop: false });
+        let alike = |a, b| {
+            builder.looks.iter().all(|look| Kind::ALL.iter().all(|&after| look.holds(a, after) == look.holds(b, after)))
+        };
+        let contexts = Kind::ALL.map(|kind| Kind::ALL.into_iter().find(|&first| alike(first, kind)).unwrap_or(kind));
+        Expression { root, contexts, ..builder.out }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Scope {
+    captures: bool,
+    in_empty_loop: bool,
+}
+
+struct Builder<'a> {
+    how: &'a Lowering<'a>,
+    out: Expression,
+    classes: FxHashMap<*const CharSet, TermId>,
+    letters: FxHashMap<(char, Fold), TermId>,
+    ranges: FxHashMap<(u32, u32), TermId>,
+    looks: Vec<Look>,
+    identities: Identity,
+}
+
+impl Builder<'_> {
+    fn node(&mut self, node: &Node, scope: Scope) -> TermId {
+        let uncaptured = Scope { captures: false, ..scope };
+        match node {
+            Node::Empty => TermId::EMPTY,
+            Node::Literal(Literal { text, fold }) => {
+                let letters = text.chars().map(|c| self.letter(c, *fold)).collect();
+                self.sequence(letters)
+            }
+            Node::Chars(set) => self.class(set),
+            Node::Bytes(set) => self.set(&byte_codes(**set)),
+            Node::Look(look) if !is_condition(node, self.how.alphabet.unit()) => self.look(*look),
+            Node::Look(_) | Node::Around(_) => self.condition(node),
+            Node::Concat(parts) => {
+                let parts = parts.iter().map(|part| self.node(part, scope)).collect();
+                self.sequence(parts)
+            }
+            Node::Or(branches) => self.alternation(branches, scope),
+            Node::And(sides) => self.intersection(sides, uncaptured),
+            Node::Not(body) => {
+                let body = self.node(body, uncaptured);
+                self.out.terms.intern(Term::Not(body))
+            }
+            Node::Repeat(repeat) => self.repeat(repeat, scope),
+            Node::Capture(_, body) if !scope.captures => self.node(body, scope),
+            Node::Capture(group, body) => {
+                let [open, close] = [0, 1].map(|side| self.out.terms.intern(Term::Save(group * 2 + side)));
+                let body = self.node(body, scope);
+                self.sequence(vec![open, body, close])
+            }
+        }
+    }
+
+    fn sequence(&mut self, mut parts: Vec<TermId>) -> TermId {
+        if self.how.direction == Direction::Backward {
+            parts.reverse();
+        }
+        self.out.terms.sequence(&parts)
+    }
+
+    fn identity(&mut self, scope: Scope) -> Identity {
+        self.identities += 1;
+        if scope.in_empty_loop { self.identities } else { 0 }
+    }
+
+    fn set(&mut self, codes: &[(u32, u32)]) -> TermId {
+        if codes.is_empty() {
+            return TermId::NOTHING;
+        }
+        self.out.sets.push(SymbolSet::new(&self.how.alphabet.symbols_in(codes)));
+        self.out.terms.intern(Term::Set(SetId(self.out.sets.len() as u32 - 1)))
+    }
+
+    fn chars(&mut self, set: &CharSet) -> TermId {
+        if self.how.alphabet.unit() == Unit::Char || set.is_ascii() {
+            return self.set(&char_codes(set));
+        }
+        let mut encodings = Vec::new();
+        for ranges in byte_sequences(set) {
+            let bytes = ranges.into_iter().map(|range| self.cached(|b| &mut b.ranges, range, |b| b.set(&[range])));
+            let bytes = bytes.collect();
+            encodings.push(self.sequence(bytes));
+        }
+        self.out.terms.alternatives(&encodings, 0)
+    }
+
+    fn cached<K: Eq + std::hash::Hash>(
+        &mut self,
+        known: impl Fn(&mut Self) -> &mut FxHashMap<K, TermId>,
+        key: K,
+        make: impl FnOnce(&mut Self) -> TermId,
+    ) -> TermId {
+        known(self).get(&key).copied().unwrap_or_else(|| {
+            let term = make(self);
+            known(self).insert(key, term);
+            term
+        })
+    }
+
+    fn class(&mut self, set: &Arc<CharSet>) -> TermId {
+        self.cached(|b| &mut b.classes, Arc::as_ptr(set), |b| b.chars(set))
+    }
+
+    fn letter(&mut self, c: char, fold: Fold) -> TermId {
+        self.cached(|b| &mut b.letters, (c, fold), |b| b.chars(&fold.variants(c)))
+    }
+
+    fn look(&mut self, look: Look) -> TermId {
+        let look = if self.how.direction == Direction::Backward { look.reversed() } else { look };
+        if !self.looks.contains(&look) {
+            self.looks.push(look);
+        }
+        self.out.terms.intern(Term::Look(look))
+    }
+
+    fn condition(&mut self, node: &Node) -> TermId {
+        let Some(number) = self.how.conditions.iter().position(|condition| condition == node) else {
+            unreachable!("the caller lists every condition");
+        };
+        let read = &mut self.out.conditions;
+        let index = read.iter().position(|&known| known == number).unwrap_or_else(|| {
+            read.push(number);
+            read.len() - 1
+        });
+        self.out.terms.intern(Term::Condition(index as u32))
+    }
+
+    fn alternation(&mut self, branches: &[Node], scope: Scope) -> TermId {
+        let alphabet = self.how.alphabet;
+        let word_fold = |node: &Node| match node {
+            Node::Literal(Literal { fold, .. }) if *fold != Fold::Unicode || alphabet.unit() == Unit::Char => Some(*fold),
+            _ => None,
+        };
+        let mut terms = Vec::new();
+        for run in branches.chunk_by(|a, b| word_fold(a) == word_fold(b)) {
+            let Some(fold) = word_fold(&run[0]).filter(|_| run.len() >= MIN_WORDS) else {
+                terms.extend(run.iter().map(|branch| self.node(branch, scope)));
+                continue;
+            };
+            let texts: Vec<&str> = run.iter().filter_map(Node::as_literal).map(|word| word.text.as_str()).collect();
+            let list = WordList::new(&texts, fold, self.how.direction, alphabet);
+            terms.push(self.out.terms.intern(Term::Words(list.root(self.out.word_lists.len() as u32))));
+            self.out.word_lists.push(list);
+        }
+        let identity = self.identity(scope);
+        self.out.terms.alternatives(&terms, identity)
+    }
+
+    /// Balanced, because a derivative recurses into both sides.
+    fn intersection(&mut self, sides: &[Node], scope: Scope) -> TermId {
+        if let [only] = sides {
+            return self.node(only, scope);
+        }
+        let (left, right) = sides.split_at(sides.len() / 2);
+        let (left, right) = (self.intersection(left, scope), self.intersection(right, scope));
+        self.out.terms.and(left, right)
+    }
+
+    fn repeat(&mut self, repeat: &syntax::Repeat, scope: Scope) -> TermId {
+        let &syntax::Repeat { min, max, greedy, .. } = repeat;
+        let empty_loop = max.is_none() && repeat.body.width().min == 0;
+        let identity = self.identity(scope);
+        let body = self.node(&repeat.body, Scope { in_empty_loop: scope.in_empty_loop || empty_loop, ..scope });
+        let terms = &mut self.out.terms;
+        if empty_loop && min == 0 {
+            // As `(x+)?`, an empty turn of the body leaves the loop with the body's priority, as
+            // in the `regex` crate. As `x*` it would come back to the loop's head and be dropped.
+            let body = terms.repeat(Repeat { body, min: 1, max, greedy, identity });
+            return terms.repeat(Repeat { body, min, max: Some(1), greedy, identity });
+        }
+        terms.repeat(Repeat { body, min, max, greedy, identity })
+    }
+}

@@ -1,0 +1,186 @@
+//! Terms: small ids into one arena, interned so that equal terms have equal ids.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::Symbol;
+use super::words::Branch;
+use crate::syntax::Look;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TermId(u32);
+
+impl TermId {
+    /// Matches no string.
+    pub const NOTHING: TermId = TermId(0);
+    /// Matches the empty string.
+    pub const EMPTY: TermId = TermId(1);
+
+    #[inline]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct SetId(pub u32);
+
+/// Tells equal terms at different places of the pattern apart. Only inside a loop whose body can
+/// be empty does that matter: a derivative that comes round to a place again drops it, and must
+/// not drop its twin. Everywhere else it is 0, so that equal terms are shared.
+pub(super) type Identity = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Term {
+    Nothing,
+    Empty,
+    Set(SetId),
+    Look(Look),
+    /// Holds where this numbered condition of the pattern, such as a lookaround, is marked.
+    Condition(u32),
+    /// Notes the position in this slot of the captures.
+    Save(u32),
+    Concat(TermId, TermId),
+    Or(TermId, TermId, Identity),
+    And(TermId, TermId),
+    Not(TermId),
+    Repeat(Repeat),
+    Words(Branch),
+}
+
+/// Counts stay symbolic: a derivative lowers them by one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Repeat {
+    pub body: TermId,
+    pub min: u32,
+    pub max: Option<u32>,
+    pub greedy: bool,
+    pub identity: Identity,
+}
+
+impl Term {
+    fn map_children(self, mut change: impl FnMut(TermId) -> TermId) -> Term {
+        match self {
+            Term::Concat(a, b) => Term::Concat(change(a), change(b)),
+            Term::Or(a, b, identity) => Term::Or(change(a), change(b), identity),
+            Term::And(a, b) => Term::And(change(a), change(b)),
+            Term::Not(body) => Term::Not(change(body)),
+            Term::Repeat(repeat) => Term::Repeat(Repeat { body: change(repeat.body), ..repeat }),
+            leaf => leaf,
+        }
+    }
+}
+
+/// A set of symbols, as the words of a bit set from its first member's on.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct SymbolSet {
+    first_word: usize,
+    words: Box<[u64]>,
+}
+
+impl SymbolSet {
+    pub fn new(symbols: &[Symbol]) -> SymbolSet {
+        let word_numbers = || symbols.iter().map(|symbol| symbol.index() / 64);
+        let first_word = word_numbers().min().unwrap_or(0);
+        let mut words = vec![0; word_numbers().max().map_or(0, |last| last + 1 - first_word)];
+        for symbol in symbols {
+            words[symbol.index() / 64 - first_word] |= 1 << (symbol.index() % 64);
+        }
+        SymbolSet { first_word, words: words.into() }
+    }
+
+    #[inline]
+    pub fn contains(&self, symbol: Symbol) -> bool {
+        let word = self.words.get((symbol.index() / 64).wrapping_sub(self.first_word));
+        word.is_some_and(|word| word >> (symbol.index() % 64) & 1 != 0)
+    }
+}
+
+/// The arena. A term's children have smaller ids than it has.
+#[derive(Clone, Debug)]
+pub(super) struct Terms {
+    terms: Vec<Term>,
+    index: HashTable<TermId>,
+}
+
+impl Terms {
+    pub fn new() -> Terms {
+        let mut terms = Terms { terms: Vec::with_capacity(32), index: HashTable::with_capacity(32) };
+        terms.intern(Term::Nothing);
+        terms.intern(Term::Empty);
+        terms
+    }
+
+    pub fn len(&self) -> usize {
+        self.terms.len()
+    }
+
+    #[inline]
+    pub fn get(&self, id: TermId) -> Term {
+        self.terms[id.index()]
+    }
+
+    pub fn intern(&mut self, term: Term) -> TermId {
+        let Terms { terms, index } = self;
+        let hash = |term: &Term| FxBuildHasher.hash_one(term);
+        let entry = index.entry(hash(&term), |id| terms[id.index()] == term, |id| hash(&terms[id.index()]));
+        let fresh = TermId(terms.len() as u32);
+        let id = *entry.or_insert(fresh).get();
+        if id == fresh {
+            terms.push(term);
+        }
+        id
+    }
+
+    /// Not reassociated: a residual is then a short stack of what is left at each level.
+    pub fn concat(&mut self, first: TermId, rest: TermId) -> TermId {
+        match (first, rest) {
+            (TermId::NOTHING, _) | (_, TermId::NOTHING) => TermId::NOTHING,
+            (TermId::EMPTY, only) | (only, TermId::EMPTY) => only,
+            _ => self.intern(Term::Concat(first, rest)),
+        }
+    }
+
+    pub fn sequence(&mut self, parts: &[TermId]) -> TermId {
+        parts.iter().rfold(TermId::EMPTY, |rest, &part| self.concat(part, rest))
+    }
+
+    pub fn alternatives(&mut self, branches: &[TermId], identity: Identity) -> TermId {
+        branches.iter().rfold(TermId::NOTHING, |rest, &branch| match (branch, rest) {
+            (TermId::NOTHING, only) | (only, TermId::NOTHING) => only,
+            _ => self.intern(Term::Or(branch, rest, identity)),
+        })
+    }
+
+    /// `a & a` stays as it is, since an intersection prefers its longest match and `a` may not.
+    pub fn and(&mut self, a: TermId, b: TermId) -> TermId {
+        if a == TermId::NOTHING || b == TermId::NOTHING { TermId::NOTHING } else { self.intern(Term::And(a, b)) }
+    }
+
+    pub fn repeat(&mut self, repeat: Repeat) -> TermId {
+        if repeat.max == Some(0) { TermId::EMPTY } else { self.intern(Term::Repeat(repeat)) }
+    }
+
+    /// A copy of `base`, which this arena grew from, with `kept` added and renumbered.
+    pub fn pruned(&self, base: &Terms, kept: &mut [&mut [TermId]]) -> Terms {
+        let mut needed = vec![false; self.len()];
+        kept.iter().flat_map(|ids| ids.iter()).for_each(|id| needed[id.index()] = true);
+        for index in (base.len()..self.len()).rev() {
+            if needed[index] {
+                self.terms[index].map_children(|child| {
+                    needed[child.index()] = true;
+                    child
+                });
+            }
+        }
+        let mut fresh = base.clone();
+        let mut moved: Vec<TermId> = (0..self.len() as u32).map(TermId).collect();
+        for index in (base.len()..self.len()).filter(|&index| needed[index]) {
+            moved[index] = fresh.intern(self.terms[index].map_children(|child| moved[child.index()]));
+        }
+        kept.iter_mut().flat_map(|ids| ids.iter_mut()).for_each(|id| *id = moved[id.index()]);
+        fresh
+    }
+}

@@ -1,0 +1,150 @@
+//! Where each lookaround holds.
+//!
+//! A lookaround's truth depends on the position alone. One forward pass marks where a lookbehind
+//! holds, and one backward pass where a lookahead does. The passes cover a window of the text,
+//! widened to as far as the lookarounds can see from inside it.
+
+use super::Program;
+use super::extent::Extent;
+use crate::automaton::{Goal, LazyDfa, Start, StateId};
+use crate::span::Span;
+use crate::syntax::{Around, Direction, Node};
+
+/// The first window, for checking one candidate. Windows double while a search reads on.
+const MIN_WINDOW: usize = 32;
+const MAX_WINDOW: usize = 64 << 10;
+
+#[derive(Default)]
+pub(super) struct Marks {
+    /// The positions, both ends included, whose marks are right.
+    known: Option<Span>,
+    /// The position of bit 0.
+    origin: usize,
+    window: usize,
+    /// For each condition, a bit for each position.
+    bits: Vec<Vec<u64>>,
+    dfas: Vec<Option<LazyDfa>>,
+    /// How far the conditions can see, nested or not.
+    sight: Option<Extent>,
+}
+
+impl Marks {
+    #[inline]
+    pub fn forget(&mut self) {
+        self.known = None;
+    }
+
+    /// `state`, told which of its expression's conditions hold at `at`.
+    #[inline]
+    pub fn apply(&mut self, program: &Program, dfa: &mut LazyDfa, state: StateId, text: &[u8], at: usize) -> StateId {
+        if dfa.expression().conditions.is_empty() {
+            return state;
+        }
+        self.cover(program, text, at);
+        mark(&self.bits, at - self.origin, dfa, state)
+    }
+
+    #[inline]
+    pub fn holds(&mut self, program: &Program, condition: usize, text: &[u8], at: usize) -> bool {
+        self.cover(program, text, at);
+        is_set(&self.bits[condition], at - self.origin)
+    }
+
+    #[inline]
+    fn cover(&mut self, program: &Program, text: &[u8], at: usize) {
+        if !self.known.is_some_and(|known| known.start <= at && at <= known.end) {
+            self.move_window(program, text, at);
+        }
+    }
+
+    #[inline(never)]
+    fn move_window(&mut self, program: &Program, text: &[u8], at: usize) {
+        let sight = *self.sight.get_or_insert_with(|| sight(&program.node));
+        let reading_on = self.known.is_some_and(|known| at + 4 >= known.start && at <= known.end + 4);
+        self.window = if reading_on { (self.window * 2).min(MAX_WINDOW) } else { MIN_WINDOW };
+        let window = self.window.max(sight.max.unwrap_or(0));
+        let mut known = match self.known {
+            Some(known) if reading_on && at < known.start => Span::new(at.saturating_sub(window), at),
+            _ => Span::new(at, text.len().min(at.saturating_add(window))),
+        };
+        let read = Span::new(sight.back(text, 0, known.start), sight.ahead(text, known.end));
+        // With no bound on length, the reading stopped at bytes that no lookaround can cross.
+        if sight.max.is_none() {
+            known = read;
+        }
+        (self.known, self.origin) = (Some(known), read.start);
+
+        self.bits.resize(program.conditions.len(), Vec::new());
+        self.dfas.resize_with(program.conditions.len(), || None);
+        for (number, condition) in program.conditions.iter().enumerate() {
+            let (inner, [bits, ..]) = self.bits.split_at_mut(number) else { break };
+            bits.clear();
+            bits.resize(read.len() / 64 + 1, 0);
+            match condition {
+                Node::Around(around) => {
+                    let dfa = self.dfas[number].get_or_insert_with(|| pass_dfa(program, around));
+                    pass(dfa, around, text, read, inner, bits);
+                }
+                Node::Look(look) => (read.start..=read.end)
+                    .filter(|&at| look.holds_at(text, at))
+                    .for_each(|at| set(bits, at - read.start)),
+                _ => {}
+            }
+        }
+    }
+}
+
+/// An upper bound on how far from a position the lookarounds in `node` read.
+fn sight(node: &Node) -> Extent {
+    let inner = node.children().iter().map(sight).fold(Extent::NONE, Extent::or);
+    if let Node::Around(around) = node { Extent::of(&around.body).then(inner) } else { inner }
+}
+
+/// A lookahead holds where its body, read backward, has just matched.
+fn pass_dfa(program: &Program, around: &Around) -> LazyDfa {
+    let reading = if around.direction == Direction::Forward { Direction::Backward } else { Direction::Forward };
+    let budget = program.config.state_budget / program.conditions.len();
+    LazyDfa::new(program.lower(&around.body, reading, false), Goal::All, budget)
+}
+
+fn pass(dfa: &mut LazyDfa, around: &Around, text: &[u8], read: Span, inner: &[Vec<u64>], bits: &mut [u64]) {
+    let alphabet = std::sync::Arc::clone(&dfa.expression().alphabet);
+    let forward = around.direction == Direction::Backward;
+    let (mut at, behind) = match forward {
+        true => (read.start, alphabet.before(text, read.start)),
+        false => (read.end, alphabet.after(text, read.end)),
+    };
+    let mut state = dfa.start(Start::Seeking, alphabet.kind(behind.0));
+    loop {
+        let (symbol, len) = if forward { alphabet.after(text, at) } else { alphabet.before(text, at) };
+        state = mark(inner, at - read.start, dfa, state);
+        let transition = dfa.next(state, symbol);
+        bits[(at - read.start) / 64] |= u64::from(transition.accepts()) << ((at - read.start) % 64);
+        if at == if forward { read.end } else { read.start } {
+            break;
+        }
+        (state, at) = (transition.target(), if forward { at + len } else { at - len });
+    }
+    if around.negated {
+        bits.iter_mut().for_each(|word| *word = !*word);
+    }
+}
+
+#[inline]
+fn mark(bits: &[Vec<u64>], offset: usize, dfa: &mut LazyDfa, mut state: StateId) -> StateId {
+    for index in 0..dfa.expression().conditions.len() {
+        if is_set(&bits[dfa.expression().conditions[index]], offset) {
+            state = dfa.mark(state, index);
+        }
+    }
+    state
+}
+
+#[inline]
+fn is_set(bits: &[u64], offset: usize) -> bool {
+    bits[offset / 64] >> (offset % 64) & 1 != 0
+}
+
+fn set(bits: &mut [u64], offset: usize) {
+    bits[offset / 64] |= 1 << (offset % 64);
+}

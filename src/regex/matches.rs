@@ -1,0 +1,177 @@
+//! Whether a text matches, and its successive matches.
+
+use std::ops::ControlFlow;
+
+use super::run::{Guard, Outcome, Search};
+use super::skip::Purpose;
+use super::{Bounds, Cache, Program};
+use crate::automaton::{Goal, LazyDfa, Start};
+use crate::derive::Unit;
+use crate::span::Span;
+use crate::syntax::Direction;
+
+/// Bytes read in vain past the ends of matches before a search starts to guard against it. The
+/// guard slows every byte, and without it finding all matches can take quadratic time.
+const MAX_WASTE: usize = 1024;
+/// Matches found before a sink sees any. It may want only the first, so batches start small.
+const MIN_BATCH: usize = 4;
+const MAX_BATCH: usize = 1024;
+
+impl Program {
+    pub(super) fn search<'a>(&'a self, cache: &'a mut Cache, purpose: Purpose, text: &'a [u8], bounds: Bounds) -> Search<'a> {
+        let (seeker, marks) = cache.seeker(self, purpose);
+        Search { program: self, seeker, marks, text, bounds }
+    }
+
+    /// As [`Program::search`], for a new text.
+    pub(super) fn begin<'a>(&'a self, cache: &'a mut Cache, purpose: Purpose, text: &'a [u8], bounds: Bounds) -> Search<'a> {
+        cache.forget_text();
+        let search = self.search(cache, purpose, text, bounds);
+        search.seeker.skipper.reset();
+        search
+    }
+
+    /// Whether only the spans can tell if there is a match, since some may split a character.
+    pub(super) fn may_split_characters(&self) -> bool {
+        self.width.min == 0 && self.config.unicode && self.alphabet.unit() == Unit::Byte
+    }
+
+    /// Whether a match lies in `within`.
+    #[inline]
+    pub fn is_match(&self, cache: &mut Cache, text: &[u8], within: Span) -> bool {
+        if self.may_split_characters() {
+            return self.find(cache, text, within).is_some();
+        }
+        let mut search = self.begin(cache, Purpose::Any, text, Bounds::until(within.end));
+        search.first(within.start).is_some()
+    }
+
+    /// The leftmost-first match that lies in `within`.
+    #[inline]
+    pub fn find(&self, cache: &mut Cache, text: &[u8], within: Span) -> Option<Span> {
+        Matches::new(within.start, Bounds::until(within.end)).next(self, cache, text)
+    }
+
+    /// The earliest start, from `span.start` on, of a match that ends at `span.end`.
+    fn start_of(&self, cache: &mut Cache, text: &[u8], span: Span) -> usize {
+        if self.width.max == Some(self.width.min) {
+            return span.end - self.width.min;
+        }
+        let dfa = cache.backward.get_or_insert_with(|| {
+            Box::new(LazyDfa::new(self.expression(Direction::Backward), Goal::All, self.config.state_budget))
+        });
+        let alphabet = &*self.alphabet;
+        let mut state = dfa.start(Start::Anchored, alphabet.kind(alphabet.after(text, span.end).0));
+        let (mut at, mut start) = (span.end, span.end);
+        loop {
+            let (symbol, len) = alphabet.before(text, at);
+            state = cache.marks.apply(self, dfa, state, text, at);
+            let transition = dfa.next(state, symbol);
+            start = if transition.accepts() { at } else { start };
+            if transition.is_dead() || at < span.start + len.max(1) {
+                return start;
+            }
+            (state, at) = (transition.target(), at - len);
+        }
+    }
+}
+
+/// A place in the succession of leftmost-first matches. Every call must have the same text and
+/// cache, and the cache must find no other spans in between.
+#[derive(Clone, Copy, Debug)]
+pub struct Matches {
+    at: usize,
+    bounds: Bounds,
+    /// Where the last match ended. An empty match there is left out.
+    last_end: Option<usize>,
+    started: bool,
+    undecided: bool,
+    waste: usize,
+    guard: Guard,
+    /// The furthest that any search has read.
+    pub(super) read: usize,
+}
+
+impl Matches {
+    pub fn new(from: usize, bounds: Bounds) -> Matches {
+        Matches::after(from, None, bounds)
+    }
+
+    /// Goes on from `from`, as after a match that ended at `last_end`.
+    pub fn after(from: usize, last_end: Option<usize>, bounds: Bounds) -> Matches {
+        let guard = Guard::default();
+        Matches { at: from, bounds, last_end, started: false, undecided: false, waste: 0, guard, read: from }
+    }
+
+    /// If the matches ran out because the horizon came first, where to search again.
+    pub(super) fn undecided_from(&self) -> Option<usize> {
+        self.undecided.then_some(self.at)
+    }
+
+    /// Gives `sink` all the matches that are left, a few at a time. `batch` is working memory.
+    #[inline]
+    pub fn for_each_batch(
+        &mut self,
+        program: &Program,
+        cache: &mut Cache,
+        text: &[u8],
+        batch: &mut Vec<Span>,
+        sink: &mut dyn FnMut(&[Span]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let mut len = MIN_BATCH;
+        loop {
+            batch.clear();
+            batch.extend(std::iter::from_fn(|| self.next(program, cache, text)).take(len));
+            if !batch.is_empty() {
+                sink(batch)?;
+            }
+            if batch.len() < len {
+                return ControlFlow::Continue(());
+            }
+            len = (len * 2).min(MAX_BATCH);
+        }
+    }
+
+    #[inline]
+    pub fn next(&mut self, program: &Program, cache: &mut Cache, text: &[u8]) -> Option<Span> {
+        if !std::mem::replace(&mut self.started, true) {
+            program.begin(cache, Purpose::Spans, text, self.bounds);
+        }
+        while self.at <= self.bounds.end && self.at < self.bounds.stop && !self.undecided {
+            let mut search = program.search(cache, Purpose::Spans, text, self.bounds);
+            let (mut span, exact, read) = match search.next(self.at, &mut self.guard) {
+                Outcome::Found { span, exact, read } => (span, exact, read),
+                Outcome::NotFound { read } => {
+                    self.read = self.read.max(read);
+                    break;
+                }
+                Outcome::Undecided(from) => {
+                    (self.at, self.undecided) = (from, true);
+                    return None;
+                }
+            };
+            if self.guard.on && !search.seeker.dfa.remembers_any() {
+                (self.guard, self.waste) = (Guard::default(), 0);
+            }
+            self.read = self.read.max(read);
+            self.waste = (self.waste + (read - span.end)).saturating_sub(8 + 2 * (span.end - self.at));
+            self.guard.on |= self.waste > MAX_WASTE;
+            if !exact {
+                span.start = program.start_of(cache, text, span);
+            }
+            self.at = span.end;
+            if span.is_empty() {
+                self.at += program.alphabet.after(text, span.end).1.max(1);
+                if self.last_end == Some(span.end) || program.splits_character(text, span.end) {
+                    continue;
+                }
+            }
+            self.last_end = Some(span.end);
+            return Some(span);
+        }
+        if !self.undecided {
+            self.at = usize::MAX;
+        }
+        None
+    }
+}

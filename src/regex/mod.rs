@@ -1,0 +1,31 @@
+//! The matcher: picks a plan for a pattern, and finds lines, spans and captures.
+//!
+//! A [`Program`] is immutable and shared. A [`Cache`] holds one thread's automata and its choice
+//! of filter.
+
+mod cache;
+mod captures;
+mod extent;
+mod filter;
+mod finder;
+mod lines;
+mod marks;
+mod matches;
+mod outline;
+mod parallel_any;
+mod parallel_spans;
+mod program;
+mod run;
+mod selector;
+mod skip;
+#[cfg(test)]
+pub mod testing;
+#[cfg(test)]
+mod tests;
+mod tune;
+
+pub use cache::{Cache, Lease};
+pub use lines::{LineCaches, LineQuery};
+pub use matches::Matches;
+pub use program::{Config, Program};
+pub use run::Bounds;

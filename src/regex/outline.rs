@@ -1,0 +1,196 @@
+//! A pattern as a row of pieces, each of which every match has in turn.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use regex_syntax::utf8::Utf8Sequences;
+use rustc_hash::FxHashMap;
+
+use super::extent::Extent;
+use crate::byte_set::ByteSet;
+use crate::syntax::{CharSet, Fold, Kind, Look, Node, Width, bytes_of, members};
+
+/// Pieces past which a repeated group is not written out again.
+const MAX_UNROLLED: usize = 48;
+/// The most case variants of another length that a class may set aside.
+const MAX_STRAYS: usize = 4;
+
+#[derive(Clone)]
+pub(super) enum Piece<'n> {
+    Text(&'n str),
+    Run(Rc<Class>, u32, Option<u32>),
+    Assertion(Option<Look>),
+    /// The byte just outside the match, as far as an assertion at that end says what it is.
+    Context(ByteSet),
+    /// The node, if it is here exactly once, and what the piece can match.
+    Other(Option<&'n Node>, ByteSet, Width),
+}
+
+/// A set of characters, seen as bytes.
+pub(super) struct Class {
+    pub bytes: ByteSet,
+    pub width: Width,
+    pub first: ByteSet,
+    pub last: ByteSet,
+    /// The bytes at each position, if all members but `strays` have one length.
+    pub spelling: Option<Vec<ByteSet>>,
+    /// Whether all that the spelling allows is in the class.
+    pub exact: bool,
+    /// Seldom seen case variants that are longer than the rest, such as the Kelvin sign for `k`.
+    pub strays: Vec<char>,
+}
+
+impl Class {
+    fn of_bytes(set: ByteSet) -> Class {
+        let width = Width { min: 1, max: Some(1) };
+        Class { bytes: set, width, first: set, last: set, spelling: Some(vec![set]), exact: true, strays: Vec::new() }
+    }
+
+    fn of_chars(set: &CharSet) -> Class {
+        let (bytes, shortest) = (bytes_of(set), set.minimum_len().unwrap_or(1));
+        if bytes.is_ascii() {
+            return Class::of_bytes(bytes);
+        }
+        let longer = set.iter().filter(|range| range.end().len_utf8() > shortest).flat_map(|range| range.start()..=range.end());
+        let strays: Vec<char> = longer.filter(|c| c.len_utf8() > shortest).take(MAX_STRAYS + 1).collect();
+        let is_variant = |&c: &char| members(&Fold::Unicode.variants(c)).any(|other| other.len_utf8() == shortest);
+        let mut class = Class {
+            bytes,
+            width: Width { min: shortest, max: set.maximum_len() },
+            first: bytes.without(ByteSet::CONTINUATION),
+            last: bytes.without(ByteSet::range(0xC0, 0xFF)),
+            spelling: None,
+            exact: false,
+            strays: Vec::new(),
+        };
+        if strays.len() <= MAX_STRAYS && strays.iter().all(is_variant) {
+            let (mut spelling, mut count) = (vec![ByteSet::EMPTY; shortest], 0);
+            let sequences = set.iter().flat_map(|range| Utf8Sequences::new(range.start(), range.end()));
+            for sequence in sequences.filter(|sequence| sequence.len() == shortest) {
+                let sets = sequence.as_slice().iter().map(|range| ByteSet::range(range.start, range.end));
+                count += sets.clone().map(|set| set.len()).product::<usize>();
+                spelling.iter_mut().zip(sets).for_each(|(all, set)| *all = all.union(set));
+            }
+            class.exact = count == spelling.iter().map(ByteSet::len).product();
+            (class.spelling, class.strays) = (Some(spelling), strays);
+        }
+        class
+    }
+}
+
+impl Piece<'_> {
+    pub fn width(&self) -> Width {
+        match self {
+            Piece::Text(text) => Width { min: text.len(), max: Some(text.len()) },
+            Piece::Run(class, min, max) => class.width.repeated(*min, *max),
+            Piece::Assertion(_) => Width::ZERO,
+            Piece::Context(_) => Width { min: 1, max: Some(1) },
+            Piece::Other(_, _, width) => *width,
+        }
+    }
+
+    pub fn extent(&self) -> Extent {
+        let bytes = match self {
+            Piece::Text(text) => text.bytes().collect(),
+            Piece::Run(class, ..) => class.bytes,
+            Piece::Assertion(_) => ByteSet::EMPTY,
+            Piece::Context(bytes) | Piece::Other(_, bytes, _) => *bytes,
+        };
+        Extent { bytes, max: self.width().max }
+    }
+}
+
+/// Makes outlines, and remembers the classes that it has met.
+#[derive(Default)]
+pub(super) struct Outliner {
+    letters: FxHashMap<(char, Fold), Rc<Class>>,
+    classes: FxHashMap<*const CharSet, Rc<Class>>,
+}
+
+impl Outliner {
+    pub fn outline<'n>(&mut self, node: &'n Node) -> Vec<Piece<'n>> {
+        let mut pieces = Vec::new();
+        self.append(node, &mut pieces);
+        pieces
+    }
+
+    fn append<'n>(&mut self, node: &'n Node, pieces: &mut Vec<Piece<'n>>) {
+        match node {
+            Node::Empty | Node::Concat(_) | Node::Capture(..) => {
+                node.children().iter().for_each(|part| self.append(part, pieces));
+            }
+            Node::Literal(literal) if literal.fold == Fold::Exact => pieces.push(Piece::Text(&literal.text)),
+            Node::Literal(literal) => {
+                pieces.extend(literal.text.chars().map(|c| Piece::Run(self.letter(c, literal.fold), 1, Some(1))));
+            }
+            Node::Chars(_) | Node::Bytes(_) => pieces.extend(self.class(node).map(|class| Piece::Run(class, 1, Some(1)))),
+            Node::Look(look) => pieces.push(Piece::Assertion(Some(*look))),
+            Node::Around(_) => pieces.push(Piece::Assertion(None)),
+            Node::Or(_) | Node::And(_) | Node::Not(_) => pieces.push(Piece::Other(Some(node), node.match_bytes(), node.width())),
+            Node::Repeat(repeat) => {
+                if let Some(class) = self.class(&repeat.body) {
+                    return pieces.push(Piece::Run(class, repeat.min, repeat.max));
+                }
+                let mut copies = 0;
+                while copies < repeat.min && (copies == 0 || pieces.len().max(copies as usize) < MAX_UNROLLED) {
+                    self.append(&repeat.body, pieces);
+                    copies += 1;
+                }
+                if repeat.max != Some(copies) {
+                    let width = repeat.body.width().repeated(repeat.min - copies, repeat.max.map(|max| max - copies));
+                    pieces.push(Piece::Other(None, repeat.body.match_bytes(), width));
+                }
+            }
+        }
+    }
+
+    fn letter(&mut self, c: char, fold: Fold) -> Rc<Class> {
+        Rc::clone(self.letters.entry((c, fold)).or_insert_with(|| Rc::new(Class::of_chars(&fold.variants(c)))))
+    }
+
+    /// The class of a node that matches one character or byte.
+    fn class(&mut self, node: &Node) -> Option<Rc<Class>> {
+        match node {
+            Node::Capture(_, body) => self.class(body),
+            Node::Bytes(set) => Some(Rc::new(Class::of_bytes(**set))),
+            Node::Chars(set) => Some(Rc::clone(self.classes.entry(Arc::as_ptr(set)).or_insert_with(|| Rc::new(Class::of_chars(set))))),
+            Node::Literal(literal) => {
+                let mut chars = literal.text.chars();
+                chars.next().filter(|_| chars.next().is_none()).map(|c| self.letter(c, literal.fold))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The kinds of character that can have `byte` at one end. A NUL may stand for the edge.
+fn kinds(byte: u8) -> impl Iterator<Item = Kind> {
+    Kind::ALL.into_iter().filter(move |kind| match kind {
+        Kind::Edge => byte == 0,
+        Kind::CrBeforeLf => byte == b'\r',
+        Kind::UnicodeWord | Kind::Other | Kind::Invalid if !byte.is_ascii() => true,
+        _ => byte.is_ascii() && *kind == Kind::of(char::from(byte)),
+    })
+}
+
+/// The outline with its first and last assertions turned into context, if it has any there.
+pub(super) fn with_context<'n>(pieces: &[Piece<'n>]) -> Option<Vec<Piece<'n>>> {
+    // The bytes that can stand before `look`, when `inside` follows it.
+    let outside = |look: Look, inside: Option<&Piece<'_>>| {
+        let mut possible = [true; 8];
+        if let Some(piece) = inside.filter(|piece| piece.width().min > 0) {
+            possible = [false; 8];
+            piece.extent().bytes.iter().flat_map(kinds).for_each(|kind| possible[kind as usize] = true);
+        }
+        let allowed = Kind::ALL.map(|before| Kind::ALL.iter().any(|&after| possible[after as usize] && look.holds(before, after)));
+        Piece::Context((0..=255).filter(|&byte| kinds(byte).any(|kind| allowed[kind as usize])).collect())
+    };
+    let mut changed = None;
+    if let [Piece::Assertion(Some(look)), rest @ ..] = pieces {
+        changed.get_or_insert_with(|| pieces.to_vec())[0] = outside(*look, rest.first());
+    }
+    if let [.., inside, Piece::Assertion(Some(look))] = pieces {
+        changed.get_or_insert_with(|| pieces.to_vec())[pieces.len() - 1] = outside(look.reversed(), Some(inside));
+    }
+    changed
+}

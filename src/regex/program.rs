@@ -1,0 +1,146 @@
+//! A compiled pattern. Most of it is made when a search first needs it.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::extent::Extent;
+use super::filter::{self, Filter};
+use super::{Cache, Lease};
+use crate::automaton::{Dfa, Goal, Start};
+use crate::derive::{Alphabet, Expression, Lowering, Unit, is_condition};
+use crate::error::{Error, ErrorKind};
+use crate::scan::Isa;
+use crate::syntax::{Direction, Look, Node, Width};
+
+/// What each place of a pattern can come to in terms, steps and states.
+const BYTES_PER_PLACE: usize = 16;
+/// The most memory for the states of a complete DFA. More takes longer than minimizing saves.
+const COMPLETION_BUDGET: usize = 384 << 10;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Config {
+    /// Whether text is characters, inside which no empty match falls. If not, it is bytes.
+    pub unicode: bool,
+    /// Whether assertions take a NUL for the edge of the text.
+    pub nul_is_edge: bool,
+    /// The most bytes for the pattern, with its counted repeats written out.
+    pub size_limit: usize,
+    /// The most bytes for each automaton's states.
+    pub state_budget: usize,
+    pub isa: Isa,
+    /// Bytes to search before a sample of the text chooses the filter. Choosing sooner costs
+    /// more than a short search can win back.
+    pub tune_after: usize,
+}
+
+impl Default for Config {
+    fn default() -> Config {
+        Config {
+            unicode: true,
+            nul_is_edge: false,
+            size_limit: 1 << 30,
+            state_budget: 16 << 20,
+            isa: Isa::best(),
+            tune_after: 128 << 10,
+        }
+    }
+}
+
+impl Config {
+    /// The alphabet that a pattern needs.
+    pub fn unit(&self, node: &Node) -> Unit {
+        if !self.unicode || node.any(&mut |node| matches!(node, Node::Bytes(_))) { Unit::Byte } else { Unit::Char }
+    }
+}
+
+pub struct Program {
+    pub(super) node: Node,
+    pub(super) config: Config,
+    pub(super) alphabet: Arc<Alphabet>,
+    /// The lookarounds and the like, each after those inside it.
+    pub(super) conditions: Vec<Node>,
+    pub(super) width: Width,
+    /// Whether every match starts at the start of the text.
+    pub(super) anchored: bool,
+    extent: OnceLock<Extent>,
+    forward: OnceLock<Arc<Expression>>,
+    backward: OnceLock<Arc<Expression>>,
+    minimal: OnceLock<Option<Arc<Dfa>>>,
+    filters: OnceLock<Vec<Filter>>,
+    pub(super) spare_caches: Mutex<Vec<Cache>>,
+}
+
+impl Program {
+    pub fn new(node: Node, config: Config) -> Result<Program, Error> {
+        if node.places().saturating_mul(BYTES_PER_PLACE) > config.size_limit.min(u32::MAX as usize) {
+            let message = format!("the compiled pattern exceeds the size limit of {} bytes", config.size_limit);
+            return Err(Error::new(ErrorKind::TooLarge, message));
+        }
+        let unit = config.unit(&node);
+        let mut conditions = Vec::new();
+        list_conditions(&node, unit, &mut conditions);
+        Ok(Program {
+            alphabet: Arc::new(Alphabet::new(&[&node], unit, config.nul_is_edge)?),
+            conditions,
+            width: node.width(),
+            anchored: !config.nul_is_edge && node.parts().first() == Some(&Node::Look(Look::text_start())),
+            node,
+            config,
+            extent: OnceLock::new(),
+            forward: OnceLock::new(),
+            backward: OnceLock::new(),
+            minimal: OnceLock::new(),
+            filters: OnceLock::new(),
+            spare_caches: Mutex::new(Vec::new()),
+        })
+    }
+
+    pub fn node(&self) -> &Node {
+        &self.node
+    }
+
+    /// A cache, warm if one has been given back.
+    pub fn lease(&self) -> Lease<'_> {
+        Lease::new(self)
+    }
+
+    /// Lowers the pattern, or a part of it.
+    pub(super) fn lower(&self, node: &Node, direction: Direction, captures: bool) -> Arc<Expression> {
+        Arc::new(Lowering { alphabet: &self.alphabet, conditions: &self.conditions, direction, captures }.lower(node))
+    }
+
+    pub(super) fn expression(&self, direction: Direction) -> Arc<Expression> {
+        let known = if direction == Direction::Forward { &self.forward } else { &self.backward };
+        Arc::clone(known.get_or_init(|| self.lower(&self.node, direction, false)))
+    }
+
+    /// What a whole match can span.
+    pub(super) fn extent(&self) -> Extent {
+        *self.extent.get_or_init(|| Extent::of(&self.node))
+    }
+
+    /// The minimal DFA that seeks any match, if it is small enough to complete.
+    pub(super) fn minimal(&self) -> Option<&Arc<Dfa>> {
+        let complete = || {
+            let budget = COMPLETION_BUDGET.min(self.config.state_budget);
+            let dfa = Dfa::complete(self.expression(Direction::Forward), Goal::Any, Start::Seeking, budget)?;
+            Some(Arc::new(dfa.minimize()))
+        };
+        self.minimal.get_or_init(|| self.conditions.is_empty().then(complete).flatten()).as_ref()
+    }
+
+    pub(super) fn filters(&self) -> &[Filter] {
+        self.filters.get_or_init(|| filter::candidates(&self.node, self.config.isa))
+    }
+
+    /// Whether an empty match at `at` would split a character.
+    pub(super) fn splits_character(&self, text: &[u8], at: usize) -> bool {
+        self.config.unicode && crate::utf8::floor(text, at) != at
+    }
+}
+
+fn list_conditions(node: &Node, unit: Unit, conditions: &mut Vec<Node>) {
+    node.children().iter().for_each(|child| list_conditions(child, unit, conditions));
+    if is_condition(node, unit) && !conditions.contains(node) {
+        conditions.push(node.clone());
+    }
+}

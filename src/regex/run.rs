@@ -1,0 +1,232 @@
+//! Runs a forward DFA from a position to the end of the next match.
+
+use super::Program;
+use super::cache::Seeker;
+use super::marks::Marks;
+use super::skip::Skip;
+use crate::automaton::{LazyDfa, Start, StateId, Transition};
+use crate::derive::Alphabet;
+use crate::span::Span;
+
+/// The part of a text that a search is about. Assertions see all of the text.
+#[derive(Clone, Copy, Debug)]
+pub struct Bounds {
+    /// Matches end here at the latest.
+    pub end: usize,
+    /// Matches start before this, which must be between characters if it is not past `end`.
+    pub stop: usize,
+    /// A search that is undecided here gives up. It must not be before `stop`.
+    pub horizon: usize,
+}
+
+impl Bounds {
+    pub fn until(end: usize) -> Bounds {
+        Bounds { end, stop: usize::MAX, horizon: usize::MAX }
+    }
+
+    /// Where the search for a start ends.
+    pub(super) fn seek_end(self) -> usize {
+        self.stop.min(self.end)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Outcome {
+    /// If not `exact`, the match starts at `span.start` or later. The search read up to `read`.
+    Found { span: Span, exact: bool, read: usize },
+    NotFound { read: usize },
+    /// The horizon came first. No match starts before this position.
+    Undecided(usize),
+}
+
+/// A DFA's progress.
+struct Run {
+    state: StateId,
+    at: usize,
+    /// No match under way began before this.
+    start: usize,
+    /// The end of the best match so far, and the transition that accepted it.
+    end: usize,
+    accepted: Transition,
+}
+
+const NO_END: usize = usize::MAX;
+
+#[derive(PartialEq, Eq)]
+enum Halt {
+    Dead,
+    Idle,
+    Limit,
+}
+
+/// What a search knows of residuals that the last one followed in vain.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Guard {
+    /// Whether to note such residuals, and drop those noted.
+    pub on: bool,
+    /// Where the DFA's remembered residuals stand.
+    pub doomed_at: Option<usize>,
+}
+
+pub(super) struct Search<'a> {
+    pub program: &'a Program,
+    pub seeker: &'a mut Seeker,
+    pub marks: &'a mut Marks,
+    pub text: &'a [u8],
+    pub bounds: Bounds,
+}
+
+impl Search<'_> {
+    /// Where a match from `at` on was first seen: at its end, or in the character after it.
+    #[inline]
+    pub fn first(&mut self, at: usize) -> Option<usize> {
+        match self.next(at, &mut Guard::default()) {
+            Outcome::Found { span, .. } => Some(span.end),
+            _ => None,
+        }
+    }
+
+    /// The first match from `at` on. Until the skipper is reset, `at` must not go back.
+    #[inline]
+    pub fn next(&mut self, mut at: usize, guard: &mut Guard) -> Outcome {
+        let (program, text, bounds) = (self.program, self.text, self.bounds);
+        let (alphabet, seek_end) = (&*program.alphabet, bounds.seek_end());
+        let mut run = loop {
+            let (start, from, until) = if program.anchored {
+                if at > 0 {
+                    return Outcome::NotFound { read: at };
+                }
+                (Start::Anchored, 0, usize::MAX)
+            } else if guard.doomed_at.is_some() {
+                (Start::Seeking, at, at)
+            } else {
+                match self.seeker.skipper.next(program, text, at, bounds) {
+                    Skip::Found(span) => return Outcome::Found { span, exact: true, read: span.end },
+                    Skip::Nothing => return Outcome::NotFound { read: seek_end },
+                    Skip::Run { from, until } => (Start::Seeking, from, until),
+                }
+            };
+            let state = self.seeker.dfa.start(start, alphabet.kind(alphabet.before(text, from).0));
+            let mut run = Run { state, at: from, start: from, end: NO_END, accepted: Transition::UNKNOWN };
+            match self.advance(&mut run, seek_end, until, guard) {
+                Halt::Dead => return run.outcome(),
+                Halt::Idle if run.at < seek_end => at = run.at,
+                Halt::Idle | Halt::Limit => break run,
+            }
+        };
+        if bounds.stop <= bounds.end {
+            let Some(state) = self.seeker.dfa.stop_seeking(run.state) else { return run.outcome() };
+            run.state = state;
+            match self.advance(&mut run, bounds.horizon.min(bounds.end), usize::MAX, guard) {
+                Halt::Dead => return run.outcome(),
+                _ if run.at < bounds.end => return Outcome::Undecided(run.start),
+                _ => {}
+            }
+        }
+        if run.at == bounds.end {
+            self.step(&mut run, guard);
+        }
+        run.outcome()
+    }
+
+    /// Reads up to `limit`, or until the DFA is idle past `until`.
+    #[inline]
+    fn advance(&mut self, run: &mut Run, limit: usize, until: usize, guard: &mut Guard) -> Halt {
+        if !guard.on && self.program.conditions.is_empty() {
+            return advance(&mut self.seeker.dfa, &self.program.alphabet, self.text, run, limit, until);
+        }
+        while run.at < limit {
+            match self.step(run, guard) {
+                Halt::Dead => return Halt::Dead,
+                Halt::Idle if run.at > until && !self.seeker.dfa.has_doomed(run.state) => {
+                    guard.doomed_at = None;
+                    return Halt::Idle;
+                }
+                _ => {}
+            }
+        }
+        Halt::Limit
+    }
+
+    /// Reads one symbol, with marks and doomed residuals.
+    #[inline]
+    fn step(&mut self, run: &mut Run, guard: &mut Guard) -> Halt {
+        let dfa = &mut self.seeker.dfa;
+        if guard.doomed_at.take_if(|at| *at == run.at && run.end == NO_END).is_some() {
+            run.state = dfa.doom(run.state).0;
+        }
+        let state = self.marks.apply(self.program, dfa, run.state, self.text, run.at);
+        let (symbol, len) = self.program.alphabet.after(self.text, run.at);
+        let transition = dfa.next(state, symbol);
+        let waiting = guard.doomed_at.filter(|_| run.end == NO_END);
+        run.take(transition, len);
+        let mut alive = !transition.is_dead();
+        if waiting == Some(run.at) {
+            guard.doomed_at = None;
+            (run.state, alive) = dfa.doom(run.state);
+        }
+        if guard.on && transition.accepts() {
+            // If no later match is found, all that is under way now comes to nothing.
+            dfa.remember(run.state);
+            guard.doomed_at = Some(run.at);
+        }
+        match alive {
+            false => Halt::Dead,
+            true if transition.is_idle() => Halt::Idle,
+            true => Halt::Limit,
+        }
+    }
+}
+
+/// The loop of a pattern with no lookaround. Its one branch that depends on the text ends it.
+#[inline]
+fn advance(dfa: &mut LazyDfa, alphabet: &Alphabet, text: &[u8], run: &mut Run, limit: usize, until: usize) -> Halt {
+    let readable = &text[..limit];
+    while run.at < limit {
+        let table = dfa.table();
+        let mut local = Run { ..*run };
+        let halt = loop {
+            let Some(&byte) = readable.get(local.at) else { break Some(Halt::Limit) };
+            let (symbol, len) = alphabet.direct(byte).map_or_else(|| alphabet.after(text, local.at), |symbol| (symbol, 1));
+            let transition = table[local.state.slot(symbol)];
+            if !transition.interrupts(local.at >= until) {
+                local.take(transition, len);
+            } else if transition.is_unknown() {
+                break None;
+            } else {
+                local.take(transition, len);
+                break Some(if transition.is_dead() { Halt::Dead } else { Halt::Idle });
+            }
+        };
+        *run = local;
+        if let Some(halt) = halt {
+            return halt;
+        }
+        let (symbol, len) = alphabet.after(text, run.at);
+        let transition = dfa.next(run.state, symbol);
+        run.take(transition, len);
+        if transition.interrupts(run.at > until) {
+            return if transition.is_dead() { Halt::Dead } else { Halt::Idle };
+        }
+    }
+    Halt::Limit
+}
+
+impl Run {
+    #[inline(always)]
+    fn take(&mut self, transition: Transition, len: usize) {
+        use std::hint::select_unpredictable as select;
+        self.start = select(transition.starts_anew(), self.at, self.start);
+        self.end = select(transition.accepts(), self.at, self.end);
+        self.accepted = select(transition.accepts(), transition, self.accepted);
+        self.state = transition.target();
+        self.at += len;
+    }
+
+    fn outcome(&self) -> Outcome {
+        match self.end {
+            NO_END => Outcome::NotFound { read: self.at },
+            end => Outcome::Found { span: Span::new(self.start, end), exact: self.accepted.accepts_original(), read: self.at },
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Tells a search where to run its DFA next, and watches whether the filter still pays.
+
+use super::finder::Finder;
+use super::tune::{self, PLAIN_COST, Tuner};
+use super::{Bounds, Program};
+use crate::scan::{Hit, Overflow};
+use crate::span::Span;
+
+/// Bytes that the loops of a filter take in turn. A search that may end soon starts small; the
+/// largest still fits the second cache.
+const MIN_WINDOW: usize = 1 << 10;
+const MAX_WINDOW: usize = 1 << 16;
+/// Bytes searched before the pattern is analysed for a filter at all.
+const PLAIN_START: usize = 256;
+/// Bytes over which a filter's cost is compared with its estimate, at first.
+const TRIAL: usize = 512 << 10;
+
+/// What a search wants to know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Any,
+    /// Which of the lines that end in this byte have a match.
+    Lines(u8),
+    Spans,
+}
+
+impl Purpose {
+    #[inline]
+    pub fn index(self) -> usize {
+        match self {
+            Purpose::Any => 0,
+            Purpose::Lines(_) => 1,
+            Purpose::Spans => 2,
+        }
+    }
+}
+
+pub(super) enum Skip {
+    /// The match; or, unless spans are wanted, a place in the line that has one.
+    Found(Span),
+    /// No match starts before `from`. Ask again once the DFA is idle past `until`.
+    Run { from: usize, until: usize },
+    Nothing,
+}
+
+pub(super) struct Skipper {
+    purpose: Purpose,
+    tuner: Tuner,
+    pub finder: Option<Finder>,
+    /// Estimated cycles for each byte.
+    pub cost: f32,
+    window: Span,
+    /// Bytes of all texts so far, and the number at which to choose again in any case.
+    seen: usize,
+    choose_at: usize,
+    /// Since the last look at the filter: the bytes seen, and the estimated cycles spent on hits.
+    trial: (usize, usize),
+    trial_len: usize,
+}
+
+impl Skipper {
+    pub fn new(purpose: Purpose) -> Skipper {
+        Skipper {
+            purpose,
+            tuner: Tuner::new(purpose),
+            finder: None,
+            cost: PLAIN_COST,
+            window: Span::default(),
+            seen: 0,
+            choose_at: PLAIN_START,
+            trial: (0, 0),
+            trial_len: TRIAL,
+        }
+    }
+
+    /// Forgets the text.
+    #[inline]
+    pub fn reset(&mut self) {
+        self.window = Span::default();
+        if let Some(finder) = &mut self.finder {
+            finder.reset();
+        }
+    }
+
+    /// Where to look for the first match from `at` on.
+    #[inline]
+    pub fn next(&mut self, program: &Program, text: &[u8], mut at: usize, bounds: Bounds) -> Skip {
+        let (stop, mut clear_to) = (bounds.seek_end(), at);
+        loop {
+            if clear_to >= self.window.end && self.open_window(program, text, &mut at, clear_to, stop) {
+                clear_to = at;
+            }
+            let Some(finder) = &mut self.finder else { return Skip::Run { from: at, until: self.window.end } };
+            let (place, lag) = (finder.place, finder.lag);
+            let looks_before = usize::from(place.looks_before);
+            if clear_to < looks_before {
+                return Skip::Run { from: 0, until: 0 };
+            }
+            let from = clear_to - if clear_to == at { looks_before } else { 0 };
+            let found = finder.find(text, from..self.window.end, stop).and_then(|hit| match hit {
+                None if self.window.end == stop && (bounds.stop <= bounds.end || finder.may_miss_at_end(text)?) => {
+                    Ok(Some(Hit::possible(stop)))
+                }
+                hit => Ok(hit),
+            });
+            match found {
+                Ok(Some(Hit { at: start, end: Some(end) })) if end <= bounds.end => {
+                    self.trial.1 += tune::hit_cost(finder, None);
+                    return Skip::Found(Span::new(start, end));
+                }
+                Ok(Some(hit)) => {
+                    let from = place.lead.back(text, at, hit.at.saturating_sub(lag));
+                    self.trial.1 += tune::hit_cost(finder, Some(hit.at.saturating_sub(from)));
+                    return Skip::Run { from, until: hit.at + looks_before };
+                }
+                Ok(None) if self.window.end == stop => return Skip::Nothing,
+                Ok(None) => clear_to = self.window.end,
+                Err(Overflow) => {
+                    self.tuner.give_up_interleaving();
+                    (self.finder, self.cost, self.choose_at) = (None, PLAIN_COST, self.seen);
+                }
+            }
+        }
+    }
+
+    /// Moves the window to `from`. Says whether the filter changed, and if so moves `at` up to
+    /// where the old one left off.
+    #[inline]
+    fn open_window(&mut self, program: &Program, text: &[u8], at: &mut usize, from: usize, stop: usize) -> bool {
+        let eager = matches!(self.purpose, Purpose::Lines(_));
+        let len = if eager { MAX_WINDOW } else { (self.window.len() * 2).clamp(MIN_WINDOW, MAX_WINDOW) };
+        self.window = Span::new(from, stop.min(from + len).max(from));
+        self.seen += self.window.len();
+        self.trial.0 += self.window.len();
+        (self.seen >= self.choose_at || self.trial.0 >= self.trial_len) && self.review(program, text, at, from)
+    }
+
+    #[inline(never)]
+    fn review(&mut self, program: &Program, text: &[u8], at: &mut usize, from: usize) -> bool {
+        let (bytes, cycles) = std::mem::take(&mut self.trial);
+        let spent = self.finder.as_mut().map(|finder| tune::cost(finder, cycles, bytes));
+        if self.seen < self.choose_at {
+            if spent.is_none_or(|spent| spent <= self.cost * 1.5 + 0.15) {
+                return false;
+            }
+            // A text that keeps changing must not keep us choosing.
+            self.trial_len += self.trial_len / 4;
+        }
+        if let Some(finder) = &self.finder {
+            *at = finder.place.lead.back(text, *at, from.saturating_sub(finder.lag));
+        }
+        let (tune_after, old) = (program.config.tune_after, self.finder.take());
+        if self.seen < tune_after {
+            (self.finder, self.cost) = self.tuner.guess(program, self.seen + text.len());
+            self.choose_at = tune_after;
+        } else {
+            (self.finder, self.cost) = self.tuner.choose(program, text, from, self.seen, old);
+            self.choose_at = self.choose_at.max(self.seen.saturating_mul(if self.seen < self.choose_at { 1 } else { 8 }));
+        }
+        true
+    }
+}

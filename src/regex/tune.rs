@@ -1,0 +1,150 @@
+//! Chooses the filter for a search, by trying the candidates on a sample of the text.
+//!
+//! Costs are estimated cycles. They come from counting and not from a clock, so that the same
+//! text always gives the same plan.
+
+use super::Program;
+use super::filter::{Filter, Part, Place};
+use super::finder::Finder;
+use super::skip::Purpose;
+use crate::automaton::{AfterHit, ByteTable, Goal, LazyDfa, Source};
+use crate::scan::{Frequencies, Hit, Interleaved, Overflow};
+use crate::syntax::Direction;
+
+/// For each byte that the DFA reads: one load that waits for the last.
+pub(super) const PLAIN_COST: f32 = 7.0;
+/// For each place where a loop stops to check, and for each that it reports.
+const ALARM_COST: usize = 22;
+const HIT_COST: usize = 30;
+/// For starting and stopping the DFA at a hit, and its reading a few bytes past it.
+const CONFIRM_COST: usize = 70;
+/// What a lookaround multiplies the DFA's cost by.
+const MARKS_FACTOR: f32 = 5.0;
+
+/// Bytes tried. More gives a better choice, and costs a short search more.
+const SAMPLE: usize = 24 << 10;
+/// A text shorter than this says too little.
+const MIN_SAMPLE: usize = 1 << 10;
+/// Bytes of text for each string of a set, before a searcher for the set is worth building.
+const TEXT_PER_STRING: usize = 32;
+/// How many times the bytes before tuning must pass before the DFA is completed and minimized.
+const MINIMIZE_AFTER: usize = 8;
+/// A larger byte table misses the caches too often to gain from interleaving.
+const TABLE_BUDGET: usize = 4 << 20;
+
+/// The cost of a hit, which the DFA has to confirm from `confirm` bytes before it, if at all.
+#[inline]
+pub(super) fn hit_cost(finder: &Finder, confirm: Option<usize>) -> usize {
+    let report = if finder.is_interleaved() { Interleaved::COST.1 as usize } else { HIT_COST };
+    report + confirm.map_or(0, |lead| CONFIRM_COST + lead * (PLAIN_COST as usize + 1))
+}
+
+/// The cost for each of `bytes` in which the hits cost `hit_cycles`. Clears the count of alarms.
+pub(super) fn cost(finder: &mut Finder, hit_cycles: usize, bytes: usize) -> f32 {
+    finder.cost() + (hit_cycles + std::mem::take(&mut finder.alarms) * ALARM_COST) as f32 / bytes.max(1) as f32
+}
+
+pub(super) struct Tuner {
+    purpose: Purpose,
+    may_interleave: bool,
+    /// Whether the interleaved loop in use has the minimal DFA, or never will.
+    minimized: bool,
+}
+
+type Choice = (Option<Finder>, f32);
+
+impl Tuner {
+    pub fn new(purpose: Purpose) -> Tuner {
+        Tuner { purpose, may_interleave: true, minimized: false }
+    }
+
+    pub fn give_up_interleaving(&mut self) {
+        self.may_interleave = false;
+    }
+
+    fn finders(&self, program: &Program, filter: &Filter, frequencies: &Frequencies, bytes: usize, all: bool) -> Vec<Finder> {
+        let too_large = |part: &Part| matches!(part, Part::Strings(set) if set.strings.len() * TEXT_PER_STRING > bytes.max(1 << 10));
+        if filter.parts.iter().any(too_large) {
+            return Vec::new();
+        }
+        Finder::for_filter(filter, frequencies, program.config.isa, self.purpose == Purpose::Spans, all)
+    }
+
+    /// The best filter of strings for typical text, if it promises to beat the DFA. About `bytes`
+    /// are to be searched.
+    pub fn guess(&self, program: &Program, bytes: usize) -> Choice {
+        let filter = program.filters().first().filter(|filter| matches!(filter.parts[0], Part::Strings(_)));
+        let finder = filter.and_then(|filter| {
+            let finder = self.finders(program, filter, Frequencies::typical(), bytes, false).pop()?;
+            let cost = finder.cost() + filter.share * hit_cost(&finder, (!finder.is_exact()).then_some(4)) as f32;
+            Some((Some(finder), cost))
+        });
+        finder.filter(|&(_, cost)| cost < PLAIN_COST).unwrap_or((None, PLAIN_COST))
+    }
+
+    /// The cheapest way through the text near `at`, after `seen` bytes of this and other texts.
+    pub fn choose(&mut self, program: &Program, text: &[u8], at: usize, seen: usize, old: Option<Finder>) -> Choice {
+        let start = at.min(text.len().saturating_sub(SAMPLE));
+        let (sample, bytes) = (&text[start..text.len().min(start + SAMPLE)], seen + text.len());
+        if sample.len() < MIN_SAMPLE.min(program.config.tune_after) {
+            return self.guess(program, bytes);
+        }
+        let frequencies = Frequencies::of(sample);
+        let slowdown = if program.conditions.is_empty() { 1.0 } else { MARKS_FACTOR };
+        let mut best = (None, PLAIN_COST * slowdown);
+        for filter in program.filters() {
+            for finder in self.finders(program, filter, &frequencies, bytes, true) {
+                self.try_on(finder, sample, slowdown, &mut best);
+            }
+        }
+        if best.1 > Interleaved::COST.0 && self.may_interleave && program.conditions.is_empty() {
+            let minimize = seen >= program.config.tune_after * MINIMIZE_AFTER;
+            let kept = old.filter(|old| old.is_interleaved() && (self.minimized || !minimize));
+            self.minimized = minimize;
+            self.try_on(kept.unwrap_or_else(|| self.interleaved(program, minimize)), sample, slowdown, &mut best);
+        }
+        best
+    }
+
+    fn interleaved(&self, program: &Program, minimize: bool) -> Finder {
+        let budget = program.config.state_budget;
+        let source = match minimize.then(|| program.minimal()).flatten() {
+            Some(dfa) => Source::Minimal(dfa.clone()),
+            None => Source::Lazy(Box::new(LazyDfa::new(program.expression(Direction::Forward), Goal::Any, budget))),
+        };
+        let (after_hit, eager) = match self.purpose {
+            Purpose::Lines(terminator) => (AfterHit::SkipPast(terminator), true),
+            _ => (AfterHit::Restart, false),
+        };
+        let lanes = Interleaved::new(ByteTable::new(source, after_hit, TABLE_BUDGET.min(budget)), eager);
+        let place = Place { lead: program.extent(), looks_before: false, looks_after: true };
+        Finder::interleaved(lanes, place, self.purpose != Purpose::Spans)
+    }
+
+    /// Makes `finder` the best choice if it is the cheapest on `sample`.
+    fn try_on(&mut self, mut finder: Finder, sample: &[u8], slowdown: f32, best: &mut Choice) {
+        let allowed = (best.1 - finder.cost()) * sample.len() as f32;
+        let (mut at, mut cycles) = (0, 0);
+        finder.reset();
+        while at < sample.len() && ((cycles + finder.alarms * ALARM_COST) as f32) < allowed {
+            let Hit { at: hit, end } = match finder.find(sample, at..sample.len(), sample.len()) {
+                Ok(Some(hit)) => hit,
+                Ok(None) => break,
+                Err(Overflow) => return self.give_up_interleaving(),
+            };
+            let lead = hit - finder.place.lead.back(sample, at, hit.saturating_sub(finder.lag));
+            cycles += (hit_cost(&finder, end.is_none().then_some(lead)) as f32 * slowdown) as usize;
+            at = match (end, self.purpose) {
+                (Some(_), Purpose::Lines(terminator)) => memchr::memchr(terminator, &sample[hit..]).map_or(sample.len(), |end| hit + end + 1),
+                (Some(end), _) => end.max(hit + 1),
+                // The DFA reads on for a few bytes, past any hits in them.
+                (None, _) => hit + 4,
+            };
+        }
+        let cost = cost(&mut finder, cycles, sample.len());
+        if cost < best.1 {
+            finder.reset();
+            *best = (Some(finder), cost);
+        }
+    }
+}

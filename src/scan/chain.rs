@@ -1,0 +1,261 @@
+//! Finds a chain of class runs, such as `\w{5}\s+\w{5}`, with one bit for each byte of text.
+//!
+//! Each class gives a mask of the text. A mask of the places where the chain so far can end is
+//! then moved on by shifts for a counted run, and by the carries of an addition for an open one.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::vector::{ByteTest, Kernel, Vector};
+use super::{Hit, Isa};
+use crate::byte_set::ByteSet;
+
+/// The bytes that one word of a mask is for.
+const BLOCK: usize = 64;
+/// Words of each mask computed at once. All the masks must stay in the first cache.
+const WORDS: usize = 64;
+const TILE: usize = WORDS * BLOCK;
+
+/// One mask. Word 0 is the last word of the tile before.
+type Mask = [u64; WORDS + 1];
+
+/// A run of `count` bytes of a set, and perhaps more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Link {
+    pub set: ByteSet,
+    pub count: usize,
+    pub more: More,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum More {
+    None,
+    One,
+    Any,
+    /// The count is of characters: any more bytes, where the text is not ASCII.
+    IfWide,
+}
+
+/// Computes one mask from earlier ones, named by their indexes. Bit `i` is for ending at byte `i`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Op {
+    Class(usize),
+    /// `first`, then `second` ending `len` bytes later.
+    Then { first: usize, second: usize, len: usize },
+    Extend { ends: usize, class: usize, more: More },
+}
+
+#[derive(Debug)]
+pub struct Chain {
+    classes: Vec<ByteTest>,
+    ops: Vec<Op>,
+    last: usize,
+    isa: Isa,
+}
+
+impl Chain {
+    /// Keeps what a run has read within the tile before.
+    pub const MAX_COUNT: usize = 250;
+
+    /// `None` unless the first link has a count. What the last link may add is ignored.
+    pub fn new(links: &[Link], isa: Isa) -> Option<Chain> {
+        let mut chain = Chain { classes: Vec::new(), ops: Vec::new(), last: 0, isa };
+        let mut ends = None;
+        for (index, link) in links.iter().enumerate() {
+            let known = chain.classes.iter().position(|test| test.set == link.set);
+            let class = chain.op(Op::Class(known.unwrap_or(chain.classes.len())));
+            chain.classes.extend(known.is_none().then(|| ByteTest::new(link.set)));
+            let mut left = link.count;
+            while left > 0 {
+                let len = left.min(BLOCK - 1);
+                let second = chain.run(class, len);
+                ends = Some(ends.map_or(second, |first| chain.op(Op::Then { first, second, len })));
+                left -= len;
+            }
+            if link.more != More::None && index + 1 < links.len() {
+                ends = Some(chain.op(Op::Extend { ends: ends?, class, more: link.more }));
+            }
+        }
+        chain.last = ends?;
+        Some(chain)
+    }
+
+    fn op(&mut self, op: Op) -> usize {
+        self.ops.iter().position(|&known| known == op).unwrap_or_else(|| {
+            self.ops.push(op);
+            self.ops.len() - 1
+        })
+    }
+
+    /// The mask of `len` bytes of a class, by doubling. The halves may overlap.
+    fn run(&mut self, class: usize, len: usize) -> usize {
+        if len == 1 {
+            return class;
+        }
+        let half = self.run(class, len.div_ceil(2));
+        self.op(Op::Then { first: half, second: half, len: len / 2 })
+    }
+}
+
+/// A chain's progress through one text.
+pub struct ChainScan {
+    chain: Arc<Chain>,
+    masks: Vec<Mask>,
+    /// The bytes that the masks are for.
+    tile: Range<usize>,
+    /// Whether the tile has a byte that is not ASCII.
+    wide: bool,
+}
+
+impl ChainScan {
+    pub fn new(chain: Arc<Chain>) -> ChainScan {
+        ChainScan { masks: vec![[0; WORDS + 1]; chain.ops.len()], chain, tile: 0..0, wide: false }
+    }
+
+    /// Estimated cycles for each byte.
+    pub fn cost(&self) -> f32 {
+        let cost = |op: &Op| match op {
+            Op::Class(_) if self.chain.isa == Isa::PORTABLE => 2.0,
+            Op::Class(_) => 0.08,
+            Op::Extend { more: More::Any, .. } => 0.04,
+            _ => 0.01,
+        };
+        0.05 + self.chain.ops.iter().map(cost).sum::<f32>()
+    }
+
+    /// Forgets the text.
+    pub fn reset(&mut self) {
+        self.tile = 0..0;
+    }
+
+    /// The first byte in `range` on which the chain may end, having started in `range` or in
+    /// the range of an earlier call. It reads no further than `stop`. Until a reset, `stop` must
+    /// stay the same and `range` must move forward.
+    pub fn find(&mut self, text: &[u8], range: Range<usize>, stop: usize) -> Option<Hit> {
+        let mut at = range.start.max(self.tile.start);
+        while at < range.end {
+            if at >= self.tile.end {
+                let carries = at == self.tile.end && self.tile.len() == TILE;
+                self.masks.iter_mut().for_each(|mask| mask[0] = if carries { mask[WORDS] } else { 0 });
+                self.wide &= carries;
+                self.tile = at..stop.min(at + TILE);
+                self.chain.isa.run(Tile { scan: self, text: &text[at..] });
+            }
+            let (word, bit) = ((at - self.tile.start) / BLOCK, (at - self.tile.start) % BLOCK);
+            let words = &self.masks[self.chain.last][1 + word..1 + self.tile.len().div_ceil(BLOCK)];
+            let found = match words[0] >> bit {
+                0 => (1..words.len())
+                    .find(|&index| words[index] != 0)
+                    .map(|index| at - bit + index * BLOCK + words[index].trailing_zeros() as usize),
+                ahead => Some(at + ahead.trailing_zeros() as usize),
+            };
+            match found.filter(|&found| found < self.tile.end) {
+                Some(found) => return (found < range.end).then(|| Hit::possible(found)),
+                None => at = self.tile.end,
+            }
+        }
+        None
+    }
+}
+
+struct Tile<'a> {
+    scan: &'a mut ChainScan,
+    /// From the tile's start on.
+    text: &'a [u8],
+}
+
+impl Tile<'_> {
+    /// `classify` fills a mask for a class from blocks of text.
+    #[inline(always)]
+    fn compute(self, classify: impl Fn(&ByteTest, &[[u8; BLOCK]], &mut [u64])) {
+        let ChainScan { chain, masks, tile, wide } = self.scan;
+        let words = tile.len().div_ceil(BLOCK);
+        let (blocks, rest) = self.text[..self.text.len().min(words * BLOCK)].as_chunks::<BLOCK>();
+        let mut padded = [0; BLOCK];
+        if !rest.is_empty() {
+            padded[..rest.len()].copy_from_slice(rest);
+        }
+        let was_wide = *wide;
+        *wide = chain.ops.iter().any(|op| matches!(op, Op::Extend { more: More::IfWide, .. }))
+            && self.text[..tile.len()].iter().fold(0, |all, byte| all | byte) >= 0x80;
+
+        for (index, op) in chain.ops.iter().enumerate() {
+            let (earlier, later) = masks.split_at_mut(index);
+            let [before, out @ ..] = &mut later[0];
+            let out = &mut out[..words];
+            match *op {
+                Op::Class(class) => {
+                    let (whole, last) = out.split_at_mut(blocks.len());
+                    classify(&chain.classes[class], blocks, whole);
+                    classify(&chain.classes[class], std::slice::from_ref(&padded), last);
+                }
+                Op::Then { first, second, len } => {
+                    for (word, out) in out.iter_mut().enumerate() {
+                        *out = shifted(&earlier[first], word, len) & earlier[second][word + 1];
+                    }
+                }
+                Op::Extend { ends, more: More::IfWide, .. } if !(*wide || was_wide) => {
+                    out.copy_from_slice(&earlier[ends][1..=words]);
+                }
+                Op::Extend { ends, class, more: More::One } => {
+                    for (word, out) in out.iter_mut().enumerate() {
+                        *out = earlier[ends][word + 1] | shifted(&earlier[ends], word, 1) & earlier[class][word + 1];
+                    }
+                }
+                Op::Extend { ends, class, .. } => {
+                    // Adding an end to the run that follows it carries through the whole run.
+                    let mut carry = *before >> 63 != 0;
+                    for (word, out) in out.iter_mut().enumerate() {
+                        let ends = earlier[ends][word + 1];
+                        let run = earlier[class][word + 1] | ends;
+                        let (sum, next_carry) = ends.carrying_add(run, carry);
+                        (*out, carry) = (ends | run & !sum, next_carry);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// A word of a mask moved on by `len` bytes, which is less than a word.
+#[inline(always)]
+fn shifted(mask: &Mask, word: usize, len: usize) -> u64 {
+    mask[word + 1] << len | mask[word] >> (BLOCK - len)
+}
+
+impl Kernel for Tile<'_> {
+    type Output = ();
+
+    fn portable(self) {
+        self.compute(|class, blocks, out| {
+            for (out, block) in out.iter_mut().zip(blocks) {
+                *out = block.iter().rfold(0, |mask, &byte| mask << 1 | u64::from(class.set.contains(byte)));
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn vector<V: Vector>(self, zero: V) {
+        self.compute(
+            #[inline(always)]
+            |class, blocks, out| match class.bits {
+                Some(_) => classify::<V, true>(zero, class, blocks, out),
+                None => classify::<V, false>(zero, class, blocks, out),
+            },
+        );
+    }
+}
+
+#[inline(always)]
+fn classify<V: Vector, const BITS: bool>(zero: V, class: &ByteTest, blocks: &[[u8; BLOCK]], out: &mut [u64]) {
+    let registers = class.registers::<V, BITS>(zero);
+    for (out, block) in out.iter_mut().zip(blocks) {
+        let mut mask = 0;
+        for part in 0..BLOCK / V::LEN {
+            // SAFETY: this vector lies within the block.
+            let bytes = unsafe { zero.load(block.as_ptr().add(part * V::LEN)) };
+            mask |= ByteTest::members::<V, BITS>(registers, bytes).mask() << (part * V::LEN);
+        }
+        *out = mask;
+    }
+}

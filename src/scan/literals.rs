@@ -1,0 +1,65 @@
+//! Finds the first of a set of literals, with `aho-corasick`.
+
+use std::ops::Range;
+
+use aho_corasick::{AhoCorasick, AhoCorasickKind, Input, MatchKind, packed};
+
+use super::{Hit, Strings};
+
+/// The most literals for which the packed searcher has few enough false alarms.
+const MAX_PACKED: usize = 64;
+/// The most bytes of literals for which the automaton gets a full table, at a row for each.
+const MAX_DENSE: usize = 40_000;
+
+#[derive(Debug)]
+pub struct Literals {
+    searcher: Searcher,
+    longest: usize,
+}
+
+#[derive(Debug)]
+enum Searcher {
+    Packed(packed::Searcher),
+    Automaton(AhoCorasick),
+}
+
+impl Literals {
+    /// `None` unless every string is a literal, and they are few.
+    pub fn packed(strings: &Strings) -> Option<Literals> {
+        let literals = literals(Some(strings).filter(|strings| strings.len() <= MAX_PACKED)?)?;
+        let searcher = packed::Config::new().builder().extend(&literals).build()?;
+        Some(Literals { searcher: Searcher::Packed(searcher), longest: literals.iter().map(Vec::len).max()? })
+    }
+
+    /// `None` unless every string is a literal.
+    pub fn automaton(strings: &Strings) -> Option<Literals> {
+        let literals = literals(strings)?;
+        let dense = literals.iter().map(Vec::len).sum::<usize>() <= MAX_DENSE;
+        let kind = if dense { AhoCorasickKind::DFA } else { AhoCorasickKind::ContiguousNFA };
+        let searcher = AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).kind(Some(kind)).build(&literals);
+        Some(Literals { searcher: Searcher::Automaton(searcher.ok()?), longest: literals.iter().map(Vec::len).max()? })
+    }
+
+    /// Estimated cycles for each byte.
+    pub fn cost(&self) -> f32 {
+        match &self.searcher {
+            Searcher::Packed(_) => 0.4,
+            Searcher::Automaton(_) => 5.5,
+        }
+    }
+
+    /// The leftmost occurrence that starts in `starts`; of those, the first in the list.
+    #[inline]
+    pub fn find(&self, text: &[u8], starts: Range<usize>) -> Option<Hit> {
+        let span = starts.start..text.len().min(starts.end + self.longest);
+        let found = match &self.searcher {
+            Searcher::Packed(searcher) => searcher.find_in(text, span.into()),
+            Searcher::Automaton(searcher) => searcher.find(Input::new(text).span(span)),
+        }?;
+        (found.start() < starts.end).then(|| Hit::sure(found.start(), found.len()))
+    }
+}
+
+fn literals(strings: &Strings) -> Option<Vec<Vec<u8>>> {
+    strings.iter().map(Strings::literal).collect()
+}

@@ -1,0 +1,49 @@
+//! Byte loops: KMP, literal filters, class runs, the interleaved DFA and the shuffle.
+//!
+//! All vector code is here. Each loop is written once over [`vector::Vector`], is chosen at run
+//! time by [`Isa`], and has a portable twin that the tests hold it equal to.
+
+mod buckets;
+mod chain;
+mod frequency;
+mod hashed;
+mod interleaved;
+mod kmp;
+mod literals;
+mod probes;
+mod sequence;
+mod shuffle;
+mod strings;
+#[cfg(test)]
+mod tests;
+mod vector;
+
+pub use buckets::Buckets;
+pub use chain::{Chain, ChainScan, Link, More};
+pub use frequency::Frequencies;
+pub use hashed::Hashed;
+pub use interleaved::{Interleaved, Overflow};
+pub use kmp::Kmp;
+pub use literals::Literals;
+pub use sequence::Sequence;
+pub use shuffle::Shuffle;
+pub use strings::{SetId, Strings};
+pub use vector::Isa;
+
+/// A place that a scan stopped at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Hit {
+    pub at: usize,
+    /// Where the thing sought ends, if the scan made sure that it is there.
+    pub end: Option<usize>,
+}
+
+impl Hit {
+    pub fn sure(at: usize, len: usize) -> Hit {
+        Hit { at, end: Some(at + len) }
+    }
+
+    pub fn possible(at: usize) -> Hit {
+        Hit { at, end: None }
+    }
+}

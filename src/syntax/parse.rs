@@ -1,0 +1,375 @@
+//! The structure of a pattern: branches, groups, flags and repeats.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::atom::{self, Casing};
+use super::{Around, Direction, Flags, GroupNames, Look, Node, Options};
+use crate::error::{Error, ErrorKind};
+
+/// Parses the patterns of one search. Their groups are numbered in one sequence.
+pub struct Parser<'p> {
+    options: Options,
+    groups: GroupNames,
+    group_numbers: FxHashMap<&'p str, u32>,
+    casing: Casing,
+    /// Classes already read. `\w` has hundreds of ranges, so its uses share them.
+    atoms: FxHashMap<(&'p str, Flags), Node>,
+    pattern: &'p str,
+    rest: &'p str,
+    flags: Flags,
+    depth: u32,
+    /// The deepest level reached by what was parsed last, which a repeat adds to.
+    deepest: u32,
+    in_lookaround: bool,
+}
+
+type Parsed = Result<Node, Error>;
+
+impl<'p> Parser<'p> {
+    pub fn new(options: Options) -> Parser<'p> {
+        Parser {
+            options,
+            groups: vec![None],
+            group_numbers: FxHashMap::default(),
+            casing: Casing::default(),
+            atoms: FxHashMap::default(),
+            pattern: "",
+            rest: "",
+            flags: options.flags,
+            depth: 0,
+            deepest: 0,
+            in_lookaround: false,
+        }
+    }
+
+    pub fn parse(&mut self, pattern: &'p str) -> Parsed {
+        (self.pattern, self.rest, self.flags) = (pattern, pattern, self.options.flags);
+        let node = self.alternation()?;
+        if self.rest.is_empty() { Ok(node) } else { Err(self.fault_here("unopened group")) }
+    }
+
+    /// Takes `text` as it stands.
+    pub fn fixed(&mut self, text: &str) -> Node {
+        text.chars().for_each(|c| self.casing.note(c));
+        Node::literal(text.into(), self.options.flags.fold())
+    }
+
+    /// Whether the patterns so far have literal characters, and none in upper case.
+    pub fn is_all_lower_case(&self) -> bool {
+        self.casing.is_all_lower()
+    }
+
+    pub fn into_groups(self) -> GroupNames {
+        self.groups
+    }
+
+    fn alternation(&mut self) -> Parsed {
+        let mut branches = vec![self.intersection()?];
+        while self.eat("|") {
+            branches.push(self.intersection()?);
+        }
+        Ok(Node::or_with_shared_start(branches))
+    }
+
+    fn intersection(&mut self) -> Parsed {
+        let first = self.concatenation()?;
+        if !self.rest.starts_with('&') {
+            return Ok(first);
+        }
+        let mut sides = vec![first];
+        while self.eat("&") {
+            sides.push(self.concatenation()?);
+        }
+        Ok(Node::And(sides))
+    }
+
+    fn concatenation(&mut self) -> Parsed {
+        let mut parts = Vec::new();
+        let mut deepest = self.deepest;
+        loop {
+            self.skip_space();
+            self.deepest = self.depth;
+            let part = match self.rest.chars().next() {
+                None | Some('|' | ')') => break,
+                Some('&') if self.options.boolean => break,
+                Some('*' | '+' | '?' | '{') => {
+                    return Err(self.fault_here("repetition operator missing expression"));
+                }
+                Some('(') => self.group()?,
+                Some(first) => Some(self.atom(first)?),
+            };
+            if let Some(part) = part {
+                parts.push(self.repeats(part)?);
+            }
+            deepest = deepest.max(self.deepest);
+        }
+        self.deepest = deepest;
+        Ok(Node::concat(parts))
+    }
+
+    fn atom(&mut self, first: char) -> Parsed {
+        let (start, flags) = (self.offset(), self.flags);
+        let newline = self.options.newline(flags);
+        let node = match first {
+            '\\' | '[' => self.class_or_escape()?,
+            '~' if self.options.boolean => self.complement()?,
+            '.' | '^' | '$' => {
+                self.rest = &self.rest[1..];
+                match (first, flags.multi_line) {
+                    ('.', _) => atom::dot(flags),
+                    ('^', true) => Node::Look(Look::line_start(newline)),
+                    ('^', false) => Node::Look(Look::text_start()),
+                    (_, true) => Node::Look(Look::line_end(newline)),
+                    (_, false) => Node::Look(Look::text_end()),
+                }
+            }
+            _ => self.plain_text(first),
+        };
+        if self.options.whole_characters && node.any(&mut |node| matches!(node, Node::Bytes(_))) {
+            return Err(self.fault(start..self.offset(), "pattern can match invalid UTF-8"));
+        }
+        Ok(node)
+    }
+
+    /// A run of ordinary characters, less the last if a repeat binds to it.
+    fn plain_text(&mut self, first: char) -> Node {
+        let special = |c: char| "\\[]().^$|&~*+?{".contains(c);
+        let mut len = if self.flags.ignore_whitespace { 0 } else { self.rest.find(special).unwrap_or(self.rest.len()) };
+        if self.rest[len..].starts_with(['*', '+', '?', '{']) {
+            len = self.rest.floor_char_boundary(len.saturating_sub(1));
+        }
+        let (text, rest) = self.rest.split_at(len.max(first.len_utf8()));
+        self.rest = rest;
+        text.chars().for_each(|c| self.casing.note(c));
+        Node::literal(text.into(), self.flags.fold())
+    }
+
+    fn class_or_escape(&mut self) -> Parsed {
+        let start = self.offset();
+        let after = if self.rest.starts_with('[') { atom::after_class } else { atom::after_escape };
+        self.rest = after(self.rest, self.flags);
+        let key = (&self.pattern[start..self.offset()], self.flags);
+        if let Some(node) = self.atoms.get(&key) {
+            return Ok(node.clone());
+        }
+        if matches!(key.0, r"\k" | r"\g") {
+            return Err(self.needs_backtracking(start, "backreferences are not supported"));
+        }
+        let node = atom::read(self.pattern, start..self.offset(), self.flags, &mut self.casing)?;
+        self.atoms.insert(key, node.clone());
+        Ok(node)
+    }
+
+    /// `~(A)`: the strings of whole characters, or of bytes without Unicode, that `A` does not match.
+    fn complement(&mut self) -> Parsed {
+        let start = self.offset();
+        self.rest = &self.rest[1..];
+        self.skip_space();
+        let opening = self.offset();
+        let body = match () {
+            _ if self.rest.starts_with("(?") => self.group()?,
+            // Plain parentheses are the operator's own, and take no number.
+            _ if self.eat("(") => Some(self.group_body(opening, self.flags)?),
+            _ => None,
+        };
+        let Some(body) = body else {
+            return Err(self.fault(start..start + 1, r"`~` must be followed by a group; write `\~` for a tilde"));
+        };
+        let any = atom::dot(Flags { dot_matches_newline: true, ..self.flags });
+        Ok(Node::And(vec![Node::Not(Box::new(body)), Node::repeat(any, 0, None, true)]))
+    }
+
+    fn repeats(&mut self, mut body: Node) -> Parsed {
+        loop {
+            self.skip_space();
+            let start = self.offset();
+            let (min, max) = match () {
+                _ if self.eat("*") => (0, None),
+                _ if self.eat("+") => (1, None),
+                _ if self.eat("?") => (0, Some(1)),
+                _ if self.eat("{") => self.counts(start)?,
+                _ => return Ok(body),
+            };
+            let greedy = self.eat("?") == self.flags.swap_greed;
+            self.deepest += 1;
+            self.check_depth(self.deepest, start)?;
+            body = Node::repeat(body, min, max, greedy);
+        }
+    }
+
+    /// The rest of `{m}`, `{m,}` or `{m,n}`.
+    fn counts(&mut self, start: usize) -> Result<(u32, Option<u32>), Error> {
+        let min = self.decimal(start)?;
+        let mut max = Some(min);
+        if self.eat(",") {
+            self.skip_space();
+            max = if self.rest.starts_with('}') { None } else { Some(self.decimal(start)?) };
+        }
+        if !self.eat("}") {
+            return Err(self.fault(start..self.offset(), "unclosed counted repetition"));
+        }
+        if max.is_some_and(|max| max < min) {
+            let message = "invalid repetition count range, the start must be <= the end";
+            return Err(self.fault(start..self.offset(), message));
+        }
+        self.skip_space();
+        Ok((min, max))
+    }
+
+    fn decimal(&mut self, repeat_start: usize) -> Result<u32, Error> {
+        self.rest = atom::skip_space(self.rest.trim_start(), self.flags);
+        if self.rest.is_empty() {
+            return Err(self.fault(repeat_start..self.offset(), "unclosed counted repetition"));
+        }
+        let start = self.offset();
+        let (digits, rest) = self.rest.split_at(self.rest.bytes().take_while(u8::is_ascii_digit).count());
+        if digits.is_empty() {
+            return Err(self.fault_here("repetition quantifier expects a valid decimal"));
+        }
+        self.rest = atom::skip_space(rest.trim_start(), self.flags);
+        digits.parse().map_err(|_| self.fault(start..start + digits.len(), "repetition count is too large"))
+    }
+
+    /// A parenthesised group, or `None` for one that only sets flags.
+    fn group(&mut self) -> Result<Option<Node>, Error> {
+        let start = self.offset();
+        self.rest = &self.rest[1..];
+        self.skip_space();
+        let arounds = [
+            ("?=", Direction::Forward, false),
+            ("?!", Direction::Forward, true),
+            ("?<=", Direction::Backward, false),
+            ("?<!", Direction::Backward, true),
+        ];
+        if let Some((_, direction, negated)) = arounds.into_iter().find(|(opening, ..)| self.eat(opening)) {
+            let outer = std::mem::replace(&mut self.in_lookaround, true);
+            let body = self.group_body(start, self.flags)?;
+            self.in_lookaround = outer;
+            return Ok(Some(Node::Around(Box::new(Around { direction, negated, body }))));
+        }
+        if self.eat("?P=") {
+            return Err(self.needs_backtracking(start, "backreferences are not supported"));
+        }
+        if self.eat("?>") {
+            return Err(self.needs_backtracking(start, "atomic groups are not supported"));
+        }
+        let name = if self.eat("?P<") || self.eat("?<") {
+            Some(self.group_name()?)
+        } else if self.eat("?") {
+            let flags = self.flag_list(start)?;
+            if self.eat(")") {
+                self.flags = flags;
+                return Ok(None);
+            }
+            self.eat(":");
+            return self.group_body(start, flags).map(Some);
+        } else {
+            None
+        };
+        if self.in_lookaround && self.options.groups_wanted {
+            let message = "a capture group inside a lookaround is not supported; write `(?:` to group without it";
+            return Err(self.needs_backtracking(start, message));
+        }
+        let number = self.groups.len() as u32;
+        self.groups.push(name.map(String::from));
+        self.group_numbers.extend(name.map(|name| (name, number)));
+        let body = self.group_body(start, self.flags)?;
+        Ok(Some(if self.in_lookaround { body } else { Node::Capture(number, Box::new(body)) }))
+    }
+
+    fn group_body(&mut self, start: usize, flags: Flags) -> Parsed {
+        let outer = std::mem::replace(&mut self.flags, flags);
+        self.depth += 1;
+        self.deepest = self.depth;
+        self.check_depth(self.depth, start)?;
+        let body = self.alternation()?;
+        if !self.eat(")") {
+            return Err(self.fault(start..start + 1, "unclosed group"));
+        }
+        self.depth -= 1;
+        self.flags = outer;
+        Ok(body)
+    }
+
+    fn group_name(&mut self) -> Result<&'p str, Error> {
+        let start = self.offset();
+        let Some((name, rest)) = self.rest.split_once('>') else {
+            return Err(self.fault(start..self.pattern.len(), "unclosed capture group name"));
+        };
+        let allowed = |(index, c): (usize, char)| {
+            c == '_' || c.is_alphabetic() || (index > 0 && (c.is_alphanumeric() || ".[]".contains(c)))
+        };
+        let problem = match name {
+            "" => "empty capture group name",
+            _ if !name.char_indices().all(allowed) => "invalid capture group character",
+            _ if self.group_numbers.contains_key(name) => "duplicate capture group name",
+            _ => {
+                self.rest = rest;
+                return Ok(name);
+            }
+        };
+        Err(self.fault(start..start + name.len(), problem))
+    }
+
+    /// The flags in force after the list in `(?i-s)` or `(?i-s:`.
+    fn flag_list(&mut self, group_start: usize) -> Result<Flags, Error> {
+        let (mut flags, mut on, start) = (self.flags, true, self.offset());
+        loop {
+            let seen = &self.pattern[start..self.offset()];
+            let Some(letter) = self.rest.chars().next() else {
+                return Err(self.fault(group_start..self.offset(), "unclosed group"));
+            };
+            match letter {
+                ')' if seen.is_empty() => return Err(self.fault_here("expected a flag")),
+                ':' | ')' if seen.ends_with('-') => return Err(self.fault_here("dangling flag negation operator")),
+                ':' | ')' => return Ok(flags),
+                _ if seen.contains(letter) => return Err(self.fault_here("duplicate flag")),
+                '-' => on = false,
+                'i' => flags.case_insensitive = on,
+                'm' => flags.multi_line = on,
+                's' => flags.dot_matches_newline = on,
+                'U' => flags.swap_greed = on,
+                'u' => flags.unicode = on,
+                'R' => flags.crlf = on,
+                'x' => flags.ignore_whitespace = on,
+                _ => return Err(self.fault_here("unrecognized flag")),
+            }
+            self.rest = &self.rest[1..];
+        }
+    }
+
+    fn check_depth(&self, depth: u32, at: usize) -> Result<(), Error> {
+        let limit = self.options.nest_limit;
+        if depth <= limit {
+            return Ok(());
+        }
+        let message = format!("groups and repeats are nested past the limit of {limit} levels");
+        Err(Error::new(ErrorKind::TooLarge, message).at(self.pattern, at..at + 1))
+    }
+
+    fn offset(&self) -> usize {
+        self.pattern.len() - self.rest.len()
+    }
+
+    fn eat(&mut self, token: &str) -> bool {
+        self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn skip_space(&mut self) {
+        self.rest = atom::skip_space(self.rest, self.flags);
+    }
+
+    fn fault(&self, span: Range<usize>, message: &str) -> Error {
+        Error::new(ErrorKind::Syntax, message).at(self.pattern, span)
+    }
+
+    fn fault_here(&self, message: &str) -> Error {
+        self.fault(self.offset()..self.offset() + self.rest.chars().next().map_or(0, char::len_utf8), message)
+    }
+
+    fn needs_backtracking(&self, start: usize, message: &str) -> Error {
+        Error::new(ErrorKind::NeedsBacktracking, message).at(self.pattern, start..self.offset())
+    }
+}
