@@ -51,10 +51,6 @@ impl ByteSet {
         self.0.iter().map(|word| word.count_ones() as usize).sum()
     }
 
-    pub fn is_empty(&self) -> bool {
-        *self == ByteSet::EMPTY
-    }
-
     pub fn is_ascii(&self) -> bool {
         self.0[2] | self.0[3] == 0
     }

@@ -17,6 +17,6 @@ pub mod print;
 #[doc(hidden)]
 pub mod search;
 
+pub use error::{Error, ErrorKind};
 #[doc(hidden)]
 pub use span::Span;
-pub use error::{Error, ErrorKind};

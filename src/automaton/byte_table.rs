@@ -155,7 +155,11 @@ impl ByteTable {
         }
         let target = match self.after_hit {
             AfterHit::SkipPast(terminator) if hit || meaning == Meaning::Skipping => {
-                if byte == terminator { self.start(&[terminator], 1)? } else { self.row(Meaning::Skipping) }
+                if byte == terminator {
+                    self.start(&[terminator], 1)?
+                } else {
+                    self.row(Meaning::Skipping)
+                }
             }
             _ => self.row(meaning),
         };
@@ -184,7 +188,8 @@ impl ByteTable {
     fn is_incomplete(&self, bytes: &[u8]) -> bool {
         self.alphabet.direct(bytes[0]).is_none()
             && (bytes == b"\r"
-                || std::str::from_utf8(bytes).is_err_and(|cut| cut.valid_up_to() == 0 && cut.error_len().is_none()))
+                || std::str::from_utf8(bytes)
+                    .is_err_and(|cut| cut.valid_up_to() == 0 && cut.error_len().is_none()))
     }
 
     fn stand_in(&mut self, bytes: &[u8]) -> Pending {

@@ -40,7 +40,9 @@ impl Dfa {
         debug_assert!(expression.conditions.is_empty());
         let alphabet = Arc::clone(&expression.alphabet);
         let mut lazy = LazyDfa::new(expression, goal, budget);
-        let starts = Kind::ALL.map(|before| lazy.start(start, before)).map(|state| State::from_index(lazy.number(state)));
+        let starts = Kind::ALL
+            .map(|before| lazy.start(start, before))
+            .map(|state| State::from_index(lazy.number(state)));
         let mut transitions = Vec::new();
         for number in 0.. {
             if number == lazy.state_count() {
@@ -52,7 +54,8 @@ impl Dfa {
                     return None;
                 }
                 // Nothing is read after the edge, so where it leads must not tell states apart.
-                let target = if symbol == alphabet.edge() { number } else { lazy.number(transition.target()) };
+                let target =
+                    if symbol == alphabet.edge() { number } else { lazy.number(transition.target()) };
                 let found_before = (goal, start) == (Goal::Any, Start::Seeking) && transition.is_dead();
                 transitions.push((State::from_index(target), transition.accepts() || found_before));
             }
@@ -88,6 +91,7 @@ impl Dfa {
     }
 
     /// For each state, whether a match can still end after it.
+    #[cfg(test)]
     pub fn live(&self) -> Vec<bool> {
         let mut sources = vec![Vec::new(); self.len()];
         let mut reached = Vec::new();

@@ -96,7 +96,7 @@ impl Transition {
     /// Unknown, dead, or idle if that matters: one test keeps a scan loop to one branch.
     #[inline]
     pub fn interrupts(self, if_idle: bool) -> bool {
-        self.0 & (Transition::UNKNOWN.0 | Transition::DEAD | u32::from(if_idle) * Transition::IDLE) != 0
+        self.0 & (Transition::UNKNOWN.0 | Transition::DEAD | (u32::from(if_idle) * Transition::IDLE)) != 0
     }
 }
 

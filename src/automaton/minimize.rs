@@ -50,8 +50,11 @@ impl Partition {
             if middle == end {
                 continue;
             }
-            let (small, large) =
-                if middle - start <= end - middle { (start..middle, middle..end) } else { (middle..end, start..middle) };
+            let (small, large) = if middle - start <= end - middle {
+                (start..middle, middle..end)
+            } else {
+                (middle..end, start..middle)
+            };
             self.states[small.clone()].iter().for_each(|&state| self.block_of[state] = self.blocks.len());
             self.blocks[block] = large;
             self.blocks.push(small);
@@ -97,7 +100,10 @@ impl Dfa {
         }
 
         let merged = |state: State| State::from_index(partition.block_of[state.index()]);
-        let rows = partition.blocks.iter().map(|block| &self.transitions[partition.states[block.start] * width..][..width]);
+        let rows = partition
+            .blocks
+            .iter()
+            .map(|block| &self.transitions[partition.states[block.start] * width..][..width]);
         Dfa {
             alphabet: self.alphabet.clone(),
             transitions: rows.flatten().map(|&(target, accepts)| (merged(target), accepts)).collect(),

@@ -9,6 +9,8 @@ mod lazy;
 mod minimize;
 mod monoid;
 mod state;
+#[cfg(test)]
+mod tests;
 mod trace;
 
 pub use byte_table::{AfterHit, ByteTable, Row, Source};

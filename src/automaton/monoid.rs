@@ -18,6 +18,7 @@ impl Transformation {
 
     /// The transformation of `text[span]`, by running each entry state through it. This is the
     /// definition; searches use quicker ways. The ends of `span` must be between symbols.
+    #[cfg(test)]
     pub fn of(dfa: &Dfa, text: &[u8], span: Span) -> Transformation {
         dfa.states().map(|state| dfa.run(state, text, span)).collect()
     }

@@ -31,7 +31,11 @@ pub(super) struct Residuals {
 
 impl Residuals {
     pub fn new(before: Kind, seeking: bool) -> Residuals {
-        Residuals { header: Header { before, seeking, doomed: 0, original: 0 }, terms: Vec::new(), marks: Vec::new() }
+        Residuals {
+            header: Header { before, seeking, doomed: 0, original: 0 },
+            terms: Vec::new(),
+            marks: Vec::new(),
+        }
     }
 
     pub fn live(&self) -> &[TermId] {

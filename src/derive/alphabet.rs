@@ -56,10 +56,11 @@ pub struct Alphabet {
     cr_before_lf: Option<Symbol>,
 }
 
-static WORD: LazyLock<CharSet> = LazyLock::new(|| match regex_syntax::parse(r"\w").map(|hir| hir.into_kind()) {
-    Ok(HirKind::Class(Class::Unicode(set))) => set,
-    _ => unreachable!(r"\w is a Unicode class"),
-});
+static WORD: LazyLock<CharSet> =
+    LazyLock::new(|| match regex_syntax::parse(r"\w").map(|hir| hir.into_kind()) {
+        Ok(HirKind::Class(Class::Unicode(set))) => set,
+        _ => unreachable!(r"\w is a Unicode class"),
+    });
 
 pub(super) fn char_codes(set: &CharSet) -> Codes {
     // Surrogates go with the character before them, so that every symbol has a real member.
@@ -101,7 +102,9 @@ impl Distinctions {
             }
             Node::Chars(set) if classes.insert(Arc::as_ptr(set)) => found.add_chars(set),
             Node::Bytes(set) => _ = found.sets.insert(byte_codes(**set)),
-            Node::Look(look) if unit == Unit::Char || !look.needs_characters() => _ = found.looks.insert(*look),
+            Node::Look(look) if unit == Unit::Char || !look.needs_characters() => {
+                _ = found.looks.insert(*look)
+            }
             _ => {}
         };
         nodes.iter().for_each(|node| node.walk(&mut visit));
@@ -123,7 +126,8 @@ impl Distinctions {
     fn add_kinds(&mut self, nul_is_edge: bool) {
         let single = |code| vec![(code, code)];
         let mut sets = Vec::new();
-        for (kind, code) in [(Kind::Lf, 10), (Kind::Cr, 13), (Kind::CrBeforeLf, 13), (Kind::Invalid, INVALID)] {
+        for (kind, code) in [(Kind::Lf, 10), (Kind::Cr, 13), (Kind::CrBeforeLf, 13), (Kind::Invalid, INVALID)]
+        {
             sets.extend(self.tells_apart(kind, Kind::Other).then(|| single(code)));
         }
         if nul_is_edge {
@@ -160,21 +164,31 @@ impl Alphabet {
             }
         }
         if kinds.len() > MAX_CLASSES {
-            let message = format!("the pattern tells apart more than the limit of {MAX_CLASSES} classes of characters");
+            let message =
+                format!("the pattern tells apart more than the limit of {MAX_CLASSES} classes of characters");
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
         let mut add_symbol = |kind| {
             kinds.push(kind);
             Symbol(kinds.len() as u16 - 1)
         };
-        let cr_before_lf = distinctions.tells_apart(Kind::Cr, Kind::CrBeforeLf).then(|| add_symbol(Kind::CrBeforeLf));
+        let cr_before_lf =
+            distinctions.tells_apart(Kind::Cr, Kind::CrBeforeLf).then(|| add_symbol(Kind::CrBeforeLf));
         add_symbol(Kind::Edge);
 
         let run_symbols: Vec<Symbol> = classes.iter().map(|&class| Symbol(class as u16)).collect();
         let invalid = run_symbols[run_symbols.len() - 1];
         let direct = [INDIRECT; 256];
-        let mut alphabet =
-            Alphabet { unit, direct, starts, run_symbols, plane: OnceLock::new(), kinds, invalid, cr_before_lf };
+        let mut alphabet = Alphabet {
+            unit,
+            direct,
+            starts,
+            run_symbols,
+            plane: OnceLock::new(),
+            kinds,
+            invalid,
+            cr_before_lf,
+        };
         // Where nothing past ASCII can match, and no position inside a character can, its bytes
         // need no decoding.
         let ascii_only = alphabet.starts.last().is_some_and(|&start| start <= 0x80)
@@ -217,10 +231,6 @@ impl Alphabet {
 
     pub fn edge(&self) -> Symbol {
         Symbol(self.len() as u16 - 1)
-    }
-
-    pub fn invalid(&self) -> Symbol {
-        self.invalid
     }
 
     #[inline]
@@ -314,10 +324,11 @@ fn runs_in<'a>(starts: &'a [u32], codes: &'a [(u32, u32)]) -> impl Iterator<Item
     let mut end = 0;
     codes.iter().map(move |&(first, last)| {
         // In a set with many ranges, the next is near: look close by before searching.
-        let skip = |from: usize, below: u32| match starts[from..].iter().take(4).position(|&start| start >= below) {
-            Some(near) => from + near,
-            None => from + starts[from..].partition_point(|&start| start < below),
-        };
+        let skip =
+            |from: usize, below: u32| match starts[from..].iter().take(4).position(|&start| start >= below) {
+                Some(near) => from + near,
+                None => from + starts[from..].partition_point(|&start| start < below),
+            };
         let start = skip(end, first);
         end = skip(start, last + 1);
         start..end

@@ -87,7 +87,13 @@ pub struct Deriver {
 impl Deriver {
     pub fn new(expression: Arc<Expression>) -> Deriver {
         let terms = expression.terms.clone();
-        Deriver { expression, terms, steps: Vec::new(), inner_passes: Vec::new(), booleans: FxHashMap::default() }
+        Deriver {
+            expression,
+            terms,
+            steps: Vec::new(),
+            inner_passes: Vec::new(),
+            booleans: FxHashMap::default(),
+        }
     }
 
     pub fn expression(&self) -> &Arc<Expression> {
@@ -146,7 +152,9 @@ impl Deriver {
                         pass.stack.clear();
                     }
                 }
-                Step::Read(set, rest) if self.expression.sets[set.0 as usize].contains(place.symbol) => residual = rest,
+                Step::Read(set, rest) if self.expression.sets[set.0 as usize].contains(place.symbol) => {
+                    residual = rest
+                }
                 Step::Read(..) => {}
                 Step::Save(slot, rest) => {
                     pass.saved.push(slot);
@@ -174,11 +182,16 @@ impl Deriver {
     fn consult(&mut self, term: TermId, place: Place<'_>) -> (TermId, bool) {
         let alphabet = &self.expression.alphabet;
         match self.terms.get(term) {
-            Term::Look(look) => return (TermId::NOTHING, look.holds(place.before, alphabet.kind(place.symbol))),
+            Term::Look(look) => {
+                return (TermId::NOTHING, look.holds(place.before, alphabet.kind(place.symbol)));
+            }
             Term::Condition(index) => return (TermId::NOTHING, place.marks.contains(&index)),
             Term::Words(branch) => {
                 let narrowed = self.expression.word_lists[branch.list as usize].narrow(branch, place.symbol);
-                return (narrowed.map_or(TermId::NOTHING, |branch| self.terms.intern(Term::Words(branch))), false);
+                return (
+                    narrowed.map_or(TermId::NOTHING, |branch| self.terms.intern(Term::Words(branch))),
+                    false,
+                );
             }
             _ => {}
         }
@@ -202,7 +215,8 @@ impl Deriver {
             _ => {
                 let (mut pass, mut residuals) = (self.inner_passes.pop().unwrap_or_default(), Vec::new());
                 pass.begin();
-                let nullable = self.derivative(&mut pass, term, place, false, &mut collect_into(&mut residuals));
+                let nullable =
+                    self.derivative(&mut pass, term, place, false, &mut collect_into(&mut residuals));
                 self.inner_passes.push(pass);
                 residuals.sort_unstable();
                 (self.terms.alternatives(&residuals, 0), nullable)
@@ -214,7 +228,14 @@ impl Deriver {
 
     /// Appends the residuals of `term` to `list`. See [`Deriver::derivative`].
     #[inline]
-    pub fn extend(&mut self, pass: &mut Pass, term: TermId, place: Place<'_>, cut: bool, list: &mut Vec<TermId>) -> bool {
+    pub fn extend(
+        &mut self,
+        pass: &mut Pass,
+        term: TermId,
+        place: Place<'_>,
+        cut: bool,
+        list: &mut Vec<TermId>,
+    ) -> bool {
         self.derivative(pass, term, place, cut, &mut collect_into(list))
     }
 
@@ -251,7 +272,11 @@ impl Deriver {
             Term::Look(_) | Term::Condition(_) | Term::And(..) | Term::Not(_) => Step::Consult(head, rest),
             Term::Or(first, second, _) => Step::Either(terms.concat(first, rest), terms.concat(second, rest)),
             Term::Repeat(repeat) => {
-                let fewer = Repeat { min: repeat.min.saturating_sub(1), max: repeat.max.map(|max| max - 1), ..repeat };
+                let fewer = Repeat {
+                    min: repeat.min.saturating_sub(1),
+                    max: repeat.max.map(|max| max - 1),
+                    ..repeat
+                };
                 let fewer = terms.repeat(fewer);
                 let after_turn = terms.concat(fewer, rest);
                 let turn = terms.concat(repeat.body, after_turn);
@@ -262,13 +287,15 @@ impl Deriver {
                 }
             }
             Term::Words(branch) => {
-                let Some((better, ends, worse)) = self.expression.word_lists[branch.list as usize].split_at_end(branch)
+                let Some((better, ends, worse)) =
+                    self.expression.word_lists[branch.list as usize].split_at_end(branch)
                 else {
                     return Step::Consult(head, rest);
                 };
-                let [better, worse] =
-                    [better, worse].map(|words| words.map_or(TermId::NOTHING, |words| terms.intern(Term::Words(words))));
-                let choices = terms.alternatives(&[better, if ends { TermId::EMPTY } else { TermId::NOTHING }, worse], 0);
+                let [better, worse] = [better, worse]
+                    .map(|words| words.map_or(TermId::NOTHING, |words| terms.intern(Term::Words(words))));
+                let choices = terms
+                    .alternatives(&[better, if ends { TermId::EMPTY } else { TermId::NOTHING }, worse], 0);
                 Step::Go(terms.concat(choices, rest))
             }
         }

@@ -75,9 +75,13 @@ impl Lowering<'_> {
         };
         let root = builder.node(node, Scope { captures: self.captures, in_empty_loop: false });
         let alike = |a, b| {
-            builder.looks.iter().all(|look| Kind::ALL.iter().all(|&after| look.holds(a, after) == look.holds(b, after)))
+            builder
+                .looks
+                .iter()
+                .all(|look| Kind::ALL.iter().all(|&after| look.holds(a, after) == look.holds(b, after)))
         };
-        let contexts = Kind::ALL.map(|kind| Kind::ALL.into_iter().find(|&first| alike(first, kind)).unwrap_or(kind));
+        let contexts =
+            Kind::ALL.map(|kind| Kind::ALL.into_iter().find(|&first| alike(first, kind)).unwrap_or(kind));
         Expression { root, contexts, ..builder.out }
     }
 }
@@ -157,7 +161,8 @@ impl Builder<'_> {
         }
         let mut encodings = Vec::new();
         for ranges in byte_sequences(set) {
-            let bytes = ranges.into_iter().map(|range| self.cached(|b| &mut b.ranges, range, |b| b.set(&[range])));
+            let bytes =
+                ranges.into_iter().map(|range| self.cached(|b| &mut b.ranges, range, |b| b.set(&[range])));
             let bytes = bytes.collect();
             encodings.push(self.sequence(bytes));
         }
@@ -208,7 +213,11 @@ impl Builder<'_> {
     fn alternation(&mut self, branches: &[Node], scope: Scope) -> TermId {
         let alphabet = self.how.alphabet;
         let word_fold = |node: &Node| match node {
-            Node::Literal(Literal { fold, .. }) if *fold != Fold::Unicode || alphabet.unit() == Unit::Char => Some(*fold),
+            Node::Literal(Literal { fold, .. })
+                if *fold != Fold::Unicode || alphabet.unit() == Unit::Char =>
+            {
+                Some(*fold)
+            }
             _ => None,
         };
         let mut terms = Vec::new();
@@ -217,7 +226,8 @@ impl Builder<'_> {
                 terms.extend(run.iter().map(|branch| self.node(branch, scope)));
                 continue;
             };
-            let texts: Vec<&str> = run.iter().filter_map(Node::as_literal).map(|word| word.text.as_str()).collect();
+            let texts: Vec<&str> =
+                run.iter().filter_map(Node::as_literal).map(|word| word.text.as_str()).collect();
             let list = WordList::new(&texts, fold, self.how.direction, alphabet);
             terms.push(self.out.terms.intern(Term::Words(list.root(self.out.word_lists.len() as u32))));
             self.out.word_lists.push(list);
@@ -240,7 +250,8 @@ impl Builder<'_> {
         let &syntax::Repeat { min, max, greedy, .. } = repeat;
         let empty_loop = max.is_none() && repeat.body.width().min == 0;
         let identity = self.identity(scope);
-        let body = self.node(&repeat.body, Scope { in_empty_loop: scope.in_empty_loop || empty_loop, ..scope });
+        let body =
+            self.node(&repeat.body, Scope { in_empty_loop: scope.in_empty_loop || empty_loop, ..scope });
         let terms = &mut self.out.terms;
         if empty_loop && min == 0 {
             // As `(x+)?`, an empty turn of the body leaves the loop with the body's priority, as

@@ -156,7 +156,11 @@ impl Terms {
 
     /// `a & a` stays as it is, since an intersection prefers its longest match and `a` may not.
     pub fn and(&mut self, a: TermId, b: TermId) -> TermId {
-        if a == TermId::NOTHING || b == TermId::NOTHING { TermId::NOTHING } else { self.intern(Term::And(a, b)) }
+        if a == TermId::NOTHING || b == TermId::NOTHING {
+            TermId::NOTHING
+        } else {
+            self.intern(Term::And(a, b))
+        }
     }
 
     pub fn repeat(&mut self, repeat: Repeat) -> TermId {

@@ -83,7 +83,10 @@ impl WordList {
     }
 
     fn if_inhabited(&self, branch: Branch) -> Option<Branch> {
-        self.words(branch).iter().any(|word| (branch.ranks.0..branch.ranks.1).contains(&word.rank)).then_some(branch)
+        self.words(branch)
+            .iter()
+            .any(|word| (branch.ranks.0..branch.ranks.1).contains(&word.rank))
+            .then_some(branch)
     }
 
     /// If a word ends at `branch`: the longer words preferred to it, whether it counts itself,
@@ -91,8 +94,14 @@ impl WordList {
     pub fn split_at_end(&self, branch: Branch) -> Option<(Option<Branch>, bool, Option<Branch>)> {
         let ended = self.words(branch).first().filter(|word| word.len == branch.depth)?;
         let (low, high) = branch.ranks;
-        let longer = |ranks| self.if_inhabited(Branch { range: (branch.range.0 + 1, branch.range.1), ranks, ..branch });
-        Some((longer((low, high.min(ended.rank))), (low..high).contains(&ended.rank), longer((low.max(ended.rank), high))))
+        let longer = |ranks| {
+            self.if_inhabited(Branch { range: (branch.range.0 + 1, branch.range.1), ranks, ..branch })
+        };
+        Some((
+            longer((low, high.min(ended.rank))),
+            (low..high).contains(&ended.rank),
+            longer((low.max(ended.rank), high)),
+        ))
     }
 
     /// The derivative of a branch at which no word ends.

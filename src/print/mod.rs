@@ -22,3 +22,4 @@ pub use json::json_summary;
 pub use options::{Mode, PrintOptions};
 pub use path::PathPrinter;
 pub use printer::Printer;
+pub use replace::Template;

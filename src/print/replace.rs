@@ -45,6 +45,17 @@ impl Template {
         Template { parts, group_count: if uses_groups { matcher.group_count() } else { 0 } }
     }
 
+    /// Whether `template` refers to a group other than the whole match.
+    pub fn names_a_group(mut template: &[u8]) -> bool {
+        while let [_, rest @ ..] = template {
+            match reference(template) {
+                Some((name, _)) if name.parse() != Ok(0) => return true,
+                _ => template = template.strip_prefix(b"$$").unwrap_or(rest),
+            }
+        }
+        false
+    }
+
     /// Appends the replacement of one of a line's matches. `groups` is working memory.
     pub fn expand(
         &self,

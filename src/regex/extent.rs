@@ -19,7 +19,10 @@ impl Extent {
     }
 
     pub fn then(self, next: Extent) -> Extent {
-        Extent { bytes: self.bytes.union(next.bytes), max: self.max.zip(next.max).and_then(|(a, b)| a.checked_add(b)) }
+        Extent {
+            bytes: self.bytes.union(next.bytes),
+            max: self.max.zip(next.max).and_then(|(a, b)| a.checked_add(b)),
+        }
     }
 
     pub fn or(self, other: Extent) -> Extent {

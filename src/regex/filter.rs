@@ -56,7 +56,12 @@ pub(super) struct StringSet {
 
 impl Part {
     fn strings(strings: Strings, exact: bool) -> Part {
-        Part::Strings(StringSet { strings: Arc::new(strings), exact, literals: OnceLock::new(), hashed: OnceLock::new() })
+        Part::Strings(StringSet {
+            strings: Arc::new(strings),
+            exact,
+            literals: OnceLock::new(),
+            hashed: OnceLock::new(),
+        })
     }
 }
 
@@ -98,14 +103,17 @@ struct Factor {
 
 /// The filters worth trying, the likeliest of each sort first.
 pub(super) fn candidates(node: &Node, isa: Isa) -> Vec<Filter> {
-    let mut analysis = Analysis { outliner: Outliner::default(), isa, required: Vec::new(), chains: Vec::new() };
+    let mut analysis =
+        Analysis { outliner: Outliner::default(), isa, required: Vec::new(), chains: Vec::new() };
     let pieces = analysis.outliner.outline(node);
     analysis.add_outline(&pieces, Extent::NONE, true);
     if let Some(pieces) = with_context(&pieces) {
         let has_context = |place: &Place| place.looks_before || place.looks_after;
         let factors = factors(&pieces, Extent::NONE).into_iter().filter(|factor| has_context(&factor.place));
         analysis.required.extend(factors.filter_map(Required::one));
-        analysis.chains.extend(chains(&pieces, Extent::NONE, isa).into_iter().filter(|chain| has_context(&chain.place)));
+        analysis
+            .chains
+            .extend(chains(&pieces, Extent::NONE, isa).into_iter().filter(|chain| has_context(&chain.place)));
     }
     let Analysis { mut required, mut chains, .. } = analysis;
     required.sort_by(|a, b| b.exact.cmp(&a.exact).then(a.share.total_cmp(&b.share)));
@@ -124,7 +132,8 @@ struct Analysis {
 impl Analysis {
     /// `whole` says that the pieces are all of the pattern.
     fn add_outline(&mut self, pieces: &[Piece<'_>], mut lead: Extent, whole: bool) {
-        let factors = factors(pieces, lead).into_iter().map(|factor| Factor { exact: factor.exact && whole, ..factor });
+        let factors =
+            factors(pieces, lead).into_iter().map(|factor| Factor { exact: factor.exact && whole, ..factor });
         self.required.extend(factors.filter_map(Required::one));
         self.chains.extend(chains(pieces, lead, self.isa));
         for piece in pieces {
@@ -159,7 +168,9 @@ impl Analysis {
             return Some(());
         }
         let pieces = self.outliner.outline(branch);
-        if let Some(mut rarest) = factors(&pieces, lead).into_iter().min_by(|a, b| a.share.total_cmp(&b.share)) {
+        if let Some(mut rarest) =
+            factors(&pieces, lead).into_iter().min_by(|a, b| a.share.total_cmp(&b.share))
+        {
             rarest.shorten();
             return required.add(rarest);
         }
@@ -215,7 +226,9 @@ impl Required {
         if !self.strays.is_empty() {
             let mut sets = [ByteSet::EMPTY; 2];
             for stray in self.strays {
-                sets.iter_mut().zip(stray.encode_utf8(&mut [0; 4]).bytes()).for_each(|(set, byte)| set.insert(byte));
+                sets.iter_mut()
+                    .zip(stray.encode_utf8(&mut [0; 4]).bytes())
+                    .for_each(|(set, byte)| set.insert(byte));
             }
             let mut strings = Strings::default();
             strings.push_sets(&sets)?;
@@ -227,7 +240,13 @@ impl Required {
 
 impl Factor {
     fn new(lead: Extent, exact: bool) -> Factor {
-        Factor { sets: Vec::new(), strays: Vec::new(), place: Place { lead, ..Place::START }, exact, share: 1.0 }
+        Factor {
+            sets: Vec::new(),
+            strays: Vec::new(),
+            place: Place { lead, ..Place::START },
+            exact,
+            share: 1.0,
+        }
     }
 
     fn shorten(&mut self) {
@@ -332,7 +351,11 @@ fn chains(pieces: &[Piece<'_>], mut lead: Extent, isa: Isa) -> Vec<Filter> {
         let mut place = Place { lead: steps[end - 1].2, ..Place::START };
         chosen.iter().for_each(|&(_, index, _)| place.note_context(&pieces[index], index));
         let share = share(links.iter().flat_map(|link| std::iter::repeat_n(link.set, link.count)));
-        chains.extend(Chain::new(&links, isa).map(|chain| Filter { parts: vec![Part::Chain(Arc::new(chain))], place, share }));
+        chains.extend(Chain::new(&links, isa).map(|chain| Filter {
+            parts: vec![Part::Chain(Arc::new(chain))],
+            place,
+            share,
+        }));
     }
     chains
 }

@@ -4,7 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::filter::{Filter, Part, Place, StringSet};
-use crate::scan::{Buckets, ChainScan, Frequencies, Hashed, Hit, Interleaved, Isa, Kmp, Literals, Overflow, Sequence, Strings};
+use crate::scan::{
+    Buckets, ChainScan, Frequencies, Hashed, Hit, Interleaved, Isa, Kmp, Literals, Overflow, Sequence,
+    Strings,
+};
 
 /// The most strings for which an automaton is built, when hashing cannot serve.
 const MAX_AUTOMATON: usize = 100_000;
@@ -31,10 +34,17 @@ impl Loop {
             }];
         }
         let buckets = || Some(Loop::Buckets(Box::new(Buckets::new(strings, frequencies, isa)?)));
-        let hashed = || set.hashed.get_or_init(|| Hashed::new(strings).map(Arc::new)).clone().map(Loop::Hashed);
+        let hashed =
+            || set.hashed.get_or_init(|| Hashed::new(strings).map(Arc::new)).clone().map(Loop::Hashed);
         let literals = || {
-            let automaton = || (strings.len() <= MAX_AUTOMATON && hashed().is_none()).then(|| Literals::automaton(strings))?;
-            set.literals.get_or_init(|| Literals::packed(strings).or_else(automaton).map(Arc::new)).clone().map(Loop::Literals)
+            let automaton = || {
+                (strings.len() <= MAX_AUTOMATON && hashed().is_none())
+                    .then(|| Literals::automaton(strings))?
+            };
+            set.literals
+                .get_or_init(|| Literals::packed(strings).or_else(automaton).map(Arc::new))
+                .clone()
+                .map(Loop::Literals)
         };
         let makers: [&dyn Fn() -> Option<Loop>; 3] = [&buckets, &literals, &hashed];
         makers.iter().filter_map(|make| make()).take(if all { usize::MAX } else { 1 }).collect()
@@ -54,7 +64,13 @@ impl Loop {
     }
 
     #[inline]
-    fn find(&mut self, text: &[u8], range: Range<usize>, stop: usize, alarms: &mut usize) -> Result<Option<Hit>, Overflow> {
+    fn find(
+        &mut self,
+        text: &[u8],
+        range: Range<usize>,
+        stop: usize,
+        alarms: &mut usize,
+    ) -> Result<Option<Hit>, Overflow> {
         Ok(match self {
             Loop::Kmp(kmp) => kmp.find(text, range, alarms),
             Loop::Sequence(sequence) => sequence.find(text, range, alarms),
@@ -88,7 +104,13 @@ pub(super) struct Finder {
 impl Finder {
     /// The ways to run `filter`; only the quickest to build, unless `all`. With `spans`, a hit
     /// is exact only if it is the preferred match.
-    pub fn for_filter(filter: &Filter, frequencies: &Frequencies, isa: Isa, spans: bool, all: bool) -> Vec<Finder> {
+    pub fn for_filter(
+        filter: &Filter,
+        frequencies: &Frequencies,
+        isa: Isa,
+        spans: bool,
+        all: bool,
+    ) -> Vec<Finder> {
         let loops = |part: &Part, all| match part {
             Part::Strings(set) => Loop::for_strings(set, frequencies, isa, all),
             Part::Chain(chain) => vec![Loop::Chain(ChainScan::new(Arc::clone(chain)))],
@@ -97,7 +119,8 @@ impl Finder {
         let exact = matches!(main, Part::Strings(set) if set.exact) && (!spans || others.is_empty());
         let finder = |scan| {
             let others = others.iter().map(|part| Some(Progress::new(loops(part, false).pop()?, false)));
-            let parts = std::iter::once(Some(Progress::new(scan, exact))).chain(others).collect::<Option<_>>()?;
+            let parts =
+                std::iter::once(Some(Progress::new(scan, exact))).chain(others).collect::<Option<_>>()?;
             Some(Finder { parts, place: filter.place, lag: 0, alarms: 0 })
         };
         loops(main, all).into_iter().filter_map(finder).collect()
@@ -105,7 +128,12 @@ impl Finder {
 
     pub fn interleaved(lanes: Interleaved, place: Place, exact: bool) -> Finder {
         // A match shows on the last byte of the character after it.
-        Finder { parts: vec![Progress::new(Loop::Interleaved(Box::new(lanes)), exact)], place, lag: 4, alarms: 0 }
+        Finder {
+            parts: vec![Progress::new(Loop::Interleaved(Box::new(lanes)), exact)],
+            place,
+            lag: 4,
+            alarms: 0,
+        }
     }
 
     pub fn loops(&self) -> impl Iterator<Item = &Loop> {

@@ -46,24 +46,34 @@ impl LineQuery {
             for Test { node, wanted, hint } in selector.tests(&pattern.node, *wanted) {
                 // A part of a pattern of bytes is a pattern of bytes.
                 let config = Config { unicode: selector.unit == crate::derive::Unit::Char, ..pattern.config };
-                let program = if node == pattern.node { Arc::clone(pattern) } else { Arc::new(Program::new(node, config)?) };
+                let program = if node == pattern.node {
+                    Arc::clone(pattern)
+                } else {
+                    Arc::new(Program::new(node, config)?)
+                };
                 tests.push((program, wanted, hint));
             }
         }
         tests.sort_by_key(|(program, wanted, hint)| (!wanted, is_slow(program), !hint));
-        let (tests, hints) = tests.into_iter().map(|(program, wanted, hint)| ((program, wanted), hint)).unzip();
+        let (tests, hints) =
+            tests.into_iter().map(|(program, wanted, hint)| ((program, wanted), hint)).unzip();
         Ok(LineQuery { tests, hints, terminator })
     }
 
     pub fn caches(&self) -> LineCaches<'_> {
         let tests = self.tests.iter().map(|(program, wanted)| (program.lease(), *wanted)).collect();
-        LineCaches { tests, terminator: self.terminator, seen: 0, order_at: self.tests[0].0.config.tune_after }
+        LineCaches {
+            tests,
+            terminator: self.terminator,
+            seen: 0,
+            order_at: self.tests[0].0.config.tune_after,
+        }
     }
 
     /// Whether `line`, which has no terminator, is selected. It is searched in parallel.
     pub fn selects_in_chunks(&self, text: &[u8], line: Span, chunk_size: usize) -> bool {
-        let needed = |(test, &hint): &(&(Arc<Program>, bool), &bool)| !hint || self.tests.iter().any(|(other, _)| is_slow(other) && !is_slow(&test.0));
-        let mut tests = self.tests.iter().zip(&self.hints).filter(needed);
+        let hints_help = self.tests.iter().any(|(program, _)| is_slow(program));
+        let mut tests = self.tests.iter().zip(&self.hints).filter(|&(_, &hint)| hints_help || !hint);
         tests.all(|((program, wanted), _)| program.is_match_in_chunks(text, line, chunk_size) == *wanted)
     }
 }
@@ -76,7 +86,8 @@ impl LineCaches<'_> {
     /// Appends the selected lines of `block`, each with its terminator.
     pub fn select(&mut self, block: &[u8], lines: &mut Vec<Span>) {
         self.seen += block.len();
-        if self.tests.len() > 1 && self.seen >= self.order_at && block.len() >= self.order_at.min(SAMPLE / 4) {
+        if self.tests.len() > 1 && self.seen >= self.order_at && block.len() >= self.order_at.min(SAMPLE / 4)
+        {
             self.order_at = self.seen.saturating_mul(8);
             self.order(&block[..block.len().min(SAMPLE)]);
         }
@@ -84,7 +95,10 @@ impl LineCaches<'_> {
         let [(lead, _), others @ ..] = &mut self.tests[..] else { return };
         each_matching_line(lead, block, terminator, |line| {
             let content = Span::new(line.start, line.end - usize::from(block[line.end - 1] == terminator));
-            if others.iter_mut().all(|(cache, wanted)| cache.program.is_match(cache, block, content) == *wanted) {
+            if others
+                .iter_mut()
+                .all(|(cache, wanted)| cache.program.is_match(cache, block, content) == *wanted)
+            {
                 lines.push(line);
             }
         });
@@ -103,7 +117,10 @@ impl LineCaches<'_> {
                 let mut matching = 0;
                 each_matching_line(&mut cache, sample, terminator, |_| matching += 1);
                 let skipper = &cache.seeker(program, Purpose::Lines(terminator)).0.skipper;
-                let exact = skipper.finder.as_ref().is_some_and(|finder| finder.is_exact() && !finder.is_interleaved());
+                let exact = skipper
+                    .finder
+                    .as_ref()
+                    .is_some_and(|finder| finder.is_exact() && !finder.is_interleaved());
                 let confirming = if exact { 0.0 } else { LINE_COST };
                 let as_lead = skipper.cost * sample.len() as f32 + matching as f32 * (LINE_COST + confirming);
                 let passing = if wanted { matching } else { all_lines - matching };
@@ -119,7 +136,12 @@ impl LineCaches<'_> {
 }
 
 #[inline]
-fn each_matching_line(cache: &mut Lease<'_>, block: &[u8], terminator: u8, mut found: impl FnMut(Span)) {
+pub(super) fn each_matching_line(
+    cache: &mut Lease<'_>,
+    block: &[u8],
+    terminator: u8,
+    mut found: impl FnMut(Span),
+) {
     let program = cache.program;
     let line_end = |inside: usize| memchr::memchr(terminator, &block[inside..]).map(|end| inside + end);
     let mut at = 0;

@@ -36,7 +36,14 @@ impl Marks {
 
     /// `state`, told which of its expression's conditions hold at `at`.
     #[inline]
-    pub fn apply(&mut self, program: &Program, dfa: &mut LazyDfa, state: StateId, text: &[u8], at: usize) -> StateId {
+    pub fn apply(
+        &mut self,
+        program: &Program,
+        dfa: &mut LazyDfa,
+        state: StateId,
+        text: &[u8],
+        at: usize,
+    ) -> StateId {
         if dfa.expression().conditions.is_empty() {
             return state;
         }
@@ -102,7 +109,8 @@ fn sight(node: &Node) -> Extent {
 
 /// A lookahead holds where its body, read backward, has just matched.
 fn pass_dfa(program: &Program, around: &Around) -> LazyDfa {
-    let reading = if around.direction == Direction::Forward { Direction::Backward } else { Direction::Forward };
+    let reading =
+        if around.direction == Direction::Forward { Direction::Backward } else { Direction::Forward };
     let budget = program.config.state_budget / program.conditions.len();
     LazyDfa::new(program.lower(&around.body, reading, false), Goal::All, budget)
 }

@@ -18,13 +18,25 @@ const MIN_BATCH: usize = 4;
 const MAX_BATCH: usize = 1024;
 
 impl Program {
-    pub(super) fn search<'a>(&'a self, cache: &'a mut Cache, purpose: Purpose, text: &'a [u8], bounds: Bounds) -> Search<'a> {
+    pub(super) fn search<'a>(
+        &'a self,
+        cache: &'a mut Cache,
+        purpose: Purpose,
+        text: &'a [u8],
+        bounds: Bounds,
+    ) -> Search<'a> {
         let (seeker, marks) = cache.seeker(self, purpose);
         Search { program: self, seeker, marks, text, bounds }
     }
 
     /// As [`Program::search`], for a new text.
-    pub(super) fn begin<'a>(&'a self, cache: &'a mut Cache, purpose: Purpose, text: &'a [u8], bounds: Bounds) -> Search<'a> {
+    pub(super) fn begin<'a>(
+        &'a self,
+        cache: &'a mut Cache,
+        purpose: Purpose,
+        text: &'a [u8],
+        bounds: Bounds,
+    ) -> Search<'a> {
         cache.forget_text();
         let search = self.search(cache, purpose, text, bounds);
         search.seeker.skipper.reset();

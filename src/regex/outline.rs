@@ -43,7 +43,15 @@ pub(super) struct Class {
 impl Class {
     fn of_bytes(set: ByteSet) -> Class {
         let width = Width { min: 1, max: Some(1) };
-        Class { bytes: set, width, first: set, last: set, spelling: Some(vec![set]), exact: true, strays: Vec::new() }
+        Class {
+            bytes: set,
+            width,
+            first: set,
+            last: set,
+            spelling: Some(vec![set]),
+            exact: true,
+            strays: Vec::new(),
+        }
     }
 
     fn of_chars(set: &CharSet) -> Class {
@@ -51,9 +59,13 @@ impl Class {
         if bytes.is_ascii() {
             return Class::of_bytes(bytes);
         }
-        let longer = set.iter().filter(|range| range.end().len_utf8() > shortest).flat_map(|range| range.start()..=range.end());
+        let longer = set
+            .iter()
+            .filter(|range| range.end().len_utf8() > shortest)
+            .flat_map(|range| range.start()..=range.end());
         let strays: Vec<char> = longer.filter(|c| c.len_utf8() > shortest).take(MAX_STRAYS + 1).collect();
-        let is_variant = |&c: &char| members(&Fold::Unicode.variants(c)).any(|other| other.len_utf8() == shortest);
+        let is_variant =
+            |&c: &char| members(&Fold::Unicode.variants(c)).any(|other| other.len_utf8() == shortest);
         let mut class = Class {
             bytes,
             width: Width { min: shortest, max: set.maximum_len() },
@@ -121,23 +133,31 @@ impl Outliner {
             }
             Node::Literal(literal) if literal.fold == Fold::Exact => pieces.push(Piece::Text(&literal.text)),
             Node::Literal(literal) => {
-                pieces.extend(literal.text.chars().map(|c| Piece::Run(self.letter(c, literal.fold), 1, Some(1))));
+                pieces.extend(
+                    literal.text.chars().map(|c| Piece::Run(self.letter(c, literal.fold), 1, Some(1))),
+                );
             }
-            Node::Chars(_) | Node::Bytes(_) => pieces.extend(self.class(node).map(|class| Piece::Run(class, 1, Some(1)))),
+            Node::Chars(_) | Node::Bytes(_) => {
+                pieces.extend(self.class(node).map(|class| Piece::Run(class, 1, Some(1))))
+            }
             Node::Look(look) => pieces.push(Piece::Assertion(Some(*look))),
             Node::Around(_) => pieces.push(Piece::Assertion(None)),
-            Node::Or(_) | Node::And(_) | Node::Not(_) => pieces.push(Piece::Other(Some(node), node.match_bytes(), node.width())),
+            Node::Or(_) | Node::And(_) | Node::Not(_) => {
+                pieces.push(Piece::Other(Some(node), node.match_bytes(), node.width()))
+            }
             Node::Repeat(repeat) => {
                 if let Some(class) = self.class(&repeat.body) {
                     return pieces.push(Piece::Run(class, repeat.min, repeat.max));
                 }
                 let mut copies = 0;
-                while copies < repeat.min && (copies == 0 || pieces.len().max(copies as usize) < MAX_UNROLLED) {
+                while copies < repeat.min && (copies == 0 || pieces.len().max(copies as usize) < MAX_UNROLLED)
+                {
                     self.append(&repeat.body, pieces);
                     copies += 1;
                 }
                 if repeat.max != Some(copies) {
-                    let width = repeat.body.width().repeated(repeat.min - copies, repeat.max.map(|max| max - copies));
+                    let width =
+                        repeat.body.width().repeated(repeat.min - copies, repeat.max.map(|max| max - copies));
                     pieces.push(Piece::Other(None, repeat.body.match_bytes(), width));
                 }
             }
@@ -145,7 +165,9 @@ impl Outliner {
     }
 
     fn letter(&mut self, c: char, fold: Fold) -> Rc<Class> {
-        Rc::clone(self.letters.entry((c, fold)).or_insert_with(|| Rc::new(Class::of_chars(&fold.variants(c)))))
+        Rc::clone(
+            self.letters.entry((c, fold)).or_insert_with(|| Rc::new(Class::of_chars(&fold.variants(c)))),
+        )
     }
 
     /// The class of a node that matches one character or byte.
@@ -153,7 +175,9 @@ impl Outliner {
         match node {
             Node::Capture(_, body) => self.class(body),
             Node::Bytes(set) => Some(Rc::new(Class::of_bytes(**set))),
-            Node::Chars(set) => Some(Rc::clone(self.classes.entry(Arc::as_ptr(set)).or_insert_with(|| Rc::new(Class::of_chars(set))))),
+            Node::Chars(set) => Some(Rc::clone(
+                self.classes.entry(Arc::as_ptr(set)).or_insert_with(|| Rc::new(Class::of_chars(set))),
+            )),
             Node::Literal(literal) => {
                 let mut chars = literal.text.chars();
                 chars.next().filter(|_| chars.next().is_none()).map(|c| self.letter(c, literal.fold))
@@ -182,7 +206,9 @@ pub(super) fn with_context<'n>(pieces: &[Piece<'n>]) -> Option<Vec<Piece<'n>>> {
             possible = [false; 8];
             piece.extent().bytes.iter().flat_map(kinds).for_each(|kind| possible[kind as usize] = true);
         }
-        let allowed = Kind::ALL.map(|before| Kind::ALL.iter().any(|&after| possible[after as usize] && look.holds(before, after)));
+        let allowed = Kind::ALL.map(|before| {
+            Kind::ALL.iter().any(|&after| possible[after as usize] && look.holds(before, after))
+        });
         Piece::Context((0..=255).filter(|&byte| kinds(byte).any(|kind| allowed[kind as usize])).collect())
     };
     let mut changed = None;
@@ -190,7 +216,8 @@ pub(super) fn with_context<'n>(pieces: &[Piece<'n>]) -> Option<Vec<Piece<'n>>> {
         changed.get_or_insert_with(|| pieces.to_vec())[0] = outside(*look, rest.first());
     }
     if let [.., inside, Piece::Assertion(Some(look))] = pieces {
-        changed.get_or_insert_with(|| pieces.to_vec())[pieces.len() - 1] = outside(look.reversed(), Some(inside));
+        changed.get_or_insert_with(|| pieces.to_vec())[pieces.len() - 1] =
+            outside(look.reversed(), Some(inside));
     }
     changed
 }

@@ -31,7 +31,9 @@ enum Stop {
 
 /// Cuts `within` between characters into chunks of about `size` bytes.
 pub(super) fn chunk(text: &[u8], within: Span, size: usize, index: usize) -> Span {
-    let cut = |index: usize| utf8::ceil(text, index.saturating_mul(size).min(within.len()) + within.start).min(within.end);
+    let cut = |index: usize| {
+        utf8::ceil(text, index.saturating_mul(size).min(within.len()) + within.start).min(within.end)
+    };
     Span::new(if index == 0 { within.start } else { cut(index) }, cut(index + 1))
 }
 
@@ -39,7 +41,9 @@ impl Program {
     /// As [`Program::is_match`], on the current rayon pool.
     pub fn is_match_in_chunks(&self, text: &[u8], within: Span, chunk_size: usize) -> bool {
         let Some(dfa) = self.minimal().filter(|_| !self.may_split_characters()) else {
-            return self.spans_in_chunks(text, within, chunk_size, &mut |_| ControlFlow::Break(())).is_break();
+            return self
+                .spans_in_chunks(text, within, chunk_size, &mut |_| ControlFlow::Break(()))
+                .is_break();
         };
         let shuffle = Shuffle::new(dfa, self.config.isa);
         let whole = (0..within.len().div_ceil(chunk_size))
@@ -57,10 +61,18 @@ impl Program {
         }
     }
 
-    fn summary(&self, dfa: &Dfa, shuffle: Option<&Shuffle>, text: &[u8], chunk: Span) -> Result<Transformation, Stop> {
+    fn summary(
+        &self,
+        dfa: &Dfa,
+        shuffle: Option<&Shuffle>,
+        text: &[u8],
+        chunk: Span,
+    ) -> Result<Transformation, Stop> {
         let alphabet = dfa.alphabet();
         let fresh_at = |at| dfa.start(alphabet.kind(alphabet.before(text, at).0));
-        let has_matched = |state: State| alphabet.symbols().all(|symbol| dfa.next(state, symbol) == state && dfa.accepts(state, symbol));
+        let has_matched = |state: State| {
+            alphabet.symbols().all(|symbol| dfa.next(state, symbol) == state && dfa.accepts(state, symbol))
+        };
         let (mut head, mut at) = (Transformation::identity(dfa), chunk.start);
         let mut unmerged = Vec::new();
         while at < chunk.end.min(chunk.start + PATIENCE) {

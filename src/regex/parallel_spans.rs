@@ -59,7 +59,10 @@ impl Guess {
         // The guess left out an empty match after its own, which is right only after a real one.
         let clear = previous_end.is_none_or(|end| end < position.at || position.last_end == Some(end));
         let known = position.at >= self.from && self.undecided_from.is_none_or(|from| position.at <= from);
-        let repeated = self.matches.get(next).is_some_and(|found| found.is_empty() && position.last_end == Some(found.end));
+        let repeated = self
+            .matches
+            .get(next)
+            .is_some_and(|found| found.is_empty() && position.last_end == Some(found.end));
         (clear && known).then_some(next + usize::from(repeated))
     }
 
@@ -77,7 +80,9 @@ impl Guess {
             if let Some(kept) = self.in_step(position) {
                 break kept;
             }
-            let (cache, search) = search.get_or_insert_with(|| (program.lease(), Matches::after(entry.at, entry.last_end, self.bounds)));
+            let (cache, search) = search.get_or_insert_with(|| {
+                (program.lease(), Matches::after(entry.at, entry.last_end, self.bounds))
+            });
             let Some(found) = search.next(program, cache, text) else {
                 self.undecided_from = search.undecided_from();
                 break self.matches.len();
@@ -140,7 +145,10 @@ impl Program {
         while next < count && read_alone <= within.len() && !self.sees_without_bound() {
             let batch = next..count.min(next + chunks_each * rayon::current_num_threads());
             next = batch.end;
-            let summary = batch.into_par_iter().map(guess).reduce(Summary::default, |first, next| first.compose(next, self, text));
+            let summary = batch
+                .into_par_iter()
+                .map(guess)
+                .reduce(Summary::default, |first, next| first.compose(next, self, text));
             let mut held = 0;
             for mut guess in summary.0 {
                 held += guess.matches.len();
@@ -162,7 +170,11 @@ impl Program {
                     break;
                 }
             }
-            chunks_each = if held < BATCH_MATCHES { (chunks_each * 2).min(MAX_CHUNKS_EACH) } else { chunks_each.div_ceil(2) };
+            chunks_each = if held < BATCH_MATCHES {
+                (chunks_each * 2).min(MAX_CHUNKS_EACH)
+            } else {
+                chunks_each.div_ceil(2)
+            };
         }
         self.spans_alone(text, position, Bounds::until(within.end), sink).map_continue(|_| ())
     }
@@ -180,10 +192,16 @@ impl Program {
             position = batch.last().map_or(position, |&found| position.after(found));
             sink(batch)
         })?;
-        ControlFlow::Continue((Position { at: position.at.max(bounds.stop), ..position }, search.read.saturating_sub(from)))
+        ControlFlow::Continue((
+            Position { at: position.at.max(bounds.stop), ..position },
+            search.read.saturating_sub(from),
+        ))
     }
 
     fn sees_without_bound(&self) -> bool {
-        self.conditions.iter().flat_map(|condition| condition.children()).any(|body| body.width().max.is_none())
+        self.conditions
+            .iter()
+            .flat_map(|condition| condition.children())
+            .any(|body| body.width().max.is_none())
     }
 }

@@ -48,7 +48,11 @@ impl Default for Config {
 impl Config {
     /// The alphabet that a pattern needs.
     pub fn unit(&self, node: &Node) -> Unit {
-        if !self.unicode || node.any(&mut |node| matches!(node, Node::Bytes(_))) { Unit::Byte } else { Unit::Char }
+        if !self.unicode || node.any(&mut |node| matches!(node, Node::Bytes(_))) {
+            Unit::Byte
+        } else {
+            Unit::Char
+        }
     }
 }
 
@@ -72,7 +76,8 @@ pub struct Program {
 impl Program {
     pub fn new(node: Node, config: Config) -> Result<Program, Error> {
         if node.places().saturating_mul(BYTES_PER_PLACE) > config.size_limit.min(u32::MAX as usize) {
-            let message = format!("the compiled pattern exceeds the size limit of {} bytes", config.size_limit);
+            let message =
+                format!("the compiled pattern exceeds the size limit of {} bytes", config.size_limit);
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
         let unit = config.unit(&node);
@@ -105,7 +110,10 @@ impl Program {
 
     /// Lowers the pattern, or a part of it.
     pub(super) fn lower(&self, node: &Node, direction: Direction, captures: bool) -> Arc<Expression> {
-        Arc::new(Lowering { alphabet: &self.alphabet, conditions: &self.conditions, direction, captures }.lower(node))
+        Arc::new(
+            Lowering { alphabet: &self.alphabet, conditions: &self.conditions, direction, captures }
+                .lower(node),
+        )
     }
 
     pub(super) fn expression(&self, direction: Direction) -> Arc<Expression> {

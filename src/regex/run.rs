@@ -33,8 +33,14 @@ impl Bounds {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Outcome {
     /// If not `exact`, the match starts at `span.start` or later. The search read up to `read`.
-    Found { span: Span, exact: bool, read: usize },
-    NotFound { read: usize },
+    Found {
+        span: Span,
+        exact: bool,
+        read: usize,
+    },
+    NotFound {
+        read: usize,
+    },
     /// The horizon came first. No match starts before this position.
     Undecided(usize),
 }
@@ -180,14 +186,22 @@ impl Search<'_> {
 
 /// The loop of a pattern with no lookaround. Its one branch that depends on the text ends it.
 #[inline]
-fn advance(dfa: &mut LazyDfa, alphabet: &Alphabet, text: &[u8], run: &mut Run, limit: usize, until: usize) -> Halt {
+fn advance(
+    dfa: &mut LazyDfa,
+    alphabet: &Alphabet,
+    text: &[u8],
+    run: &mut Run,
+    limit: usize,
+    until: usize,
+) -> Halt {
     let readable = &text[..limit];
     while run.at < limit {
         let table = dfa.table();
         let mut local = Run { ..*run };
         let halt = loop {
             let Some(&byte) = readable.get(local.at) else { break Some(Halt::Limit) };
-            let (symbol, len) = alphabet.direct(byte).map_or_else(|| alphabet.after(text, local.at), |symbol| (symbol, 1));
+            let (symbol, len) =
+                alphabet.direct(byte).map_or_else(|| alphabet.after(text, local.at), |symbol| (symbol, 1));
             let transition = table[local.state.slot(symbol)];
             if !transition.interrupts(local.at >= until) {
                 local.take(transition, len);
@@ -226,7 +240,11 @@ impl Run {
     fn outcome(&self) -> Outcome {
         match self.end {
             NO_END => Outcome::NotFound { read: self.at },
-            end => Outcome::Found { span: Span::new(self.start, end), exact: self.accepted.accepts_original(), read: self.at },
+            end => Outcome::Found {
+                span: Span::new(self.start, end),
+                exact: self.accepted.accepts_original(),
+                read: self.at,
+            },
         }
     }
 }

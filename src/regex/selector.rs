@@ -31,7 +31,11 @@ impl Selector {
             let node = self.trimmed(node);
             if wanted {
                 let hints = self.hints(&node).into_iter().map(|hint| self.trimmed(hint));
-                tests.extend(hints.filter(|hint| hint.width().min > 0).map(|node| Test { node, wanted, hint: true }));
+                tests.extend(hints.filter(|hint| hint.width().min > 0).map(|node| Test {
+                    node,
+                    wanted,
+                    hint: true,
+                }));
             }
             tests.push(Test { node, wanted, hint: false });
         }
@@ -41,7 +45,8 @@ impl Selector {
     /// The parts after a `^` that can hold only once in a line.
     fn after_line_start<'n>(&self, node: &'n Node) -> Option<(&'n Node, &'n [Node])> {
         let (first, rest) = node.parts().split_first()?;
-        (self.terminator == b'\n' && *first == Node::Look(Look::line_start(Newline::Lf))).then_some((first, rest))
+        (self.terminator == b'\n' && *first == Node::Look(Look::line_start(Newline::Lf)))
+            .then_some((first, rest))
     }
 
     /// `^(?=A)(?!B)C` is the intersection of `^A`, the complement of `^B`, and `^C`.
@@ -74,7 +79,9 @@ impl Selector {
             return bodies.chain([relaxed(node)]).collect();
         }
         match self.after_line_start(node) {
-            Some((_, [Node::Repeat(gap), Node::Literal(literal), ..])) if gap.max.is_none() => vec![Node::Literal(literal.clone())],
+            Some((_, [Node::Repeat(gap), Node::Literal(literal), ..])) if gap.max.is_none() => {
+                vec![Node::Literal(literal.clone())]
+            }
             _ => Vec::new(),
         }
     }
@@ -97,22 +104,32 @@ impl Selector {
         while let Some(part) = parts.pop() {
             match part {
                 Node::Empty => {}
-                Node::Repeat(repeat) if repeat.min <= 1 => parts.extend((repeat.min == 1).then_some(repeat.body).into_iter().flat_map(inside_out)),
+                Node::Repeat(repeat) if repeat.min <= 1 => {
+                    parts.extend((repeat.min == 1).then_some(repeat.body).into_iter().flat_map(inside_out))
+                }
                 Node::Repeat(repeat) => {
                     parts.push(Node::repeat(repeat.body, repeat.min, Some(repeat.min), true));
                     break;
                 }
                 Node::Or(branches) => {
-                    let trim = |branch| if let Node::Literal(_) = branch { branch } else { self.trim(branch, outward) };
+                    let trim = |branch| {
+                        if let Node::Literal(_) = branch { branch } else { self.trim(branch, outward) }
+                    };
                     parts.push(Node::or(branches.into_iter().map(trim).collect()));
                     break;
                 }
                 part => {
                     parts.push(part);
                     // Assertions at one position can be taken in any order.
-                    let mut assertions = parts.iter().enumerate().rev().take_while(|(_, part)| matches!(part, Node::Look(_) | Node::Around(_)));
+                    let mut assertions = parts
+                        .iter()
+                        .enumerate()
+                        .rev()
+                        .take_while(|(_, part)| matches!(part, Node::Look(_) | Node::Around(_)));
                     let read = assertions.find_map(|(index, part)| match part {
-                        Node::Around(around) if around.direction == outward => Some((index, self.as_text(around)?)),
+                        Node::Around(around) if around.direction == outward => {
+                            Some((index, self.as_text(around)?))
+                        }
                         _ => None,
                     });
                     let Some((index, text)) = read else { break };
@@ -136,8 +153,11 @@ impl Selector {
         let mut others = (*around.body.as_char_set().filter(|_| self.unit == Unit::Char)?).clone();
         others.union(&char_range(terminator, terminator));
         others.negate();
-        let no_character = Look::from_fn(|_, after| matches!(after, Kind::Edge | Kind::Invalid) || (after == Kind::Lf && terminator == '\n'));
-        let no_character = if around.direction == Direction::Forward { no_character } else { no_character.reversed() };
+        let no_character = Look::from_fn(|_, after| {
+            matches!(after, Kind::Edge | Kind::Invalid) || (after == Kind::Lf && terminator == '\n')
+        });
+        let no_character =
+            if around.direction == Direction::Forward { no_character } else { no_character.reversed() };
         Some(Node::or(vec![Node::chars(others), Node::Look(no_character)]))
     }
 }

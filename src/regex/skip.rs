@@ -39,7 +39,10 @@ pub(super) enum Skip {
     /// The match; or, unless spans are wanted, a place in the line that has one.
     Found(Span),
     /// No match starts before `from`. Ask again once the DFA is idle past `until`.
-    Run { from: usize, until: usize },
+    Run {
+        from: usize,
+        until: usize,
+    },
     Nothing,
 }
 
@@ -73,6 +76,11 @@ impl Skipper {
         }
     }
 
+    #[cfg(test)]
+    pub fn insist_on(&mut self, finder: Option<Finder>) {
+        (self.finder, self.choose_at, self.trial_len) = (finder, usize::MAX, usize::MAX);
+    }
+
     /// Forgets the text.
     #[inline]
     pub fn reset(&mut self) {
@@ -90,7 +98,9 @@ impl Skipper {
             if clear_to >= self.window.end && self.open_window(program, text, &mut at, clear_to, stop) {
                 clear_to = at;
             }
-            let Some(finder) = &mut self.finder else { return Skip::Run { from: at, until: self.window.end } };
+            let Some(finder) = &mut self.finder else {
+                return Skip::Run { from: at, until: self.window.end };
+            };
             let (place, lag) = (finder.place, finder.lag);
             let looks_before = usize::from(place.looks_before);
             if clear_to < looks_before {
@@ -98,7 +108,9 @@ impl Skipper {
             }
             let from = clear_to - if clear_to == at { looks_before } else { 0 };
             let found = finder.find(text, from..self.window.end, stop).and_then(|hit| match hit {
-                None if self.window.end == stop && (bounds.stop <= bounds.end || finder.may_miss_at_end(text)?) => {
+                None if self.window.end == stop
+                    && (bounds.stop <= bounds.end || finder.may_miss_at_end(text)?) =>
+                {
                     Ok(Some(Hit::possible(stop)))
                 }
                 hit => Ok(hit),
@@ -126,13 +138,21 @@ impl Skipper {
     /// Moves the window to `from`. Says whether the filter changed, and if so moves `at` up to
     /// where the old one left off.
     #[inline]
-    fn open_window(&mut self, program: &Program, text: &[u8], at: &mut usize, from: usize, stop: usize) -> bool {
+    fn open_window(
+        &mut self,
+        program: &Program,
+        text: &[u8],
+        at: &mut usize,
+        from: usize,
+        stop: usize,
+    ) -> bool {
         let eager = matches!(self.purpose, Purpose::Lines(_));
         let len = if eager { MAX_WINDOW } else { (self.window.len() * 2).clamp(MIN_WINDOW, MAX_WINDOW) };
         self.window = Span::new(from, stop.min(from + len).max(from));
         self.seen += self.window.len();
         self.trial.0 += self.window.len();
-        (self.seen >= self.choose_at || self.trial.0 >= self.trial_len) && self.review(program, text, at, from)
+        (self.seen >= self.choose_at || self.trial.0 >= self.trial_len)
+            && self.review(program, text, at, from)
     }
 
     #[inline(never)]
@@ -155,7 +175,8 @@ impl Skipper {
             self.choose_at = tune_after;
         } else {
             (self.finder, self.cost) = self.tuner.choose(program, text, from, self.seen, old);
-            self.choose_at = self.choose_at.max(self.seen.saturating_mul(if self.seen < self.choose_at { 1 } else { 8 }));
+            self.choose_at =
+                self.choose_at.max(self.seen.saturating_mul(if self.seen < self.choose_at { 1 } else { 8 }));
         }
         true
     }

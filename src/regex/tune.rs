@@ -41,7 +41,8 @@ pub(super) fn hit_cost(finder: &Finder, confirm: Option<usize>) -> usize {
 
 /// The cost for each of `bytes` in which the hits cost `hit_cycles`. Clears the count of alarms.
 pub(super) fn cost(finder: &mut Finder, hit_cycles: usize, bytes: usize) -> f32 {
-    finder.cost() + (hit_cycles + std::mem::take(&mut finder.alarms) * ALARM_COST) as f32 / bytes.max(1) as f32
+    finder.cost()
+        + (hit_cycles + std::mem::take(&mut finder.alarms) * ALARM_COST) as f32 / bytes.max(1) as f32
 }
 
 pub(super) struct Tuner {
@@ -62,7 +63,14 @@ impl Tuner {
         self.may_interleave = false;
     }
 
-    fn finders(&self, program: &Program, filter: &Filter, frequencies: &Frequencies, bytes: usize, all: bool) -> Vec<Finder> {
+    fn finders(
+        &self,
+        program: &Program,
+        filter: &Filter,
+        frequencies: &Frequencies,
+        bytes: usize,
+        all: bool,
+    ) -> Vec<Finder> {
         let too_large = |part: &Part| matches!(part, Part::Strings(set) if set.strings.len() * TEXT_PER_STRING > bytes.max(1 << 10));
         if filter.parts.iter().any(too_large) {
             return Vec::new();
@@ -76,14 +84,22 @@ impl Tuner {
         let filter = program.filters().first().filter(|filter| matches!(filter.parts[0], Part::Strings(_)));
         let finder = filter.and_then(|filter| {
             let finder = self.finders(program, filter, Frequencies::typical(), bytes, false).pop()?;
-            let cost = finder.cost() + filter.share * hit_cost(&finder, (!finder.is_exact()).then_some(4)) as f32;
+            let cost =
+                finder.cost() + filter.share * hit_cost(&finder, (!finder.is_exact()).then_some(4)) as f32;
             Some((Some(finder), cost))
         });
         finder.filter(|&(_, cost)| cost < PLAIN_COST).unwrap_or((None, PLAIN_COST))
     }
 
     /// The cheapest way through the text near `at`, after `seen` bytes of this and other texts.
-    pub fn choose(&mut self, program: &Program, text: &[u8], at: usize, seen: usize, old: Option<Finder>) -> Choice {
+    pub fn choose(
+        &mut self,
+        program: &Program,
+        text: &[u8],
+        at: usize,
+        seen: usize,
+        old: Option<Finder>,
+    ) -> Choice {
         let start = at.min(text.len().saturating_sub(SAMPLE));
         let (sample, bytes) = (&text[start..text.len().min(start + SAMPLE)], seen + text.len());
         if sample.len() < MIN_SAMPLE.min(program.config.tune_after) {
@@ -101,16 +117,25 @@ impl Tuner {
             let minimize = seen >= program.config.tune_after * MINIMIZE_AFTER;
             let kept = old.filter(|old| old.is_interleaved() && (self.minimized || !minimize));
             self.minimized = minimize;
-            self.try_on(kept.unwrap_or_else(|| self.interleaved(program, minimize)), sample, slowdown, &mut best);
+            self.try_on(
+                kept.unwrap_or_else(|| self.interleaved(program, minimize)),
+                sample,
+                slowdown,
+                &mut best,
+            );
         }
         best
     }
 
-    fn interleaved(&self, program: &Program, minimize: bool) -> Finder {
+    pub fn interleaved(&self, program: &Program, minimize: bool) -> Finder {
         let budget = program.config.state_budget;
         let source = match minimize.then(|| program.minimal()).flatten() {
             Some(dfa) => Source::Minimal(dfa.clone()),
-            None => Source::Lazy(Box::new(LazyDfa::new(program.expression(Direction::Forward), Goal::Any, budget))),
+            None => Source::Lazy(Box::new(LazyDfa::new(
+                program.expression(Direction::Forward),
+                Goal::Any,
+                budget,
+            ))),
         };
         let (after_hit, eager) = match self.purpose {
             Purpose::Lines(terminator) => (AfterHit::SkipPast(terminator), true),
@@ -135,7 +160,9 @@ impl Tuner {
             let lead = hit - finder.place.lead.back(sample, at, hit.saturating_sub(finder.lag));
             cycles += (hit_cost(&finder, end.is_none().then_some(lead)) as f32 * slowdown) as usize;
             at = match (end, self.purpose) {
-                (Some(_), Purpose::Lines(terminator)) => memchr::memchr(terminator, &sample[hit..]).map_or(sample.len(), |end| hit + end + 1),
+                (Some(_), Purpose::Lines(terminator)) => {
+                    memchr::memchr(terminator, &sample[hit..]).map_or(sample.len(), |end| hit + end + 1)
+                }
                 (Some(end), _) => end.max(hit + 1),
                 // The DFA reads on for a few bytes, past any hits in them.
                 (None, _) => hit + 4,

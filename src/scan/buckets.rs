@@ -48,7 +48,9 @@ impl Buckets {
         // Strings that are alike at the probes share a bucket, so that it allows few others.
         let mut order: Vec<usize> = (0..strings.len()).collect();
         let first_byte = |index, offset: usize| strings.set(strings.get(index)[offset]).iter().next();
-        order.sort_by_cached_key(|&index| offsets.iter().map(|&offset| first_byte(index, offset)).collect::<Vec<_>>());
+        order.sort_by_cached_key(|&index| {
+            offsets.iter().map(|&offset| first_byte(index, offset)).collect::<Vec<_>>()
+        });
         let mut probes: [_; PROBES] = std::array::from_fn(|probe| (offsets[probe], [[0; 16]; 2]));
         let mut members = [0; BUCKETS];
         for (rank, &index) in order.iter().enumerate() {
@@ -92,7 +94,9 @@ impl Find<'_> {
         *self.alarms += 1;
         let Buckets { strings, members, .. } = self.buckets;
         let possible = ones(allowed.into()).fold(0, |all, bucket| all | members[bucket]);
-        ones(possible).find_map(|index| strings.starts(index, &self.text[start..])).map(|len| Hit::sure(start, len))
+        ones(possible)
+            .find_map(|index| strings.starts(index, &self.text[start..]))
+            .map(|len| Hit::sure(start, len))
     }
 }
 
@@ -126,7 +130,9 @@ impl Kernel for Find<'_> {
                 // SAFETY: the shortest string, and so each probe, fits at the `V::LEN` starts
                 // from `last_vector` on.
                 let bytes = unsafe { zero.load(bytes.add(from)) };
-                allowed = allowed.and(low.look_up(bytes.and(zero.splat(15)))).and(high.look_up(bytes.high_nibbles()));
+                allowed = allowed
+                    .and(low.look_up(bytes.and(zero.splat(15))))
+                    .and(high.look_up(bytes.high_nibbles()));
             }
             let mask = allowed.equals(zero).mask() ^ ((1 << V::LEN) - 1);
             if mask != 0 {

@@ -41,8 +41,16 @@ pub enum More {
 enum Op {
     Class(usize),
     /// `first`, then `second` ending `len` bytes later.
-    Then { first: usize, second: usize, len: usize },
-    Extend { ends: usize, class: usize, more: More },
+    Then {
+        first: usize,
+        second: usize,
+        len: usize,
+    },
+    Extend {
+        ends: usize,
+        class: usize,
+        more: More,
+    },
 }
 
 #[derive(Debug)]
@@ -199,7 +207,8 @@ impl Tile<'_> {
                 }
                 Op::Extend { ends, class, more: More::One } => {
                     for (word, out) in out.iter_mut().enumerate() {
-                        *out = earlier[ends][word + 1] | shifted(&earlier[ends], word, 1) & earlier[class][word + 1];
+                        *out = earlier[ends][word + 1]
+                            | shifted(&earlier[ends], word, 1) & earlier[class][word + 1];
                     }
                 }
                 Op::Extend { ends, class, .. } => {

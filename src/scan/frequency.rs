@@ -40,7 +40,9 @@ impl Frequencies {
         let mut counts = [0_u32; 256];
         sample.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
         let total = sample.len() as f32 + GUESS_WEIGHT;
-        Frequencies(std::array::from_fn(|byte| (counts[byte] as f32 + TYPICAL.0[byte] * GUESS_WEIGHT) / total))
+        Frequencies(std::array::from_fn(|byte| {
+            (counts[byte] as f32 + TYPICAL.0[byte] * GUESS_WEIGHT) / total
+        }))
     }
 
     pub fn share(&self, set: &ByteSet) -> f32 {

@@ -46,7 +46,11 @@ impl BitTable {
     fn new(len: usize, entries: usize, odd: u64) -> BitTable {
         // Sparse enough to say yes wrongly once in hundreds; small enough for the nearest caches.
         let bits = (entries * 256).clamp(1 << 15, (entries * 16).max(1 << 21)).next_power_of_two();
-        BitTable { words: vec![0; bits / 64], multiplier: odd << (64 - 8 * len), shift: 64 - bits.trailing_zeros() }
+        BitTable {
+            words: vec![0; bits / 64],
+            multiplier: odd << (64 - 8 * len),
+            shift: 64 - bits.trailing_zeros(),
+        }
     }
 
     #[inline(always)]
@@ -136,7 +140,12 @@ impl Hashed {
         }
     }
 
-    fn scan<const STRIDE: usize>(&self, text: &[u8], starts: Range<usize>, alarms: &mut usize) -> Option<Hit> {
+    fn scan<const STRIDE: usize>(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        alarms: &mut usize,
+    ) -> Option<Hit> {
         let mut at = starts.start;
         // The gram at the last of each `STRIDE` starts answers for them all.
         while let Some(window) = text.get(at..at + BATCH * STRIDE + 7).filter(|_| at < starts.end) {
@@ -148,14 +157,17 @@ impl Hashed {
                 *alarms += 1;
                 let key = |offset: usize| self.word(&window[first + offset..]);
                 let keyed = (0..STRIDE).fold(0, |keyed, offset| keyed | self.keys.get(key(offset)) << offset);
-                if let Some(hit) = ones(keyed).find_map(|offset| self.check(text, at + first + offset, key(offset))) {
+                if let Some(hit) =
+                    ones(keyed).find_map(|offset| self.check(text, at + first + offset, key(offset)))
+                {
                     return Some(hit).filter(|hit| hit.at < starts.end);
                 }
             }
             at += BATCH * STRIDE;
         }
         (at..starts.end.min((text.len() + 1).saturating_sub(self.key_len))).find_map(|start| {
-            let key = text[start..][..self.key_len].iter().rfold(0, |key, &byte| key << 8 | u64::from(byte)) | self.fold;
+            let key = text[start..][..self.key_len].iter().rfold(0, |key, &byte| key << 8 | u64::from(byte))
+                | self.fold;
             if self.keys.get(key) == 0 { None } else { self.check(text, start, key) }
         })
     }

@@ -106,7 +106,8 @@ impl Interleaved {
 
         let mut block = 0;
         while block < blocks {
-            block += step::<STRIDE>(&self.table, &text[offset(0, block)..], &mut self.checkpoints[block..=blocks]);
+            block +=
+                step::<STRIDE>(&self.table, &text[offset(0, block)..], &mut self.checkpoints[block..=blocks]);
             for lane in 0..LANES {
                 if self.checkpoints[block][lane] == Row::TRAP {
                     let entry = self.checkpoints[block - 1][lane];

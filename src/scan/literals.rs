@@ -36,8 +36,12 @@ impl Literals {
         let literals = literals(strings)?;
         let dense = literals.iter().map(Vec::len).sum::<usize>() <= MAX_DENSE;
         let kind = if dense { AhoCorasickKind::DFA } else { AhoCorasickKind::ContiguousNFA };
-        let searcher = AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).kind(Some(kind)).build(&literals);
-        Some(Literals { searcher: Searcher::Automaton(searcher.ok()?), longest: literals.iter().map(Vec::len).max()? })
+        let searcher =
+            AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).kind(Some(kind)).build(&literals);
+        Some(Literals {
+            searcher: Searcher::Automaton(searcher.ok()?),
+            longest: literals.iter().map(Vec::len).max()?,
+        })
     }
 
     /// Estimated cycles for each byte.

@@ -5,6 +5,8 @@
 
 mod buckets;
 mod chain;
+#[cfg(test)]
+pub mod fenced;
 mod frequency;
 mod hashed;
 mod interleaved;

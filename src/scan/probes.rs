@@ -28,7 +28,8 @@ impl Probes {
         let mut positions: Vec<(ByteSet, f32)> = string.map(|set| (set, frequencies.share(&set))).collect();
         let (mut probes, mut passing) = (Vec::new(), 1.0);
         while probes.len() < MAX_PROBES.min(positions.len()) && passing > RARE_ENOUGH {
-            let rarest = (0..positions.len()).min_by(|&a, &b| positions[a].1.total_cmp(&positions[b].1)).unwrap_or(0);
+            let rarest =
+                (0..positions.len()).min_by(|&a, &b| positions[a].1.total_cmp(&positions[b].1)).unwrap_or(0);
             let (set, share) = positions[rarest];
             if share > 0.9 && !probes.is_empty() {
                 break;
@@ -60,7 +61,12 @@ impl Probes {
 
     /// The first of `starts` at which the string fits in `text`, the probes pass and `accept` agrees.
     #[inline]
-    pub fn find(&self, text: &[u8], starts: Range<usize>, accept: impl FnMut(usize) -> bool) -> Option<usize> {
+    pub fn find(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        accept: impl FnMut(usize) -> bool,
+    ) -> Option<usize> {
         let starts = starts.start..starts.end.min((text.len() + 1).saturating_sub(self.len));
         if starts.is_empty() {
             return None;
@@ -93,7 +99,9 @@ impl<A: FnMut(usize) -> bool> Kernel for Find<'_, A> {
                 _ => ahead.iter().position(|&byte| set.contains(byte)),
             };
             let start = starts.start + skipped?;
-            if probes.probes.iter().all(|(offset, test)| test.set.contains(text[start + offset])) && accept(start) {
+            if probes.probes.iter().all(|(offset, test)| test.set.contains(text[start + offset]))
+                && accept(start)
+            {
                 return Some(start);
             }
             starts.start = start + 1;
@@ -127,7 +135,8 @@ impl<A: FnMut(usize) -> bool> Find<'_, A> {
         let mut at = starts.start;
         while at + 2 * V::LEN <= starts.end {
             // SAFETY: the string fits at every start below `starts.end`.
-            let (low, high) = unsafe { (passing::<V, BITS>(&tests, at), passing::<V, BITS>(&tests, at + V::LEN)) };
+            let (low, high) =
+                unsafe { (passing::<V, BITS>(&tests, at), passing::<V, BITS>(&tests, at + V::LEN)) };
             if low.or(high).mask() != 0 {
                 for bit in ones(low.mask() | high.mask() << V::LEN) {
                     if accept(at + bit) {

@@ -29,10 +29,14 @@ impl Shuffle {
         if dfa.len() > IDENTITY.len() {
             return None;
         }
-        let exit = |state: u8, symbol| dfa.next(State::from_index(usize::from(state) % dfa.len()), symbol).index() as u8;
+        let exit = |state: u8, symbol| {
+            dfa.next(State::from_index(usize::from(state) % dfa.len()), symbol).index() as u8
+        };
         let alphabet = dfa.alphabet();
-        let by_symbol: Vec<Map> = alphabet.symbols().map(|symbol| IDENTITY.map(|state| exit(state, symbol))).collect();
-        let of_byte = |byte| alphabet.direct(byte as u8).map_or([0x80; 16], |symbol| by_symbol[symbol.index()]);
+        let by_symbol: Vec<Map> =
+            alphabet.symbols().map(|symbol| IDENTITY.map(|state| exit(state, symbol))).collect();
+        let of_byte =
+            |byte| alphabet.direct(byte as u8).map_or([0x80; 16], |symbol| by_symbol[symbol.index()]);
         let by_byte = Box::new(std::array::from_fn(of_byte));
         Some(Shuffle { dfa: Arc::clone(dfa), by_symbol, by_byte, isa })
     }
@@ -74,7 +78,8 @@ impl Kernel for Run<'_> {
                 let bytes = &text[at..at + group];
                 let (mut maps, mut seen) = (zero.table(&IDENTITY), zero);
                 for offset in 0..STRETCH {
-                    let next = zero.tables(|half| shuffle.by_byte[usize::from(bytes[half * STRETCH + offset])]);
+                    let next =
+                        zero.tables(|half| shuffle.by_byte[usize::from(bytes[half * STRETCH + offset])]);
                     (maps, seen) = (next.look_up(maps), seen.or(next));
                 }
                 if seen.mask() == 0 {

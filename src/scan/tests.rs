@@ -1,0 +1,147 @@
+//! Each loop, on every instruction set, against a naive search.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::fenced::Fenced;
+use super::*;
+use crate::byte_set::ByteSet;
+use crate::regex::testing::for_seeds;
+
+const BYTES: &[u8] = b"aaaabbbAB \n\0\x80\xd0\xff";
+
+fn bytes(rng: &mut Rng, len: usize) -> Vec<u8> {
+    let kinds = rng.usize(5..=BYTES.len());
+    (0..len).map(|_| BYTES[rng.usize(..kinds)]).collect()
+}
+
+fn sets(rng: &mut Rng, len: Range<usize>, widest: usize) -> Vec<ByteSet> {
+    let set = |rng: &mut Rng| {
+        let len = rng.usize(1..=widest);
+        bytes(rng, len).into_iter().collect()
+    };
+    (0..rng.usize(len)).map(|_| set(rng)).collect()
+}
+
+/// Checks `find` on ranges at every alignment of a text.
+fn check(rng: &mut Rng, strings: &[Vec<ByteSet>], find: impl Fn(&[u8], Range<usize>) -> Option<Hit>) {
+    let len = rng.usize(..300);
+    let text = Fenced::new(&bytes(rng, len));
+    let is_at = |string: &&Vec<ByteSet>, at: usize| {
+        at + string.len() <= len && string.iter().zip(&text[at..]).all(|(set, &byte)| set.contains(byte))
+    };
+    for start in 0..=len {
+        let starts = start..if rng.bool() { len } else { rng.usize(start..=len) };
+        let expected = starts.clone().find_map(|at| {
+            strings.iter().find(|string| is_at(string, at)).map(|string| Hit::sure(at, string.len()))
+        });
+        match find(&text, starts) {
+            Some(Hit { at, end: None }) => {
+                assert!(at >= start && expected.is_none_or(|expected| at <= expected.at))
+            }
+            found => assert_eq!(found, expected, "{strings:?} in {} from {start}", text.escape_ascii()),
+        }
+    }
+}
+
+#[test]
+fn the_failure_function_has_its_textbook_values() {
+    assert_eq!(*kmp::failure(b"abaaaba"), [0, 0, 1, 1, 1, 2, 3]);
+}
+
+#[test]
+fn kmp_and_sequences_find_the_first_occurrence() {
+    for_seeds(300, |rng| {
+        let frequencies = Frequencies::of(&bytes(rng, 50));
+        let (literal, sequence) = (sets(rng, 1..9, 1), sets(rng, 1..7, 4));
+        let needle: Vec<u8> = literal.iter().filter_map(ByteSet::only).collect();
+        for isa in Isa::available() {
+            let (kmp, finder) =
+                (Kmp::new(&needle, &frequencies, isa), Sequence::new(sequence.clone(), &frequencies, isa));
+            check(rng, std::slice::from_ref(&literal), |text, starts| kmp.find(text, starts, &mut 0));
+            check(rng, std::slice::from_ref(&sequence), |text, starts| finder.find(text, starts, &mut 0));
+        }
+    });
+}
+
+#[test]
+fn kmp_is_linear_on_repetitive_text() {
+    // Comparing afresh at each position would be 2^38 steps.
+    let needle = [vec![b'z'; 1 << 18], b"e".to_vec()].concat();
+    let text = [vec![b'z'; 1 << 20], b"e".to_vec()].concat();
+    let found = Kmp::new(&needle, Frequencies::typical(), Isa::best()).find(&text, 0..text.len(), &mut 0);
+    assert_eq!(found, Some(Hit::sure(3 << 18, needle.len())));
+}
+
+#[test]
+fn searchers_of_sets_find_the_leftmost_first_string() {
+    for_seeds(200, |rng| {
+        let (shortest, widest) = (rng.usize(1..10), rng.usize(1..3));
+        let list: Vec<_> = (0..rng.usize(2..80)).map(|_| sets(rng, shortest..shortest + 4, widest)).collect();
+        let mut strings = Strings::default();
+        list.iter().for_each(|string| strings.push_sets(string).unwrap());
+        let strings = Arc::new(strings);
+        for buckets in Isa::available().filter_map(|isa| Buckets::new(&strings, Frequencies::typical(), isa))
+        {
+            check(rng, &list, |text, starts| buckets.find(text, starts, &mut 0));
+        }
+        if let Some(hashed) = Hashed::new(&strings) {
+            check(rng, &list, |text, starts| hashed.find(text, starts, &mut 0));
+        }
+        for literals in [Literals::packed(&strings), Literals::automaton(&strings)].into_iter().flatten() {
+            check(rng, &list, |text, starts| literals.find(text, starts));
+        }
+    });
+}
+
+/// For each position, whether the links can end just before it.
+fn chain_ends(links: &[Link], text: &[u8]) -> Vec<bool> {
+    let mut ends = vec![true; text.len() + 1];
+    let moved = |ends: &[bool], set: ByteSet| {
+        (0..ends.len()).map(|at| at > 0 && ends[at - 1] && set.contains(text[at - 1])).collect::<Vec<_>>()
+    };
+    for (index, link) in links.iter().enumerate() {
+        (0..link.count).for_each(|_| ends = moved(&ends, link.set));
+        match link.more {
+            _ if index + 1 == links.len() => {}
+            More::One => {
+                ends = moved(&ends, link.set).iter().zip(&ends).map(|(more, same)| more | same).collect()
+            }
+            More::Any => {
+                (1..ends.len()).for_each(|at| ends[at] |= ends[at - 1] && link.set.contains(text[at - 1]))
+            }
+            _ => {}
+        }
+    }
+    ends
+}
+
+#[test]
+fn chains_end_where_a_naive_scan_says() {
+    for_seeds(150, |rng| {
+        let mut links: Vec<Link> = (sets(rng, 1..5, 12).into_iter())
+            .map(|set| {
+                let count = if rng.u32(..8) == 0 { rng.usize(60..140) } else { rng.usize(..5) };
+                Link { set, count, more: [More::None, More::One, More::Any][rng.usize(..3)] }
+            })
+            .collect();
+        links[0].count += 1;
+        let len = rng.usize(..10_000);
+        let text = Fenced::new(&bytes(rng, len));
+        let expected: Vec<usize> = chain_ends(&links, &text)[1..]
+            .iter()
+            .enumerate()
+            .filter(|(_, ends)| **ends)
+            .map(|(at, _)| at)
+            .collect();
+        for isa in Isa::available() {
+            let mut scan = ChainScan::new(Arc::new(Chain::new(&links, isa).unwrap()));
+            let found = std::iter::successors(scan.find(&text, 0..len, len), |last| {
+                scan.find(&text, last.at + 1..len, len)
+            });
+            assert!(found.map(|hit| hit.at).eq(expected.iter().copied()), "{links:?} on {isa:?}");
+        }
+    });
+}

@@ -3,6 +3,7 @@
 pub mod event;
 pub mod files;
 pub mod matcher;
+pub mod native;
 pub mod platform;
 pub mod query;
 pub mod walk;
@@ -11,6 +12,7 @@ mod binary;
 mod buffer;
 mod carry;
 mod chunk;
+mod compile;
 mod context;
 mod decode;
 mod finder;

@@ -21,6 +21,8 @@ pub struct Query {
     pub line_ending: LineEnding,
     /// Whether a NUL in a pattern is an error, because binary detection would hide its matches.
     pub refuse_nul: bool,
+    /// Whether a replacement names a capture group. Only then is one inside a lookaround an error.
+    pub reports_groups: bool,
     /// The most memory that the compiled pattern may take.
     pub pattern_size_limit: Option<usize>,
     /// The most memory that each automaton's states may take.

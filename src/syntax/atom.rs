@@ -22,6 +22,10 @@ impl Casing {
         self.upper |= c.is_uppercase();
     }
 
+    pub fn with(self, other: Casing) -> Casing {
+        Casing { any: self.any || other.any, upper: self.upper || other.upper }
+    }
+
     pub fn is_all_lower(self) -> bool {
         self.any && !self.upper
     }
@@ -47,12 +51,13 @@ impl ast::Visitor for &mut Casing {
 
 /// `text` without the white space and comments at its start, where the flag `x` is on.
 pub fn skip_space(mut text: &str, flags: Flags) -> &str {
-    while flags.ignore_whitespace {
-        text = text.trim_start();
-        let Some(comment) = text.strip_prefix('#') else { break };
+    if !flags.ignore_whitespace {
+        return text;
+    }
+    while let Some(comment) = text.trim_start().strip_prefix('#') {
         text = comment.split_once('\n').map_or("", |(_, rest)| rest);
     }
-    text
+    text.trim_start()
 }
 
 fn skip_char(text: &str) -> &str {
@@ -89,7 +94,8 @@ pub fn after_escape(text: &str, flags: Flags) -> &str {
 /// What follows the bracketed class that `text` starts with.
 pub fn after_class(mut text: &str, flags: Flags) -> &str {
     let skip = |text| skip_space(text, flags);
-    let after_item = |text| if str::starts_with(text, '\\') { after_escape(text, flags) } else { skip_char(text) };
+    let after_item =
+        |text| if str::starts_with(text, '\\') { after_escape(text, flags) } else { skip_char(text) };
     let mut depth = 0_usize;
     while !text.is_empty() {
         if let Some(inside) = text.strip_prefix('[') {
@@ -106,7 +112,8 @@ pub fn after_class(mut text: &str, flags: Flags) -> &str {
             if depth == 0 {
                 break;
             }
-        } else if let Some(rest) = ["--", "&&", "~~"].iter().find_map(|operator| text.strip_prefix(operator)) {
+        } else if let Some(rest) = ["--", "&&", "~~"].iter().find_map(|operator| text.strip_prefix(operator))
+        {
             text = rest;
         } else {
             text = skip(after_item(text));

@@ -8,7 +8,8 @@ use crate::error::{Error, ErrorKind};
 
 /// Fails if the pattern spells the ASCII `byte` out, as opposed to having it in a class.
 pub fn forbid_literal(node: &Node, byte: u8, kind: ErrorKind) -> Result<(), Error> {
-    if !node.any(&mut |node| matches!(node, Node::Literal(literal) if literal.text.as_bytes().contains(&byte)))
+    if !node
+        .any(&mut |node| matches!(node, Node::Literal(literal) if literal.text.as_bytes().contains(&byte)))
     {
         return Ok(());
     }

@@ -9,6 +9,8 @@ mod look;
 mod measure;
 mod node;
 mod parse;
+#[cfg(test)]
+mod tests;
 
 pub use lines::{forbid_literal, keep_within_line};
 pub use look::{Kind, Look, Newline, WordEdge};

@@ -56,9 +56,9 @@ impl<'p> Parser<'p> {
         Node::literal(text.into(), self.options.flags.fold())
     }
 
-    /// Whether the patterns so far have literal characters, and none in upper case.
-    pub fn is_all_lower_case(&self) -> bool {
-        self.casing.is_all_lower()
+    /// Of the patterns so far.
+    pub fn casing(&self) -> Casing {
+        self.casing
     }
 
     pub fn into_groups(self) -> GroupNames {
@@ -136,7 +136,8 @@ impl<'p> Parser<'p> {
     /// A run of ordinary characters, less the last if a repeat binds to it.
     fn plain_text(&mut self, first: char) -> Node {
         let special = |c: char| "\\[]().^$|&~*+?{".contains(c);
-        let mut len = if self.flags.ignore_whitespace { 0 } else { self.rest.find(special).unwrap_or(self.rest.len()) };
+        let mut len =
+            if self.flags.ignore_whitespace { 0 } else { self.rest.find(special).unwrap_or(self.rest.len()) };
         if self.rest[len..].starts_with(['*', '+', '?', '{']) {
             len = self.rest.floor_char_boundary(len.saturating_sub(1));
         }
@@ -175,7 +176,9 @@ impl<'p> Parser<'p> {
             _ => None,
         };
         let Some(body) = body else {
-            return Err(self.fault(start..start + 1, r"`~` must be followed by a group; write `\~` for a tilde"));
+            return Err(
+                self.fault(start..start + 1, r"`~` must be followed by a group; write `\~` for a tilde")
+            );
         };
         let any = atom::dot(Flags { dot_matches_newline: true, ..self.flags });
         Ok(Node::And(vec![Node::Not(Box::new(body)), Node::repeat(any, 0, None, true)]))
@@ -269,7 +272,8 @@ impl<'p> Parser<'p> {
             None
         };
         if self.in_lookaround && self.options.groups_wanted {
-            let message = "a capture group inside a lookaround is not supported; write `(?:` to group without it";
+            let message =
+                "a capture group inside a lookaround is not supported; write `(?:` to group without it";
             return Err(self.needs_backtracking(start, message));
         }
         let number = self.groups.len() as u32;
@@ -323,7 +327,9 @@ impl<'p> Parser<'p> {
             };
             match letter {
                 ')' if seen.is_empty() => return Err(self.fault_here("expected a flag")),
-                ':' | ')' if seen.ends_with('-') => return Err(self.fault_here("dangling flag negation operator")),
+                ':' | ')' if seen.ends_with('-') => {
+                    return Err(self.fault_here("dangling flag negation operator"));
+                }
                 ':' | ')' => return Ok(flags),
                 _ if seen.contains(letter) => return Err(self.fault_here("duplicate flag")),
                 '-' => on = false,

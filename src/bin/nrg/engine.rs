@@ -1,6 +1,8 @@
 //! The choice of a regex engine for a query.
 
+use nerode::ErrorKind;
 use nerode::search::matcher::Matcher;
+use nerode::search::native::NativeMatcher;
 use nerode::search::query::Query;
 
 use crate::args::Engine;
@@ -8,8 +10,30 @@ use crate::error::Error;
 use crate::messages::Messages;
 
 pub fn compile(query: &Query, engine: Engine, messages: &Messages) -> Result<Box<dyn Matcher>, Error> {
-    messages.debug(format_args!("engine: {engine:?}"));
-    pcre2(query)
+    if engine == Engine::Pcre2 {
+        return pcre2(query);
+    }
+    let refusal = match NativeMatcher::new(query) {
+        Ok(matcher) => return Ok(Box::new(matcher)),
+        Err(refusal) => refusal,
+    };
+    messages.debug(format_args!("the default engine refused the pattern: {}", refusal.message()));
+    let native = Error::Pattern { advice: advice(&refusal), cause: refusal.into() };
+    // PCRE2 would take `&` and `~` for text.
+    if engine == Engine::Native || query.boolean || !cfg!(feature = "pcre2") {
+        return Err(native);
+    }
+    pcre2(query).map_err(|pcre2| Error::NeitherEngine { native: Box::new(native), pcre2: Box::new(pcre2) })
+}
+
+fn advice(refusal: &nerode::Error) -> Option<&'static str> {
+    match refusal.kind() {
+        ErrorKind::NeedsBacktracking => Some("PCRE2 can do this: use -P (--pcre2), or --engine auto."),
+        ErrorKind::LineTerminator => Some("A match can span lines with -U (--multiline)."),
+        ErrorKind::Nul => Some("Binary detection stops at a NUL; turn it off with -a (--text)."),
+        ErrorKind::TooLarge if refusal.span().is_none() => Some("--regex-size-limit raises the size limit."),
+        _ => None,
+    }
 }
 
 #[cfg(feature = "pcre2")]

@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 use std::{env, mem, thread};
 
 use ignore::types::FileTypeDef;
-use nerode::print::{Hyperlinks, Mode, PrintOptions};
+use nerode::print::{Hyperlinks, Mode, PrintOptions, Template};
 use nerode::search::files::{Converter, RunOptions};
 use nerode::search::query::{LineEnding, Query};
 use nerode::search::walk::{Filter, Order, Root, Sort, SortKey, WalkOptions};
@@ -190,6 +190,7 @@ fn hyperlinks(args: &Args, messages: &Messages) -> Hyperlinks {
 fn search(args: Args, files: &Files) -> Result<Search, Error> {
     let Args { mut query, context, search: given, .. } = args;
     query.dot_matches_newline &= query.multiline;
+    query.reports_groups = args.print.replacement.as_deref().is_some_and(Template::names_a_group);
     query.refuse_nul = given.binary != BinaryMode::Text && query.line_ending != LineEnding::Nul;
 
     let few_files = || {
