@@ -59,6 +59,6 @@ fn similar_names(spelling: &str) -> Vec<&'static str> {
         .map(|name| (strsim::osa_distance(typed, name), name))
         .filter(|&(edits, name)| edits <= (typed.len() / 4).max(1) || typed.len() > 2 && name.contains(typed))
         .collect();
-    near.sort_unstable();
+    near.sort_unstable_by_key(|&(edits, name)| (!name.starts_with(typed), edits, name));
     near.into_iter().take(SUGGESTIONS).map(|(_, name)| name).collect()
 }

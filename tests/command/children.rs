@@ -1,0 +1,69 @@
+//! Preprocessors and decompressors.
+
+use crate::common::{Dir, NRG};
+
+#[test]
+fn each_format_goes_to_its_decompressor() {
+    let dir = Dir::new();
+    let formats = "gzip:gz gzip:tgz bzip2:bz2 xz:xz lzma:lzma lz4:lz4 brotli:br zstd:zst";
+    dir.shell(&format!("for f in {formats}; do seq 1000 | ${{f%:*}} -c > -a.${{f#*:}}; done")).prints("");
+    let expected =
+        ["br", "bz2", "gz", "lz4", "lzma", "tgz", "xz", "zst"].map(|end| format!("-a.{end}:999\n"));
+    dir.nrg("-z --sort path -x 999").prints(expected.concat());
+    dir.nrg("-z --no-search-zip -x 999 -- -a.gz").finds_nothing();
+}
+
+#[test]
+fn a_corrupt_archive_is_an_error() {
+    let ran = Dir::with(&[("bad.gz", "x\n"), ("good", "x\n")]).nrg("-z x").run();
+    ran.says("bad.gz: gzip failed").says("not in gzip format").has_status(2).has_output("good:x\n");
+}
+
+#[test]
+fn without_its_decompressor_a_file_is_searched_as_it_is() {
+    let dir = Dir::with(&[("a.gz", "x\n")]);
+    let ran = dir.program(NRG).args(["-z", "--debug", "x"]).env("PATH", dir.path("")).run();
+    ran.says("gzip is not installed").has_status(0).has_output("a.gz:x\n");
+}
+
+#[test]
+fn a_preprocessor_gets_the_path_and_the_text() {
+    let dir = Dir::with(&[("a.up", "x\n"), ("b", "x\n")]).script("../pre", r#"echo "X $1"; tr a-z A-Z"#);
+    dir.nrg("--pre ../pre X b").prints("X b\nX\n");
+    dir.nrg("--pre ../pre --pre-glob *.up --sort path -i x").prints("a.up:X a.up\na.up:X\nb:x\n");
+    dir.nrg("--pre ../pre x").stdin("x\n").prints("x\n");
+    for cancel in ["--no-pre", "--pre ''", "-z"] {
+        dir.nrg(&format!("--pre ../pre {cancel} x b")).prints("x\n");
+    }
+}
+
+#[test]
+fn a_name_is_neither_an_option_nor_shell_text() {
+    let dir = Dir::with(&[("--version", "x\n"), ("a b;$(c)", "x\n")]);
+    dir.nrg("--pre cat --sort path x").prints("--version:x\na b;$(c):x\n");
+}
+
+#[test]
+fn a_failing_preprocessor_is_reported_after_what_it_printed() {
+    let dir = Dir::with(&[("f", "")]).script("../pre", "echo x; echo broken >&2; exit 3");
+    dir.nrg("--pre ../pre x")
+        .run()
+        .says("f: ../pre failed (exit status: 3): broken")
+        .has_status(2)
+        .has_output("f:x\n");
+    dir.nrg("--pre ./missing x").fails("f: cannot start ./missing");
+}
+
+#[test]
+fn a_talkative_child_does_not_block() {
+    let dir = Dir::with(&[("f", "")]).script("../pre", "seq 200000 >&2; echo x");
+    dir.nrg("--pre ../pre x f").prints("x\n");
+}
+
+#[test]
+fn a_child_that_is_no_longer_needed_is_stopped() {
+    let dir =
+        Dir::with(&[("f", "")]).script("../endless", "exec yes").script("../stuck", "echo y; exec sleep 600");
+    dir.shell("timeout 60 nrg --pre ../endless -m1 y f").prints("y\n");
+    dir.shell("timeout 60 nrg --pre ../stuck -l y f").prints("f\n");
+}

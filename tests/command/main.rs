@@ -1,0 +1,16 @@
+//! Tests of the command `nrg`. Where ripgrep 15.2 has the flags, it gives the same answers.
+#![cfg(all(feature = "cli", unix))]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod boolean;
+mod children;
+mod config;
+mod editors;
+mod faults;
+mod filters;
+mod flags;
+mod manual;
+mod many_files;
+mod terminal;
