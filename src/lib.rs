@@ -15,6 +15,9 @@ mod utf8;
 pub mod print;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
+pub mod rewrite;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
 pub mod search;
 
 pub use error::{Error, ErrorKind};

@@ -17,6 +17,7 @@ mod tally;
 mod window;
 
 pub use color::{ColorError, ColorSpec, Colors};
+pub(crate) use controls::escape_text;
 pub use hyperlink::{HyperlinkError, HyperlinkFormat, Hyperlinks};
 pub use json::json_summary;
 pub use options::{Mode, PrintOptions};

@@ -67,10 +67,27 @@ impl Template {
     ) -> Result<(), SearchError> {
         groups.resize(self.group_count, None);
         let captured = if self.group_count > 0 { finder.captures(line, found, groups)? } else { &[] };
+        self.fill(&line.bytes[found.range()], captured, groups, out)
+    }
+
+    /// How many groups [`Template::fill`] needs.
+    pub fn group_count(&self) -> usize {
+        self.group_count
+    }
+
+    /// Appends the replacement of `matched`, whose `groups` are spans of `captured`.
+    #[inline]
+    pub fn fill(
+        &self,
+        matched: &[u8],
+        captured: &[u8],
+        groups: &[Option<Span>],
+        out: &mut Vec<u8>,
+    ) -> Result<(), SearchError> {
         for part in &self.parts {
             let bytes = match part {
                 Part::Text(text) => text,
-                Part::WholeMatch => &line.bytes[found.range()],
+                Part::WholeMatch => matched,
                 Part::Group(index) => groups[*index].map_or(&[][..], |group| &captured[group.range()]),
             };
             append(out, bytes)?;

@@ -12,6 +12,9 @@ use memmap2::{Mmap, MmapOptions};
 
 use super::platform;
 
+/// Below this, reading into a warm buffer costs less than setting up and tearing down a mapping.
+pub(super) const MAP_SIZE: u64 = 2 << 20;
+
 /// The most files that are mapped at once. Any more are read.
 const SLOT_COUNT: usize = 256;
 

@@ -13,6 +13,7 @@ mod buffer;
 mod carry;
 mod chunk;
 mod compile;
+mod contents;
 mod context;
 mod decode;
 mod finder;
@@ -39,6 +40,8 @@ mod summary;
 mod text;
 mod worker;
 
+pub use contents::Contents;
+pub use decode::Decoding;
 pub use finder::Finder;
 pub use format::Format;
 pub use hint::Hint;

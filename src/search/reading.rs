@@ -11,7 +11,7 @@ use super::buffer::Buffer;
 use super::chunk::Pause;
 use super::decode::{self, Decoding, DecodingReader};
 use super::input::{SearchError, Source};
-use super::mapping::Mapping;
+use super::mapping::{MAP_SIZE, Mapping};
 use super::options::{NulCheck, SearchOptions};
 use super::progress::Progress;
 use super::rules::OnNul;
@@ -21,9 +21,6 @@ use super::{hint, lines, platform};
 
 /// Most files end within the first read. A larger one would be wasted on those that are mapped.
 const FIRST_READ_SIZE: usize = binary::WINDOW;
-
-/// Below this, reading into a warm buffer costs less than setting up and tearing down a mapping.
-const MAP_SIZE: u64 = 2 << 20;
 
 pub(super) struct Reading<'r, 'p, 'a> {
     pub progress: &'r mut Progress<'p, 'a>,

@@ -27,7 +27,7 @@ pub(super) fn sum(
     let (rules, crew) = (&progress.rules, progress.crew);
     let leaf_chunks = (grid.len() / (4 * rules.threads)).clamp(1, LEAF_CHUNKS);
     let saw_nul = AtomicBool::new(false);
-    let leaf = |index: usize| {
+    let leaf = |index: usize| -> Result<Summary, SearchError> {
         let mut worker = crew.take(rules);
         let (mut selection, mut summary) = (Selection::default(), Summary::default());
         for chunk in index * leaf_chunks..grid.len().min((index + 1) * leaf_chunks) {

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use nerode::print::{Colors, HyperlinkFormat, Mode, PrintOptions};
+use nerode::rewrite::RewriteOptions;
 use nerode::search::SearchOptions;
 use nerode::search::query::Query;
 use nerode::search::walk::{FilterOptions, Sort, WalkOptions};
@@ -15,6 +16,7 @@ pub struct Args {
     pub query: Query,
     pub search: SearchOptions,
     pub print: PrintOptions,
+    pub rewrite: RewriteOptions,
     pub walk: WalkOptions,
     pub filter: FilterOptions,
 

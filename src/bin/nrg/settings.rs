@@ -6,6 +6,7 @@ use std::{env, mem, thread};
 
 use ignore::types::FileTypeDef;
 use nerode::print::{Hyperlinks, Mode, PrintOptions, Template};
+use nerode::rewrite::RewriteOptions;
 use nerode::search::files::{Converter, RunOptions};
 use nerode::search::query::{LineEnding, Query};
 use nerode::search::walk::{Filter, Order, Root, Sort, SortKey, WalkOptions};
@@ -54,6 +55,7 @@ pub struct Search {
     pub scope: Scope,
     pub options: SearchOptions,
     pub converter: Option<Converter>,
+    pub rewrite: RewriteOptions,
 }
 
 impl Settings {
@@ -106,7 +108,7 @@ fn files(args: &mut Args, mut operands: Operands, messages: &Messages) -> Result
         run: RunOptions {
             threads,
             max_total: args.max_total,
-            stop_at_first_match: print.quiet && !wants_totals,
+            stop_at_first_match: print.quiet && !wants_totals && !args.rewrite.write,
             write_at_once: args.buffering.map_or(terminal, |buffering| buffering == Buffering::Line),
         },
         print,
@@ -187,7 +189,27 @@ fn hyperlinks(args: &Args, messages: &Messages) -> Hyperlinks {
     }
 }
 
+fn check_rewrite(args: &Args, files: &Files) -> Result<(), Error> {
+    let problem = if args.rewrite == RewriteOptions::default() {
+        return Ok(());
+    } else if files.print.replacement.is_none() {
+        "--diff and --write need a replacement: give one with -r, or -r '' to delete the matches"
+    } else if args.search.invert || args.search.stop_on_nonmatch {
+        "--diff and --write cannot be used with --invert-match or --stop-on-nonmatch"
+    } else if args.conversion != Conversion::None {
+        "--diff and --write cannot be used with --search-zip or --pre, which do not search a file's own text"
+    } else if files.roots.iter().any(Root::is_stdin) {
+        "--diff and --write need files, not standard input: name a path, or use --passthru to filter a stream"
+    } else if args.rewrite.diff && files.print.mode != Mode::Lines {
+        "--diff cannot be used with --json, a count or a list of files"
+    } else {
+        return Ok(());
+    };
+    Err(Error::Usage(problem))
+}
+
 fn search(args: Args, files: &Files) -> Result<Search, Error> {
+    check_rewrite(&args, files)?;
     let Args { mut query, context, search: given, .. } = args;
     query.dot_matches_newline &= query.multiline;
     query.reports_groups = args.print.replacement.as_deref().is_some_and(Template::names_a_group);
@@ -219,5 +241,5 @@ fn search(args: Args, files: &Files) -> Result<Search, Error> {
         Conversion::Decompress => Some(Converter::Decompress),
         Conversion::Preprocess(program) => Some(Converter::Preprocess { program, paths: preprocessed }),
     };
-    Ok(Search { query, engine: args.engine, scope: args.scope, options, converter })
+    Ok(Search { query, engine: args.engine, scope: args.scope, options, converter, rewrite: args.rewrite })
 }

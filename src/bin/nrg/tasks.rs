@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use ignore::types::FileTypeDef;
 use nerode::print::{Mode, PathPrinter, PrintOptions, Printer, json_summary};
+use nerode::rewrite::{Changed, Rewrite, RewriteOptions};
 use nerode::search::files::{self, FileScope, FileTerms, Run, Totals};
 use nerode::search::matcher::Matcher;
 use nerode::search::query::Query;
@@ -89,17 +90,22 @@ pub fn search(files: &Files, search: &Search, messages: &Messages) -> Result<Sta
         }
     };
     let printer = Printer::new(&files.print, options, matcher);
+    let rewrite = (search.rewrite != RewriteOptions::default())
+        .then(|| Rewrite::new(search.rewrite, query, matcher, options, &files.print));
     let each_file = files::Search {
         matcher,
         format: &printer,
         options,
-        separator: printer.file_separator().unwrap_or_default(),
+        separator: printer.file_separator().filter(|_| rewrite.is_none()).unwrap_or_default(),
+        action: rewrite.as_ref().map(|rewrite| rewrite as _),
         converter: search.converter.as_ref(),
         scope: scope.as_ref(),
     };
     // Exiting at once spares the wait for threads whose work no longer matters.
-    run(files, messages, &mut platform::unbuffered_stdout())
-        .search(&each_file, |totals| status::exit(conclude(totals, started, files, messages)))
+    run(files, messages, &mut platform::unbuffered_stdout()).search(&each_file, |totals| {
+        let written = rewrite.as_ref().filter(|_| search.rewrite.write).map(Rewrite::changed);
+        status::exit(conclude(totals, written, started, files, messages))
+    })
 }
 
 fn run<'a>(files: &'a Files, messages: &'a Messages, output: &'a mut (dyn Write + Send)) -> Run<'a> {
@@ -109,6 +115,7 @@ fn run<'a>(files: &'a Files, messages: &'a Messages, output: &'a mut (dyn Write 
 
 fn conclude(
     totals: io::Result<Totals>,
+    written: Option<Changed>,
     started: Instant,
     files: &Files,
     messages: &Messages,
@@ -116,6 +123,12 @@ fn conclude(
     let totals = totals.map_err(Error::Write)?;
     if files.implicit_root && totals.files == 0 {
         messages.fail("No files were searched: the directory is empty or the filters left nothing. --debug says why each path is skipped.");
+    }
+    if let Some(Changed { matches, files: count }) =
+        written.filter(|_| files.print.mode == Mode::Lines && !files.print.quiet)
+    {
+        let (es, s) = (if matches == 1 { "" } else { "es" }, if count == 1 { "" } else { "s" });
+        print(&format!("{matches} match{es} replaced in {count} file{s}\n"))?;
     }
     if files.print.mode == Mode::Json {
         print(&json_summary(&totals.stats, started.elapsed()))?;

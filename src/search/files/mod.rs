@@ -13,7 +13,7 @@ use std::thread;
 pub use child::Converter;
 pub use output::Totals;
 pub use scope::{FileScope, FileTerms};
-pub use worker::Search;
+pub use worker::{Action, Actor, Search};
 
 use super::event::Observer;
 use super::platform;

@@ -10,7 +10,7 @@ use super::scope::{FileScope, Judge};
 use crate::search::event::{Event, Observer};
 use crate::search::matcher::Matcher;
 use crate::search::walk::{FileKind, Found};
-use crate::search::{Format, Outcome, SearchError, SearchOptions, Searcher};
+use crate::search::{Format, Input, Outcome, SearchError, SearchOptions, Searcher};
 
 /// What is done to each file.
 pub struct Search<'a> {
@@ -22,6 +22,24 @@ pub struct Search<'a> {
     pub converter: Option<&'a Converter>,
     /// A test that a whole file must pass for any of its lines to be selected.
     pub scope: Option<&'a FileScope<'a>>,
+    /// What is done to a file in place of searching it.
+    pub action: Option<&'a dyn Action>,
+}
+
+/// Work on whole files, such as rewriting them. It is shared between threads.
+pub trait Action: Sync {
+    fn actor(&self) -> Box<dyn Actor + '_>;
+}
+
+/// One thread's use of an [`Action`]. It is called once for each file, as a [`Searcher`] is.
+pub trait Actor {
+    fn act(&mut self, input: Input<'_>, output: &mut (dyn Write + Send)) -> Result<Outcome, SearchError>;
+}
+
+impl Actor for Searcher<'_> {
+    fn act(&mut self, input: Input<'_>, output: &mut (dyn Write + Send)) -> Result<Outcome, SearchError> {
+        self.search(input, output)
+    }
 }
 
 /// How many more lines may be selected. Only the slot whose turn it is touches it.
@@ -35,7 +53,7 @@ impl Budget {
 
 pub(super) struct Worker<'a> {
     search: &'a Search<'a>,
-    searcher: Searcher<'a>,
+    actor: Box<dyn Actor + 'a>,
     judge: Option<Judge<'a>>,
     budget: Option<&'a Budget>,
     observer: &'a dyn Observer,
@@ -43,9 +61,12 @@ pub(super) struct Worker<'a> {
 
 impl<'a> Worker<'a> {
     pub fn new(search: &'a Search<'a>, budget: Option<&'a Budget>, observer: &'a dyn Observer) -> Self {
-        let searcher = Searcher::new(search.matcher, search.format, search.options);
+        let actor = match search.action {
+            Some(action) => action.actor(),
+            None => Box::new(Searcher::new(search.matcher, search.format, search.options)),
+        };
         let judge = search.scope.map(|scope| Judge::new(scope, search.format));
-        Worker { search, searcher, judge, budget, observer }
+        Worker { search, actor, judge, budget, observer }
     }
 
     pub fn search(&mut self, file: &Found<'_>, slot: &mut Slot<'_, '_>) -> Result<(), Closed> {
@@ -59,7 +80,7 @@ impl<'a> Worker<'a> {
             return self.record(file, result, slot).map(drop);
         };
         // Only a file with results has to wait to learn how many of them are wanted.
-        if !slot.has_turn() && !is_live && self.search.converter.is_none() {
+        if !slot.has_turn() && !is_live && self.search.converter.is_none() && self.search.action.is_none() {
             let trial = self.attempt(file, Some(1), &mut Refusal);
             if trial.as_ref().is_ok_and(|outcome| outcome.stats.matched_lines == 0) {
                 return self.record(file, trial, slot).map(drop);
@@ -81,12 +102,12 @@ impl<'a> Worker<'a> {
     ) -> Result<Outcome, SearchError> {
         let mut opened =
             Opened::new(file, self.search.converter, self.observer).map_err(SearchError::Read)?;
-        let searcher = match &mut self.judge {
-            None => &mut self.searcher,
+        let actor: &mut dyn Actor = match &mut self.judge {
+            None => &mut *self.actor,
             Some(judge) => {
                 opened = opened.rewindable().map_err(SearchError::Read)?;
                 if judge.selects(file, &mut opened)? {
-                    &mut self.searcher
+                    &mut *self.actor
                 } else if let Some(searcher) = judge.searcher_of_rejects() {
                     searcher
                 } else {
@@ -94,7 +115,7 @@ impl<'a> Worker<'a> {
                 }
             }
         };
-        let outcome = searcher.search(opened.input(file, max_count), output)?;
+        let outcome = actor.act(opened.input(file, max_count), output)?;
         opened.close().map_err(SearchError::Read)?;
         Ok(outcome)
     }

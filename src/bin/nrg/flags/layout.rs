@@ -79,10 +79,13 @@ pub(super) const FLAGS: &[Flag] = &[
         args.print.window = Some(value.number()?);
         Ok(())
     })
-    .summary("Show only NUM characters on each side of a match")
+    .summary("Print only NUM characters on each side of a match")
     .details(
-        "An ellipsis marks each place where text was cut. It makes minified files and giant lines \
-         readable.",
+        "`…` marks where text was cut. It suits minified files and other very long lines. A line \
+         without a match, such as context, keeps twice NUM characters from its start. Under `-o` or \
+         `--vimgrep` each match gets a line of its own. Columns and offsets are those in the file, \
+         and `--json` still gives whole lines.\n\n\
+         \x20   nrg --window 30 apiKey bundle.min.js",
     ),
     Flag::switch("trim", |args, on| args.print.trim = on)
         .negation("no-trim")

@@ -50,6 +50,26 @@ pub(super) const FLAGS: &[Flag] = &[
          than `$1st`. A group that is absent gives nothing.\n\n\
          \x20   nrg '(\\w+)=(\\w+)' -r '$2=$1'",
     ),
+    Flag::switch("diff", |args, on| args.rewrite.diff = on)
+        .negation("no-diff")
+        .summary("Print the changes of -r as a patch")
+        .details(
+            "It is a unified diff that `git apply` or `patch -p1` takes in the current directory. It has \
+             three lines of context unless `-A`, `-B` or `-C` asks for another number above 0. No file \
+             changes unless `--write` is given too.",
+        ),
+    Flag::switch("write", |args, on| args.rewrite.write = on)
+        .negation("no-write")
+        .summary("Make the changes of -r in the files")
+        .details(
+            "Each file is replaced in one step and keeps its mode, owner, encoding, byte-order mark, line \
+             ends and all unmatched bytes. A symbolic link is written through. A file is refused, with a \
+             message and status 2, if it is binary or read-only, has other hard links, changed since it \
+             was read, or has an encoding that cannot hold the new text.\n\n\
+             The numbers of changed matches and files are printed, unless `-q`, `-l`, `-c` or `--json` \
+             asks for another report. Flags that shape the display do not affect what is written.\n\n\
+             \x20   nrg -w colour -r color --write src",
+        ),
     Flag::switch("count", |args, _| args.task = Task::Search(Mode::Count))
         .short('c')
         .summary("Print how many lines are selected in each file")
