@@ -58,6 +58,23 @@ impl Compiled {
     }
 }
 
+/// What smart case comes to for all the terms of `query` together. It stays undecided for
+/// patterns that only PCRE2 reads.
+pub(super) fn settled_case(query: &Query) -> Case {
+    if query.case != Case::Smart {
+        return query.case;
+    }
+    let mut parser = Parser::new(Options { groups_wanted: false, ..options(query) });
+    for text in query.patterns.iter().chain(&query.and).chain(&query.not) {
+        if query.fixed_strings {
+            parser.fixed(text);
+        } else if parser.parse(text).is_err() {
+            return Case::Smart;
+        }
+    }
+    if parser.casing().is_all_lower() { Case::Insensitive } else { Case::Sensitive }
+}
+
 fn options(query: &Query) -> Options {
     Options {
         flags: Flags {

@@ -241,7 +241,7 @@ impl NativeScanner<'_> {
 }
 
 /// Sorts spans and joins those that overlap. Those that only touch stay apart, unless one is empty.
-fn merge(spans: &mut Vec<Span>) {
+pub(super) fn merge(spans: &mut Vec<Span>) {
     spans.sort_unstable();
     spans.dedup_by(|next, kept| {
         let joined =

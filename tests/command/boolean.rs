@@ -68,3 +68,36 @@ fn file_scope_reads_streams_twice() {
     dir.nrg("--scope file open --not close").stdin(&long).finds_nothing();
     dir.shell("gzip *; nrg -z --scope file open --not close").prints("leak.gz:open\n");
 }
+
+#[test]
+fn smart_case_is_decided_for_all_terms_together() {
+    let dir = Dir::with(&[("f", "Open Close\n")]);
+    for scope in ["line", "file"] {
+        dir.nrg(&format!("--scope {scope} -S open --and close f")).prints("Open Close\n");
+        dir.nrg(&format!("--scope {scope} -S open --and Close f")).finds_nothing();
+    }
+}
+
+#[test]
+fn file_scope_is_the_same_in_chunks() {
+    for size in [1, 3, 7] {
+        let run = dir()
+            .nrg(&format!("--scope file -j3 --chunk-size {size} -ob open --and close --not zzz --sort path"))
+            .run();
+        run.has_output("both:0:open\nboth:10:close\nline:0:close\nline:7:open\n");
+    }
+}
+
+/// Each `$ ` line in a `console` block of the guide is run, and must print the lines below it.
+#[test]
+fn the_examples_in_the_guide_are_true() {
+    let dir = Dir::new();
+    let blocks = include_str!("../../docs/boolean.md").split("```console").skip(1);
+    let examples: Vec<_> =
+        blocks.flat_map(|block| block.split("```").next().unwrap().split("\n$ ").skip(1)).collect();
+    assert!(examples.len() > 10);
+    for example in examples {
+        let (command, output) = example.split_once('\n').unwrap_or((example, ""));
+        dir.shell(command).prints(output.lines().map(|line| format!("{line}\n")).collect::<String>());
+    }
+}

@@ -20,6 +20,7 @@ fn vs_code() {
             + r#""absolute_offset":0,"submatches":[{"match":{"text":"foo"},"start":3,"end":6}]}}"#
     );
     assert!(messages[2].starts_with(r#"{"type":"end""#) && messages[3].ends_with(r#""type":"summary"}"#));
+    project().nrg(&format!("{VS_CODE} --regexp a( -- .")).fails("regex parse error");
     project().nrg(&format!("{VS_CODE} -g [ --regexp a -- .")).fails("error parsing glob");
 }
 

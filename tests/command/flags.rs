@@ -168,3 +168,23 @@ fn hyperlinks_take_the_host_from_a_command() {
     let ran = dir.nrg("--color always --hostname-bin ../host --hyperlink-format x://{host}{path} -l b").run();
     assert!(ran.text().starts_with("\x1b]8;;x://box/"), "{:?}", ran.text());
 }
+
+#[test]
+fn a_refused_pattern_comes_with_the_flag_that_helps() {
+    let dir = dir();
+    dir.nrg(r"(x)\1").fails("--pcre2");
+    dir.nrg(r"a\nb").fails("--multiline");
+    dir.nrg(r"\x00").fails("--text");
+    dir.nrg(r"--regex-size-limit 10 \w{50}").fails("--regex-size-limit");
+    dir.nrg(r"--dfa-size-limit 1 -c [a-x].x f").prints("2\n");
+}
+
+#[cfg(feature = "pcre2")]
+#[test]
+fn pcre2_is_used_only_on_request() {
+    let dir = dir();
+    for flags in ["-P", "--engine pcre2", "--engine auto", "--auto-hybrid-regex"] {
+        dir.nrg(&format!(r"{flags} '(x) \1' f")).prints("x x\n");
+        dir.nrg(&format!(r"{flags} --no-pcre2 '(x) \1' f")).fails("regex parse error");
+    }
+}

@@ -4,6 +4,7 @@ mod child;
 mod opened;
 mod output;
 mod scope;
+mod terms;
 mod worker;
 
 use std::io::{self, Write};
@@ -12,7 +13,8 @@ use std::thread;
 
 pub use child::Converter;
 pub use output::Totals;
-pub use scope::{FileScope, FileTerms};
+pub use scope::FileScope;
+pub use terms::FileTerms;
 pub use worker::{Action, Actor, Search};
 
 use super::event::Observer;

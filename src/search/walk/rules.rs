@@ -1,8 +1,9 @@
 //! The ignore files that are in force in a directory, and their verdict on a path.
 
-use std::fs;
+use std::io::ErrorKind::{NotADirectory, NotFound, PermissionDenied};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
+use std::{fs, io};
 
 use ignore::Match;
 use ignore::gitignore::{Gitignore, GitignoreBuilder, Glob};
@@ -141,10 +142,17 @@ impl<'a> Rulebook<'a> {
         Rules { nearest, in_repository }
     }
 
-    /// A file that cannot be read has no rules, as for git.
     fn read(&self, path: &Path, above_root: bool) -> Option<IgnoreFile> {
         let report = |cause| self.observer.notice(Event::BadRules { cause: &cause, above_root });
-        IgnoreFile::new(path, &read_regular(path)?, self.options.caseless, report)
+        match read_regular(path) {
+            Ok(text) => IgnoreFile::new(path, &text, self.options.caseless, report),
+            // As for git, a file that is absent or closed to this user has no rules.
+            Err(cause) if matches!(cause.kind(), NotFound | NotADirectory | PermissionDenied) => None,
+            Err(cause) => {
+                self.observer.notice(Event::Failed { path, cause: &cause });
+                None
+            }
+        }
     }
 
     fn global(&self) -> &Gitignore {
@@ -200,15 +208,15 @@ fn with_slash(directory: &Path) -> Vec<u8> {
     [bytes.strip_suffix(b"/").unwrap_or(bytes), b"/"].concat()
 }
 
-/// Opening a FIFO of the same name would wait for ever.
-fn read_regular(path: &Path) -> Option<Vec<u8>> {
-    path.is_file().then(|| fs::read(path))?.ok()
+/// Any other kind of file is empty, since opening a FIFO could wait for ever.
+fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
+    if path.metadata()?.is_file() { fs::read(path) } else { Ok(Vec::new()) }
 }
 
 /// The data of the main work tree, if `top` is a linked one, whose `.git` is a file that points there.
 fn common_git_directory(top: &Path) -> Option<PathBuf> {
     let first_line =
-        |path: PathBuf| Some(str::from_utf8(&read_regular(&path)?).ok()?.lines().next()?.to_owned());
+        |path: PathBuf| Some(str::from_utf8(&read_regular(&path).ok()?).ok()?.lines().next()?.to_owned());
     let own = top.join(first_line(top.join(".git"))?.strip_prefix("gitdir: ")?);
     Some(own.join(first_line(own.join("commondir"))?))
 }
