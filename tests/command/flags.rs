@@ -173,6 +173,7 @@ fn hyperlinks_take_the_host_from_a_command() {
 fn a_refused_pattern_comes_with_the_flag_that_helps() {
     let dir = dir();
     dir.nrg(r"(x)\1").fails("--pcre2");
+    dir.nrg("(?=(x)) -r $1").fails("--pcre2");
     dir.nrg(r"a\nb").fails("--multiline");
     dir.nrg(r"\x00").fails("--text");
     dir.nrg(r"--regex-size-limit 10 \w{50}").fails("--regex-size-limit");

@@ -133,8 +133,8 @@ fn thread_count(args: &Args, roots: &[Root]) -> usize {
     }
 }
 
-fn print_options(args: &mut Args, roots: &[Root], terminal: bool, messages: &Messages) -> PrintOptions {
-    let given = mem::take(&mut args.print);
+fn print_options(args: &Args, roots: &[Root], terminal: bool, messages: &Messages) -> PrintOptions {
+    let given = args.print.clone();
     let mode = match args.task {
         Task::Search(Mode::CountMatches) if args.search.invert => Mode::Count,
         Task::Search(Mode::Count) if given.only_matching && !args.search.invert => Mode::CountMatches,
@@ -212,7 +212,7 @@ fn search(args: Args, files: &Files) -> Result<Search, Error> {
     check_rewrite(&args, files)?;
     let Args { mut query, context, search: given, .. } = args;
     query.dot_matches_newline &= query.multiline;
-    query.reports_groups = args.print.replacement.as_deref().is_some_and(Template::names_a_group);
+    query.reports_groups = files.print.replacement.as_deref().is_some_and(Template::names_a_group);
     query.refuse_nul = given.binary != BinaryMode::Text && query.line_ending != LineEnding::Nul;
 
     let few_files = || {

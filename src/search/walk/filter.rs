@@ -34,7 +34,8 @@ pub enum TypeChange {
 /// Compiled [`FilterOptions`]. What was not asked for costs nothing to build.
 pub struct Filter {
     pub(super) globs: Override,
-    pub(super) types: Types,
+    /// Even an empty set of types counts the cores when it is made, which takes twenty system calls.
+    pub(super) types: Option<Types>,
     pub(super) ignore_files: Vec<Gitignore>,
 }
 
@@ -43,7 +44,7 @@ impl Filter {
     pub fn new(options: &FilterOptions, observer: &dyn Observer) -> Result<Filter, ignore::Error> {
         let ignore_files = if options.skip_ignore_files { &[][..] } else { &options.ignore_files };
         Ok(Filter {
-            types: if options.types.is_empty() { Types::empty() } else { types(&options.types)? },
+            types: if options.types.is_empty() { None } else { Some(types(&options.types)?) },
             globs: globs(&[(&options.globs, options.all_globs_caseless), (&options.caseless_globs, true)])?,
             ignore_files: ignore_files.iter().filter_map(|path| ignore_file(path, observer)).collect(),
         })

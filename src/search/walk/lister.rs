@@ -205,7 +205,8 @@ impl<'a> Lister<'a> {
         if let Match::Ignore(rule) = by_rule {
             return Err(Skip::Rule(rule));
         }
-        let by_type = filter.types.matched(subject.shown, is_directory);
+        let by_type =
+            filter.types.as_ref().map_or(Match::None, |types| types.matched(subject.shown, is_directory));
         if by_type.is_ignore() {
             return Err(Skip::Type);
         }

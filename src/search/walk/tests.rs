@@ -103,7 +103,7 @@ fn plain_walk(roots: &[PathBuf], options: &WalkOptions, given: &FilterOptions) -
         .max_filesize(options.max_file_size)
         .same_file_system(options.one_file_system)
         .overrides(filter.globs)
-        .types(filter.types)
+        .types(filter.types.unwrap_or_else(ignore::types::Types::empty))
         .ignore(rules.dot)
         .git_ignore(rules.git)
         .git_exclude(rules.git && rules.exclude)
