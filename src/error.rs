@@ -22,8 +22,10 @@ pub enum ErrorKind {
     Syntax,
     /// The pattern uses a feature that only a backtracking engine has, such as a backreference.
     NeedsBacktracking,
-    /// The pattern, or the work that it asks for, is past a limit.
+    /// The pattern is past a limit on its size or nesting.
     TooLarge,
+    /// A question about the pattern would take more work than its limit allows.
+    WorkLimit,
     /// In a search by lines, the pattern spells a line's terminator.
     LineTerminator,
     /// In a search that stops at binary data, the pattern spells a NUL.

@@ -4,6 +4,7 @@ mod automaton;
 mod byte_set;
 mod derive;
 mod error;
+mod language;
 mod regex;
 mod scan;
 mod span;
@@ -21,5 +22,6 @@ pub mod rewrite;
 pub mod search;
 
 pub use error::{Error, ErrorKind};
+pub use language::{Comparison, Language, LanguageBuilder, Relation};
 #[doc(hidden)]
 pub use span::Span;

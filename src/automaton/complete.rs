@@ -91,7 +91,6 @@ impl Dfa {
     }
 
     /// For each state, whether a match can still end after it.
-    #[cfg(test)]
     pub fn live(&self) -> Vec<bool> {
         let mut sources = vec![Vec::new(); self.len()];
         let mut reached = Vec::new();

@@ -12,6 +12,7 @@ mod state;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod whole;
 
 pub use byte_table::{AfterHit, ByteTable, Row, Source};
 pub use complete::{Dfa, State};

@@ -3,7 +3,10 @@
 //! It can have n^n elements, so a search never lists them: it computes the element of each chunk
 //! of text and composes those.
 
+use rustc_hash::FxHashSet;
+
 use super::{Dfa, State};
+use crate::derive::Symbol;
 use crate::span::Span;
 
 /// What a text does to a DFA: for each entry state, the exit state.
@@ -54,6 +57,23 @@ impl FromIterator<State> for Transformation {
 }
 
 impl Dfa {
+    /// The number of transformations that strings of `symbols` make, if it is at most `limit`.
+    pub fn monoid_size(&self, symbols: &[Symbol], limit: usize) -> Option<usize> {
+        let mut unexplored = vec![Transformation::identity(self)];
+        let mut elements = FxHashSet::from_iter(unexplored.clone());
+        while let Some(element) = unexplored.pop() {
+            for &symbol in symbols {
+                let longer: Transformation =
+                    element.0.iter().map(|&state| self.next(state, symbol)).collect();
+                unexplored.extend(elements.insert(longer.clone()).then_some(longer));
+            }
+            if elements.len() > limit {
+                return None;
+            }
+        }
+        Some(elements.len())
+    }
+
     /// The state after `text[span]`.
     pub fn run(&self, mut state: State, text: &[u8], span: Span) -> State {
         let mut at = span.start;

@@ -294,6 +294,20 @@ impl Alphabet {
         self.run_symbols[self.run_of(code)]
     }
 
+    /// Every run of codes that share a symbol: the symbol, and the first and last code.
+    pub fn runs(&self) -> impl Iterator<Item = (Symbol, u32, u32)> {
+        let ends = self.starts[1..].iter().map(|next| next - 1).chain([if self.unit == Unit::Char {
+            INVALID
+        } else {
+            255
+        }]);
+        self.run_symbols
+            .iter()
+            .zip(&self.starts)
+            .zip(ends)
+            .map(|((&symbol, &first), last)| (symbol, first, last))
+    }
+
     /// The one symbol of all these code points, if they share one.
     pub fn of_all(&self, codes: Range<u32>) -> Option<Symbol> {
         let run = self.run_of(codes.start);

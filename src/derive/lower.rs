@@ -37,7 +37,7 @@ impl Expression {
 }
 
 /// Whether a node's truth at each position is found by a pass of its own, and not by the automaton.
-pub fn is_condition(node: &Node, unit: Unit) -> bool {
+fn is_condition(node: &Node, unit: Unit) -> bool {
     match node {
         Node::Around(_) => true,
         Node::Look(look) => unit == Unit::Byte && look.needs_characters(),
@@ -45,10 +45,23 @@ pub fn is_condition(node: &Node, unit: Unit) -> bool {
     }
 }
 
+/// The distinct conditions in `node`, each after those inside it.
+pub fn list_conditions(node: &Node, unit: Unit) -> Vec<Node> {
+    fn add(node: &Node, unit: Unit, conditions: &mut Vec<Node>) {
+        node.children().iter().for_each(|child| add(child, unit, conditions));
+        if is_condition(node, unit) && !conditions.contains(node) {
+            conditions.push(node.clone());
+        }
+    }
+    let mut conditions = Vec::new();
+    add(node, unit, &mut conditions);
+    conditions
+}
+
 /// How to lower a tree.
 pub struct Lowering<'a> {
     pub alphabet: &'a Arc<Alphabet>,
-    /// Every node of the pattern for which [`is_condition`] holds.
+    /// As [`list_conditions`] gives them for the whole pattern.
     pub conditions: &'a [Node],
     pub direction: Direction,
     pub captures: bool,

@@ -12,5 +12,5 @@ mod words;
 
 pub use alphabet::{Alphabet, Symbol, Unit};
 pub use derivative::{Deriver, Pass, Place, Reached};
-pub use lower::{Expression, Lowering, is_condition};
+pub use lower::{Expression, Lowering, list_conditions};
 pub use term::TermId;

@@ -70,6 +70,25 @@ impl LineQuery {
         }
     }
 
+    /// Lines on how each test would be run on text like `sample`, in their order.
+    pub fn plan(&self, sample: Option<&[u8]>) -> String {
+        let mut caches = self.caches();
+        if let Some(sample) = sample.filter(|_| self.tests.len() > 1) {
+            caches.order(&sample[..sample.len().min(SAMPLE)]);
+        }
+        let describe = |(index, (cache, wanted)): (usize, &(Lease<'_>, bool))| {
+            let plan = cache.program.plan(Purpose::Lines(self.terminator), sample);
+            let rule = if *wanted { "must match" } else { "must not match" };
+            match self.tests.len() {
+                1 => plan,
+                _ => plan
+                    .lines()
+                    .fold(format!("test {}: {rule}\n", index + 1), |all, line| all + "  " + line + "\n"),
+            }
+        };
+        caches.tests.iter().enumerate().map(describe).collect()
+    }
+
     /// Whether `line`, which has no terminator, is selected. It is searched in parallel.
     pub fn selects_in_chunks(&self, text: &[u8], line: Span, chunk_size: usize) -> bool {
         let hints_help = self.tests.iter().any(|(program, _)| is_slow(program));

@@ -5,6 +5,7 @@
 
 mod cache;
 mod captures;
+mod explain;
 mod extent;
 mod filter;
 mod finder;

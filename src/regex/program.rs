@@ -6,7 +6,7 @@ use super::extent::Extent;
 use super::filter::{self, Filter};
 use super::{Cache, Lease};
 use crate::automaton::{Dfa, Goal, Start};
-use crate::derive::{Alphabet, Expression, Lowering, Unit, is_condition};
+use crate::derive::{Alphabet, Expression, Lowering, Unit, list_conditions};
 use crate::error::{Error, ErrorKind};
 use crate::scan::Isa;
 use crate::syntax::{Direction, Look, Node, Width};
@@ -46,6 +46,14 @@ impl Default for Config {
 }
 
 impl Config {
+    pub fn check_size(&self, node: &Node) -> Result<(), Error> {
+        if node.places().saturating_mul(BYTES_PER_PLACE) > self.size_limit.min(u32::MAX as usize) {
+            let message = format!("the compiled pattern exceeds the size limit of {} bytes", self.size_limit);
+            return Err(Error::new(ErrorKind::TooLarge, message));
+        }
+        Ok(())
+    }
+
     /// The alphabet that a pattern needs.
     pub fn unit(&self, node: &Node) -> Unit {
         if !self.unicode || node.any(&mut |node| matches!(node, Node::Bytes(_))) {
@@ -75,17 +83,11 @@ pub struct Program {
 
 impl Program {
     pub fn new(node: Node, config: Config) -> Result<Program, Error> {
-        if node.places().saturating_mul(BYTES_PER_PLACE) > config.size_limit.min(u32::MAX as usize) {
-            let message =
-                format!("the compiled pattern exceeds the size limit of {} bytes", config.size_limit);
-            return Err(Error::new(ErrorKind::TooLarge, message));
-        }
+        config.check_size(&node)?;
         let unit = config.unit(&node);
-        let mut conditions = Vec::new();
-        list_conditions(&node, unit, &mut conditions);
         Ok(Program {
             alphabet: Arc::new(Alphabet::new(&[&node], unit, config.nul_is_edge)?),
-            conditions,
+            conditions: list_conditions(&node, unit),
             width: node.width(),
             anchored: !config.nul_is_edge && node.parts().first() == Some(&Node::Look(Look::text_start())),
             node,
@@ -101,6 +103,10 @@ impl Program {
 
     pub fn node(&self) -> &Node {
         &self.node
+    }
+
+    pub fn unit(&self) -> Unit {
+        self.alphabet.unit()
     }
 
     /// A cache, warm if one has been given back.
@@ -143,12 +149,5 @@ impl Program {
     /// Whether an empty match at `at` would split a character.
     pub(super) fn splits_character(&self, text: &[u8], at: usize) -> bool {
         self.config.unicode && crate::utf8::floor(text, at) != at
-    }
-}
-
-fn list_conditions(node: &Node, unit: Unit, conditions: &mut Vec<Node>) {
-    node.children().iter().for_each(|child| list_conditions(child, unit, conditions));
-    if is_condition(node, unit) && !conditions.contains(node) {
-        conditions.push(node.clone());
     }
 }

@@ -3,6 +3,7 @@
 //! Each class gives a mask of the text. A mask of the places where the chain so far can end is
 //! then moved on by shifts for a counted run, and by the carries of an addition for an open one.
 
+use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -55,6 +56,7 @@ enum Op {
 
 #[derive(Debug)]
 pub struct Chain {
+    links: Vec<Link>,
     classes: Vec<ByteTest>,
     ops: Vec<Op>,
     last: usize,
@@ -67,7 +69,7 @@ impl Chain {
 
     /// `None` unless the first link has a count. What the last link may add is ignored.
     pub fn new(links: &[Link], isa: Isa) -> Option<Chain> {
-        let mut chain = Chain { classes: Vec::new(), ops: Vec::new(), last: 0, isa };
+        let mut chain = Chain { links: links.to_vec(), classes: Vec::new(), ops: Vec::new(), last: 0, isa };
         let mut ends = None;
         for (index, link) in links.iter().enumerate() {
             let known = chain.classes.iter().position(|test| test.set == link.set);
@@ -102,6 +104,17 @@ impl Chain {
         }
         let half = self.run(class, len.div_ceil(2));
         self.op(Op::Then { first: half, second: half, len: len / 2 })
+    }
+}
+
+impl fmt::Display for Chain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.links.iter().try_for_each(|&Link { set, count, more }| match (count, more) {
+            (1, More::None | More::IfWide) => write!(f, "{set:?}"),
+            (_, More::None | More::IfWide) => write!(f, "{set:?}{{{count}}}"),
+            (_, More::One) => write!(f, "{set:?}{{{count},{}}}", count + 1),
+            (_, More::Any) => write!(f, "{set:?}{{{count},}}"),
+        })
     }
 }
 

@@ -6,6 +6,7 @@ pub mod matcher;
 pub mod native;
 pub mod platform;
 pub mod query;
+pub mod questions;
 pub mod walk;
 
 mod binary;

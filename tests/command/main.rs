@@ -13,4 +13,5 @@ mod filters;
 mod flags;
 mod manual;
 mod many_files;
+mod questions;
 mod terminal;

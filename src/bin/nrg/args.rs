@@ -69,6 +69,16 @@ pub enum Task {
     ListFiles,
     ListTypes,
     Generate(Document),
+    Ask(Question),
+}
+
+/// A question about a pattern.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Question {
+    Explain,
+    Dot,
+    Compare,
+    ToRegex,
 }
 
 impl Default for Task {

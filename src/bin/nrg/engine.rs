@@ -18,7 +18,7 @@ pub fn compile(query: &Query, engine: Engine, messages: &Messages) -> Result<Box
         Err(refusal) => refusal,
     };
     messages.debug(format_args!("the default engine refused the pattern: {}", refusal.message()));
-    let native = Error::Pattern { advice: advice(&refusal), cause: refusal.into() };
+    let native = refused(refusal);
     // PCRE2 would take `&` and `~` for text.
     if engine == Engine::Native || query.boolean || !cfg!(feature = "pcre2") {
         return Err(native);
@@ -26,14 +26,17 @@ pub fn compile(query: &Query, engine: Engine, messages: &Messages) -> Result<Box
     pcre2(query).map_err(|pcre2| Error::NeitherEngine { native: Box::new(native), pcre2: Box::new(pcre2) })
 }
 
-fn advice(refusal: &nerode::Error) -> Option<&'static str> {
-    match refusal.kind() {
+/// The default engine's refusal, with the flag that would help.
+pub fn refused(refusal: nerode::Error) -> Error {
+    let advice = match refusal.kind() {
         ErrorKind::NeedsBacktracking => Some("PCRE2 can do this: use -P (--pcre2), or --engine auto."),
         ErrorKind::LineTerminator => Some("A match can span lines with -U (--multiline)."),
         ErrorKind::Nul => Some("Binary detection stops at a NUL; turn it off with -a (--text)."),
         ErrorKind::TooLarge if refusal.span().is_none() => Some("--regex-size-limit raises the size limit."),
+        ErrorKind::WorkLimit => Some("--dfa-size-limit raises the work limit."),
         _ => None,
-    }
+    };
+    Error::Pattern { cause: refusal.into(), advice }
 }
 
 #[cfg(feature = "pcre2")]

@@ -1,6 +1,7 @@
 //! The command `nrg`. Words become [`args::Args`] by the table in [`flags`], those become
 //! [`settings::Settings`], and [`tasks`] carries them out.
 
+mod answers;
 mod args;
 mod config;
 mod engine;
@@ -40,6 +41,7 @@ fn run() -> Result<Status, Error> {
     }
     match settings {
         Settings::About(about) => tasks::describe(about),
+        Settings::Ask(inquiry) => answers::answer(&inquiry),
         Settings::Generate(document) => tasks::print(&manual::generate(document)),
         Settings::ListTypes(types) => tasks::list_types(&types),
         Settings::ListFiles(files) => tasks::list_files(&files, &messages),

@@ -21,8 +21,17 @@ const STDIN_TWICE: Error =
     Error::Usage("standard input can serve only one of -f, --files-from and the search");
 
 impl Operands {
-    /// Without `-e` or `-f`, this takes the first operand.
+    /// As [`Operands::all_patterns`], without repeats that would matter.
     pub fn patterns(&mut self, args: &mut Args) -> Result<Vec<String>, Error> {
+        let mut patterns = self.all_patterns(args)?;
+        // A repeated pattern must not renumber the groups after it, or declare a name twice.
+        let mut with_groups = HashSet::new();
+        patterns.retain(|pattern| !pattern.contains('(') || with_groups.insert(pattern.clone()));
+        Ok(patterns)
+    }
+
+    /// Without `-e` or `-f`, this takes the first operand.
+    pub fn all_patterns(&mut self, args: &mut Args) -> Result<Vec<String>, Error> {
         if args.patterns.is_empty() {
             if args.operands.is_empty() {
                 return Err(Error::Usage(
@@ -46,9 +55,6 @@ impl Operands {
                 }
             }
         }
-        // A repeated pattern must not renumber the groups after it, or declare a name twice.
-        let mut with_groups = HashSet::new();
-        patterns.retain(|pattern| !pattern.contains('(') || with_groups.insert(pattern.clone()));
         Ok(patterns)
     }
 

@@ -1,6 +1,7 @@
 //! Raw flags and the surroundings to one checked description of the work.
 
 use std::io::{self, IsTerminal};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::{env, mem, thread};
 
@@ -12,7 +13,7 @@ use nerode::search::query::{LineEnding, Query};
 use nerode::search::walk::{Filter, Order, Root, Sort, SortKey, WalkOptions};
 use nerode::search::{BinaryMode, HintOptions, NulCheck, SearchOptions, platform};
 
-use crate::args::{About, Args, Buffering, ColorChoice, Conversion, Document, Engine, Scope, Task};
+use crate::args::{About, Args, Buffering, ColorChoice, Conversion, Document, Engine, Question, Scope, Task};
 use crate::error::Error;
 use crate::messages::Messages;
 use crate::operands::Operands;
@@ -32,6 +33,7 @@ const MAX_THREADS: usize = 512;
 
 pub enum Settings {
     About(About),
+    Ask(Box<Inquiry>),
     Generate(Document),
     ListTypes(Vec<FileTypeDef>),
     ListFiles(Box<Files>),
@@ -47,6 +49,13 @@ pub struct Files {
     pub walk: WalkOptions,
     pub run: RunOptions,
     pub print: PrintOptions,
+}
+
+pub struct Inquiry {
+    pub question: Question,
+    pub query: Query,
+    /// A file like those that would be searched.
+    pub sample: Option<PathBuf>,
 }
 
 pub struct Search {
@@ -69,6 +78,7 @@ impl Settings {
         let mut operands = Operands::default();
         Ok(match args.task {
             Task::Generate(document) => Settings::Generate(document),
+            Task::Ask(question) => Settings::Ask(inquiry(question, args, operands)?.into()),
             Task::ListTypes => Settings::ListTypes(Filter::known_types(&args.filter.types)?),
             Task::ListFiles => Settings::ListFiles(files(&mut args, operands, messages)?.into()),
             Task::Search(_) => {
@@ -79,6 +89,32 @@ impl Settings {
             }
         })
     }
+}
+
+fn inquiry(question: Question, mut args: Args, mut operands: Operands) -> Result<Inquiry, Error> {
+    if args.engine == Engine::Pcre2 {
+        return Err(Error::Usage("only the default engine answers questions about patterns, not PCRE2"));
+    }
+    if question != Question::Explain && !(args.query.and.is_empty() && args.query.not.is_empty()) {
+        return Err(Error::Usage(
+            "--and and --not select lines; to ask about strings, write `&` and `~` under -X",
+        ));
+    }
+    let mut patterns = operands.all_patterns(&mut args)?;
+    if question == Question::Compare && patterns.len() == 1 && !args.operands.is_empty() {
+        patterns.extend(operands.all_patterns(&mut args)?);
+    }
+    match (question, args.operands.len()) {
+        (_, 0) | (Question::Explain, 1) => {}
+        (Question::Explain, _) => return Err(Error::Usage("--explain takes one file at most, as a sample")),
+        (Question::Compare, _) => return Err(Error::Usage("--compare takes exactly two patterns")),
+        _ => return Err(Error::Usage("--dot and --to-regex take a pattern and no path")),
+    }
+    Ok(Inquiry {
+        question,
+        query: Query { patterns, ..args.query },
+        sample: args.operands.pop().map(PathBuf::from),
+    })
 }
 
 fn files(args: &mut Args, mut operands: Operands, messages: &Messages) -> Result<Files, Error> {

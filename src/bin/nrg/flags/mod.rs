@@ -6,6 +6,7 @@
 mod files;
 mod layout;
 mod matching;
+mod questions;
 mod reading;
 mod results;
 mod running;
@@ -19,12 +20,13 @@ pub struct Section {
     pub flags: &'static [Flag],
 }
 
-pub static SECTIONS: [Section; 6] = [
+pub static SECTIONS: [Section; 7] = [
     Section { title: "Patterns", flags: matching::FLAGS },
     Section { title: "Choosing files", flags: files::FLAGS },
     Section { title: "Reading files", flags: reading::FLAGS },
     Section { title: "What is printed", flags: results::FLAGS },
     Section { title: "How it is printed", flags: layout::FLAGS },
+    Section { title: "Asking about patterns", flags: questions::FLAGS },
     Section { title: "Running nrg", flags: running::FLAGS },
 ];
 
