@@ -97,6 +97,7 @@ fn write_reports_what_changed() {
 fn only_matches_change() {
     rewrites(b"\xef\xbb\xbfold\r\n\xff keep\nold", "^old -r new", b"\xef\xbb\xbfnew\r\n\xff keep\nnew");
     rewrites("k=v\n", r"'(?<key>\w)=(\w)' -r '$2:${key}'", "v:k\n");
+    rewrites("ab x\nac x\n", r"'(a)(?=b\s+x)|(a)' -r '$1|$2'", "a|b x\n|ac x\n");
     rewrites("a\nb", "'$' -r ';'", "a;\nb;");
     rewrites("a\nb\nc\n", r"-U 'a\nb' -r x", "x\nc\n");
     rewrites("a a\na\na\n", "-m2 a -r x", "x x\nx\na\n");

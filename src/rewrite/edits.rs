@@ -98,6 +98,7 @@ impl<'a> Editor<'a> {
         is_wanted: &mut dyn FnMut(Span) -> bool,
         sink: EditSink<'_>,
     ) -> Result<u64, SearchError> {
+        self.expander.scanner.forget_text();
         let (mut edits, mut failure) = (0, None);
         let mut each = |&found: &Span| -> ControlFlow<()> {
             if !is_wanted(found) {

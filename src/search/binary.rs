@@ -32,6 +32,11 @@ impl Windows {
         Windows { start: 0, released: 0, read_start: 0, read_end: first_read as u64 }
     }
 
+    /// Where the text that is still needed starts.
+    pub fn start(&self) -> u64 {
+        self.start
+    }
+
     /// The end of the lines released when `clean`, which starts at `offset`, has no NUL.
     pub fn release(&mut self, rules: &Rules, clean: &[u8], offset: u64) -> usize {
         while self.read_end <= offset + clean.len() as u64 {
@@ -45,7 +50,8 @@ impl Windows {
         let read_start = (self.read_start - offset) as usize;
         if let Some(at) = memrchr(rules.terminator, &clean[read_start..]) {
             let released = read_start + at + 1;
-            let floor = self.start.saturating_sub(offset) as usize;
+            // How far back a full buffer starts changes no read.
+            let floor = released.saturating_sub(WINDOW).max((self.start - offset) as usize);
             self.start =
                 offset + lines::back(clean, floor, released, rules.window_overlap, rules.terminator).0 as u64;
             self.released = offset + released as u64;

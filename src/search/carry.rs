@@ -33,6 +33,10 @@ impl Carry {
     /// The carry for the next chunk. Cuts `selection` short where the search ends within it.
     pub fn advance(&self, rules: &Rules, text: &Text<'_>, selection: &mut Selection) -> Carry {
         let mut next = Carry { lines: self.lines + selection.summary.lines, ..*self };
+        if let Some(limit) = rules.max_lines.filter(|_| !rules.selects_past_limit) {
+            let end = end_of_selected(rules, text.bytes, selection, limit.saturating_sub(self.selected));
+            selection.keep_runs_before(rules, text.bytes, end);
+        }
         let mut stops = rules.stop_on_nonmatch && self.stop_at_nonmatch(rules, text.bytes, selection);
         next.selected += selection.summary.selected;
 
@@ -44,20 +48,15 @@ impl Carry {
         };
         let limit = rules.max_lines.filter(|&limit| next.selected >= limit);
         if let Some(limit) = limit {
-            (anchor, owed) = match limit.saturating_sub(self.selected) {
-                0 => (selection.block.start, self.after_left),
-                room => (end_of_selected(rules, text.bytes, selection, room), rules.after),
-            };
+            let room = limit.saturating_sub(self.selected);
+            anchor = end_of_selected(rules, text.bytes, selection, room);
+            owed = if room == 0 { self.after_left } else { rules.after };
         }
         let (mut end, stepped) =
             lines::forward(&text.bytes[..selection.block.end], anchor, owed, rules.terminator);
         next.after_left = owed - stepped;
         if limit.is_some() {
-            selection.keep_runs_before(
-                rules,
-                text.bytes,
-                if rules.selects_past_limit { end } else { anchor },
-            );
+            selection.keep_runs_before(rules, text.bytes, end);
             if !rules.passthru && next.after_left == 0 {
                 (selection.block.end, stops) = (end, true);
             }
@@ -95,8 +94,14 @@ impl Carry {
     }
 }
 
-/// The end of the `count`th selected line.
+/// The end of the `count`th selected line, or of the block if it has fewer.
 fn end_of_selected(rules: &Rules, text: &[u8], selection: &Selection, count: u64) -> usize {
+    if count == 0 {
+        return selection.block.start;
+    }
+    if count > selection.summary.selected {
+        return selection.block.end;
+    }
     let mut left = count as usize;
     for run in &selection.runs {
         let (end, stepped) = lines::forward(&text[..run.span.end], run.span.start, left, rules.terminator);

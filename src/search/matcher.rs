@@ -78,4 +78,7 @@ pub trait Scanner: Send {
         found: Span,
         groups: &mut [Option<Span>],
     ) -> io::Result<()>;
+
+    /// Must come before [`Scanner::captures`] on a new text that another scanner searched.
+    fn forget_text(&mut self) {}
 }

@@ -22,6 +22,7 @@ impl Progress<'_, '_> {
         let (rules, crew) = (self.rules, self.crew);
         // Reporting needs this thread's scanner while the search is under way.
         let (mut searching, mut probing) = (crew.take(&rules), crew.take(&rules));
+        self.bench.worker.finder.scanner.forget_text();
         let spreads = (rules.forced || rules.is_parallel(text.bytes.len())) && pool::start(rules.threads);
         let mut find = |from: usize, sink: SpanSink<'_>| {
             let within = Span::new(from, text.bytes.len());

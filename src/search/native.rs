@@ -280,4 +280,8 @@ impl Scanner for NativeScanner<'_> {
         cache.program.captures(cache, text, found, groups);
         Ok(())
     }
+
+    fn forget_text(&mut self) {
+        self.caches[0].forget_text();
+    }
 }

@@ -42,7 +42,7 @@ pub(super) struct Stream<'s> {
 impl Progress<'_, '_> {
     pub fn search_stream(&mut self, mut stream: Stream<'_>) -> Result<(), SearchError> {
         let rules = self.rules;
-        let (mut examined, mut has_ended) = (stream.searched, false);
+        let (mut examined, mut kept, mut has_ended) = (stream.searched, 0, false);
         loop {
             let released = self.examine(&mut stream, examined)?;
             if self.is_stopped() {
@@ -57,12 +57,11 @@ impl Progress<'_, '_> {
                 self.sink.flush()?;
             }
 
-            let kept_lines = rules.before.max(rules.window_overlap);
-            let (keep, _) =
-                lines::back(stream.buffer.bytes(), 0, stream.searched, kept_lines, rules.terminator);
-            stream.buffer.discard(keep);
-            stream.searched -= keep;
-            stream.offset += keep as u64;
+            // Waiting for the buffer to double keeps a long context from being moved at every read.
+            if stream.buffer.bytes().len() >= 2 * kept {
+                self.discard_searched(&mut stream);
+                kept = stream.buffer.bytes().len();
+            }
             examined = stream.buffer.bytes().len();
 
             let is_shared =
@@ -71,6 +70,25 @@ impl Progress<'_, '_> {
             let count = stream.buffer.read(stream.reader, size).map_err(SearchError::Read)?;
             has_ended = count == 0 || count < size && stream.pace == Pace::Disk;
         }
+    }
+
+    /// Drops the text that neither context nor the NUL check can need again.
+    fn discard_searched(&self, stream: &mut Stream<'_>) {
+        let position = |absolute: u64| absolute.saturating_sub(stream.offset) as usize;
+        let floor = self.carry.reported_to.map_or(0, position);
+        let (mut start, _) = lines::back(
+            stream.buffer.bytes(),
+            floor,
+            stream.searched,
+            self.rules.before,
+            self.rules.terminator,
+        );
+        if self.rules.checks_everywhere() && self.tally.nul.is_none() {
+            start = start.min(position(stream.windows.start()));
+        }
+        stream.buffer.discard(start);
+        stream.searched -= start;
+        stream.offset += start as u64;
     }
 
     /// Applies the NUL check to the bytes from `from` on. Returns the end of the lines that may

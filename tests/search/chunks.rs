@@ -42,7 +42,7 @@ fn naive(search: &Search, text: &str) -> String {
         let is_selected = regex.is_match(line.trim_end_matches('\n')) != options.invert;
         let is_over = options.max_count.is_some_and(|limit| count >= limit);
         let mut mark = (options.passthru || owed > 0).then_some('-');
-        if is_selected && (!is_over || owed > 0) {
+        if is_selected && (!is_over || owed > 0 && !options.stop_on_nonmatch) {
             mark = Some(':');
         }
         owed = usize::saturating_sub(owed, 1);
@@ -54,7 +54,7 @@ fn naive(search: &Search, text: &str) -> String {
         }
         rows.push((mark, offset, line.trim_end_matches('\n')));
         offset += line.len();
-        if options.stop_on_nonmatch && !is_selected && count > 0 {
+        if options.stop_on_nonmatch && (is_over || !is_selected) && count > 0 {
             break;
         }
     }

@@ -4,7 +4,7 @@ use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 
 use nerode::print::{PrintOptions, Printer};
-use nerode::search::pcre2::Pcre2Matcher;
+use nerode::search::native::NativeMatcher;
 use nerode::search::query::Query;
 use nerode::search::{Input, Origin, Outcome, SearchError, SearchOptions, Searcher, Source};
 
@@ -44,7 +44,7 @@ impl Search {
     }
 
     pub fn write(&self, source: Source<'_>, output: &mut (dyn Write + Send)) -> Result<Outcome, SearchError> {
-        let matcher = Pcre2Matcher::new(&self.query).unwrap();
+        let matcher = NativeMatcher::new(&self.query).unwrap();
         let printer = Printer::new(&self.print, &self.options, &matcher);
         let input = Input { path: Path::new("f"), origin: self.origin, source, max_count: None };
         Searcher::new(&matcher, &printer, &self.options).search(input, output)

@@ -1,5 +1,6 @@
 //! The search of one input, through the library: chunks, threads, sources and faults.
-#![cfg(feature = "pcre2")]
+#![cfg(feature = "cli")]
 
 mod chunks;
 mod harness;
+mod limits;
