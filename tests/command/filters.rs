@@ -136,6 +136,14 @@ fn links_are_followed_if_named_or_asked_for() {
     dir.nrg("--files -L").lists(&["d/f", "to-d/f", "to-f"]);
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn one_file_system_holds_for_followed_links() {
+    let dir = Dir::with(&[("d/f", "")]).link("proc", "/proc/self/fdinfo");
+    dir.nrg("--files -L --one-file-system").lists(&["d/f"]);
+    assert!(dir.nrg("--files -L").run().text().contains("proc/0\n"));
+}
+
 #[test]
 fn a_fifo_is_read_only_if_named() {
     let dir = Dir::with(&[("f", "x\n")]);

@@ -13,7 +13,7 @@ fn help_is_brief_or_full_and_fits_a_terminal() {
     let (brief, full) = (Dir::new().nrg("-h").run(), Dir::new().nrg("x --help").run());
     assert!(brief.text().contains("\n  -m, --max-count=NUM ") && !brief.text().contains("Exit status"));
     assert!(full.text().contains("Undone by --no-hidden.") && full.text().contains("Exit status"));
-    assert_eq!(full.text().lines().find(|line| line.len() > 80), None);
+    assert_eq!(brief.text().lines().chain(full.text().lines()).find(|line| line.len() > 80), None);
     Dir::new().nrg("-V").prints(concat!("nrg ", env!("CARGO_PKG_VERSION"), "\n"));
 }
 

@@ -11,8 +11,10 @@ use crate::messages::Messages;
 
 pub fn compile(query: &Query, engine: Engine, messages: &Messages) -> Result<Box<dyn Matcher>, Error> {
     if engine == Engine::Pcre2 {
+        messages.debug("compiling with PCRE2");
         return pcre2(query);
     }
+    messages.debug("compiling with the default engine");
     let refusal = match NativeMatcher::new(query) {
         Ok(matcher) => return Ok(Box::new(matcher)),
         Err(refusal) => refusal,

@@ -188,7 +188,7 @@ fn print_options(args: &Args, roots: &[Root], terminal: bool, messages: &Message
     let colored = match args.color {
         ColorChoice::Never => false,
         ColorChoice::Always => true,
-        ColorChoice::Auto => terminal && !vimgrep && terminal_wants_color(),
+        ColorChoice::Auto => terminal && terminal_wants_color(),
     };
     PrintOptions {
         mode,

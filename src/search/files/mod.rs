@@ -114,6 +114,7 @@ impl<'a> Run<'a> {
         work: impl Fn(&Walk<'_>, &mut Slot<'_, '_>) -> Result<(), Closed> + Sync,
         conclude: impl FnOnce(io::Result<Totals>) -> R,
     ) -> R {
+        // A single input is searched on the calling thread.
         let threads = match self.tree.roots {
             [root] if !root.is_directory() => 0,
             _ => self.options.threads.min(platform::open_file_limit() / DESCRIPTORS_PER_THREAD).max(1),

@@ -50,7 +50,8 @@ enum Strategy {
 }
 
 impl<'a> Walk<'a> {
-    /// A walk for `threads` threads, in batches of at most `batch_size` files.
+    /// A walk for `threads` threads that are yet to start, or with 0 for the calling thread, in
+    /// batches of at most `batch_size` files.
     pub fn new(tree: Tree<'a>, threads: usize, batch_size: usize, observer: &'a dyn Observer) -> Walk<'a> {
         if threads > 0 {
             platform::reserve_open_files(2 * OPEN_DIRECTORIES);

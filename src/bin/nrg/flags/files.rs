@@ -12,7 +12,7 @@ pub(super) const FLAGS: &[Flag] = &[
         Ok(())
     })
     .short('g')
-    .summary("Search only paths that match GLOB; !GLOB excludes")
+    .summary("Search only what matches GLOB; !GLOB excludes")
     .details(
         "Globs are written as in .gitignore, with `{a,b}` for alternatives, and are relative to the \
          current directory. The last one that matches a path decides, and outranks ignore files, \
@@ -124,10 +124,10 @@ pub(super) const FLAGS: &[Flag] = &[
     ),
     Flag::switch("ignore-file-case-insensitive", |args, on| args.walk.ignore.caseless = on)
         .negation("no-ignore-file-case-insensitive")
-        .summary("Let rules in ignore files match in either case"),
+        .summary("Match ignore rules in either case"),
     Flag::switch("no-ignore", |args, on| obey_ignore_files(args, !on))
         .negation("ignore")
-        .summary("Obey no ignore file except those of --ignore-file")
+        .summary("Obey no ignore file but those of --ignore-file")
         .details(
             "It sets `--no-ignore-dot`, `--no-ignore-exclude`, `--no-ignore-global`, `--no-ignore-parent` \
              and `--no-ignore-vcs` at once.",

@@ -36,7 +36,7 @@ pub(super) const FLAGS: &[Flag] = &[
     Flag::switch("byte-offset", |args, on| args.print.byte_offset = on)
         .short('b')
         .negation("no-byte-offset")
-        .summary("Print the offset of each line, or under -o each match")
+        .summary("Print each line's offset; under -o, each match's")
         .details("Offsets count from 0, in the text as it is after decoding or decompressing."),
     Flag::switch("with-filename", |args, _| args.with_path = Some(true))
         .short('H')
@@ -79,7 +79,7 @@ pub(super) const FLAGS: &[Flag] = &[
         args.print.window = Some(value.number()?);
         Ok(())
     })
-    .summary("Print only NUM characters on each side of a match")
+    .summary("Print only NUM characters either side of a match")
     .details(
         "`…` marks where text was cut. It suits minified files and other very long lines. A line \
          without a match, such as context, keeps twice NUM characters from its start. Under `-o` or \
@@ -96,16 +96,16 @@ pub(super) const FLAGS: &[Flag] = &[
         Ok(())
     })
     .completes(ValueKind::OneOf(COLOR_CHOICES))
-    .summary("Use colour never, always, or (auto) on a terminal")
+    .summary("Use colour never, always, or on a terminal")
     .details(
-        "`auto` is the default. It holds back if `NO_COLOR` is set, if `TERM` is unset or `dumb`, and \
-         under `--vimgrep`. `ansi` means `always`. Without colour there are no hyperlinks either.",
+        "`auto` is the default. It holds back if `NO_COLOR` is set, or if `TERM` is unset or `dumb`. \
+         `ansi` means `always`. Without colour there are no hyperlinks either.",
     ),
     Flag::value("colors", "SPEC", |args, value| {
         args.colors.apply(value.parse()?);
         Ok(())
     })
-    .summary("Restyle one part of the output, as in match:fg:blue")
+    .summary("Restyle part of the output, as in match:fg:blue")
     .details(
         "SPEC is `PART:fg:COLOR`, `PART:bg:COLOR`, `PART:style:STYLE`, or `PART:none` to clear the \
          part. Repeat the flag to build up a look.\n\n\
@@ -138,7 +138,7 @@ pub(super) const FLAGS: &[Flag] = &[
         Ok(())
     })
     .completes(ValueKind::Command)
-    .summary("Take {host} in hyperlinks from what COMMAND prints"),
+    .summary("Take {host} in hyperlinks from COMMAND's output"),
     Flag::value("context-separator", "TEXT", |args, value| {
         args.print.context_separator = Some(value.unescaped()?);
         Ok(())
@@ -153,12 +153,12 @@ pub(super) const FLAGS: &[Flag] = &[
         args.print.field_match_separator = value.unescaped()?;
         Ok(())
     })
-    .summary("Print TEXT, not :, between a selected line's fields"),
+    .summary("Use TEXT for the : in selected lines"),
     Flag::value("field-context-separator", "TEXT", |args, value| {
         args.print.field_context_separator = value.unescaped()?;
         Ok(())
     })
-    .summary("Print TEXT, not -, between a context line's fields"),
+    .summary("Use TEXT for the - in context lines"),
     Flag::value("path-separator", "BYTE", |args, value| {
         args.print.path_separator = match value.unescaped()?[..] {
             [] => None,

@@ -14,7 +14,7 @@ pub(super) const FLAGS: &[Flag] = &[
         Ok(())
     })
     .short('e')
-    .summary("Search for PATTERN; repeat it to give alternatives")
+    .summary("Search for PATTERN; repeat it for alternatives")
     .details("Once `-e` or `-f` is used, every operand is a path. PATTERN may start with a dash."),
     Flag::value("file", "FILE", |args, value| {
         args.patterns.push(PatternSource::File(value.path()));

@@ -145,7 +145,7 @@ mod tests {
     #[test]
     fn every_summary_fits_on_its_line() {
         for flag in super::all() {
-            assert!((1..=56).contains(&flag.summary.len()), "--{}", flag.long);
+            assert!((1..=48).contains(&flag.summary.len()), "--{}", flag.long);
             assert!(!flag.summary.ends_with('.'), "--{}", flag.long);
         }
     }

@@ -35,13 +35,13 @@ pub(super) const FLAGS: &[Flag] = &[
     })
     .short('a')
     .negation("no-text")
-    .summary("Search and print binary files as if they were text")
+    .summary("Search and print binary files as text")
     .details("Of `-a` and `--binary`, the last wins."),
     Flag::switch("binary", |args, on| {
         args.search.binary = if on { BinaryMode::Report } else { BinaryMode::Skip }
     })
     .negation("no-binary")
-    .summary("Say which binary files match, instead of skipping them")
+    .summary("Also say which binary files match")
     .details(
         "A file is binary if it has a NUL byte. Normally the search of a file found in a directory \
          ends there. With this flag it goes on, as it always does for an operand, and a one-line \
@@ -62,14 +62,11 @@ pub(super) const FLAGS: &[Flag] = &[
          outranks it. The default, `auto`, obeys such a mark and otherwise takes the bytes as they \
          are; `none` takes even the mark as it is. Output is UTF-8.",
     ),
-    Flag::switch("crlf", |args, on| set_crlf(args, on))
-        .negation("no-crlf")
-        .summary("Treat CRLF as the line end")
-        .details(
-            "With no flag, lines end at LF and `$` also matches before a CRLF. With `--crlf`, `^` and `$` \
+    Flag::switch("crlf", set_crlf).negation("no-crlf").summary("Treat CRLF as the line end").details(
+        "With no flag, lines end at LF and `$` also matches before a CRLF. With `--crlf`, `^` and `$` \
              also match at a lone CR, `.` never matches CR, and lines that nrg ends itself get CRLF. With \
              `--no-crlf`, CR is an ordinary character. Of `--crlf` and `--null-data`, the last wins.",
-        ),
+    ),
     Flag::switch("null-data", |args, _| args.query.line_ending = LineEnding::Nul)
         .summary("Treat NUL as the line end")
         .details("For the output of `find -print0` and the like. No file then counts as binary."),
@@ -97,7 +94,7 @@ pub(super) const FLAGS: &[Flag] = &[
         };
         Ok(())
     })
-    .unset_by("no-pre", |args| cancel_preprocessor(args))
+    .unset_by("no-pre", cancel_preprocessor)
     .completes(ValueKind::Command)
     .summary("Search what COMMAND prints for each file")
     .details(

@@ -131,14 +131,14 @@ pub(super) const FLAGS: &[Flag] = &[
         args.search.stop_on_nonmatch = true;
         args.query.multiline = false;
     })
-    .summary("Stop each file after its first run of matching lines")
+    .summary("Stop each file after its first run of matches")
     .details("It saves reading the rest of a sorted file. It cancels `-U`."),
     Flag::value("sort", "KEY", |args, value| {
         args.sort = sort(value, false)?;
         Ok(())
     })
     .completes(ValueKind::OneOf(SORT_KEYS))
-    .summary("Order files by path, modified, accessed or created")
+    .summary("Sort by path, modified, accessed or created")
     .details(
         "The default, `none`, prints files as their searches end. `path` takes the operands as given \
          and each directory by name; the times put the oldest first. Files are still searched in \
@@ -157,7 +157,7 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("An old name for --sort=path"),
     Flag::switch("stats", |args, on| args.print.stats = on)
         .negation("no-stats")
-        .summary("End with totals of matches, files, bytes and time"),
+        .summary("End with totals of matches, files and time"),
 ];
 
 fn sort(value: Value, reverse: bool) -> Result<Option<Sort>, ValueError> {
