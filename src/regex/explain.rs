@@ -29,8 +29,8 @@ impl Program {
                 "then: after {after} KiB, the cheapest on a sample, of any filters below{lanes}"
             );
         }
-        let is_chain = |filter: &&Filter| matches!(filter.parts[0], Part::Chain(_));
-        let (chains, literals): (Vec<&Filter>, Vec<&Filter>) = self.filters().iter().partition(is_chain);
+        let is_chain = |filter: &&Filter| matches!(filter.parts[0], Part::Chain(..));
+        let (chains, literals): (Vec<&Filter>, Vec<&Filter>) = self.filters().partition(is_chain);
         if literals.is_empty() {
             plan += "literals: none\n";
         }
@@ -83,7 +83,7 @@ fn name(scan: &Loop) -> &'static str {
 
 fn describe(part: &Part) -> String {
     let strings = match part {
-        Part::Chain(chain) => return chain.to_string(),
+        Part::Chain(chain, _) => return chain.to_string(),
         Part::Strings(set) => &set.strings,
     };
     let quoted = |string| match crate::scan::Strings::literal(string).map(String::from_utf8) {

@@ -113,10 +113,13 @@ impl Finder {
     ) -> Vec<Finder> {
         let loops = |part: &Part, all| match part {
             Part::Strings(set) => Loop::for_strings(set, frequencies, isa, all),
-            Part::Chain(chain) => vec![Loop::Chain(ChainScan::new(Arc::clone(chain)))],
+            Part::Chain(chain, _) => vec![Loop::Chain(ChainScan::new(Arc::clone(chain)))],
         };
         let Some((main, others)) = filter.parts.split_first() else { return Vec::new() };
-        let exact = matches!(main, Part::Strings(set) if set.exact) && (!spans || others.is_empty());
+        let exact = match main {
+            Part::Strings(set) => set.exact && (!spans || others.is_empty()),
+            Part::Chain(_, exact) => *exact && !spans,
+        };
         let finder = |scan| {
             let others = others.iter().map(|part| Some(Progress::new(loops(part, false).pop()?, false)));
             let parts =
@@ -132,6 +135,7 @@ impl Finder {
             parts: vec![Progress::new(Loop::Interleaved(Box::new(lanes)), exact)],
             place,
             lag: 4,
+
             alarms: 0,
         }
     }
@@ -147,6 +151,12 @@ impl Finder {
 
     pub fn is_exact(&self) -> bool {
         self.parts[0].exact
+    }
+
+    /// Where the DFA must start, not before `floor`, to confirm a hit.
+    #[inline]
+    pub fn confirm_from(&self, text: &[u8], floor: usize, hit: usize) -> usize {
+        self.place.lead.back(text, floor, hit.saturating_sub(self.lag))
     }
 
     pub fn is_interleaved(&self) -> bool {
@@ -184,12 +194,21 @@ impl Finder {
         Ok(first)
     }
 
-    /// Whether a match can end where the search does and yet have given no hit.
-    pub fn may_miss_at_end(&mut self, text: &[u8]) -> Result<bool, Overflow> {
-        match &mut self.parts[0].scan {
-            Loop::Interleaved(lanes) => lanes.finish(text),
-            _ => Ok(self.place.looks_after),
-        }
+    /// Once there are no more hits before `stop`: where the DFA must start, not before `floor`,
+    /// for a match that has not shown yet. Unless `open_ended`, matches end at `stop` too.
+    pub fn last_start(
+        &mut self,
+        text: &[u8],
+        floor: usize,
+        stop: usize,
+        open_ended: bool,
+    ) -> Result<Option<usize>, Overflow> {
+        let unseen = match &mut self.parts[0].scan {
+            Loop::Interleaved(lanes) if !open_ended => lanes.finish(text)?,
+            _ => open_ended,
+        };
+        let from = unseen.then(|| self.confirm_from(text, floor, stop));
+        Ok(from.into_iter().chain(self.place.looks_after.map(|whole| whole.back(text, floor, stop))).min())
     }
 }
 

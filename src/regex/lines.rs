@@ -8,6 +8,7 @@ use super::selector::{Selector, Test};
 use super::skip::Purpose;
 use super::{Bounds, Config, Lease, Program};
 use crate::error::Error;
+use crate::scan::line_ends;
 use crate::span::Span;
 
 /// Bytes of lines on which the tests are compared.
@@ -162,7 +163,7 @@ pub(super) fn each_matching_line(
     mut found: impl FnMut(Span),
 ) {
     let program = cache.program;
-    let line_end = |inside: usize| memchr::memchr(terminator, &block[inside..]).map(|end| inside + end);
+    let line_end = |inside: usize| line_ends::next(block, inside, terminator);
     let mut at = 0;
     if program.may_split_characters() {
         while at < block.len() {
@@ -178,7 +179,7 @@ pub(super) fn each_matching_line(
     while at < block.len()
         && let Some(end) = search.first(at)
     {
-        let start = memchr::memrchr(terminator, &block[at..end]).map_or(at, |end| at + end + 1);
+        let start = line_ends::previous(block, at, end, terminator).map_or(at, |end| end + 1);
         at = line_end(end).map_or(block.len(), |end| end + 1);
         // What follows the last terminator is no line.
         if start < block.len() {

@@ -5,6 +5,7 @@
 
 mod cache;
 mod captures;
+mod class_runs;
 mod explain;
 mod extent;
 mod filter;
@@ -16,6 +17,7 @@ mod outline;
 mod parallel_any;
 mod parallel_spans;
 mod program;
+mod required;
 mod run;
 mod selector;
 mod skip;

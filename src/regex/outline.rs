@@ -112,6 +112,36 @@ impl Piece<'_> {
     }
 }
 
+/// One way to see a pattern, or a part that all its matches have.
+pub(super) struct Outline<'n> {
+    pub pieces: Vec<Piece<'n>>,
+    /// What a match can span before the first piece.
+    pub lead: Extent,
+    /// Whether the pieces are all of the pattern, and no more.
+    pub whole: bool,
+    /// Whether it is another outline over again, but for the context at its ends.
+    pub has_context: bool,
+}
+
+impl<'n> Outline<'n> {
+    /// The pieces that are nodes, each with what a match can span before it.
+    fn nodes(&self) -> impl Iterator<Item = (&'n Node, Extent)> {
+        let mut lead = self.lead;
+        self.pieces.iter().filter(|_| !self.has_context).filter_map(move |piece| {
+            let before = lead;
+            lead = lead.then(piece.extent());
+            if let Piece::Other(Some(node), ..) = piece { Some((*node, before)) } else { None }
+        })
+    }
+
+    /// The branches of each alternation, with what a match can span before it.
+    pub fn choices(&self) -> impl Iterator<Item = (&'n [Node], Extent)> {
+        self.nodes()
+            .filter(|(node, _)| matches!(node, Node::Or(_)))
+            .map(|(node, lead)| (node.children(), lead))
+    }
+}
+
 /// Makes outlines, and remembers the classes that it has met.
 #[derive(Default)]
 pub(super) struct Outliner {
@@ -120,6 +150,33 @@ pub(super) struct Outliner {
 }
 
 impl Outliner {
+    /// The pattern, without and with its context, and each side of the intersections in it.
+    pub fn outlines<'n>(&mut self, node: &'n Node) -> Vec<Outline<'n>> {
+        let pieces = self.outline(node);
+        let in_context = with_context(&pieces).map(|pieces| Outline {
+            pieces,
+            lead: Extent::NONE,
+            whole: false,
+            has_context: true,
+        });
+        let mut outlines = vec![Outline { pieces, lead: Extent::NONE, whole: true, has_context: false }];
+        for index in 0.. {
+            let Some(outline) = outlines.get(index) else { break };
+            let intersections = outline.nodes().filter(|(node, _)| matches!(node, Node::And(_)));
+            let sides: Vec<_> = intersections
+                .flat_map(|(node, lead)| node.children().iter().map(move |side| (side, lead)))
+                .collect();
+            outlines.extend(sides.into_iter().map(|(side, lead)| Outline {
+                pieces: self.outline(side),
+                lead,
+                whole: false,
+                has_context: false,
+            }));
+        }
+        outlines.extend(in_context);
+        outlines
+    }
+
     pub fn outline<'n>(&mut self, node: &'n Node) -> Vec<Piece<'n>> {
         let mut pieces = Vec::new();
         self.append(node, &mut pieces);
@@ -198,7 +255,7 @@ fn kinds(byte: u8) -> impl Iterator<Item = Kind> {
 }
 
 /// The outline with its first and last assertions turned into context, if it has any there.
-pub(super) fn with_context<'n>(pieces: &[Piece<'n>]) -> Option<Vec<Piece<'n>>> {
+fn with_context<'n>(pieces: &[Piece<'n>]) -> Option<Vec<Piece<'n>>> {
     // The bytes that can stand before `look`, when `inside` follows it.
     let outside = |look: Look, inside: Option<&Piece<'_>>| {
         let mut possible = [true; 8];

@@ -3,8 +3,9 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::extent::Extent;
-use super::filter::{self, Filter};
+use super::filter::Filter;
 use super::{Cache, Lease};
+use super::{class_runs, required};
 use crate::automaton::{Dfa, Goal, Start};
 use crate::derive::{Alphabet, Expression, Lowering, Unit, list_conditions};
 use crate::error::{Error, ErrorKind};
@@ -77,7 +78,8 @@ pub struct Program {
     forward: OnceLock<Arc<Expression>>,
     backward: OnceLock<Arc<Expression>>,
     minimal: OnceLock<Option<Arc<Dfa>>>,
-    filters: OnceLock<Vec<Filter>>,
+    string_filters: OnceLock<Vec<Filter>>,
+    chain_filters: OnceLock<Vec<Filter>>,
     pub(super) spare_caches: Mutex<Vec<Cache>>,
 }
 
@@ -96,7 +98,8 @@ impl Program {
             forward: OnceLock::new(),
             backward: OnceLock::new(),
             minimal: OnceLock::new(),
-            filters: OnceLock::new(),
+            string_filters: OnceLock::new(),
+            chain_filters: OnceLock::new(),
             spare_caches: Mutex::new(Vec::new()),
         })
     }
@@ -142,8 +145,13 @@ impl Program {
         self.minimal.get_or_init(|| self.conditions.is_empty().then(complete).flatten()).as_ref()
     }
 
-    pub(super) fn filters(&self) -> &[Filter] {
-        self.filters.get_or_init(|| filter::candidates(&self.node, self.config.isa))
+    pub(super) fn string_filters(&self) -> &[Filter] {
+        self.string_filters.get_or_init(|| required::filters(&self.node))
+    }
+
+    pub(super) fn filters(&self) -> impl Iterator<Item = &Filter> {
+        let chains = self.chain_filters.get_or_init(|| class_runs::filters(&self.node, self.config.isa));
+        self.string_filters().iter().chain(chains)
     }
 
     /// Whether an empty match at `at` would split a character.

@@ -101,38 +101,36 @@ impl Skipper {
             let Some(finder) = &mut self.finder else {
                 return Skip::Run { from: at, until: self.window.end };
             };
-            let (place, lag) = (finder.place, finder.lag);
-            let looks_before = usize::from(place.looks_before);
+            let looks_before = usize::from(finder.place.looks_before);
             if clear_to < looks_before {
                 return Skip::Run { from: 0, until: 0 };
             }
             let from = clear_to - if clear_to == at { looks_before } else { 0 };
-            let found = finder.find(text, from..self.window.end, stop).and_then(|hit| match hit {
-                None if self.window.end == stop
-                    && (bounds.stop <= bounds.end || finder.may_miss_at_end(text)?) =>
-                {
-                    Ok(Some(Hit::possible(stop)))
-                }
-                hit => Ok(hit),
-            });
-            match found {
+            match finder.find(text, from..self.window.end, stop) {
                 Ok(Some(Hit { at: start, end: Some(end) })) if end <= bounds.end => {
                     self.trial.1 += tune::hit_cost(finder, None);
                     return Skip::Found(Span::new(start, end));
                 }
                 Ok(Some(hit)) => {
-                    let from = place.lead.back(text, at, hit.at.saturating_sub(lag));
+                    let from = finder.confirm_from(text, at, hit.at);
                     self.trial.1 += tune::hit_cost(finder, Some(hit.at.saturating_sub(from)));
                     return Skip::Run { from, until: hit.at + looks_before };
                 }
-                Ok(None) if self.window.end == stop => return Skip::Nothing,
-                Ok(None) => clear_to = self.window.end,
-                Err(Overflow) => {
-                    self.tuner.give_up_interleaving();
-                    (self.finder, self.cost, self.choose_at) = (None, PLAIN_COST, self.seen);
-                }
+                Ok(None) if self.window.end < stop => clear_to = self.window.end,
+                Ok(None) => match finder.last_start(text, at, stop, bounds.stop <= bounds.end) {
+                    Ok(Some(from)) => return Skip::Run { from, until: stop },
+                    Ok(None) => return Skip::Nothing,
+                    Err(Overflow) => self.drop_filter(),
+                },
+                Err(Overflow) => self.drop_filter(),
             }
         }
+    }
+
+    #[cold]
+    fn drop_filter(&mut self) {
+        self.tuner.give_up_interleaving();
+        (self.finder, self.cost, self.choose_at) = (None, PLAIN_COST, self.seen);
     }
 
     /// Moves the window to `from`. Says whether the filter changed, and if so moves `at` up to
@@ -167,7 +165,7 @@ impl Skipper {
             self.trial_len += self.trial_len / 4;
         }
         if let Some(finder) = &self.finder {
-            *at = finder.place.lead.back(text, *at, from.saturating_sub(finder.lag));
+            *at = finder.confirm_from(text, *at, from);
         }
         let (tune_after, old) = (program.config.tune_after, self.finder.take());
         if self.seen < tune_after {

@@ -101,9 +101,9 @@ pub fn pattern(rng: &mut Rng, depth: u32, extras: Extras) -> String {
 pub fn text(rng: &mut Rng, len: usize, invalid: bool) -> Vec<u8> {
     // Some texts are mostly ASCII, or have few line ends, so that long matches occur.
     let choices = &TEXT[..if rng.bool() { TEXT.len() } else { rng.usize(5..TEXT.len()) }];
-    let mut text = Vec::new();
+    let (mut text, rarity) = (Vec::new(), if rng.u32(..4) == 0 { 5000 } else { 60 });
     for _ in 0..len {
-        match rng.u32(..60) {
+        match rng.u32(..rarity) {
             0 if invalid => text.extend_from_slice([&b"\xff"[..], b"\xd0", b"\xe6\x97"][rng.usize(..3)]),
             1 => text.extend_from_slice(pick(rng, TEXT).as_bytes()),
             _ => text.extend_from_slice(pick(rng, choices).as_bytes()),

@@ -51,7 +51,6 @@ fn every_finder(program: &Program, purpose: Purpose) -> Vec<Finder> {
     let lanes = [false, true].into_iter().filter(|_| program.conditions.is_empty());
     program
         .filters()
-        .iter()
         .flat_map(for_filter)
         .chain(lanes.map(|minimize| Tuner::new(purpose).interleaved(program, minimize)))
         .collect()
@@ -156,9 +155,13 @@ fn every_filter_keeps_every_match() {
         let config = Config { state_budget: 1 << 20, ..config(rng) };
         let (program, len) = (compile(&source, config), rng.usize(..if extras.beyond { 600 } else { 6000 }));
         let text = Fenced::new(&text(rng, len, true));
-        let expected = plain_spans(&program, &text);
-        for (index, finder) in every_finder(&program, Purpose::Spans).into_iter().enumerate() {
-            assert!(spans_with(&program, &text, Some(finder)) == expected, "{source}, finder {index}");
+        // A text that is just one match has it at both edges.
+        let first = plain_spans(&program, &text).first().map_or(0..0, |found| found.range());
+        for text in [&text, &text[first]] {
+            let expected = plain_spans(&program, text);
+            for (index, finder) in every_finder(&program, Purpose::Spans).into_iter().enumerate() {
+                assert!(spans_with(&program, text, Some(finder)) == expected, "{source}, finder {index}");
+            }
         }
     });
 }

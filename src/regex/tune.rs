@@ -81,8 +81,7 @@ impl Tuner {
     /// The best filter of strings for typical text, if it promises to beat the DFA. About `bytes`
     /// are to be searched.
     pub fn guess(&self, program: &Program, bytes: usize) -> Choice {
-        let filter = program.filters().first().filter(|filter| matches!(filter.parts[0], Part::Strings(_)));
-        let finder = filter.and_then(|filter| {
+        let finder = program.string_filters().first().and_then(|filter| {
             let finder = self.finders(program, filter, Frequencies::typical(), bytes, false).pop()?;
             let cost =
                 finder.cost() + filter.share * hit_cost(&finder, (!finder.is_exact()).then_some(4)) as f32;
@@ -142,7 +141,7 @@ impl Tuner {
             _ => (AfterHit::Restart, false),
         };
         let lanes = Interleaved::new(ByteTable::new(source, after_hit, TABLE_BUDGET.min(budget)), eager);
-        let place = Place { lead: program.extent(), looks_before: false, looks_after: true };
+        let place = Place { lead: program.extent(), looks_before: false, looks_after: None };
         Finder::interleaved(lanes, place, self.purpose != Purpose::Spans)
     }
 
@@ -157,8 +156,8 @@ impl Tuner {
                 Ok(None) => break,
                 Err(Overflow) => return self.give_up_interleaving(),
             };
-            let lead = hit - finder.place.lead.back(sample, at, hit.saturating_sub(finder.lag));
-            cycles += (hit_cost(&finder, end.is_none().then_some(lead)) as f32 * slowdown) as usize;
+            let lead = end.is_none().then(|| hit - finder.confirm_from(sample, at, hit));
+            cycles += (hit_cost(&finder, lead) as f32 * slowdown) as usize;
             at = match (end, self.purpose) {
                 (Some(_), Purpose::Lines(terminator)) => {
                     memchr::memchr(terminator, &sample[hit..]).map_or(sample.len(), |end| hit + end + 1)

@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::vector::{Kernel, Vector, ones};
+use super::vector::{AHEAD, Kernel, Vector, ones, prefetch};
 use super::{Frequencies, Hit, Isa, Strings};
 
 const BUCKETS: usize = 8;
@@ -124,6 +124,7 @@ impl Kernel for Find<'_> {
         }
         let Range { start: mut at, end } = self.starts;
         while at < end {
+            prefetch(self.text.as_ptr().wrapping_add(at + AHEAD));
             let from = at.min(last_vector);
             let mut allowed = zero.splat(0xFF);
             for (bytes, low, high) in probes {

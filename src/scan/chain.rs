@@ -7,7 +7,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::vector::{ByteTest, Kernel, Vector};
+use super::vector::{ByteTest, Kernel, Vector, prefetch};
 use super::{Hit, Isa};
 use crate::byte_set::ByteSet;
 
@@ -33,8 +33,8 @@ pub enum More {
     None,
     One,
     Any,
-    /// The count is of characters: any more bytes, where the text is not ASCII.
-    IfWide,
+    /// The run was of characters: any more bytes, if so many last ones were not all ASCII.
+    IfWide(usize),
 }
 
 /// Computes one mask from earlier ones, named by their indexes. Bit `i` is for ending at byte `i`.
@@ -58,6 +58,8 @@ enum Op {
 pub struct Chain {
     links: Vec<Link>,
     classes: Vec<ByteTest>,
+    /// The bytes of all the classes.
+    bytes: ByteSet,
     ops: Vec<Op>,
     last: usize,
     isa: Isa,
@@ -66,10 +68,19 @@ pub struct Chain {
 impl Chain {
     /// Keeps what a run has read within the tile before.
     pub const MAX_COUNT: usize = 250;
+    /// From this length on, `More::IfWide` also lets a run go on far from any wide character.
+    pub const MAX_WIDE: usize = BLOCK;
 
     /// `None` unless the first link has a count. What the last link may add is ignored.
     pub fn new(links: &[Link], isa: Isa) -> Option<Chain> {
-        let mut chain = Chain { links: links.to_vec(), classes: Vec::new(), ops: Vec::new(), last: 0, isa };
+        let mut chain = Chain {
+            links: links.to_vec(),
+            bytes: links.iter().fold(ByteSet::EMPTY, |all, link| all.union(link.set)),
+            classes: Vec::new(),
+            ops: Vec::new(),
+            last: 0,
+            isa,
+        };
         let mut ends = None;
         for (index, link) in links.iter().enumerate() {
             let known = chain.classes.iter().position(|test| test.set == link.set);
@@ -110,8 +121,8 @@ impl Chain {
 impl fmt::Display for Chain {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.links.iter().try_for_each(|&Link { set, count, more }| match (count, more) {
-            (1, More::None | More::IfWide) => write!(f, "{set:?}"),
-            (_, More::None | More::IfWide) => write!(f, "{set:?}{{{count}}}"),
+            (1, More::None | More::IfWide(_)) => write!(f, "{set:?}"),
+            (_, More::None | More::IfWide(_)) => write!(f, "{set:?}{{{count}}}"),
             (_, More::One) => write!(f, "{set:?}{{{count},{}}}", count + 1),
             (_, More::Any) => write!(f, "{set:?}{{{count},}}"),
         })
@@ -124,13 +135,23 @@ pub struct ChainScan {
     masks: Vec<Mask>,
     /// The bytes that the masks are for.
     tile: Range<usize>,
-    /// Whether the tile has a byte that is not ASCII.
+    /// Whether the tile has a byte that is not ASCII and that a class may have, and which.
     wide: bool,
+    wide_bytes: Mask,
+    /// Whether such a byte may bear on the tile's hits, and on the next tile's.
+    doubtful: [bool; 2],
 }
 
 impl ChainScan {
     pub fn new(chain: Arc<Chain>) -> ChainScan {
-        ChainScan { masks: vec![[0; WORDS + 1]; chain.ops.len()], chain, tile: 0..0, wide: false }
+        ChainScan {
+            masks: vec![[0; WORDS + 1]; chain.ops.len()],
+            chain,
+            tile: 0..0,
+            wide: false,
+            wide_bytes: [0; WORDS + 1],
+            doubtful: [false; 2],
+        }
     }
 
     /// Estimated cycles for each byte.
@@ -150,7 +171,9 @@ impl ChainScan {
     }
 
     /// The first byte in `range` on which the chain may end, having started in `range` or in
-    /// the range of an earlier call. It reads no further than `stop`. Until a reset, `stop` must
+    /// the range of an earlier call. The hit is sure if the chain read only ASCII.
+    ///
+    /// It reads no further than `stop`. Until a reset, `stop` must
     /// stay the same and `range` must move forward.
     pub fn find(&mut self, text: &[u8], range: Range<usize>, stop: usize) -> Option<Hit> {
         let mut at = range.start.max(self.tile.start);
@@ -159,6 +182,7 @@ impl ChainScan {
                 let carries = at == self.tile.end && self.tile.len() == TILE;
                 self.masks.iter_mut().for_each(|mask| mask[0] = if carries { mask[WORDS] } else { 0 });
                 self.wide &= carries;
+                self.doubtful[1] &= carries;
                 self.tile = at..stop.min(at + TILE);
                 self.chain.isa.run(Tile { scan: self, text: &text[at..] });
             }
@@ -171,7 +195,10 @@ impl ChainScan {
                 ahead => Some(at + ahead.trailing_zeros() as usize),
             };
             match found.filter(|&found| found < self.tile.end) {
-                Some(found) => return (found < range.end).then(|| Hit::possible(found)),
+                Some(found) => {
+                    return (found < range.end)
+                        .then(|| Hit { at: found, end: (!self.doubtful[0]).then_some(found + 1) });
+                }
                 None => at = self.tile.end,
             }
         }
@@ -189,16 +216,24 @@ impl Tile<'_> {
     /// `classify` fills a mask for a class from blocks of text.
     #[inline(always)]
     fn compute(self, classify: impl Fn(&ByteTest, &[[u8; BLOCK]], &mut [u64])) {
-        let ChainScan { chain, masks, tile, wide } = self.scan;
+        let ChainScan { chain, masks, tile, wide, wide_bytes, doubtful } = self.scan;
         let words = tile.len().div_ceil(BLOCK);
         let (blocks, rest) = self.text[..self.text.len().min(words * BLOCK)].as_chunks::<BLOCK>();
         let mut padded = [0; BLOCK];
         if !rest.is_empty() {
             padded[..rest.len()].copy_from_slice(rest);
         }
-        let was_wide = *wide;
-        *wide = chain.ops.iter().any(|op| matches!(op, Op::Extend { more: More::IfWide, .. }))
-            && self.text[..tile.len()].iter().fold(0, |all, byte| all | byte) >= 0x80;
+        let (bytes, was_wide) = (&self.text[..tile.len()], *wide);
+        *wide = !chain.bytes.is_ascii() && bytes.iter().fold(0, |all, byte| all | byte) >= 0x80;
+        // No chain crosses a byte that is in none of its classes.
+        let cleared = || bytes.iter().any(|&byte| !chain.bytes.contains(byte));
+        *doubtful = [*wide || doubtful[1], *wide || (doubtful[1] && !cleared())];
+        if *wide || was_wide {
+            wide_bytes[0] = if was_wide { wide_bytes[WORDS] } else { 0 };
+            let (whole, last) = wide_bytes[1..=words].split_at_mut(blocks.len());
+            classify(&ByteTest::NON_ASCII, blocks, whole);
+            classify(&ByteTest::NON_ASCII, std::slice::from_ref(&padded), last);
+        }
 
         for (index, op) in chain.ops.iter().enumerate() {
             let (earlier, later) = masks.split_at_mut(index);
@@ -215,7 +250,7 @@ impl Tile<'_> {
                         *out = shifted(&earlier[first], word, len) & earlier[second][word + 1];
                     }
                 }
-                Op::Extend { ends, more: More::IfWide, .. } if !(*wide || was_wide) => {
+                Op::Extend { ends, more: More::IfWide(_), .. } if !(*wide || was_wide) => {
                     out.copy_from_slice(&earlier[ends][1..=words]);
                 }
                 Op::Extend { ends, class, more: More::One } => {
@@ -224,19 +259,47 @@ impl Tile<'_> {
                             | shifted(&earlier[ends], word, 1) & earlier[class][word + 1];
                     }
                 }
-                Op::Extend { ends, class, .. } => {
-                    // Adding an end to the run that follows it carries through the whole run.
-                    let mut carry = *before >> 63 != 0;
+                Op::Extend { ends, class, more: More::IfWide(len) } => {
+                    let mut carry = *before >> 63 != 0 && was_wide;
                     for (word, out) in out.iter_mut().enumerate() {
                         let ends = earlier[ends][word + 1];
-                        let run = earlier[class][word + 1] | ends;
-                        let (sum, next_carry) = ends.carrying_add(run, carry);
-                        (*out, carry) = (ends | run & !sum, next_carry);
+                        let loose = ends & near(wide_bytes[word + 1], wide_bytes[word], len);
+                        *out = ends | extend(loose, earlier[class][word + 1], &mut carry);
+                    }
+                }
+                Op::Extend { ends, class, .. } => {
+                    let mut carry = *before >> 63 != 0;
+                    for (word, out) in out.iter_mut().enumerate() {
+                        *out = extend(earlier[ends][word + 1], earlier[class][word + 1], &mut carry);
                     }
                 }
             }
         }
     }
+}
+
+/// `ends`, and all of each run of `class` that follows one: adding an end to its run carries
+/// through the whole run.
+#[inline(always)]
+fn extend(ends: u64, class: u64, carry: &mut bool) -> u64 {
+    let run = class | ends;
+    let sum;
+    (sum, *carry) = ends.carrying_add(run, *carry);
+    ends | run & !sum
+}
+
+/// The bits of `word`, each spread over the `len` bits from it on, with those of the word before.
+#[inline(always)]
+fn near(word: u64, before: u64, len: usize) -> u64 {
+    if len >= Chain::MAX_WIDE {
+        return !0;
+    }
+    let (mut spread, mut covered) = (u128::from(word) << BLOCK | u128::from(before), 1);
+    while covered < len && spread != 0 {
+        let step = covered.min(len - covered);
+        (spread, covered) = (spread | spread << step, covered + step);
+    }
+    (spread >> BLOCK) as u64
 }
 
 /// A word of a mask moved on by `len` bytes, which is less than a word.
@@ -272,6 +335,7 @@ impl Kernel for Tile<'_> {
 fn classify<V: Vector, const BITS: bool>(zero: V, class: &ByteTest, blocks: &[[u8; BLOCK]], out: &mut [u64]) {
     let registers = class.registers::<V, BITS>(zero);
     for (out, block) in out.iter_mut().zip(blocks) {
+        prefetch(block.as_ptr().wrapping_add(TILE));
         let mut mask = 0;
         for part in 0..BLOCK / V::LEN {
             // SAFETY: this vector lies within the block.

@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::vector::ones;
+use super::vector::{AHEAD, ones, prefetch};
 use super::{Hit, SetId, Strings};
 
 /// Shorter keys are met too often in any text.
@@ -149,6 +149,7 @@ impl Hashed {
         let mut at = starts.start;
         // The gram at the last of each `STRIDE` starts answers for them all.
         while let Some(window) = text.get(at..at + BATCH * STRIDE + 7).filter(|_| at < starts.end) {
+            prefetch(window.as_ptr().wrapping_add(AHEAD));
             let mut passed = 0;
             for index in (0..BATCH).rev() {
                 passed = passed * 2 + self.grams.get(self.word(&window[(index + 1) * STRIDE - 1..]));

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::vector::prefetch;
 use crate::automaton::{ByteTable, Row};
 
 /// Stretches of text stepped in one loop. Fewer leave the load latency exposed; more spill the
@@ -151,6 +152,10 @@ fn step<const STRIDE: usize>(table: &ByteTable, text: &[u8], checkpoints: &mut [
     assert!(text.len() >= (LANES - 1) * STRIDE + later.len() * BLOCK);
     let (entries, mut rows) = (table.entries(), *first);
     for (block, checkpoint) in later.iter_mut().enumerate() {
+        // The same place in the next window, for a quarter of the lanes: a block is a quarter of a line.
+        for lane in (0..LANES.div_ceil(4)).map(|lane| lane * 4 + block % 4) {
+            prefetch(text.as_ptr().wrapping_add((LANES + lane) * STRIDE + block * BLOCK));
+        }
         for at in block * BLOCK..(block + 1) * BLOCK {
             for (lane, row) in rows.iter_mut().enumerate() {
                 // SAFETY: the assertion above covers every lane's bytes.

@@ -11,6 +11,7 @@ mod frequency;
 mod hashed;
 mod interleaved;
 mod kmp;
+pub mod line_ends;
 mod literals;
 mod probes;
 mod sequence;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::vector::{ByteTest, Kernel, Vector, ones};
+use super::vector::{AHEAD, ByteTest, Kernel, Vector, ones, prefetch};
 use super::{Frequencies, Isa};
 use crate::byte_set::ByteSet;
 
@@ -134,6 +134,7 @@ impl<A: FnMut(usize) -> bool> Find<'_, A> {
         let last_vector = text.len() + 1 - probes.len - V::LEN;
         let mut at = starts.start;
         while at + 2 * V::LEN <= starts.end {
+            prefetch(text.as_ptr().wrapping_add(at + AHEAD));
             // SAFETY: the string fits at every start below `starts.end`.
             let (low, high) =
                 unsafe { (passing::<V, BITS>(&tests, at), passing::<V, BITS>(&tests, at + V::LEN)) };

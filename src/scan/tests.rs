@@ -145,3 +145,25 @@ fn chains_end_where_a_naive_scan_says() {
         }
     });
 }
+
+#[test]
+fn line_ends_are_found_and_counted() {
+    for_seeds(300, |rng| {
+        let (len, rarity) = (if rng.u32(..10) == 0 { 20_000 } else { rng.usize(..700) }, rng.u32(1..200));
+        let text = Fenced::new(
+            &(0..len).map(|_| if rng.u32(..rarity) == 0 { b'\n' } else { b'a' }).collect::<Vec<_>>(),
+        );
+        for _ in 0..20 {
+            let from = rng.usize(..=len);
+            let to = rng.usize(from..=len);
+            let ends = || (from..to).filter(|&at| text[at] == b'\n');
+            assert_eq!(line_ends::next(&text[..to], from, b'\n'), ends().next());
+            assert_eq!(line_ends::previous(&text, from, to, b'\n'), ends().next_back());
+            assert_eq!(line_ends::count(&text, from, to, b'\n'), ends().count());
+            assert!(
+                Isa::available()
+                    .all(|isa| line_ends::count_with(isa, &text[from..to], b'\n') == ends().count())
+            );
+        }
+    });
+}

@@ -1,5 +1,7 @@
 //! The instruction sets, and the few vector operations that the loops need from each.
 
+use std::sync::LazyLock;
+
 use crate::byte_set::ByteSet;
 
 /// An instruction set that this processor has. Holding one is the proof that its loops may run.
@@ -25,13 +27,19 @@ impl Isa {
             #[cfg(target_arch = "x86_64")]
             (Level::Ssse3, is_x86_feature_detected!("ssse3")),
             #[cfg(target_arch = "x86_64")]
-            (Level::Avx2, is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1")),
+            (
+                Level::Avx2,
+                is_x86_feature_detected!("avx2")
+                    && is_x86_feature_detected!("bmi1")
+                    && is_x86_feature_detected!("popcnt"),
+            ),
         ];
         levels.into_iter().filter(|&(_, present)| present).map(|(level, _)| Isa(level))
     }
 
     pub fn best() -> Isa {
-        Isa::available().last().unwrap_or(Isa::PORTABLE)
+        static BEST: LazyLock<Isa> = LazyLock::new(|| Isa::available().last().unwrap_or(Isa::PORTABLE));
+        *BEST
     }
 
     /// Runs the form of `kernel` for this instruction set.
@@ -42,7 +50,7 @@ impl Isa {
             // SAFETY: only `available` makes this level, after detecting SSSE3.
             #[cfg(target_arch = "x86_64")]
             Level::Ssse3 => unsafe { x86::with_ssse3(kernel) },
-            // SAFETY: only `available` makes this level, after detecting AVX2 and BMI1.
+            // SAFETY: only `available` makes this level, after detecting AVX2, BMI1 and POPCNT.
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 => unsafe { x86::with_avx2(kernel) },
         }
@@ -80,6 +88,8 @@ pub(super) trait Vector: Copy {
     fn and(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
     fn xor(self, other: Self) -> Self;
+    /// Byte by byte, wrapping.
+    fn minus(self, other: Self) -> Self;
     /// 0xFF where the bytes are equal, else 0.
     fn equals(self, other: Self) -> Self;
     /// Each byte's high four bits.
@@ -87,6 +97,21 @@ pub(super) trait Vector: Copy {
     /// Each byte's top bit, the first byte's lowest.
     fn mask(self) -> u64;
 }
+
+/// Asks for the cache line at `address`, which need not be readable, to be on its way.
+#[inline(always)]
+pub(super) fn prefetch(address: *const u8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE is part of x86-64, and a prefetch never faults.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T1);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+/// How far ahead of a loop to ask for text. The processor's own guesses stop at each page's end.
+pub(super) const AHEAD: usize = 4096;
 
 /// The positions of a mask's set bits, ascending.
 #[inline(always)]
@@ -109,6 +134,9 @@ pub(super) struct ByteTest {
 }
 
 impl ByteTest {
+    pub const NON_ASCII: ByteTest =
+        ByteTest { set: ByteSet::NON_ASCII, bits: Some((0x80, 0x80)), nibbles: [[0; 16], [0xFF; 16]] };
+
     pub fn new(set: ByteSet) -> ByteTest {
         let first = set.iter().next().unwrap_or(0);
         let (mut varying, mut nibbles) = (0, [[0; 16]; 2]);
@@ -170,7 +198,7 @@ mod x86 {
         kernel.vector(Ssse3(_mm_setzero_si128()))
     }
 
-    #[target_feature(enable = "avx2,bmi1")]
+    #[target_feature(enable = "avx2,bmi1,popcnt")]
     pub fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
         kernel.vector(Avx2(_mm256_setzero_si256()))
     }
@@ -219,6 +247,7 @@ mod x86 {
             fn and(self, other: Self) -> Self = Self(_mm_and_si128(self.0, other.0));
             fn or(self, other: Self) -> Self = Self(_mm_or_si128(self.0, other.0));
             fn xor(self, other: Self) -> Self = Self(_mm_xor_si128(self.0, other.0));
+            fn minus(self, other: Self) -> Self = Self(_mm_sub_epi8(self.0, other.0));
             fn equals(self, other: Self) -> Self = Self(_mm_cmpeq_epi8(self.0, other.0));
             fn high_nibbles(self) -> Self = Self(_mm_srli_epi16(self.0, 4)).and(self.splat(15));
             fn mask(self) -> u64 = u64::from(_mm_movemask_epi8(self.0) as u16);
@@ -244,6 +273,7 @@ mod x86 {
             fn and(self, other: Self) -> Self = Self(_mm256_and_si256(self.0, other.0));
             fn or(self, other: Self) -> Self = Self(_mm256_or_si256(self.0, other.0));
             fn xor(self, other: Self) -> Self = Self(_mm256_xor_si256(self.0, other.0));
+            fn minus(self, other: Self) -> Self = Self(_mm256_sub_epi8(self.0, other.0));
             fn equals(self, other: Self) -> Self = Self(_mm256_cmpeq_epi8(self.0, other.0));
             fn high_nibbles(self) -> Self = Self(_mm256_srli_epi16(self.0, 4)).and(self.splat(15));
             fn mask(self) -> u64 = u64::from(_mm256_movemask_epi8(self.0) as u32);

@@ -114,7 +114,7 @@ impl Selection {
     fn select(&mut self, rules: &Rules, text: &Text<'_>, matched: &[Span]) {
         let (start, block) = (self.block.start, &text.bytes[self.block.range()]);
         let numbered = rules.needs.line_numbers;
-        let count = |from: usize, to: usize| lines::count(&block[from..to], rules.terminator);
+        let count = |from: usize, to: usize| lines::count_in(block, from, to, rules.terminator);
         let keeps_runs = !rules.is_sum() || rules.needs.matches && !rules.invert;
         let (mut at, mut number) = (0, 0);
         let mut add_run = |from: usize, to: usize, line_number: u64| {

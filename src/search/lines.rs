@@ -1,26 +1,29 @@
 //! Finds and counts line ends.
 
-use memchr::{memchr, memchr_iter, memrchr};
+use crate::scan::line_ends;
 
 /// The end of the line that holds position `at`, after its terminator.
 #[inline]
 pub(super) fn end(text: &[u8], at: usize, terminator: u8) -> usize {
-    memchr(terminator, &text[at..]).map_or(text.len(), |found| at + found + 1)
+    line_ends::next(text, at, terminator).map_or(text.len(), |found| found + 1)
 }
 
 /// The start of the line that holds position `at`, or `floor` if that is later.
 #[inline]
 pub(super) fn start(text: &[u8], floor: usize, at: usize, terminator: u8) -> usize {
-    memrchr(terminator, &text[floor..at]).map_or(floor, |found| floor + found + 1)
+    line_ends::previous(text, floor, at, terminator).map_or(floor, |found| found + 1)
 }
 
 /// The number of lines in `text`, of which the last may lack its terminator.
 #[inline]
 pub(super) fn count(text: &[u8], terminator: u8) -> u64 {
-    match text {
-        [] => 0,
-        [most @ .., _] => memchr_iter(terminator, most).count() as u64 + 1,
-    }
+    count_in(text, 0, text.len(), terminator)
+}
+
+/// As [`count`] of `text[from..to]`. Being allowed to read past `to` makes it quicker.
+#[inline]
+pub(super) fn count_in(text: &[u8], from: usize, to: usize, terminator: u8) -> u64 {
+    if from == to { 0 } else { line_ends::count(text, from, to - 1, terminator) as u64 + 1 }
 }
 
 /// Steps over at most `most` lines from `at`. Returns the position and how many there were.
