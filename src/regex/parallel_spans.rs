@@ -21,10 +21,9 @@ const MAX_CHUNKS_EACH: usize = 64;
 /// A chunk can have a match at every byte, so a larger one could take too much memory.
 const MAX_CHUNK: usize = 256 << 10;
 
-/// The matches that start in a chunk, if a search starts afresh at `from`.
-#[derive(Debug)]
+/// The matches that start in a chunk, if the search enters it at `entry`.
 struct Guess {
-    from: usize,
+    entry: Position,
     matches: Vec<Span>,
     bounds: Bounds,
     /// Where the chunk gave up, if it did.
@@ -39,7 +38,7 @@ struct Position {
 }
 
 impl Position {
-    fn after(self, found: Span) -> Position {
+    fn after(found: Span) -> Position {
         Position { at: found.end, last_end: Some(found.end) }
     }
 }
@@ -48,17 +47,24 @@ impl Guess {
     fn new(program: &Program, cache: &mut Cache, text: &[u8], from: usize, bounds: Bounds) -> Guess {
         let mut search = Matches::new(from, bounds);
         let matches = std::iter::from_fn(|| search.next(program, cache, text)).collect();
-        Guess { from, matches, bounds, undecided_from: search.undecided_from() }
+        Guess {
+            entry: Position { at: from, last_end: None },
+            matches,
+            bounds,
+            undecided_from: search.undecided_from(),
+        }
     }
 
     /// Which of the matches follow `position`, unless it is inside one, so that the guess says
     /// nothing of what follows it.
     fn in_step(&self, position: Position) -> Option<usize> {
         let next = self.matches.partition_point(|found| found.start < position.at);
-        let previous_end = next.checked_sub(1).map(|previous| self.matches[previous].end);
+        let previous_end =
+            next.checked_sub(1).map(|previous| self.matches[previous].end).or(self.entry.last_end);
         // The guess left out an empty match after its own, which is right only after a real one.
         let clear = previous_end.is_none_or(|end| end < position.at || position.last_end == Some(end));
-        let known = position.at >= self.from && self.undecided_from.is_none_or(|from| position.at <= from);
+        let known =
+            position.at >= self.entry.at && self.undecided_from.is_none_or(|from| position.at <= from);
         let repeated = self
             .matches
             .get(next)
@@ -66,9 +72,9 @@ impl Guess {
         (clear && known).then_some(next + usize::from(repeated))
     }
 
-    /// Where the next chunk's search starts, if this one's is known.
-    fn exit(&self, entry: Position) -> Position {
-        let last = self.matches.last().map_or(entry, |&found| entry.after(found));
+    /// Where the search stands after these matches.
+    fn exit(&self) -> Position {
+        let last = self.matches.last().map_or(self.entry, |&found| Position::after(found));
         Position { at: last.at.max(self.undecided_from.unwrap_or(self.bounds.stop)), ..last }
     }
 
@@ -88,10 +94,10 @@ impl Guess {
                 break self.matches.len();
             };
             repaired.push(found);
-            position = position.after(found);
+            position = Position::after(found);
         };
         self.matches.splice(..kept, repaired);
-        self.from = entry.at;
+        self.entry = entry;
     }
 }
 
@@ -105,10 +111,8 @@ impl Summary {
     fn compose(mut self, next: Summary, program: &Program, text: &[u8]) -> Summary {
         for mut guess in next.0 {
             if let Some(last) = self.0.last().filter(|last| last.undecided_from.is_none()) {
-                let last_end = self.0.iter().rev().find_map(|guess| Some(guess.matches.last()?.end));
-                let entry = last.exit(Position { at: last.from, last_end });
-                if guess.from <= entry.at {
-                    guess.repair(program, text, entry);
+                if guess.entry.at <= last.exit().at {
+                    guess.repair(program, text, last.exit());
                 }
             }
             self.0.push(guess);
@@ -160,7 +164,7 @@ impl Program {
                 if !guess.matches.is_empty() {
                     sink(&guess.matches)?;
                 }
-                position = guess.exit(position);
+                position = guess.exit();
                 if guess.undecided_from.is_some() {
                     let read;
                     (position, read) = self.spans_alone(text, position, guess.bounds, sink)?;
@@ -189,7 +193,7 @@ impl Program {
     ) -> ControlFlow<(), (Position, usize)> {
         let (from, mut search) = (position.at, Matches::after(position.at, position.last_end, bounds));
         search.for_each_batch(self, &mut self.lease(), text, &mut Vec::new(), &mut |batch| {
-            position = batch.last().map_or(position, |&found| position.after(found));
+            position = batch.last().map_or(position, |&found| Position::after(found));
             sink(batch)
         })?;
         ControlFlow::Continue((
