@@ -1,4 +1,10 @@
 //! Inputs, chunks and their reduction, lines and context, and the directory walk.
+//!
+//! The way of one input: `searcher` settles the `rules`, and `reading` gets its text by one read,
+//! a `mapping` or a `stream`. `slice` cuts the lines into chunks. Each `chunk` is scanned alone,
+//! learns of the text before it from the `carry`, and is given its `context` and printed by a
+//! `worker`. The `pipeline` does that on many threads; mere counts are a `summary` for each chunk,
+//! which `reduce` composes. `multiline` takes the place of `slice` where matches span lines.
 
 pub mod event;
 pub mod files;

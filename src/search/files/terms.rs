@@ -117,6 +117,10 @@ impl Scanner for Union<'_> {
     ) -> io::Result<()> {
         self.main.captures(text, within, found, groups)
     }
+
+    fn forget_text(&mut self) {
+        self.main.forget_text();
+    }
 }
 
 /// Gives `sink` the matches that `find` reports for all `terms`, joined where they overlap.
