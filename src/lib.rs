@@ -8,8 +8,12 @@ mod language;
 mod regex;
 mod scan;
 mod span;
+mod strings;
 mod syntax;
 mod utf8;
+
+pub mod bytes;
+pub mod generic;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -22,6 +26,8 @@ pub mod rewrite;
 pub mod search;
 
 pub use error::{Error, ErrorKind};
+pub use generic::{CaptureLocations, NoExpand, Replacer};
 pub use language::{Comparison, Language, LanguageBuilder, Relation};
 #[doc(hidden)]
 pub use span::Span;
+pub use strings::{CaptureMatches, Captures, Match, Matches, Regex, RegexBuilder, Split, SplitN, escape};
