@@ -13,6 +13,7 @@ mod syntax;
 mod utf8;
 
 pub mod bytes;
+pub mod editor;
 pub mod generic;
 
 #[cfg(feature = "cli")]

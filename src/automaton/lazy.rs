@@ -3,7 +3,11 @@
 //! When its memory is spent it forgets everything but the state in hand and goes on. At worst
 //! every symbol then costs one derivative, so time stays linear in the text.
 
+mod suspend;
+
 use std::sync::Arc;
+
+pub use suspend::Suspended;
 
 use super::state::{Residuals, StateTable};
 use crate::derive::{Deriver, Expression, Pass, Place, Symbol};
@@ -110,6 +114,8 @@ pub struct LazyDfa {
     row_len: usize,
     starts: [[Option<StateId>; 8]; 2],
     budget: usize,
+    /// Whether suspended states need the terms to keep their numbers.
+    keeps_terms: bool,
     resets: u64,
     /// The state in hand, and its successor.
     current: Residuals,
@@ -131,6 +137,7 @@ impl LazyDfa {
             starts: [[None; 8]; 2],
             // Row offsets must fit in a transition.
             budget: budget.min(Transition::TARGET as usize * 3),
+            keeps_terms: false,
             resets: 0,
             current: Residuals::default(),
             next: Residuals::default(),
@@ -315,19 +322,23 @@ impl LazyDfa {
     /// is new if the others had to be forgotten.
     fn take_in_hand(&mut self, state: StateId) -> StateId {
         self.states.load(self.number(state), &mut self.current);
-        let terms = self.deriver.memory();
+        let terms = if self.keeps_terms { 0 } else { self.deriver.memory() };
         if self.table.len() * size_of::<Transition>() + self.states.memory() + terms <= self.budget {
             return state;
         }
         if terms > self.budget / 2 {
             self.deriver.prune(&mut [&mut self.current.terms, &mut self.remembered.terms]);
         }
+        self.forget_states();
+        self.next.clone_from(&self.current);
+        self.intern_next()
+    }
+
+    fn forget_states(&mut self) {
         self.resets += 1;
         self.states.clear();
         self.table.clear();
         self.starts = [[None; 8]; 2];
-        self.next.clone_from(&self.current);
-        self.intern_next()
     }
 
     fn intern_next(&mut self) -> StateId {

@@ -16,6 +16,6 @@ mod whole;
 
 pub use byte_table::{AfterHit, ByteTable, Row, Source};
 pub use complete::{Dfa, State};
-pub use lazy::{Goal, LazyDfa, Start, StateId, Transition};
+pub use lazy::{Goal, LazyDfa, Start, StateId, Suspended, Transition};
 pub use monoid::Transformation;
 pub use trace::Tracer;

@@ -173,6 +173,14 @@ impl<H: Haystack + ?Sized> Regex<H> {
     }
 }
 
+#[cfg(any(test, feature = "capi"))]
+impl Regex<str> {
+    /// The same regex, for text that is not known to be UTF-8. It still never splits a character.
+    pub(crate) fn retyped(self) -> Regex<[u8]> {
+        Regex { compiled: self.compiled, haystack: PhantomData }
+    }
+}
+
 impl<H: ?Sized> Clone for Regex<H> {
     fn clone(&self) -> Self {
         Regex { compiled: Arc::clone(&self.compiled), haystack: PhantomData }

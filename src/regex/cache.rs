@@ -6,6 +6,7 @@ use std::sync::PoisonError;
 use super::Program;
 use super::marks::Marks;
 use super::skip::{Purpose, Skipper};
+use super::sweep::Sweeper;
 use crate::automaton::{Goal, LazyDfa, Tracer};
 use crate::syntax::Direction;
 
@@ -17,6 +18,9 @@ pub struct Cache {
     pub(super) backward: Option<Box<LazyDfa>>,
     pub(super) tracer: Option<Box<Tracer>>,
     pub(super) marks: Marks,
+    /// For text that is read a window at a time.
+    pub(super) sweeper: Option<Box<Sweeper>>,
+    pub(super) walkers: [Option<Box<LazyDfa>>; 2],
 }
 
 /// A forward DFA, and the filter that lets it skip text.

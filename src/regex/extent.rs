@@ -6,7 +6,7 @@ use crate::utf8;
 
 /// A part matches only these bytes, and at most so many.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Extent {
+pub struct Extent {
     pub bytes: ByteSet,
     pub max: Option<usize>,
 }

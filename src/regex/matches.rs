@@ -10,9 +10,6 @@ use crate::derive::Unit;
 use crate::span::Span;
 use crate::syntax::Direction;
 
-/// Bytes read in vain past the ends of matches before a search starts to guard against it. The
-/// guard slows every byte, and without it finding all matches can take quadratic time.
-const MAX_WASTE: usize = 1024;
 /// Matches found before a sink sees any. It may want only the first, so batches start small.
 const MIN_BATCH: usize = 4;
 const MAX_BATCH: usize = 1024;
@@ -65,7 +62,7 @@ impl Program {
     }
 
     /// The earliest start, from `span.start` on, of a match that ends at `span.end`.
-    fn start_of(&self, cache: &mut Cache, text: &[u8], span: Span) -> usize {
+    pub(super) fn start_of(&self, cache: &mut Cache, text: &[u8], span: Span) -> usize {
         if self.width.max == Some(self.width.min) {
             return span.end - self.width.min;
         }
@@ -98,7 +95,6 @@ pub struct Matches {
     last_end: Option<usize>,
     started: bool,
     undecided: bool,
-    waste: usize,
     guard: Guard,
     /// The furthest that any search has read.
     pub(super) read: usize,
@@ -112,7 +108,7 @@ impl Matches {
     /// Goes on from `from`, as after a match that ended at `last_end`.
     pub fn after(from: usize, last_end: Option<usize>, bounds: Bounds) -> Matches {
         let guard = Guard::default();
-        Matches { at: from, bounds, last_end, started: false, undecided: false, waste: 0, guard, read: from }
+        Matches { at: from, bounds, last_end, started: false, undecided: false, guard, read: from }
     }
 
     /// If the matches ran out because the horizon came first, where to search again.
@@ -162,12 +158,8 @@ impl Matches {
                     return None;
                 }
             };
-            if self.guard.on && !search.seeker.dfa.remembers_any() {
-                (self.guard, self.waste) = (Guard::default(), 0);
-            }
+            self.guard.review(&search.seeker.dfa, span.end - self.at, read - span.end);
             self.read = self.read.max(read);
-            self.waste = (self.waste + (read - span.end)).saturating_sub(8 + 2 * (span.end - self.at));
-            self.guard.on |= self.waste > MAX_WASTE;
             if !exact {
                 span.start = program.start_of(cache, text, span);
             }

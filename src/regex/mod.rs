@@ -5,11 +5,13 @@
 
 mod cache;
 mod captures;
+mod carry;
 mod class_runs;
 mod explain;
 mod extent;
 mod filter;
 mod finder;
+mod first_bytes;
 mod lines;
 mod marks;
 mod matches;
@@ -21,14 +23,21 @@ mod required;
 mod run;
 mod selector;
 mod skip;
+mod sweep;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
 mod tests;
 mod tune;
+mod walk;
+mod window;
 
 pub use cache::{Cache, Lease};
+pub use carry::{Carry, Fate, Swept};
+pub use extent::Extent;
 pub use lines::{LineCaches, LineQuery};
 pub use matches::Matches;
 pub use program::{Config, Program};
 pub use run::Bounds;
+pub use walk::{Route, Walk};
+pub use window::{MARGIN, Sight, Window};

@@ -131,7 +131,7 @@ impl Program {
     }
 
     /// What a whole match can span.
-    pub(super) fn extent(&self) -> Extent {
+    pub fn extent(&self) -> Extent {
         *self.extent.get_or_init(|| Extent::of(&self.node))
     }
 

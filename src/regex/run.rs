@@ -8,6 +8,10 @@ use crate::automaton::{LazyDfa, Start, StateId, Transition};
 use crate::derive::Alphabet;
 use crate::span::Span;
 
+/// Bytes read in vain past the ends of matches before a search starts to guard against it. The
+/// guard slows every byte, and without it finding all matches can take quadratic time.
+const MAX_WASTE: usize = 1024;
+
 /// The part of a text that a search is about. Assertions see all of the text.
 #[derive(Clone, Copy, Debug)]
 pub struct Bounds {
@@ -46,11 +50,11 @@ pub(super) enum Outcome {
 }
 
 /// A DFA's progress.
-struct Run {
-    state: StateId,
-    at: usize,
+pub(super) struct Run {
+    pub state: StateId,
+    pub at: usize,
     /// No match under way began before this.
-    start: usize,
+    pub start: usize,
     /// The end of the best match so far, and the transition that accepted it.
     end: usize,
     accepted: Transition,
@@ -59,7 +63,7 @@ struct Run {
 const NO_END: usize = usize::MAX;
 
 #[derive(PartialEq, Eq)]
-enum Halt {
+pub(super) enum Halt {
     Dead,
     Idle,
     Limit,
@@ -72,6 +76,19 @@ pub(super) struct Guard {
     pub on: bool,
     /// Where the DFA's remembered residuals stand.
     pub doomed_at: Option<usize>,
+    waste: usize,
+}
+
+impl Guard {
+    /// Takes note of a search that moved on by `gained` bytes and read `in_vain` more.
+    #[inline]
+    pub fn review(&mut self, dfa: &LazyDfa, gained: usize, in_vain: usize) {
+        if self.on && !dfa.remembers_any() {
+            *self = Guard::default();
+        }
+        self.waste = (self.waste + in_vain).saturating_sub(8 + 2 * gained);
+        self.on |= self.waste > MAX_WASTE;
+    }
 }
 
 pub(super) struct Search<'a> {
@@ -113,7 +130,7 @@ impl Search<'_> {
                 }
             };
             let state = self.seeker.dfa.start(start, alphabet.kind(alphabet.before(text, from).0));
-            let mut run = Run { state, at: from, start: from, end: NO_END, accepted: Transition::UNKNOWN };
+            let mut run = Run::new(state, from, from);
             match self.advance(&mut run, seek_end, until, guard) {
                 Halt::Dead => return run.outcome(),
                 Halt::Idle if run.at < seek_end => at = run.at,
@@ -137,7 +154,7 @@ impl Search<'_> {
 
     /// Reads up to `limit`, or until the DFA is idle past `until`.
     #[inline]
-    fn advance(&mut self, run: &mut Run, limit: usize, until: usize, guard: &mut Guard) -> Halt {
+    pub fn advance(&mut self, run: &mut Run, limit: usize, until: usize, guard: &mut Guard) -> Halt {
         if !guard.on && self.program.conditions.is_empty() {
             return advance(&mut self.seeker.dfa, &self.program.alphabet, self.text, run, limit, until);
         }
@@ -156,7 +173,7 @@ impl Search<'_> {
 
     /// Reads one symbol, with marks and doomed residuals.
     #[inline]
-    fn step(&mut self, run: &mut Run, guard: &mut Guard) -> Halt {
+    pub fn step(&mut self, run: &mut Run, guard: &mut Guard) -> Halt {
         let dfa = &mut self.seeker.dfa;
         if guard.doomed_at.take_if(|at| *at == run.at && run.end == NO_END).is_some() {
             run.state = dfa.doom(run.state).0;
@@ -227,6 +244,11 @@ fn advance(
 }
 
 impl Run {
+    #[inline]
+    pub fn new(state: StateId, at: usize, start: usize) -> Run {
+        Run { state, at, start, end: NO_END, accepted: Transition::UNKNOWN }
+    }
+
     #[inline(always)]
     fn take(&mut self, transition: Transition, len: usize) {
         use std::hint::select_unpredictable as select;
@@ -237,7 +259,7 @@ impl Run {
         self.at += len;
     }
 
-    fn outcome(&self) -> Outcome {
+    pub fn outcome(&self) -> Outcome {
         match self.end {
             NO_END => Outcome::NotFound { read: self.at },
             end => Outcome::Found {

@@ -1,0 +1,82 @@
+//! The match before a position, found by reading from right to left.
+
+use std::ops::{Range, RangeBounds};
+
+use super::worker::{Worker, check_len};
+use super::{Budget, SearchError, Text};
+use crate::generic::Regex;
+use crate::regex::{Route, Walk};
+
+/// A search from right to left for one match, that can stop and go on.
+///
+/// It mirrors a forward search. Of the matches in the range that end last, it takes the start
+/// that the pattern prefers when read backward, so a greedy repeat reaches as far left as it can
+/// and a lazy one no further than it must. The result is the match that a [`Forward`] search of
+/// the rest of the range finds at that start. An empty match at the very end of the range is
+/// passed over, so that searching again before each result always moves.
+///
+/// The cost is that of the text from the match to the end of the range. Where matches can
+/// overlap, the result need not be one of those counted from the top: in `aaa`, `aa` is found at
+/// 1 and not at 0. An [`Index`] gives those.
+///
+/// ```
+/// use nerode::editor::{Backward, Budget};
+///
+/// let (comment, text) = (nerode::Regex::new(r"(?s)/\*.*?\*/")?, "/* a */ x /* b */ y");
+/// let mut search = Backward::new(&comment, text, ..);
+/// assert_eq!(search.find(text, &mut Budget::bytes(1000))?, Some(10..17));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// [`Forward`]: super::Forward
+/// [`Index`]: super::Index
+#[derive(Debug)]
+pub struct Backward {
+    worker: Worker,
+    text_len: usize,
+    /// The end of the range.
+    end: usize,
+    to_start: Option<Walk>,
+    to_end: Option<Walk>,
+}
+
+impl Backward {
+    /// A search of `range`, cut down to whole characters of `text`.
+    pub fn new<H: ?Sized, T: Text + ?Sized>(
+        regex: &Regex<H>,
+        text: &T,
+        range: impl RangeBounds<usize>,
+    ) -> Backward {
+        let mut worker = Worker::new(regex);
+        let within = worker.reader.within(text, range);
+        Backward {
+            worker,
+            text_len: text.byte_len(),
+            end: within.map_or(0, |within| within.end),
+            to_start: within.map(|within| Walk::new(Route::ToPrevious, within.end, within.start)),
+            to_end: None,
+        }
+    }
+
+    /// The match. `text` must be the same at every call.
+    pub fn find<T: Text + ?Sized>(
+        &mut self,
+        text: &T,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<Range<usize>>, SearchError> {
+        check_len(text, self.text_len)?;
+        while let Some(to_start) = &mut self.to_start {
+            let Some(start) = self.worker.finish(to_start, text, budget)? else { break };
+            if start < self.end {
+                let to_end = self
+                    .to_end
+                    .get_or_insert_with(|| self.worker.begin(Route::ToEnd, start, to_start.idle_at));
+                return Ok(self.worker.finish(to_end, text, budget)?.map(|end| start..end));
+            }
+            let shorter =
+                self.end.checked_sub(1).and_then(|end| self.worker.reader.within(text, to_start.limit..end));
+            self.to_start = shorter.map(|within| Walk::new(Route::ToPrevious, within.end, within.start));
+        }
+        Ok(None)
+    }
+}
