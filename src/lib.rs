@@ -2,6 +2,8 @@
 
 mod automaton;
 mod byte_set;
+#[cfg(feature = "capi")]
+mod capi;
 mod derive;
 mod error;
 mod language;
@@ -32,3 +34,7 @@ pub use language::{Comparison, Language, LanguageBuilder, Relation};
 #[doc(hidden)]
 pub use span::Span;
 pub use strings::{CaptureMatches, Captures, Match, Matches, Regex, RegexBuilder, Split, SplitN, escape};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryGuide;

@@ -53,7 +53,7 @@ impl Backward {
             worker,
             text_len: text.byte_len(),
             end: within.map_or(0, |within| within.end),
-            to_start: within.map(|within| Walk::new(Route::ToPrevious, within.end, within.start)),
+            to_start: within.map(|within| Walk::new(Route::Previous, within.end, within.start)),
             to_end: None,
         }
     }
@@ -68,14 +68,13 @@ impl Backward {
         while let Some(to_start) = &mut self.to_start {
             let Some(start) = self.worker.finish(to_start, text, budget)? else { break };
             if start < self.end {
-                let to_end = self
-                    .to_end
-                    .get_or_insert_with(|| self.worker.begin(Route::ToEnd, start, to_start.idle_at));
+                let to_end =
+                    self.to_end.get_or_insert_with(|| self.worker.begin(Route::End, start, to_start.idle_at));
                 return Ok(self.worker.finish(to_end, text, budget)?.map(|end| start..end));
             }
             let shorter =
                 self.end.checked_sub(1).and_then(|end| self.worker.reader.within(text, to_start.limit..end));
-            self.to_start = shorter.map(|within| Walk::new(Route::ToPrevious, within.end, within.start));
+            self.to_start = shorter.map(|within| Walk::new(Route::Previous, within.end, within.start));
         }
         Ok(None)
     }

@@ -75,7 +75,7 @@ impl Forward {
             match (self.succession.release(), self.end) {
                 (Some(Found { span, exact: true }), _) => return Ok(Some(span.range())),
                 (Some(Found { span, .. }), _) => {
-                    self.walk = Some((Walk::new(Route::ToStart, span.end, span.start), span.end));
+                    self.walk = Some((Walk::new(Route::Start, span.end, span.start), span.end));
                 }
                 (None, Some(end)) if self.succession.held().len() > MAX_HELD => {
                     self.scout(text, end, budget)?

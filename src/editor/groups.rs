@@ -31,7 +31,7 @@ impl Groups {
             worker,
             text_len: text.byte_len(),
             found,
-            check: whole.then(|| Walk::new(Route::ToEnd, found.start, found.end)),
+            check: whole.then(|| Walk::new(Route::End, found.start, found.end)),
             at: Some(found.start),
         }
     }

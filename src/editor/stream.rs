@@ -136,7 +136,7 @@ impl Stream {
             let mut start = start.max(self.floor);
             if !exact {
                 let (mut walk, part) =
-                    (Walk::new(Route::ToStart, end, start), Span::new(start - origin, end - origin));
+                    (Walk::new(Route::Start, end, start), Span::new(start - origin, end - origin));
                 walk.read(&compiled.program, cache, Window { text, origin, part, last: true });
                 start = walk.found.unwrap_or(end);
             }

@@ -44,7 +44,7 @@ impl Worker {
 
     /// The start of the match that ends at `end`, which is not before `floor`.
     pub fn start_of<T: Text + ?Sized>(&mut self, text: &T, floor: usize, end: usize) -> usize {
-        let mut walk = self.begin(Route::ToStart, end, floor.min(end));
+        let mut walk = self.begin(Route::Start, end, floor.min(end));
         self.finish(&mut walk, text, &mut Budget::unlimited()).ok().flatten().unwrap_or(end)
     }
 }

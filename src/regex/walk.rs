@@ -8,11 +8,11 @@ use crate::syntax::Direction;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {
     /// From the end of a match, back to its earliest start.
-    ToStart,
+    Start,
     /// From the start of a match, on to its preferred end.
-    ToEnd,
+    End,
     /// From any position, back to the start that the reversed pattern prefers for the last end.
-    ToPrevious,
+    Previous,
 }
 
 /// Between its windows, the cache must be used for nothing else.
@@ -40,11 +40,11 @@ impl Walk {
         let Window { text, part, .. } = window;
         cache.forget_text();
         let mut dfa = self.home(cache).take().unwrap_or_else(|| {
-            let direction = if self.route == Route::ToEnd { Direction::Forward } else { Direction::Backward };
-            let goal = if self.route == Route::ToStart { Goal::All } else { Goal::First };
+            let direction = if self.route == Route::End { Direction::Forward } else { Direction::Backward };
+            let goal = if self.route == Route::Start { Goal::All } else { Goal::First };
             Box::new(LazyDfa::new(program.expression(direction), goal, program.config.state_budget))
         });
-        if self.route == Route::ToPrevious {
+        if self.route == Route::Previous {
             // The filters only run forward, but they can show that there is nothing to walk to.
             if self.idle_at != self.at {
                 self.run(program, cache, &mut dfa, window, true);
@@ -65,9 +65,9 @@ impl Walk {
 
     fn home<'c>(&self, cache: &'c mut Cache) -> &'c mut Option<Box<LazyDfa>> {
         match self.route {
-            Route::ToStart => &mut cache.backward,
-            Route::ToEnd => &mut cache.walkers[0],
-            Route::ToPrevious => &mut cache.walkers[1],
+            Route::Start => &mut cache.backward,
+            Route::End => &mut cache.walkers[0],
+            Route::Previous => &mut cache.walkers[1],
         }
     }
 
@@ -80,10 +80,10 @@ impl Walk {
         till_idle: bool,
     ) {
         let (Window { text, origin, part, last }, alphabet) = (window, &*program.alphabet);
-        let (forward, mut at) = (self.route == Route::ToEnd, self.at - origin);
+        let (forward, mut at) = (self.route == Route::End, self.at - origin);
         let mut state = self.state.unwrap_or_else(|| {
             let behind = if forward { alphabet.before(text, at) } else { alphabet.after(text, at) };
-            let start = if self.route == Route::ToPrevious { Start::Seeking } else { Start::Anchored };
+            let start = if self.route == Route::Previous { Start::Seeking } else { Start::Anchored };
             dfa.start(start, alphabet.kind(behind.0))
         });
         loop {
