@@ -7,11 +7,13 @@ mod cache;
 mod captures;
 mod carry;
 mod class_runs;
+#[cfg(any(test, feature = "cli"))]
 mod explain;
 mod extent;
 mod filter;
 mod finder;
 mod first_bytes;
+#[cfg(any(test, feature = "cli"))]
 mod lines;
 mod marks;
 mod matches;
@@ -21,6 +23,7 @@ mod parallel_spans;
 mod program;
 mod required;
 mod run;
+#[cfg(any(test, feature = "cli"))]
 mod selector;
 mod skip;
 mod sweep;
@@ -35,6 +38,7 @@ mod window;
 pub use cache::{Cache, Lease};
 pub use carry::{Carry, Fate, Swept};
 pub use extent::Extent;
+#[cfg(any(test, feature = "cli"))]
 pub use lines::{LineCaches, LineQuery};
 pub use matches::Matches;
 pub use program::{Config, Program};

@@ -104,6 +104,7 @@ impl Program {
         })
     }
 
+    #[cfg(any(test, feature = "cli"))]
     pub fn node(&self) -> &Node {
         &self.node
     }

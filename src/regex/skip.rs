@@ -20,6 +20,10 @@ const TRIAL: usize = 512 << 10;
 pub(super) enum Purpose {
     Any,
     /// Which of the lines that end in this byte have a match.
+    #[cfg_attr(
+        not(any(test, feature = "cli")),
+        expect(dead_code, reason = "only the command searches by lines")
+    )]
     Lines(u8),
     Spans,
 }

@@ -11,6 +11,7 @@ mod frequency;
 mod hashed;
 mod interleaved;
 mod kmp;
+#[cfg(any(test, feature = "cli"))]
 pub mod line_ends;
 mod literals;
 mod probes;

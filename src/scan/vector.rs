@@ -89,6 +89,10 @@ pub(super) trait Vector: Copy {
     fn or(self, other: Self) -> Self;
     fn xor(self, other: Self) -> Self;
     /// Byte by byte, wrapping.
+    #[cfg_attr(
+        not(any(test, feature = "cli")),
+        expect(dead_code, reason = "only the command searches by lines")
+    )]
     fn minus(self, other: Self) -> Self;
     /// 0xFF where the bytes are equal, else 0.
     fn equals(self, other: Self) -> Self;

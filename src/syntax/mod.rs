@@ -12,7 +12,9 @@ mod parse;
 #[cfg(test)]
 mod tests;
 
-pub use lines::{forbid_literal, keep_within_line};
+#[cfg(feature = "cli")]
+pub use lines::forbid_literal;
+pub use lines::keep_within_line;
 pub use look::{Kind, Look, Newline, WordEdge};
 pub use measure::{Width, bytes_of};
 pub use node::{Around, CharSet, Direction, Fold, Literal, Node, Repeat, char_range, members};

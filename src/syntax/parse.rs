@@ -51,12 +51,14 @@ impl<'p> Parser<'p> {
     }
 
     /// Takes `text` as it stands.
+    #[cfg(any(test, feature = "cli"))]
     pub fn fixed(&mut self, text: &str) -> Node {
         text.chars().for_each(|c| self.casing.note(c));
         Node::literal(text.into(), self.options.flags.fold())
     }
 
     /// Of the patterns so far.
+    #[cfg(any(test, feature = "cli"))]
     pub fn casing(&self) -> Casing {
         self.casing
     }
