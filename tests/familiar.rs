@@ -16,6 +16,9 @@ const PATTERNS: &[&str] = &[
     r"[^a]{2}",
     ",",
     "^a",
+    "aa",
+    "é,",
+    r"(a|é)+$",
 ];
 const TEMPLATES: &[&str] = &["", "x", "$1", "${1}é$rest", "$$1$", "$1a ${", "${}$9$é", "$0$$$2"];
 
@@ -126,4 +129,12 @@ fn parallel_searches_equal_sequential_ones() {
             assert_eq!(regex.par_for_each(&text, ControlFlow::Break).break_value(), regex.find(&text));
         });
     }
+}
+
+#[test]
+fn regexes_and_searches_can_change_threads() {
+    fn shareable<T: Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
+    fn sendable<T: Send + Sync>() {}
+    shareable::<(Regex, bytes::Regex, RegexBuilder)>();
+    sendable::<(nerode::Matches, nerode::Captures, nerode::editor::Index, nerode::editor::Stream)>();
 }

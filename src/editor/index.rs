@@ -129,10 +129,9 @@ impl Index {
             .map(|&fate| Fate { start: fate.start.map(|start| start - span.start), ..fate });
         let summary = Summary::new(span.len(), window.part.start, window.text.len() - window.part.end, fates);
         let exit = self.shared_exit();
-        if span.end < stale.end {
-            self.tree.replace(stale, Tree::stale(stale.len()));
-        } else if let (next, Some(carries)) = self.tree.leaf_at(span.end)
+        if span.end == stale.end
             && span.end < len
+            && let (next, Some(carries)) = self.tree.leaf_at(span.end)
             && carries.entry != exit
         {
             self.tree.replace(next, Tree::stale(next.len()));

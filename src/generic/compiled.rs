@@ -1,16 +1,23 @@
 //! What the clones of a regex share, and the searches that are the same for any kind of text.
 
-use std::sync::Arc;
+use std::panic::UnwindSafe;
+use std::sync::{Arc, LazyLock};
+
+use memchr::memmem::Finder;
 
 use super::pool::{Loan, Pool};
 use crate::error::Error;
-use crate::regex::{Config, Program};
+use crate::regex::{Config, Program, SHORT};
 use crate::span::Span;
-use crate::syntax::{Node, Options, Parser};
+use crate::syntax::{Fold, Node, Options, Parser};
+
+type MakeProgram = Box<dyn FnOnce() -> Program + Send + UnwindSafe>;
 
 pub struct Compiled {
     pub pattern: Box<str>,
-    pub program: Program,
+    /// A short literal does without it for as long as the texts are short too.
+    pub program: LazyLock<Program, MakeProgram>,
+    literal: Option<Finder<'static>>,
     pub names: Arc<Names>,
     min_len: usize,
     pool: Pool,
@@ -38,13 +45,30 @@ impl Compiled {
             || options.flags.unicode
                 && !has(|node| matches!(node, Node::Bytes(_)))
                 && (min_len > 0 || has(|node| matches!(node, Node::Not(_))));
+        let config = Config { unicode, ..config };
+        let literal = (node.as_literal().filter(|literal| literal.fold == Fold::Exact && min_len <= SHORT))
+            .map(|literal| Finder::new(&literal.text).into_owned());
+        let make: MakeProgram = if literal.is_some() {
+            config.check_size(&node)?;
+            Box::new(move || Program::new(node, config).expect("a short literal is past no other limit"))
+        } else {
+            let program = Program::new(node, config)?;
+            Box::new(move || program)
+        };
         Ok(Compiled {
-            program: Program::new(node, Config { unicode, ..config })?,
+            program: LazyLock::new(make),
+            literal,
             pattern: pattern.into(),
             names: Arc::new(Names(parser.into_groups())),
             min_len,
             pool: Pool::default(),
         })
+    }
+
+    /// Whether every search of `text` can be done [`at_a_glance`](Self::at_a_glance).
+    #[inline]
+    pub fn needs_only_a_glance(&self, text: &[u8]) -> bool {
+        text.len() < self.min_len || self.literal.is_some() && text.len() <= SHORT
     }
 
     pub fn group_count(&self) -> usize {
@@ -56,26 +80,35 @@ impl Compiled {
         self.pool.lend(&self.program)
     }
 
-    /// The text from `start` on, if it is long enough to hold a match.
+    /// The first match from `start` on, if that can be told without the program.
     #[inline]
-    fn room(&self, text: &[u8], start: usize) -> Option<Span> {
-        (text.len().checked_sub(start)? >= self.min_len).then_some(Span::new(start, text.len()))
+    pub fn at_a_glance(&self, text: &[u8], start: usize) -> Option<Option<Span>> {
+        let Some(rest) = text.get(start..).filter(|rest| rest.len() >= self.min_len) else {
+            return Some(None);
+        };
+        let literal = self.literal.as_ref().filter(|_| text.len() <= SHORT)?;
+        Some(literal.find(rest).map(|index| Span::new(start + index, start + index + self.min_len)))
     }
 
     pub fn is_match(&self, text: &[u8], start: usize) -> bool {
-        self.room(text, start).is_some_and(|within| self.program.is_match(self.lend().cache(), text, within))
+        match self.at_a_glance(text, start) {
+            Some(found) => found.is_some(),
+            None => self.program.is_match_from(self.lend().cache(), text, start),
+        }
     }
 
     pub fn find(&self, text: &[u8], start: usize) -> Option<Span> {
-        let within = self.room(text, start)?;
-        self.program.find(self.lend().cache(), text, within)
+        self.at_a_glance(text, start)
+            .unwrap_or_else(|| self.program.find_from(self.lend().cache(), text, start))
     }
 
     /// Finds a match, and only then sizes `groups` and fills it.
     pub fn captures(&self, text: &[u8], start: usize, groups: &mut Vec<Option<Span>>) -> Option<Span> {
-        let within = self.room(text, start)?;
+        if self.at_a_glance(text, start) == Some(None) {
+            return None;
+        }
         let mut loan = self.lend();
-        let found = self.program.find(loan.cache(), text, within)?;
+        let found = self.program.find_from(loan.cache(), text, start)?;
         groups.resize(self.group_count(), None);
         self.program.captures(loan.cache(), text, found, groups);
         Some(found)

@@ -8,21 +8,33 @@ use super::compiled::Compiled;
 use super::haystack::bytes;
 use super::pool::Loan;
 use super::{Captures, Haystack, Match};
-use crate::regex::{self, Bounds};
+use crate::regex::{self, Bounds, Program};
 
 /// The iterator of [`Regex::find_iter`](super::Regex::find_iter).
 pub struct Matches<'r, 'h, H: ?Sized> {
     compiled: &'r Compiled,
-    loan: Loan<'r>,
     haystack: &'h H,
-    place: regex::Matches,
+    place: Place<'r>,
+}
+
+enum Place<'r> {
+    /// Where the last match ended, in a text that needs no program.
+    Glancing(usize),
+    Searching(&'r Program, Loan<'r>, regex::Matches),
 }
 
 impl<'r, 'h, H: Haystack + ?Sized> Matches<'r, 'h, H> {
     #[inline]
     pub(super) fn new(compiled: &'r Compiled, haystack: &'h H) -> Self {
-        let place = regex::Matches::new(0, Bounds::until(bytes(haystack).len()));
-        Matches { compiled, loan: compiled.lend(), haystack, place }
+        let place = match bytes(haystack) {
+            text if compiled.needs_only_a_glance(text) => Place::Glancing(0),
+            text => Place::Searching(
+                &compiled.program,
+                compiled.lend(),
+                regex::Matches::new(0, Bounds::until(text.len())),
+            ),
+        };
+        Matches { compiled, haystack, place }
     }
 }
 
@@ -31,8 +43,12 @@ impl<'h, H: Haystack + ?Sized> Iterator for Matches<'_, 'h, H> {
 
     #[inline]
     fn next(&mut self) -> Option<Match<'h, H>> {
-        let span = self.place.next(&self.compiled.program, self.loan.cache(), bytes(self.haystack))?;
-        Some(Match { haystack: self.haystack, span })
+        let text = bytes(self.haystack);
+        let span = match &mut self.place {
+            Place::Glancing(at) => self.compiled.at_a_glance(text, *at)?.inspect(|span| *at = span.end),
+            Place::Searching(program, loan, matches) => matches.next(program, loan.cache(), text),
+        };
+        Some(Match { haystack: self.haystack, span: span? })
     }
 }
 
@@ -53,8 +69,11 @@ impl<'h, H: Haystack + ?Sized> Iterator for CaptureMatches<'_, 'h, H> {
     fn next(&mut self) -> Option<Captures<'h, H>> {
         let Match { haystack, span: whole } = self.0.next()?;
         let compiled = self.0.compiled;
-        let mut groups = vec![None; compiled.group_count()];
-        compiled.program.captures(self.0.loan.cache(), bytes(haystack), whole, &mut groups);
+        let mut groups = vec![Some(whole); compiled.group_count()];
+        // A literal has no group but the whole match.
+        if let Place::Searching(program, loan, _) = &mut self.0.place {
+            program.captures(loan.cache(), bytes(haystack), whole, &mut groups);
+        }
         Some(Captures { haystack, whole, groups, names: Arc::clone(&compiled.names) })
     }
 }

@@ -8,9 +8,15 @@ use crate::syntax::{Literal, Node, bytes_of};
 /// With more bytes than this, skipping stops too often to beat the DFA.
 const MAX_BYTES: usize = 40;
 
-pub(super) enum FirstBytes {
-    Few([u8; 3]),
-    Many(ByteSet),
+pub(super) struct FirstBytes {
+    pub bytes: ByteSet,
+    scan: Scan,
+}
+
+enum Scan {
+    One(u8),
+    Three([u8; 3]),
+    Table(Box<[bool; 256]>),
 }
 
 /// Adds the bytes that a match of `node` can start with. Says whether it may be empty.
@@ -46,20 +52,28 @@ impl FirstBytes {
         if add_first(node, &mut bytes) || bytes.len() > MAX_BYTES {
             return None;
         }
-        Some(match bytes.iter().collect::<Vec<_>>()[..] {
-            [a] => FirstBytes::Few([a, a, a]),
-            [a, b] => FirstBytes::Few([a, b, b]),
-            [a, b, c] => FirstBytes::Few([a, b, c]),
-            _ => FirstBytes::Many(bytes),
-        })
+        let scan = match bytes.iter().collect::<Vec<_>>()[..] {
+            [a] => Scan::One(a),
+            [a, b] => Scan::Three([a, b, b]),
+            [a, b, c] => Scan::Three([a, b, c]),
+            _ => Scan::Table(Box::new(std::array::from_fn(|byte| bytes.contains(byte as u8)))),
+        };
+        Some(FirstBytes { bytes, scan })
     }
 
     /// The number of bytes at the start of `text` where no match starts.
     #[inline]
     pub fn skip(&self, text: &[u8]) -> usize {
-        let found = match self {
-            &FirstBytes::Few([a, b, c]) => memchr::memchr3(a, b, c, text),
-            FirstBytes::Many(bytes) => text.iter().position(|&byte| bytes.contains(byte)),
+        let found = match &self.scan {
+            &Scan::One(a) => memchr::memchr(a, text),
+            &Scan::Three([a, b, c]) => memchr::memchr3(a, b, c, text),
+            Scan::Table(table) => {
+                let is_first = |&byte: &u8| table[usize::from(byte)];
+                // One branch for each eight bytes.
+                let has_none = |block: &&[u8; 8]| !block.iter().fold(false, |any, byte| any | is_first(byte));
+                let clear = 8 * text.as_chunks().0.iter().take_while(has_none).count();
+                text[clear..].iter().position(is_first).map(|index| clear + index)
+            }
         };
         found.unwrap_or(text.len())
     }

@@ -25,6 +25,7 @@ mod required;
 mod run;
 #[cfg(any(test, feature = "cli"))]
 mod selector;
+mod short;
 mod skip;
 mod sweep;
 #[cfg(test)]
@@ -43,5 +44,6 @@ pub use lines::{LineCaches, LineQuery};
 pub use matches::Matches;
 pub use program::{Config, Program};
 pub use run::Bounds;
+pub use short::SHORT;
 pub use walk::{Route, Walk};
 pub use window::{MARGIN, Sight, Window};

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::extent::Extent;
 use super::filter::Filter;
+use super::short::Shortcut;
 use super::{Cache, Lease};
 use super::{class_runs, required};
 use crate::automaton::{Dfa, Goal, Start};
@@ -80,6 +81,7 @@ pub struct Program {
     minimal: OnceLock<Option<Arc<Dfa>>>,
     string_filters: OnceLock<Vec<Filter>>,
     chain_filters: OnceLock<Vec<Filter>>,
+    pub(super) shortcut: OnceLock<Shortcut>,
     pub(super) spare_caches: Mutex<Vec<Cache>>,
 }
 
@@ -100,6 +102,7 @@ impl Program {
             minimal: OnceLock::new(),
             string_filters: OnceLock::new(),
             chain_filters: OnceLock::new(),
+            shortcut: OnceLock::new(),
             spare_caches: Mutex::new(Vec::new()),
         })
     }
