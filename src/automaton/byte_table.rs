@@ -68,6 +68,8 @@ pub struct ByteTable {
     meanings: Vec<Meaning>,
     rows: FxHashMap<Meaning, Row>,
     starts: [Row; 8],
+    /// Where the entries that accept really lead, by their offsets.
+    after_hits: FxHashMap<usize, Row>,
     /// One prefix for all those, of equal length, whose characters all have one symbol.
     stand_ins: FxHashMap<(Symbol, usize, usize), Pending>,
     budget: usize,
@@ -88,6 +90,7 @@ impl ByteTable {
             meanings: Vec::new(),
             rows: FxHashMap::default(),
             starts: [Row::TRAP; 8],
+            after_hits: FxHashMap::default(),
             stand_ins: FxHashMap::default(),
             budget: budget.min(u32::MAX as usize),
         };
@@ -146,6 +149,10 @@ impl ByteTable {
 
     #[inline(never)]
     fn resolve(&mut self, row: Row, byte: u8) -> Option<(Row, bool)> {
+        let slot = row.offset() + usize::from(byte);
+        if let Some(&target) = self.after_hits.get(&slot) {
+            return Some((target, true));
+        }
         if self.entries.len() * size_of::<Row>() > self.budget {
             return None;
         }
@@ -163,8 +170,10 @@ impl ByteTable {
             }
             _ => self.row(meaning),
         };
-        if !hit {
-            self.entries[row.offset() + usize::from(byte)] = target;
+        if hit {
+            self.after_hits.insert(slot, target);
+        } else {
+            self.entries[slot] = target;
         }
         Some((target, hit))
     }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub use suspend::Suspended;
 
 use super::state::{Residuals, StateTable};
-use crate::derive::{Deriver, Expression, Pass, Place, Symbol};
+use crate::derive::{Alphabet, Deriver, Expression, Pass, Place, Symbol};
 use crate::syntax::Kind;
 
 /// The question that a DFA answers, which decides what its states must keep.
@@ -113,6 +113,8 @@ pub struct LazyDfa {
     table: Vec<Transition>,
     row_len: usize,
     starts: [[Option<StateId>; 8]; 2],
+    /// Whether the start state depends on the previous character.
+    looks_before: bool,
     budget: usize,
     /// Whether suspended states need the terms to keep their numbers.
     keeps_terms: bool,
@@ -130,6 +132,7 @@ impl LazyDfa {
         LazyDfa {
             goal,
             row_len: expression.alphabet.len() + expression.conditions.len(),
+            looks_before: Kind::ALL.iter().any(|&kind| expression.context(kind) != Kind::Edge),
             deriver: Deriver::new(expression),
             pass: Pass::default(),
             states: StateTable::default(),
@@ -177,6 +180,13 @@ impl LazyDfa {
     #[inline]
     pub fn start(&mut self, start: Start, before: Kind) -> StateId {
         self.starts[start as usize][before as usize].unwrap_or_else(|| self.add_start(start, before))
+    }
+
+    /// The state at position `at` of `text`. `alphabet` is the expression's.
+    #[inline(always)]
+    pub fn start_at(&mut self, start: Start, alphabet: &Alphabet, text: &[u8], at: usize) -> StateId {
+        let before = if self.looks_before { alphabet.kind(alphabet.before(text, at).0) } else { Kind::Edge };
+        self.start(start, before)
     }
 
     #[cold]

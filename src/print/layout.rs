@@ -30,6 +30,8 @@ pub(super) struct Layout {
     pub counts_matches: bool,
     /// Whether the standard format must know where the matches are.
     pub uses_matches: bool,
+    /// Whether the first of each line is not enough.
+    pub uses_every_match: bool,
     /// Whether a line's text is printed whole and unchanged, but for colour.
     pub keeps_text: bool,
     /// Whether lines are printed exactly as they are, with nothing before them.
@@ -49,12 +51,12 @@ impl Layout {
         };
         let matched = paint(Part::Match);
         let changes_matches = options.replacement.is_some() || options.window.is_some();
-        let uses_matches = changes_matches
+        let uses_every_match = changes_matches
             || matched.has_style()
-            || options.column
             || options.only_matching
             || options.per_match
             || options.stats;
+        let uses_matches = uses_every_match || options.column;
         let keeps_text = !changes_matches && !options.trim && options.max_columns.is_none();
         let has_fields = options.with_path && !options.heading || options.line_number || options.byte_offset;
         Layout {
@@ -67,6 +69,7 @@ impl Layout {
             template: options.replacement.as_deref().map(|template| Template::new(template, matcher)),
             counts_matches: !search.invert && (options.mode == Mode::CountMatches || matcher.is_multiline()),
             uses_matches,
+            uses_every_match,
             keeps_text,
             copies: keeps_text && !uses_matches && !has_fields,
             options,

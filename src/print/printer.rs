@@ -50,13 +50,19 @@ impl Format for Printer {
             stats,
             ..Needs::default()
         };
-        let counts = Needs { matches: stats, stats, ..Needs::default() };
+        let counts = Needs { matches: stats, every_match: stats, stats, ..Needs::default() };
         match options.mode {
             _ if options.quiet => Needs { first_line_only: !stats, ..counts },
-            Mode::Lines => Needs { matches: self.layout.uses_matches, hides_binary: true, ..prints },
-            Mode::Json => Needs { matches: true, ..prints },
+            Mode::Lines => Needs {
+                matches: self.layout.uses_matches,
+                every_match: self.layout.uses_every_match,
+                hides_binary: true,
+                ..prints
+            },
+            Mode::Json => Needs { matches: true, every_match: true, ..prints },
             Mode::Count | Mode::CountMatches => {
-                Needs { matches: stats || self.layout.counts_matches, ..counts }
+                let matches = stats || self.layout.counts_matches;
+                Needs { matches, every_match: matches, ..counts }
             }
             Mode::FilesWithMatches | Mode::FilesWithoutMatch => Needs { first_line_only: !stats, ..counts },
         }

@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use super::filter::{Filter, Part, Place, StringSet};
 use crate::scan::{
-    Buckets, ChainScan, Frequencies, Hashed, Hit, Interleaved, Isa, Kmp, Literals, Overflow, Sequence,
-    Strings,
+    Buckets, ChainScan, Frequencies, Hashed, Hit, Hits, Interleaved, Isa, Kmp, Literals, Nibbles, Overflow,
+    Sequence, Strings,
 };
 
 /// The most strings for which an automaton is built, when hashing cannot serve.
 const MAX_AUTOMATON: usize = 100_000;
+/// The most hits found in one call. More could be wasted where one hit settles a whole line.
+pub(super) const MAX_HITS: usize = 128;
 
 /// One scan loop.
 pub(super) enum Loop {
@@ -19,7 +21,7 @@ pub(super) enum Loop {
     Buckets(Box<Buckets>),
     Literals(Arc<Literals>),
     Hashed(Arc<Hashed>),
-    Chain(ChainScan),
+    Chain(Box<ChainScan>),
     Interleaved(Box<Interleaved>),
 }
 
@@ -33,7 +35,6 @@ impl Loop {
                 None => Loop::Sequence(Sequence::new(strings.sets(strings.get(0)), frequencies, isa)),
             }];
         }
-        let buckets = || Some(Loop::Buckets(Box::new(Buckets::new(strings, frequencies, isa)?)));
         let hashed =
             || set.hashed.get_or_init(|| Hashed::new(strings).map(Arc::new)).clone().map(Loop::Hashed);
         let literals = || {
@@ -46,8 +47,14 @@ impl Loop {
                 .clone()
                 .map(Loop::Literals)
         };
-        let makers: [&dyn Fn() -> Option<Loop>; 3] = [&buckets, &literals, &hashed];
-        makers.iter().filter_map(|make| make()).take(if all { usize::MAX } else { 1 }).collect()
+        let buckets = Nibbles::ALL.into_iter().filter_map(|nibbles| {
+            Some(Loop::Buckets(Box::new(Buckets::new(strings, nibbles, frequencies, isa)?)))
+        });
+        let shared: [&dyn Fn() -> Option<Loop>; 2] = [&literals, &hashed];
+        buckets
+            .chain(shared.iter().filter_map(|make| make()))
+            .take(if all { usize::MAX } else { 1 })
+            .collect()
     }
 
     /// Estimated cycles for each byte, when nothing is found.
@@ -63,45 +70,45 @@ impl Loop {
         }
     }
 
-    #[inline]
-    fn find(
+    fn scan(
         &mut self,
         text: &[u8],
         range: Range<usize>,
         stop: usize,
-        alarms: &mut usize,
-    ) -> Result<Option<Hit>, Overflow> {
+        hits: &mut Hits,
+    ) -> Result<usize, Overflow> {
         Ok(match self {
-            Loop::Kmp(kmp) => kmp.find(text, range, alarms),
-            Loop::Sequence(sequence) => sequence.find(text, range, alarms),
-            Loop::Buckets(buckets) => buckets.find(text, range, alarms),
-            Loop::Literals(literals) => literals.find(text, range),
-            Loop::Hashed(hashed) => hashed.find(text, range, alarms),
-            Loop::Chain(chain) => chain.find(text, range, stop),
-            Loop::Interleaved(lanes) => lanes.find(text, range, stop)?.map(|at| Hit::sure(at, 0)),
+            Loop::Kmp(kmp) => kmp.scan(text, range, hits),
+            Loop::Sequence(sequence) => sequence.scan(text, range, hits),
+            Loop::Buckets(buckets) => buckets.scan(text, range, hits),
+            Loop::Literals(literals) => literals.scan(text, range, hits),
+            Loop::Hashed(hashed) => hashed.scan(text, range, hits),
+            Loop::Chain(chain) => chain.scan(text, range, stop, hits),
+            Loop::Interleaved(lanes) => lanes.scan(text, range, stop, hits)?,
         })
     }
 }
 
-struct Progress {
-    scan: Loop,
-    /// Whether what the loop is sure of answers the search.
-    exact: bool,
-    /// The loop's next hit, or else how far it has found none.
-    hit: Option<Hit>,
-    clear_to: usize,
-}
-
 pub(super) struct Finder {
-    parts: Vec<Progress>,
+    main: Loop,
+    /// Loops whose hits always need confirming.
+    others: Vec<Loop>,
+    /// Whether what the main loop is sure of answers the search.
+    exact: bool,
     pub place: Place,
     /// A hit can come this many bytes after the match's end.
-    pub lag: usize,
-    /// Places that the loops have stopped at to check.
-    pub alarms: usize,
+    lag: usize,
+    /// The hits before `scanned`, of which the first `passed` are done with.
+    pub hits: Hits,
+    passed: usize,
+    scanned: usize,
 }
 
 impl Finder {
+    fn new(main: Loop, others: Vec<Loop>, exact: bool, place: Place) -> Finder {
+        Finder { main, others, exact, place, lag: 0, hits: Hits::default(), passed: 0, scanned: 0 }
+    }
+
     /// The ways to run `filter`; only the quickest to build, unless `all`. With `spans`, a hit
     /// is exact only if it is the preferred match.
     pub fn for_filter(
@@ -113,35 +120,27 @@ impl Finder {
     ) -> Vec<Finder> {
         let loops = |part: &Part, all| match part {
             Part::Strings(set) => Loop::for_strings(set, frequencies, isa, all),
-            Part::Chain(chain, _) => vec![Loop::Chain(ChainScan::new(Arc::clone(chain)))],
+            Part::Chain(chain, _) => vec![Loop::Chain(Box::new(ChainScan::new(Arc::clone(chain))))],
         };
         let Some((main, others)) = filter.parts.split_first() else { return Vec::new() };
         let exact = match main {
             Part::Strings(set) => set.exact && (!spans || others.is_empty()),
             Part::Chain(_, exact) => *exact && !spans,
         };
-        let finder = |scan| {
-            let others = others.iter().map(|part| Some(Progress::new(loops(part, false).pop()?, false)));
-            let parts =
-                std::iter::once(Some(Progress::new(scan, exact))).chain(others).collect::<Option<_>>()?;
-            Some(Finder { parts, place: filter.place, lag: 0, alarms: 0 })
-        };
-        loops(main, all).into_iter().filter_map(finder).collect()
+        let others = || others.iter().map(|part| loops(part, false).pop()).collect::<Option<_>>();
+        loops(main, all)
+            .into_iter()
+            .filter_map(|main| Some(Finder::new(main, others()?, exact, filter.place)))
+            .collect()
     }
 
     pub fn interleaved(lanes: Interleaved, place: Place, exact: bool) -> Finder {
         // A match shows on the last byte of the character after it.
-        Finder {
-            parts: vec![Progress::new(Loop::Interleaved(Box::new(lanes)), exact)],
-            place,
-            lag: 4,
-
-            alarms: 0,
-        }
+        Finder { lag: 4, ..Finder::new(Loop::Interleaved(Box::new(lanes)), Vec::new(), exact, place) }
     }
 
     pub fn loops(&self) -> impl Iterator<Item = &Loop> {
-        self.parts.iter().map(|part| &part.scan)
+        std::iter::once(&self.main).chain(&self.others)
     }
 
     /// Estimated cycles for each byte, when nothing is found.
@@ -150,7 +149,12 @@ impl Finder {
     }
 
     pub fn is_exact(&self) -> bool {
-        self.parts[0].exact
+        self.exact
+    }
+
+    #[inline]
+    pub fn is_interleaved(&self) -> bool {
+        matches!(self.main, Loop::Interleaved(_))
     }
 
     /// Where the DFA must start, not before `floor`, to confirm a hit.
@@ -159,16 +163,13 @@ impl Finder {
         self.place.lead.back(text, floor, hit.saturating_sub(self.lag))
     }
 
-    pub fn is_interleaved(&self) -> bool {
-        matches!(self.parts[0].scan, Loop::Interleaved(_))
-    }
-
-    /// Forgets the text.
+    /// Forgets the text. The first scan of the next stops after `wanted` hits.
     #[inline]
-    pub fn reset(&mut self) {
-        for part in &mut self.parts {
-            (part.hit, part.clear_to) = (None, 0);
-            match &mut part.scan {
+    pub fn reset(&mut self, wanted: usize) {
+        self.hits.list.clear();
+        (self.hits.wanted, self.passed, self.scanned) = (wanted, 0, 0);
+        for scan in std::iter::once(&mut self.main).chain(&mut self.others) {
+            match scan {
                 Loop::Chain(chain) => chain.reset(),
                 Loop::Interleaved(lanes) => lanes.reset(),
                 _ => {}
@@ -176,22 +177,42 @@ impl Finder {
         }
     }
 
+    /// The first hit from `from` on, if it has been found already.
+    #[inline(always)]
+    pub fn known(&mut self, from: usize) -> Option<Hit> {
+        loop {
+            let hit = *self.hits.list.get(self.passed)?;
+            if hit.at >= from {
+                return Some(if self.exact { hit } else { Hit::possible(hit.at) });
+            }
+            self.passed += 1;
+        }
+    }
+
     /// The first hit in `range`. It has an end only if it answers the search. Until a reset,
     /// `stop` must stay the same and `range` must move forward.
-    #[inline]
     pub fn find(&mut self, text: &[u8], range: Range<usize>, stop: usize) -> Result<Option<Hit>, Overflow> {
-        let mut first: Option<Hit> = None;
-        for part in &mut self.parts {
-            if part.hit.is_none_or(|hit| hit.at < range.start) {
-                let ahead = range.start.max(part.clear_to)..range.end;
-                part.hit = part.scan.find(text, ahead, stop, &mut self.alarms)?;
-                part.clear_to = part.hit.map_or(range.end, |hit| hit.at);
+        loop {
+            if let Some(hit) = self.known(range.start) {
+                return Ok(Some(hit));
             }
-            if let Some(hit) = part.hit.filter(|hit| first.is_none_or(|first| hit.at < first.at)) {
-                first = Some(Hit { end: hit.end.filter(|_| part.exact), ..hit });
+            let (from, hits) = (range.start.max(self.scanned), &mut self.hits);
+            hits.list.clear();
+            self.passed = 0;
+            self.scanned = self.main.scan(text, from..range.end, stop, hits)?;
+            let (own, wanted) = (hits.list.len(), std::mem::replace(&mut hits.wanted, usize::MAX));
+            for other in &mut self.others {
+                other.scan(text, from..self.scanned, stop, hits)?;
+            }
+            hits.wanted = (wanted * 4).min(MAX_HITS);
+            if hits.list.len() > own {
+                hits.list[own..].iter_mut().for_each(|hit| *hit = Hit::possible(hit.at));
+                hits.list.sort_by_key(|hit| hit.at);
+            }
+            if hits.list.is_empty() {
+                return Ok(None);
             }
         }
-        Ok(first)
     }
 
     /// Once there are no more hits before `stop`: where the DFA must start, not before `floor`,
@@ -203,17 +224,11 @@ impl Finder {
         stop: usize,
         open_ended: bool,
     ) -> Result<Option<usize>, Overflow> {
-        let unseen = match &mut self.parts[0].scan {
+        let unseen = match &mut self.main {
             Loop::Interleaved(lanes) if !open_ended => lanes.finish(text)?,
             _ => open_ended,
         };
         let from = unseen.then(|| self.confirm_from(text, floor, stop));
         Ok(from.into_iter().chain(self.place.looks_after.map(|whole| whole.back(text, floor, stop))).min())
-    }
-}
-
-impl Progress {
-    fn new(scan: Loop, exact: bool) -> Progress {
-        Progress { scan, exact, hit: None, clear_to: 0 }
     }
 }

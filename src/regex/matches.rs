@@ -129,7 +129,7 @@ impl Matches {
         let mut len = MIN_BATCH;
         loop {
             batch.clear();
-            batch.extend(std::iter::from_fn(|| self.next(program, cache, text)).take(len));
+            self.fill(program, cache, text, batch, len);
             if !batch.is_empty() {
                 sink(batch)?;
             }
@@ -140,11 +140,44 @@ impl Matches {
         }
     }
 
+    /// Adds matches to `out` until it has `wanted` or they run out. It gives what [`Matches::next`]
+    /// would, sooner.
+    pub fn fill(
+        &mut self,
+        program: &Program,
+        cache: &mut Cache,
+        text: &[u8],
+        out: &mut Vec<Span>,
+        wanted: usize,
+    ) {
+        let may_be_plain = program.width.min > 0 && program.conditions.is_empty() && !program.anchored;
+        self.begin(program, cache, text);
+        while out.len() < wanted {
+            if may_be_plain && !self.guard.on && !self.undecided {
+                let known = out.len();
+                let next =
+                    program.search(cache, Purpose::Spans, text, self.bounds).fill(self.at, out, wanted);
+                self.last_end = out[known..].last().map(|found| found.end).or(self.last_end);
+                self.read = self.read.max(next.unwrap_or(usize::MAX).min(self.bounds.seek_end()));
+                self.at = next.unwrap_or(usize::MAX);
+            }
+            match (out.len() < wanted).then(|| self.next(program, cache, text)).flatten() {
+                Some(found) => out.push(found),
+                None => return,
+            }
+        }
+    }
+
     #[inline]
-    pub fn next(&mut self, program: &Program, cache: &mut Cache, text: &[u8]) -> Option<Span> {
+    fn begin(&mut self, program: &Program, cache: &mut Cache, text: &[u8]) {
         if !std::mem::replace(&mut self.started, true) {
             program.begin(cache, Purpose::Spans, text, self.bounds);
         }
+    }
+
+    #[inline]
+    pub fn next(&mut self, program: &Program, cache: &mut Cache, text: &[u8]) -> Option<Span> {
+        self.begin(program, cache, text);
         while self.at <= self.bounds.end && self.at < self.bounds.stop && !self.undecided {
             let mut search = program.search(cache, Purpose::Spans, text, self.bounds);
             let (mut span, exact, read) = match search.next(self.at, &mut self.guard) {

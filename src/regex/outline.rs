@@ -83,7 +83,7 @@ impl Class {
                 count += sets.clone().map(|set| set.len()).product::<usize>();
                 spelling.iter_mut().zip(sets).for_each(|(all, set)| *all = all.union(set));
             }
-            class.exact = count == spelling.iter().map(ByteSet::len).product();
+            class.exact = count == spelling.iter().map(ByteSet::len).product::<usize>();
             (class.spelling, class.strays) = (Some(spelling), strays);
         }
         class

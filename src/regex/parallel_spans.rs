@@ -46,7 +46,8 @@ impl Position {
 impl Guess {
     fn new(program: &Program, cache: &mut Cache, text: &[u8], from: usize, bounds: Bounds) -> Guess {
         let mut search = Matches::new(from, bounds);
-        let matches = std::iter::from_fn(|| search.next(program, cache, text)).collect();
+        let mut matches = Vec::new();
+        search.fill(program, cache, text, &mut matches, usize::MAX);
         Guess {
             entry: Position { at: from, last_end: None },
             matches,
@@ -110,10 +111,9 @@ impl Summary {
     /// result.
     fn compose(mut self, next: Summary, program: &Program, text: &[u8]) -> Summary {
         for mut guess in next.0 {
-            if let Some(last) = self.0.last().filter(|last| last.undecided_from.is_none()) {
-                if guess.entry.at <= last.exit().at {
-                    guess.repair(program, text, last.exit());
-                }
+            let entry = self.0.last().filter(|last| last.undecided_from.is_none()).map(Guess::exit);
+            if let Some(entry) = entry.filter(|entry| guess.entry.at <= entry.at) {
+                guess.repair(program, text, entry);
             }
             self.0.push(guess);
         }

@@ -49,6 +49,12 @@ pub(super) enum Outcome {
     Undecided(usize),
 }
 
+impl Outcome {
+    fn end(self) -> Option<usize> {
+        if let Outcome::Found { span, .. } = self { Some(span.end) } else { None }
+    }
+}
+
 /// A DFA's progress.
 pub(super) struct Run {
     pub state: StateId,
@@ -61,6 +67,8 @@ pub(super) struct Run {
 }
 
 const NO_END: usize = usize::MAX;
+/// Bytes that a search may read past each match without that counting as waste.
+const FREE_OVERRUN: usize = 8;
 
 #[derive(PartialEq, Eq)]
 pub(super) enum Halt {
@@ -86,7 +94,7 @@ impl Guard {
         if self.on && !dfa.remembers_any() {
             *self = Guard::default();
         }
-        self.waste = (self.waste + in_vain).saturating_sub(8 + 2 * gained);
+        self.waste = (self.waste + in_vain).saturating_sub(FREE_OVERRUN + 2 * gained);
         self.on |= self.waste > MAX_WASTE;
     }
 }
@@ -101,11 +109,27 @@ pub(super) struct Search<'a> {
 
 impl Search<'_> {
     /// Where a match from `at` on was first seen: at its end, or in the character after it.
-    #[inline]
-    pub fn first(&mut self, at: usize) -> Option<usize> {
-        match self.next(at, &mut Guard::default()) {
-            Outcome::Found { span, .. } => Some(span.end),
-            _ => None,
+    #[inline(always)]
+    pub fn first(&mut self, mut at: usize) -> Option<usize> {
+        let (program, text, bounds) = (self.program, self.text, self.bounds);
+        if !program.conditions.is_empty() || program.anchored {
+            return self.next(at, &mut Guard::default()).end();
+        }
+        let (alphabet, seek_end, Seeker { dfa, skipper }) =
+            (&*program.alphabet, bounds.seek_end(), &mut *self.seeker);
+        // The usual course of `next`, in a loop small enough to inline.
+        loop {
+            let (from, until) = match skipper.next(program, text, at, bounds) {
+                Skip::Found(span) => return Some(span.end),
+                Skip::Nothing => return None,
+                Skip::Run { from, until } => (from, until),
+            };
+            let mut run = Run::new(dfa.start_at(Start::Seeking, alphabet, text, from), from, from);
+            match advance(dfa, alphabet, text, &mut run, seek_end, until) {
+                Halt::Dead => return Some(run.end),
+                Halt::Idle if run.at < seek_end => at = run.at,
+                _ => return self.conclude(run, &mut Guard::default()).end(),
+            }
         }
     }
 
@@ -114,7 +138,7 @@ impl Search<'_> {
     pub fn next(&mut self, mut at: usize, guard: &mut Guard) -> Outcome {
         let (program, text, bounds) = (self.program, self.text, self.bounds);
         let (alphabet, seek_end) = (&*program.alphabet, bounds.seek_end());
-        let mut run = loop {
+        loop {
             let (start, from, until) = if program.anchored {
                 if at > 0 {
                     return Outcome::NotFound { read: at };
@@ -129,14 +153,19 @@ impl Search<'_> {
                     Skip::Run { from, until } => (Start::Seeking, from, until),
                 }
             };
-            let state = self.seeker.dfa.start(start, alphabet.kind(alphabet.before(text, from).0));
-            let mut run = Run::new(state, from, from);
+            let mut run = Run::new(self.seeker.dfa.start_at(start, alphabet, text, from), from, from);
             match self.advance(&mut run, seek_end, until, guard) {
                 Halt::Dead => return run.outcome(),
                 Halt::Idle if run.at < seek_end => at = run.at,
-                Halt::Idle | Halt::Limit => break run,
+                Halt::Idle | Halt::Limit => return self.conclude(run, guard),
             }
-        };
+        }
+    }
+
+    /// Finishes a run that has passed the last place where a match may start.
+    #[inline]
+    fn conclude(&mut self, mut run: Run, guard: &mut Guard) -> Outcome {
+        let bounds = self.bounds;
         if bounds.stop <= bounds.end {
             let Some(state) = self.seeker.dfa.stop_seeking(run.state) else { return run.outcome() };
             run.state = state;
@@ -150,6 +179,46 @@ impl Search<'_> {
             self.step(&mut run, guard);
         }
         run.outcome()
+    }
+
+    /// Adds matches from `at` on to `out` for as long as they are plain ones, and until it has
+    /// `wanted`. Returns where [`Search::next`] must take over, or `None` if there are no more.
+    ///
+    /// A plain match is not empty, its start is known, and little was read past its end. The
+    /// pattern must have no lookaround and no empty match.
+    #[inline]
+    pub fn fill(&mut self, mut at: usize, out: &mut Vec<Span>, wanted: usize) -> Option<usize> {
+        let (program, text, bounds) = (self.program, self.text, self.bounds);
+        let (alphabet, seek_end, Seeker { dfa, skipper }) =
+            (&*program.alphabet, bounds.seek_end(), &mut *self.seeker);
+        let fixed_len = program.width.max.filter(|&max| max == program.width.min);
+        while out.len() < wanted && at < seek_end {
+            let (from, until) = match skipper.next(program, text, at, bounds) {
+                Skip::Found(span) => {
+                    out.push(span);
+                    at = span.end;
+                    continue;
+                }
+                Skip::Nothing => return None,
+                Skip::Run { from, until } => (from, until),
+            };
+            let mut run = Run::new(dfa.start_at(Start::Seeking, alphabet, text, from), from, from);
+            let halt = advance(dfa, alphabet, text, &mut run, seek_end, until);
+            let start = if run.accepted.accepts_original() {
+                Some(run.start)
+            } else {
+                fixed_len.map(|len| run.end - len)
+            };
+            at = match (halt, start) {
+                (Halt::Idle, _) if run.at < seek_end => run.at,
+                (Halt::Dead, Some(start)) if run.at - run.end <= FREE_OVERRUN => {
+                    out.push(Span::new(start, run.end));
+                    run.end
+                }
+                _ => return Some(run.start),
+            };
+        }
+        Some(at)
     }
 
     /// Reads up to `limit`, or until the DFA is idle past `until`.
@@ -202,7 +271,7 @@ impl Search<'_> {
 }
 
 /// The loop of a pattern with no lookaround. Its one branch that depends on the text ends it.
-#[inline]
+#[inline(always)]
 fn advance(
     dfa: &mut LazyDfa,
     alphabet: &Alphabet,

@@ -1,6 +1,6 @@
 //! Tells a search where to run its DFA next, and watches whether the filter still pays.
 
-use super::finder::Finder;
+use super::finder::{Finder, MAX_HITS};
 use super::tune::{self, PLAIN_COST, Tuner};
 use super::{Bounds, Program};
 use crate::scan::{Hit, Overflow};
@@ -29,6 +29,16 @@ pub(super) enum Purpose {
 }
 
 impl Purpose {
+    /// How many hits to find before it is known that the first was not enough.
+    #[inline]
+    fn hits_at_first(self) -> usize {
+        match self {
+            Purpose::Any => 1,
+            Purpose::Lines(_) => MAX_HITS,
+            Purpose::Spans => 2,
+        }
+    }
+
     #[inline]
     pub fn index(self) -> usize {
         match self {
@@ -83,6 +93,7 @@ impl Skipper {
     #[cfg(test)]
     pub fn insist_on(&mut self, finder: Option<Finder>) {
         (self.finder, self.choose_at, self.trial_len) = (finder, usize::MAX, usize::MAX);
+        self.reset();
     }
 
     /// Forgets the text.
@@ -90,13 +101,26 @@ impl Skipper {
     pub fn reset(&mut self) {
         self.window = Span::default();
         if let Some(finder) = &mut self.finder {
-            finder.reset();
+            finder.reset(self.purpose.hits_at_first());
         }
     }
 
     /// Where to look for the first match from `at` on.
-    #[inline]
-    pub fn next(&mut self, program: &Program, text: &[u8], mut at: usize, bounds: Bounds) -> Skip {
+    #[inline(always)]
+    pub fn next(&mut self, program: &Program, text: &[u8], at: usize, bounds: Bounds) -> Skip {
+        if let Some(finder) = &mut self.finder
+            && let Some(hit) =
+                at.checked_sub(finder.place.looks_before.into()).and_then(|from| finder.known(from))
+        {
+            return skip_to(hit, finder, text, at, bounds, &mut self.trial.1);
+        }
+        if self.finder.is_none() && at < self.window.end {
+            return Skip::Run { from: at, until: self.window.end };
+        }
+        self.scan(program, text, at, bounds)
+    }
+
+    fn scan(&mut self, program: &Program, text: &[u8], mut at: usize, bounds: Bounds) -> Skip {
         let (stop, mut clear_to) = (bounds.seek_end(), at);
         loop {
             if clear_to >= self.window.end && self.open_window(program, text, &mut at, clear_to, stop) {
@@ -111,15 +135,7 @@ impl Skipper {
             }
             let from = clear_to - if clear_to == at { looks_before } else { 0 };
             match finder.find(text, from..self.window.end, stop) {
-                Ok(Some(Hit { at: start, end: Some(end) })) if end <= bounds.end => {
-                    self.trial.1 += tune::hit_cost(finder, None);
-                    return Skip::Found(Span::new(start, end));
-                }
-                Ok(Some(hit)) => {
-                    let from = finder.confirm_from(text, at, hit.at);
-                    self.trial.1 += tune::hit_cost(finder, Some(hit.at.saturating_sub(from)));
-                    return Skip::Run { from, until: hit.at + looks_before };
-                }
+                Ok(Some(hit)) => return skip_to(hit, finder, text, at, bounds, &mut self.trial.1),
                 Ok(None) if self.window.end < stop => clear_to = self.window.end,
                 Ok(None) => match finder.last_start(text, at, stop, bounds.stop <= bounds.end) {
                     Ok(Some(from)) => return Skip::Run { from, until: stop },
@@ -180,6 +196,21 @@ impl Skipper {
             self.choose_at =
                 self.choose_at.max(self.seen.saturating_mul(if self.seen < self.choose_at { 1 } else { 8 }));
         }
+        if let Some(finder) = &mut self.finder {
+            finder.reset(self.purpose.hits_at_first());
+        }
         true
     }
+}
+
+/// What a hit means for a search at `at`. Adds its cost to `cycles`.
+#[inline(always)]
+fn skip_to(hit: Hit, finder: &Finder, text: &[u8], at: usize, bounds: Bounds, cycles: &mut usize) -> Skip {
+    if let Some(end) = hit.end().filter(|&end| end <= bounds.end) {
+        *cycles += tune::hit_cost(finder, None);
+        return Skip::Found(Span::new(hit.at, end));
+    }
+    let from = finder.confirm_from(text, at, hit.at);
+    *cycles += tune::hit_cost(finder, Some(hit.at.saturating_sub(from)));
+    Skip::Run { from, until: hit.at + usize::from(finder.place.looks_before) }
 }

@@ -32,10 +32,19 @@ fn plain_spans(program: &Program, text: &[u8]) -> Vec<Span> {
 }
 
 fn spans_with(program: &Program, text: &[u8], finder: Option<Finder>) -> Vec<Span> {
-    let mut cache = super::Cache::default();
+    let (mut cache, in_batches) =
+        (super::Cache::default(), finder.is_some() && !text.len().is_multiple_of(4));
     cache.seeker(program, Purpose::Spans).0.skipper.insist_on(finder);
-    let mut matches = Matches::new(0, Bounds::until(text.len()));
-    std::iter::from_fn(|| matches.next(program, &mut cache, text)).collect()
+    let (mut matches, mut spans) = (Matches::new(0, Bounds::until(text.len())), Vec::new());
+    while in_batches && spans.len() % 3 == 0 {
+        let known = spans.len();
+        matches.fill(program, &mut cache, text, &mut spans, known + 3);
+        if spans.len() == known {
+            break;
+        }
+    }
+    spans.extend(std::iter::from_fn(|| matches.next(program, &mut cache, text)));
+    spans
 }
 
 fn every_finder(program: &Program, purpose: Purpose) -> Vec<Finder> {

@@ -8,14 +8,14 @@ use super::filter::{Filter, Part, Place};
 use super::finder::Finder;
 use super::skip::Purpose;
 use crate::automaton::{AfterHit, ByteTable, Goal, LazyDfa, Source};
-use crate::scan::{Frequencies, Hit, Interleaved, Overflow};
+use crate::scan::{Frequencies, Interleaved, Overflow, line_ends};
 use crate::syntax::Direction;
 
 /// For each byte that the DFA reads: one load that waits for the last.
 pub(super) const PLAIN_COST: f32 = 7.0;
 /// For each place where a loop stops to check, and for each that it reports.
-const ALARM_COST: usize = 22;
-const HIT_COST: usize = 30;
+const ALARM_COST: usize = 16;
+const HIT_COST: usize = 10;
 /// For starting and stopping the DFA at a hit, and its reading a few bytes past it.
 const CONFIRM_COST: usize = 70;
 /// What a lookaround multiplies the DFA's cost by.
@@ -42,7 +42,7 @@ pub(super) fn hit_cost(finder: &Finder, confirm: Option<usize>) -> usize {
 /// The cost for each of `bytes` in which the hits cost `hit_cycles`. Clears the count of alarms.
 pub(super) fn cost(finder: &mut Finder, hit_cycles: usize, bytes: usize) -> f32 {
     finder.cost()
-        + (hit_cycles + std::mem::take(&mut finder.alarms) * ALARM_COST) as f32 / bytes.max(1) as f32
+        + (hit_cycles + std::mem::take(&mut finder.hits.alarms) * ALARM_COST) as f32 / bytes.max(1) as f32
 }
 
 pub(super) struct Tuner {
@@ -148,29 +148,37 @@ impl Tuner {
     /// Makes `finder` the best choice if it is the cheapest on `sample`.
     fn try_on(&mut self, mut finder: Finder, sample: &[u8], slowdown: f32, best: &mut Choice) {
         let allowed = (best.1 - finder.cost()) * sample.len() as f32;
-        let (mut at, mut cycles) = (0, 0);
-        finder.reset();
-        while at < sample.len() && ((cycles + finder.alarms * ALARM_COST) as f32) < allowed {
-            let Hit { at: hit, end } = match finder.find(sample, at..sample.len(), sample.len()) {
+        // The last two are the lines known to match, and their bytes after the match.
+        let (mut at, mut cycles, mut lines, mut unread) = (0, 0, 0, 0);
+        finder.reset(1);
+        while at < sample.len() && ((cycles + finder.hits.alarms * ALARM_COST) as f32) < allowed {
+            let hit = match finder.find(sample, at..sample.len(), sample.len()) {
                 Ok(Some(hit)) => hit,
                 Ok(None) => break,
                 Err(Overflow) => return self.give_up_interleaving(),
             };
-            let lead = end.is_none().then(|| hit - finder.confirm_from(sample, at, hit));
+            let lead = hit.end().is_none().then(|| hit.at - finder.confirm_from(sample, at, hit.at));
             cycles += (hit_cost(&finder, lead) as f32 * slowdown) as usize;
-            at = match (end, self.purpose) {
+            at = match (hit.end(), self.purpose) {
                 (Some(_), Purpose::Lines(terminator)) => {
-                    memchr::memchr(terminator, &sample[hit..]).map_or(sample.len(), |end| hit + end + 1)
+                    let end = line_ends::next(sample, hit.at, terminator).unwrap_or(sample.len());
+                    (lines, unread) = (lines + 1, unread + end - hit.at);
+                    end + 1
                 }
-                (Some(end), _) => end.max(hit + 1),
+                (Some(end), _) => end.max(hit.at + 1),
                 // The DFA reads on for a few bytes, past any hits in them.
-                (None, _) => hit + 4,
+                (None, _) => hit.at + 4,
             };
         }
         let cost = cost(&mut finder, cycles, sample.len());
         if cost < best.1 {
-            finder.reset();
             *best = (Some(finder), cost);
+        }
+        // Where most lines match early, the DFA alone reads little.
+        let plain = ((sample.len() - unread) as f32 * PLAIN_COST + (lines * CONFIRM_COST) as f32)
+            / sample.len() as f32;
+        if lines > 0 && plain < best.1 {
+            *best = (None, plain);
         }
     }
 }

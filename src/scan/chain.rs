@@ -7,8 +7,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::vector::{ByteTest, Kernel, Vector, prefetch};
-use super::{Hit, Isa};
+use super::vector::{ByteTest, Kernel, Vector, ones, prefetch};
+use super::{Hit, Hits, Isa};
 use crate::byte_set::ByteSet;
 
 /// The bytes that one word of a mask is for.
@@ -170,14 +170,14 @@ impl ChainScan {
         self.tile = 0..0;
     }
 
-    /// The first byte in `range` on which the chain may end, having started in `range` or in
-    /// the range of an earlier call. The hit is sure if the chain read only ASCII.
+    /// Adds a hit for each byte in `range` on which the chain may end, having started in `range` or
+    /// in the range of an earlier call. A hit is sure if the chain read only ASCII.
     ///
-    /// It reads no further than `stop`. Until a reset, `stop` must
-    /// stay the same and `range` must move forward.
-    pub fn find(&mut self, text: &[u8], range: Range<usize>, stop: usize) -> Option<Hit> {
+    /// It reads no further than `stop`. Until a reset, `stop` must stay the same and `range` must
+    /// move forward.
+    pub fn scan(&mut self, text: &[u8], range: Range<usize>, stop: usize, hits: &mut Hits) -> usize {
         let mut at = range.start.max(self.tile.start);
-        while at < range.end {
+        while at < range.end && hits.list.len() < hits.wanted {
             if at >= self.tile.end {
                 let carries = at == self.tile.end && self.tile.len() == TILE;
                 self.masks.iter_mut().for_each(|mask| mask[0] = if carries { mask[WORDS] } else { 0 });
@@ -186,23 +186,20 @@ impl ChainScan {
                 self.tile = at..stop.min(at + TILE);
                 self.chain.isa.run(Tile { scan: self, text: &text[at..] });
             }
-            let (word, bit) = ((at - self.tile.start) / BLOCK, (at - self.tile.start) % BLOCK);
-            let words = &self.masks[self.chain.last][1 + word..1 + self.tile.len().div_ceil(BLOCK)];
-            let found = match words[0] >> bit {
-                0 => (1..words.len())
-                    .find(|&index| words[index] != 0)
-                    .map(|index| at - bit + index * BLOCK + words[index].trailing_zeros() as usize),
-                ahead => Some(at + ahead.trailing_zeros() as usize),
-            };
-            match found.filter(|&found| found < self.tile.end) {
-                Some(found) => {
-                    return (found < range.end)
-                        .then(|| Hit { at: found, end: (!self.doubtful[0]).then_some(found + 1) });
+            let (start, end) = (self.tile.start, self.tile.end.min(range.end));
+            let words = &self.masks[self.chain.last][1..=(end - start).div_ceil(BLOCK)];
+            if words.iter().fold(0, |all, word| all | word) != 0 {
+                let hit = if self.doubtful[0] { Hit::possible } else { |at| Hit::sure(at, 1) };
+                // Listing the words that have hits takes no branch on which they are.
+                let inhabited = words.iter().rfold(0, |all, &word| all << 1 | u64::from(word != 0));
+                for index in ones(inhabited) {
+                    let ends = ones(words[index]).map(|bit| start + index * BLOCK + bit);
+                    hits.list.extend(ends.filter(|found| (at..end).contains(found)).map(hit));
                 }
-                None => at = self.tile.end,
             }
+            at = end;
         }
-        None
+        at.min(range.end)
     }
 }
 

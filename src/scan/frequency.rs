@@ -6,7 +6,11 @@ use crate::byte_set::ByteSet;
 
 /// Each byte's share of a text.
 #[derive(Clone, Debug)]
-pub struct Frequencies([f32; 256]);
+pub struct Frequencies {
+    bytes: [f32; 256],
+    /// Low, then high.
+    nibbles: [[f32; 16]; 2],
+}
 
 static TYPICAL: LazyLock<Frequencies> = LazyLock::new(|| {
     let mut shares = [0.0002; 256];
@@ -25,7 +29,7 @@ static TYPICAL: LazyLock<Frequencies> = LazyLock::new(|| {
     for (bytes, share) in others {
         bytes.iter().for_each(|&byte| shares[usize::from(byte)] = share);
     }
-    Frequencies(shares)
+    Frequencies::new(shares)
 });
 
 impl Frequencies {
@@ -40,12 +44,26 @@ impl Frequencies {
         let mut counts = [0_u32; 256];
         sample.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
         let total = sample.len() as f32 + GUESS_WEIGHT;
-        Frequencies(std::array::from_fn(|byte| {
-            (counts[byte] as f32 + TYPICAL.0[byte] * GUESS_WEIGHT) / total
+        Frequencies::new(std::array::from_fn(|byte| {
+            (counts[byte] as f32 + TYPICAL.bytes[byte] * GUESS_WEIGHT) / total
         }))
     }
 
+    /// The share of each value of a byte's four bits from bit `shift` up.
+    pub(super) fn of_nibbles(&self, shift: u8) -> [f32; 16] {
+        self.nibbles[usize::from(shift / 4)]
+    }
+
+    fn new(bytes: [f32; 256]) -> Frequencies {
+        let mut nibbles = [[0.0; 16]; 2];
+        for (byte, share) in bytes.iter().enumerate() {
+            nibbles[0][byte & 15] += share;
+            nibbles[1][byte >> 4] += share;
+        }
+        Frequencies { bytes, nibbles }
+    }
+
     pub fn share(&self, set: &ByteSet) -> f32 {
-        set.iter().map(|byte| self.0[usize::from(byte)]).sum::<f32>().min(1.0)
+        set.iter().map(|byte| self.bytes[usize::from(byte)]).sum::<f32>().min(1.0)
     }
 }

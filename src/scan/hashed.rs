@@ -6,8 +6,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::vector::{AHEAD, ones, prefetch};
-use super::{Hit, SetId, Strings};
+use super::vector::{AHEAD, prefetch};
+use super::{Hit, Hits, SetId, Strings};
 
 /// Shorter keys are met too often in any text.
 const MIN_KEY: usize = 3;
@@ -15,8 +15,10 @@ const MIN_KEY: usize = 3;
 const MAX_VARIANTS: usize = 256;
 /// A bucket with more strings is left for the automaton to check.
 const MAX_BUCKET: usize = 24;
-/// Grams hashed before a branch is taken on any of them.
-const BATCH: usize = 16;
+/// Grams hashed before a branch is taken on any of them: at first, and at most.
+const MIN_BATCH: usize = 16;
+const BATCH: usize = 256;
+const MAX_STRIDE: usize = 4;
 
 #[derive(Debug)]
 pub struct Hashed {
@@ -103,7 +105,8 @@ impl Hashed {
         }
         // A wider stride leaves shorter grams, and the more strings the more of those are met.
         let shortest_gram = if strings.len() <= 4000 { 5 } else { 7 };
-        let stride = [4, 2].into_iter().find(|stride| key_len + 1 >= shortest_gram + stride).unwrap_or(1);
+        let stride =
+            [MAX_STRIDE, 2].into_iter().find(|stride| key_len + 1 >= shortest_gram + stride).unwrap_or(1);
         let mut grams = BitTable::new(key_len + 1 - stride, entries.len() * stride, 0x9E37_79B9_7F4A_7C15);
         let mut keys = BitTable::new(key_len, entries.len(), 0xD6E8_FEB8_6659_FD93);
         for &(key, _) in &entries {
@@ -130,47 +133,62 @@ impl Hashed {
         2.2 / self.stride as f32
     }
 
-    /// The leftmost occurrence that starts in `starts`; of those, the first in the list. It may
-    /// stop sooner at a place that it leaves unchecked. Counts the places checked in `alarms`.
-    pub fn find(&self, text: &[u8], starts: Range<usize>, alarms: &mut usize) -> Option<Hit> {
+    /// Where several strings start at one place, the hit is for the first in the list.
+    pub fn scan(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
         match self.stride {
-            4 => self.scan::<4>(text, starts, alarms),
-            2 => self.scan::<2>(text, starts, alarms),
-            _ => self.scan::<1>(text, starts, alarms),
+            MAX_STRIDE => self.scan_by::<MAX_STRIDE>(text, starts, hits),
+            2 => self.scan_by::<2>(text, starts, hits),
+            _ => self.scan_by::<1>(text, starts, hits),
         }
     }
 
-    fn scan<const STRIDE: usize>(
-        &self,
-        text: &[u8],
-        starts: Range<usize>,
-        alarms: &mut usize,
-    ) -> Option<Hit> {
-        let mut at = starts.start;
-        // The gram at the last of each `STRIDE` starts answers for them all.
-        while let Some(window) = text.get(at..at + BATCH * STRIDE + 7).filter(|_| at < starts.end) {
-            prefetch(window.as_ptr().wrapping_add(AHEAD));
-            let mut passed = 0;
-            for index in (0..BATCH).rev() {
-                passed = passed * 2 + self.grams.get(self.word(&window[(index + 1) * STRIDE - 1..]));
+    /// Each table narrows a list of places with no branch on its answers, so that its loads overlap.
+    fn scan_by<const STRIDE: usize>(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
+        let (mut at, mut batch) = (starts.start, MIN_BATCH);
+        let (mut grams, mut keys) = ([0_u8; BATCH], [0_u16; BATCH * MAX_STRIDE]);
+        while hits.list.len() < hits.wanted {
+            let count = batch.min(starts.end.min(text.len().saturating_sub(7)).saturating_sub(at) / STRIDE);
+            if count == 0 {
+                return self.scan_plainly(text, at..starts.end, hits);
             }
-            for first in ones(passed).map(|index| index * STRIDE) {
-                *alarms += 1;
-                let key = |offset: usize| self.word(&window[first + offset..]);
-                let keyed = (0..STRIDE).fold(0, |keyed, offset| keyed | self.keys.get(key(offset)) << offset);
-                if let Some(hit) =
-                    ones(keyed).find_map(|offset| self.check(text, at + first + offset, key(offset)))
-                {
-                    return Some(hit).filter(|hit| hit.at < starts.end);
+            let window = &text[at..at + count * STRIDE + 7];
+            (0..count * STRIDE)
+                .step_by(64)
+                .for_each(|line| prefetch(window.as_ptr().wrapping_add(AHEAD + line)));
+            // The gram at the last of each `STRIDE` starts answers for them all.
+            let mut passed = 0;
+            for (index, bytes) in window[STRIDE - 1..].windows(8).step_by(STRIDE).enumerate() {
+                grams[passed % BATCH] = index as u8;
+                passed += self.grams.get(self.word(bytes)) as usize;
+            }
+            let mut keyed = 0;
+            for &index in &grams[..passed] {
+                let first = usize::from(index) * STRIDE;
+                let bytes = &window[first..][..STRIDE + 7];
+                for offset in 0..STRIDE {
+                    keys[keyed % keys.len()] = (first + offset) as u16;
+                    keyed += self.keys.get(self.word(&bytes[offset..])) as usize;
                 }
             }
-            at += BATCH * STRIDE;
+            hits.alarms += keyed * 2 + passed / 2;
+            let checked = |&offset: &u16| {
+                self.check(text, at + usize::from(offset), self.word(&window[offset.into()..]))
+            };
+            hits.list.extend(keys[..keyed].iter().filter_map(checked));
+            (at, batch) = (at + count * STRIDE, BATCH.min(batch * 4));
         }
-        (at..starts.end.min((text.len() + 1).saturating_sub(self.key_len))).find_map(|start| {
+        at
+    }
+
+    fn scan_plainly(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
+        for start in starts.start..starts.end.min((text.len() + 1).saturating_sub(self.key_len)) {
             let key = text[start..][..self.key_len].iter().rfold(0, |key, &byte| key << 8 | u64::from(byte))
                 | self.fold;
-            if self.keys.get(key) == 0 { None } else { self.check(text, start, key) }
-        })
+            hits.list.extend(
+                Some(key).filter(|&key| self.keys.get(key) != 0).and_then(|key| self.check(text, start, key)),
+            );
+        }
+        starts.end
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::vector::prefetch;
+use super::{Hit, Hits};
 use crate::automaton::{ByteTable, Row};
 
 /// Stretches of text stepped in one loop. Fewer leave the load latency exposed; more spill the
@@ -51,24 +52,30 @@ impl Interleaved {
         (self.scanned, self.row) = (0..0, Row::TRAP);
     }
 
-    /// The first byte in `range` that shows the end of a match which started in `range` or in
-    /// the range of an earlier call. It reads no further than `stop`. Until a reset, `stop` must
-    /// stay the same and `range` must move forward.
-    pub fn find(&mut self, text: &[u8], range: Range<usize>, stop: usize) -> Result<Option<usize>, Overflow> {
+    /// Adds a hit for each byte in `range` that shows the end of a match which started in `range`
+    /// or in the range of an earlier call. It reads no further than `stop`. Until a reset, `stop`
+    /// must stay the same and `range` must move forward.
+    pub fn scan(
+        &mut self,
+        text: &[u8],
+        range: Range<usize>,
+        stop: usize,
+        hits: &mut Hits,
+    ) -> Result<usize, Overflow> {
+        if self.row == Row::TRAP || range.start > self.scanned.end {
+            self.hits.clear();
+            self.row = self.table.start(text, range.start).ok_or(Overflow)?;
+            self.scanned = range.start..range.start;
+        }
         loop {
-            while self.hits.pop_if(|hit| *hit < range.start).is_some() {}
-            if let Some(&hit) = self.hits.last() {
-                return Ok(Some(hit).filter(|&hit| hit < range.end));
+            while let Some(hit) = self.hits.pop_if(|hit| *hit < range.end) {
+                hits.list.extend((hit >= range.start).then(|| Hit::sure(hit, 0)));
             }
-            if self.row == Row::TRAP || range.start > self.scanned.end {
-                self.row = self.table.start(text, range.start).ok_or(Overflow)?;
-                self.scanned = range.start..range.start;
-            }
-            if self.scanned.end >= range.end {
-                return Ok(None);
+            if self.scanned.end >= range.end || hits.list.len() >= hits.wanted {
+                return Ok(self.scanned.end.min(range.end));
             }
             self.advance(text, stop).ok_or(Overflow)?;
-            self.hits.sort_unstable_by(|a, b| b.cmp(a));
+            self.hits.sort_by(|a, b| b.cmp(a));
         }
     }
 

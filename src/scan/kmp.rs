@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::probes::Probes;
-use super::{Frequencies, Hit, Isa};
+use super::{Frequencies, Hit, Hits, Isa};
 use crate::byte_set::ByteSet;
 
 #[derive(Clone, Debug)]
@@ -42,18 +42,16 @@ impl Kmp {
         self.skip.cost()
     }
 
-    /// The first occurrence that starts in `starts`. Counts the skip's stops in `alarms`.
-    #[inline]
-    pub fn find(&self, text: &[u8], starts: Range<usize>, alarms: &mut usize) -> Option<Hit> {
+    pub fn scan(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
         let (needle, failure) = (&*self.needle, &*self.failure);
         // The text before `read` ends with the first `matched` bytes of the needle.
         let (mut read, mut matched) = (0, 0);
-        let found = self.skip.find(
+        let last = self.skip.find(
             text,
-            starts,
+            starts.clone(),
             #[inline(always)]
             |start| {
-                *alarms += 1;
+                hits.alarms += 1;
                 if start >= read {
                     (read, matched) = (start, 0);
                 }
@@ -65,9 +63,9 @@ impl Kmp {
                 }
                 let more = needle[matched..].iter().zip(&text[read..]).take_while(|(a, b)| a == b).count();
                 (read, matched) = (read + more, matched + more);
-                matched == needle.len()
+                matched == needle.len() && hits.add(Hit::sure(start, matched))
             },
-        )?;
-        Some(Hit::sure(found, needle.len()))
+        );
+        last.map_or(starts.end, |last| last + 1)
     }
 }

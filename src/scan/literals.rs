@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use aho_corasick::{AhoCorasick, AhoCorasickKind, Input, MatchKind, packed};
 
-use super::{Hit, Strings};
+use super::{Hit, Hits, Strings};
 
 /// The most literals for which the packed searcher has few enough false alarms.
 const MAX_PACKED: usize = 64;
@@ -52,9 +52,19 @@ impl Literals {
         }
     }
 
-    /// The leftmost occurrence that starts in `starts`; of those, the first in the list.
-    #[inline]
-    pub fn find(&self, text: &[u8], starts: Range<usize>) -> Option<Hit> {
+    /// Where several literals start at one place, the hit is for the first in the list.
+    pub fn scan(&self, text: &[u8], mut starts: Range<usize>, hits: &mut Hits) -> usize {
+        while let Some(hit) = self.find(text, starts.clone()) {
+            starts.start = hit.at + 1;
+            hits.alarms += 2;
+            if hits.add(hit) {
+                return starts.start;
+            }
+        }
+        starts.end
+    }
+
+    fn find(&self, text: &[u8], starts: Range<usize>) -> Option<Hit> {
         let span = starts.start..text.len().min(starts.end + self.longest);
         let found = match &self.searcher {
             Searcher::Packed(searcher) => searcher.find_in(text, span.into()),

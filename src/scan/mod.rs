@@ -9,6 +9,7 @@ mod chain;
 pub mod fenced;
 mod frequency;
 mod hashed;
+mod hits;
 mod interleaved;
 mod kmp;
 #[cfg(any(test, feature = "cli"))]
@@ -18,14 +19,16 @@ mod probes;
 mod sequence;
 mod shuffle;
 mod strings;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod vector;
 
-pub use buckets::Buckets;
+pub use buckets::{Buckets, Nibbles};
 pub use chain::{Chain, ChainScan, Link, More};
 pub use frequency::Frequencies;
 pub use hashed::Hashed;
+pub use hits::{Hit, Hits};
 pub use interleaved::{Interleaved, Overflow};
 pub use kmp::Kmp;
 pub use literals::Literals;
@@ -33,21 +36,3 @@ pub use sequence::Sequence;
 pub use shuffle::Shuffle;
 pub use strings::{SetId, Strings};
 pub use vector::Isa;
-
-/// A place that a scan stopped at.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Hit {
-    pub at: usize,
-    /// Where the thing sought ends, if the scan made sure that it is there.
-    pub end: Option<usize>,
-}
-
-impl Hit {
-    pub fn sure(at: usize, len: usize) -> Hit {
-        Hit { at, end: Some(at + len) }
-    }
-
-    pub fn possible(at: usize) -> Hit {
-        Hit { at, end: None }
-    }
-}

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::vector::{AHEAD, ByteTest, Kernel, Vector, ones, prefetch};
+use super::sweep::sweep;
+use super::vector::{ByteTest, Kernel, Vector};
 use super::{Frequencies, Isa};
 use crate::byte_set::ByteSet;
 
@@ -126,39 +127,21 @@ impl<A: FnMut(usize) -> bool> Find<'_, A> {
     /// The string must fit at `V::LEN` starts of the text at least.
     #[inline(always)]
     fn scan<V: Vector, const COUNT: usize, const BITS: bool>(self, zero: V) -> Option<usize> {
-        let Find { probes, text, starts, mut accept } = self;
+        let Find { probes, text, starts, accept } = self;
         let mut tests = [(text.as_ptr(), [zero; 2]); COUNT];
         for (slot, (offset, test)) in tests.iter_mut().zip(&probes.probes) {
             *slot = (text[*offset..].as_ptr(), test.registers::<V, BITS>(zero));
         }
-        let last_vector = text.len() + 1 - probes.len - V::LEN;
-        let mut at = starts.start;
-        while at + 2 * V::LEN <= starts.end {
-            prefetch(text.as_ptr().wrapping_add(at + AHEAD));
-            // SAFETY: the string fits at every start below `starts.end`.
-            let (low, high) =
-                unsafe { (passing::<V, BITS>(&tests, at), passing::<V, BITS>(&tests, at + V::LEN)) };
-            if low.or(high).mask() != 0 {
-                for bit in ones(low.mask() | high.mask() << V::LEN) {
-                    if accept(at + bit) {
-                        return Some(at + bit);
-                    }
-                }
-            }
-            at += 2 * V::LEN;
-        }
-        while at < starts.end {
-            let from = at.min(last_vector);
-            // SAFETY: the string fits at each of the `V::LEN` starts from `last_vector` on.
-            let mask = unsafe { passing::<V, BITS>(&tests, from) }.mask() >> (at - from);
-            for bit in ones(mask) {
-                if at + bit >= starts.end || accept(at + bit) {
-                    return Some(at + bit).filter(|&start| start < starts.end);
-                }
-            }
-            at += V::LEN;
-        }
-        None
+        let last = text.len() + 1 - probes.len - V::LEN;
+        sweep::<V>(
+            text,
+            starts,
+            last,
+            #[inline(always)]
+            // SAFETY: `at` is not past `last`, and the string fits at the `V::LEN` starts from there on.
+            |at| unsafe { passing::<V, BITS>(&tests, at) }.mask(),
+            accept,
+        )
     }
 }
 

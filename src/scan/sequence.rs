@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::probes::Probes;
-use super::{Frequencies, Hit, Isa};
+use super::{Frequencies, Hit, Hits, Isa};
 use crate::byte_set::ByteSet;
 
 #[derive(Clone, Debug)]
@@ -23,18 +23,17 @@ impl Sequence {
         self.skip.cost()
     }
 
-    /// The first occurrence that starts in `starts`. Counts the skip's stops in `alarms`.
-    #[inline]
-    pub fn find(&self, text: &[u8], starts: Range<usize>, alarms: &mut usize) -> Option<Hit> {
-        let found = self.skip.find(
+    pub fn scan(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
+        let last = self.skip.find(
             text,
-            starts,
+            starts.clone(),
             #[inline(always)]
             |start| {
-                *alarms += 1;
+                hits.alarms += 1;
                 self.sets.iter().zip(&text[start..]).all(|(set, &byte)| set.contains(byte))
+                    && hits.add(Hit::sure(start, self.sets.len()))
             },
-        )?;
-        Some(Hit::sure(found, self.sets.len()))
+        );
+        last.map_or(starts.end, |last| last + 1)
     }
 }

@@ -25,24 +25,42 @@ fn sets(rng: &mut Rng, len: Range<usize>, widest: usize) -> Vec<ByteSet> {
     (0..rng.usize(len)).map(|_| set(rng)).collect()
 }
 
-/// Checks `find` on ranges at every alignment of a text.
-fn check(rng: &mut Rng, strings: &[Vec<ByteSet>], find: impl Fn(&[u8], Range<usize>) -> Option<Hit>) {
-    let len = rng.usize(..300);
+/// Calls `scan` until it has covered `starts`, wanting a few hits each time.
+fn all_hits(
+    rng: &mut Rng,
+    mut starts: Range<usize>,
+    mut scan: impl FnMut(Range<usize>, &mut Hits) -> usize,
+) -> Vec<Hit> {
+    let mut hits = Hits::default();
+    while !starts.is_empty() {
+        hits.wanted = hits.list.len() + rng.usize(1..30);
+        starts.start = scan(starts.clone(), &mut hits);
+    }
+    hits.list
+}
+
+/// Checks `scan` on ranges at many alignments of a text.
+fn check(rng: &mut Rng, strings: &[Vec<ByteSet>], scan: impl Fn(&[u8], Range<usize>, &mut Hits) -> usize) {
+    let len = if rng.u32(..20) == 0 { 10_000 } else { rng.usize(..300) };
     let text = Fenced::new(&bytes(rng, len));
-    let is_at = |string: &&Vec<ByteSet>, at: usize| {
-        at + string.len() <= len && string.iter().zip(&text[at..]).all(|(set, &byte)| set.contains(byte))
+    let first_at = |at: usize| {
+        let is_here = |string: &&Vec<ByteSet>| {
+            at + string.len() <= len && string.iter().zip(&text[at..]).all(|(set, &byte)| set.contains(byte))
+        };
+        strings.iter().find(is_here).map(|string| Hit::sure(at, string.len()))
     };
-    for start in 0..=len {
+    let everywhere: Vec<Option<Hit>> = (0..len).map(first_at).collect();
+    for start in (0..=len).take(70) {
         let starts = start..if rng.bool() { len } else { rng.usize(start..=len) };
-        let expected = starts.clone().find_map(|at| {
-            strings.iter().find(|string| is_at(string, at)).map(|string| Hit::sure(at, string.len()))
-        });
-        match find(&text, starts) {
-            Some(Hit { at, end: None }) => {
-                assert!(at >= start && expected.is_none_or(|expected| at <= expected.at))
-            }
-            found => assert_eq!(found, expected, "{strings:?} in {} from {start}", text.escape_ascii()),
-        }
+        let found = all_hits(rng, starts.clone(), |starts, hits| scan(&text, starts, hits));
+        assert!(found.is_sorted_by(|a, b| a.at < b.at) && found.iter().all(|hit| starts.contains(&hit.at)));
+        let confirmed =
+            found.iter().filter_map(|hit| if hit.end().is_some() { Some(*hit) } else { everywhere[hit.at] });
+        assert!(
+            confirmed.eq(everywhere[starts].iter().flatten().copied()),
+            "{strings:?} in {}",
+            text.escape_ascii()
+        );
     }
 }
 
@@ -60,8 +78,8 @@ fn kmp_and_sequences_find_the_first_occurrence() {
         for isa in Isa::available() {
             let (kmp, finder) =
                 (Kmp::new(&needle, &frequencies, isa), Sequence::new(sequence.clone(), &frequencies, isa));
-            check(rng, std::slice::from_ref(&literal), |text, starts| kmp.find(text, starts, &mut 0));
-            check(rng, std::slice::from_ref(&sequence), |text, starts| finder.find(text, starts, &mut 0));
+            check(rng, std::slice::from_ref(&literal), |text, starts, hits| kmp.scan(text, starts, hits));
+            check(rng, std::slice::from_ref(&sequence), |text, starts, hits| finder.scan(text, starts, hits));
         }
     });
 }
@@ -71,27 +89,31 @@ fn kmp_is_linear_on_repetitive_text() {
     // Comparing afresh at each position would be 2^38 steps.
     let needle = [vec![b'z'; 1 << 18], b"e".to_vec()].concat();
     let text = [vec![b'z'; 1 << 20], b"e".to_vec()].concat();
-    let found = Kmp::new(&needle, Frequencies::typical(), Isa::best()).find(&text, 0..text.len(), &mut 0);
-    assert_eq!(found, Some(Hit::sure(3 << 18, needle.len())));
+    let mut hits = Hits::default();
+    Kmp::new(&needle, Frequencies::typical(), Isa::best()).scan(&text, 0..text.len(), &mut hits);
+    assert_eq!(hits.list, [Hit::sure(3 << 18, needle.len())]);
 }
 
 #[test]
 fn searchers_of_sets_find_the_leftmost_first_string() {
     for_seeds(200, |rng| {
         let (shortest, widest) = (rng.usize(1..10), rng.usize(1..3));
-        let list: Vec<_> = (0..rng.usize(2..80)).map(|_| sets(rng, shortest..shortest + 4, widest)).collect();
+        let count = if rng.bool() { rng.usize(2..6) } else { rng.usize(2..80) };
+        let list: Vec<_> = (0..count).map(|_| sets(rng, shortest..shortest + 4, widest)).collect();
         let mut strings = Strings::default();
         list.iter().for_each(|string| strings.push_sets(string).unwrap());
         let strings = Arc::new(strings);
-        for buckets in Isa::available().filter_map(|isa| Buckets::new(&strings, Frequencies::typical(), isa))
+        let ways = Isa::available().flat_map(|isa| Nibbles::ALL.map(|nibbles| (nibbles, isa)));
+        for buckets in
+            ways.filter_map(|(nibbles, isa)| Buckets::new(&strings, nibbles, Frequencies::typical(), isa))
         {
-            check(rng, &list, |text, starts| buckets.find(text, starts, &mut 0));
+            check(rng, &list, |text, starts, hits| buckets.scan(text, starts, hits));
         }
         if let Some(hashed) = Hashed::new(&strings) {
-            check(rng, &list, |text, starts| hashed.find(text, starts, &mut 0));
+            check(rng, &list, |text, starts, hits| hashed.scan(text, starts, hits));
         }
         for literals in [Literals::packed(&strings), Literals::automaton(&strings)].into_iter().flatten() {
-            check(rng, &list, |text, starts| literals.find(text, starts));
+            check(rng, &list, |text, starts, hits| literals.scan(text, starts, hits));
         }
     });
 }
@@ -138,10 +160,8 @@ fn chains_end_where_a_naive_scan_says() {
             .collect();
         for isa in Isa::available() {
             let mut scan = ChainScan::new(Arc::new(Chain::new(&links, isa).unwrap()));
-            let found = std::iter::successors(scan.find(&text, 0..len, len), |last| {
-                scan.find(&text, last.at + 1..len, len)
-            });
-            assert!(found.map(|hit| hit.at).eq(expected.iter().copied()), "{links:?} on {isa:?}");
+            let found = all_hits(rng, 0..len, |range, hits| scan.scan(&text, range, len, hits));
+            assert!(found.iter().map(|hit| hit.at).eq(expected.iter().copied()), "{links:?} on {isa:?}");
         }
     });
 }

@@ -96,8 +96,8 @@ pub(super) trait Vector: Copy {
     fn minus(self, other: Self) -> Self;
     /// 0xFF where the bytes are equal, else 0.
     fn equals(self, other: Self) -> Self;
-    /// Each byte's high four bits.
-    fn high_nibbles(self) -> Self;
+    /// Each byte's four bits from bit `shift` up, which is 0 or 4.
+    fn nibbles(self, shift: u8) -> Self;
     /// Each byte's top bit, the first byte's lowest.
     fn mask(self) -> u64;
 }
@@ -179,7 +179,7 @@ impl ByteTest {
             return bytes.and(first).equals(second);
         }
         let row = first.look_up(bytes).or(second.look_up(bytes.xor(bytes.splat(0x80))));
-        let bit = bytes.table(&BIT_OF_NIBBLE).look_up(bytes.high_nibbles());
+        let bit = bytes.table(&BIT_OF_NIBBLE).look_up(bytes.nibbles(4));
         row.and(bit).equals(bit)
     }
 }
@@ -253,7 +253,7 @@ mod x86 {
             fn xor(self, other: Self) -> Self = Self(_mm_xor_si128(self.0, other.0));
             fn minus(self, other: Self) -> Self = Self(_mm_sub_epi8(self.0, other.0));
             fn equals(self, other: Self) -> Self = Self(_mm_cmpeq_epi8(self.0, other.0));
-            fn high_nibbles(self) -> Self = Self(_mm_srli_epi16(self.0, 4)).and(self.splat(15));
+            fn nibbles(self, shift: u8) -> Self = Self(_mm_srl_epi32(self.0, _mm_cvtsi32_si128(shift.into()))).and(self.splat(15));
             fn mask(self) -> u64 = u64::from(_mm_movemask_epi8(self.0) as u16);
         }
     }
@@ -279,7 +279,7 @@ mod x86 {
             fn xor(self, other: Self) -> Self = Self(_mm256_xor_si256(self.0, other.0));
             fn minus(self, other: Self) -> Self = Self(_mm256_sub_epi8(self.0, other.0));
             fn equals(self, other: Self) -> Self = Self(_mm256_cmpeq_epi8(self.0, other.0));
-            fn high_nibbles(self) -> Self = Self(_mm256_srli_epi16(self.0, 4)).and(self.splat(15));
+            fn nibbles(self, shift: u8) -> Self = Self(_mm256_srlv_epi32(self.0, _mm256_set1_epi32(shift.into()))).and(self.splat(15));
             fn mask(self) -> u64 = u64::from(_mm256_movemask_epi8(self.0) as u32);
         }
     }

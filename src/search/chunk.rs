@@ -1,6 +1,8 @@
 //! The first phase of a chunk's search, which needs nothing from other chunks: which lines it
 //! owns, and which of them are selected.
 
+use std::ops::ControlFlow;
+
 use memchr::memchr;
 
 use super::binary;
@@ -12,6 +14,9 @@ use super::rules::Rules;
 use super::summary::Summary;
 use super::text::Text;
 use crate::Span;
+
+/// The longest block whose matches are all held at once. There can be one for each byte.
+const MAX_LOCATED: usize = 512 << 10;
 
 /// Cuts the text from a line's start onwards into chunks of equal size.
 #[derive(Clone, Copy)]
@@ -49,6 +54,10 @@ pub(super) struct Selection {
     pub block: Span,
     /// Numbered from 0 at the block's start. Left empty where only their number is needed.
     pub runs: Vec<Piece>,
+    /// The matches of the runs, if they were found first.
+    pub located: Vec<Span>,
+    /// Working memory: where in `located` each line's matches start.
+    firsts: Vec<u32>,
     pub summary: Summary,
 }
 
@@ -56,6 +65,7 @@ impl Selection {
     pub fn reset(&mut self, block: Span) {
         self.block = block;
         self.runs.clear();
+        self.located.clear();
         self.summary = Summary::default();
     }
 
@@ -78,8 +88,10 @@ impl Selection {
         let mut nul = find_nul(block.start, block.end);
         if nul.is_none() && !block.is_empty() {
             matched.clear();
-            scanner.matching_lines(&text.bytes[block.range()], matched).map_err(SearchError::Read)?;
-            self.select(rules, text, matched);
+            if !self.select_by_matches(rules, text, scanner, matched) {
+                scanner.matching_lines(&text.bytes[block.range()], matched).map_err(SearchError::Read)?;
+                self.select(rules, text, matched);
+            }
             // A NUL just ahead may share a window with these lines, and so withdraw them.
             if !rules.is_sum() && (self.summary.selected > 0 || rules.shows_context()) {
                 nul = find_nul(block.end, block.end.saturating_add(binary::WINDOW));
@@ -108,6 +120,55 @@ impl Selection {
             self.summary.selected = 1;
             self.runs.push(Piece::selected(line, 0, true));
         }
+    }
+
+    /// Bytes that it holds.
+    pub fn memory(&self) -> usize {
+        size_of_val(&self.runs[..]) + size_of_val(&self.located[..])
+    }
+
+    /// Where every match is wanted anyway, finds them first and the lines from them, which spares
+    /// searching each line twice. Returns whether it could.
+    fn select_by_matches(
+        &mut self,
+        rules: &Rules,
+        text: &Text<'_>,
+        scanner: &mut dyn Scanner,
+        matched: &mut Vec<Span>,
+    ) -> bool {
+        let block = &text.bytes[self.block.range()];
+        if !rules.needs.every_match || rules.invert || block.len() > MAX_LOCATED {
+            return false;
+        }
+        if rules.is_sum() {
+            return scanner.matches_of_lines(block, &mut |found| {
+                // A count of matches asks of the lines only whether there are any.
+                self.summary.selected = 1;
+                self.summary.matches += found.len() as u64;
+                ControlFlow::Continue(())
+            });
+        }
+        let mut line = Span::default();
+        let found = scanner.matches_of_lines(block, &mut |batch| {
+            for found in batch {
+                if found.start >= line.end {
+                    line.start = lines::start(block, line.end, found.start, rules.terminator);
+                    line.end = lines::end(block, found.end, rules.terminator);
+                    matched.push(line);
+                    self.firsts.push(self.located.len() as u32);
+                }
+                self.located.push(Span::new(found.start - line.start, found.end - line.start));
+            }
+            ControlFlow::Continue(())
+        });
+        if found {
+            self.select(rules, text, matched);
+            let mut last = self.located.len() as u32;
+            for (run, first) in self.runs.iter_mut().zip(self.firsts.drain(..)).rev() {
+                run.located = (first, std::mem::replace(&mut last, first));
+            }
+        }
+        found
     }
 
     /// Fills a newly reset selection from the matching lines, given as spans of the block.

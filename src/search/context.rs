@@ -33,6 +33,7 @@ pub(super) fn surround(
         role: Role::Context,
         is_single: count == 1,
         after_gap: false,
+        located: (0, 0),
     };
     let after = |start, limit, owed| match rules.passthru {
         true => (limit, 0),

@@ -43,6 +43,10 @@ impl<'a> Finder<'a> {
             Matches::InLine => self.scan(line.bytes, &mut |found| {
                 found.iter().filter(|found| found.start < length).try_for_each(|&found| each(found))
             }),
+            Matches::Located(found) => {
+                _ = found.iter().try_for_each(|&found| each(found));
+                Ok(())
+            }
             Matches::Known { start, found, .. } => {
                 let inside = found[found.partition_point(|found| found.start < start)..].iter();
                 _ = inside.take_while(|found| found.start - start < length).try_for_each(|found| {

@@ -24,6 +24,8 @@ pub struct Needs {
     pub line_numbers: bool,
     /// Whether it asks where the matches are, or how many.
     pub matches: bool,
+    /// Whether it asks about all the matches of a line, and not just the first.
+    pub every_match: bool,
     /// Whether it replaces matches, so that only the main pattern's concern it.
     pub replaces: bool,
     /// Whether one selected line settles the result.
@@ -64,11 +66,13 @@ pub struct Piece {
     pub is_single: bool,
     /// Whether context is shown and lines were left out just before this piece.
     pub after_gap: bool,
+    /// Where its matches are in the batch's list for single lines; an empty range if they are not.
+    pub(super) located: (u32, u32),
 }
 
 impl Piece {
     pub(super) fn selected(span: Span, line_number: u64, is_single: bool) -> Piece {
-        Piece { span, line_number, role: Role::Selected, is_single, after_gap: false }
+        Piece { span, line_number, role: Role::Selected, is_single, after_gap: false, located: (0, 0) }
     }
 }
 
@@ -86,6 +90,8 @@ pub struct Batch<'a> {
     pub(super) matched_role: Role,
     /// The matches in `text`, where a multiline search has already found them.
     pub(super) matches: Option<&'a [Span]>,
+    /// The matches of single lines, each as a span of its line, where the scan has found them.
+    pub(super) located: &'a [Span],
 }
 
 /// One line, or in a multiline search all the neighbouring lines that matches touch.
@@ -105,6 +111,8 @@ pub struct Line<'a> {
 pub(super) enum Matches<'a> {
     None,
     InLine,
+    /// As spans of the line.
+    Located(&'a [Span]),
     /// `found` holds at least those in `text` that begin in the line, which starts at `start`.
     Known {
         text: &'a [u8],
@@ -123,7 +131,7 @@ impl Line<'_> {
 impl<'a> Batch<'a> {
     #[inline]
     pub fn lines(&self, piece: &Piece) -> impl Iterator<Item = Line<'a>> {
-        let Piece { span, line_number: mut number, role, is_single, .. } = *piece;
+        let Piece { span, line_number: mut number, role, is_single, located: (first, last), .. } = *piece;
         let mut start = span.start;
         std::iter::from_fn(move || {
             if start == span.end {
@@ -134,6 +142,7 @@ impl<'a> Batch<'a> {
             let matches = match self.matches {
                 _ if role != self.matched_role => Matches::None,
                 Some(found) => Matches::Known { text: self.text, start, found },
+                None if first < last => Matches::Located(&self.located[first as usize..last as usize]),
                 None => Matches::InLine,
             };
             let line = Line {

@@ -64,6 +64,12 @@ pub trait Scanner: Send {
     /// `block` is whole lines; its last may lack a terminator.
     fn matching_lines(&mut self, block: &[u8], lines: &mut Vec<Span>) -> io::Result<()>;
 
+    /// Reports the matches of all the lines of `block` at once, if that tells which lines are
+    /// selected too, and no match is empty. Otherwise it does nothing and returns false.
+    fn matches_of_lines(&mut self, _block: &[u8], _sink: SpanSink<'_>) -> bool {
+        false
+    }
+
     /// Reports the successive leftmost-first matches that lie in `within`: a line without its
     /// terminator, or a whole input if the matcher is multiline. Assertions see the text around
     /// it. An empty match right after another match is left out.

@@ -19,6 +19,8 @@ pub struct NativeMatcher {
     terminator: u8,
     /// Whether `$` can give an empty match on both sides of the `\r` of a `\r\n`.
     doubles_at_crlf: bool,
+    /// Whether finding the matches is also a good way to find the selected lines.
+    spans_select_lines: bool,
     /// Counts the searches in chunks, after each of which a scanner may be given a new text
     /// without having searched it.
     chunked_searches: AtomicU64,
@@ -34,7 +36,10 @@ impl NativeMatcher {
         let doubles = |node: &Node| node.width().min == 0 && node.any(&mut |node| *node == line_end);
         let doubles_at_crlf = query.line_ending == LineEnding::LfOrCrlf
             && compiled.patterns.iter().any(|(program, _)| doubles(program.node()));
+        // With lookaround, lines are selected by a simpler pattern, which is much quicker.
+        let spans_select_lines = matches!(&compiled.patterns[..], [(only, _)] if only.node().width().min > 0 && !only.node().has_lookaround());
         Ok(NativeMatcher {
+            spans_select_lines,
             compiled,
             lines,
             terminator,
@@ -258,6 +263,13 @@ impl Scanner for NativeScanner<'_> {
         };
         self.lines.get_or_insert_with(|| query.caches()).select(block, lines);
         Ok(())
+    }
+
+    fn matches_of_lines(&mut self, block: &[u8], sink: SpanSink<'_>) -> bool {
+        if self.matcher.spans_select_lines {
+            self.find(0, block, Span::of(block), None, sink);
+        }
+        self.matcher.spans_select_lines
     }
 
     fn spans(&mut self, text: &[u8], within: Span, patterns: Patterns, sink: SpanSink<'_>) -> io::Result<()> {

@@ -177,7 +177,7 @@ impl Pipeline<'_, '_> {
                     1
                 };
                 state = self.lock();
-                state.held_bytes += size_of_val(&selection.runs[..]);
+                state.held_bytes += selection.memory();
                 state.set(index, Stage::Scanned(scanned.map(|()| selection)));
                 self.pass_carry(&mut state);
             } else if self.can_claim(&state) {
@@ -204,7 +204,7 @@ impl Pipeline<'_, '_> {
                     return state.set(index, Stage::Formatted(Err(error)));
                 }
             };
-            state.held_bytes -= size_of_val(&selection.runs[..]);
+            state.held_bytes -= selection.memory();
             if let Some(pause) = selection.pause() {
                 (state.result, state.end) = (Ok(pause), state.carried);
             }

@@ -77,7 +77,11 @@ impl Worker<'_> {
         out: &mut Out<'_>,
     ) -> Result<Tally, SearchError> {
         let Report { text, carry, selection, is_binary, matches } = report;
-        let mut tally = Tally { selected: selection.summary.selected, ..Tally::default() };
+        let mut tally = Tally {
+            selected: selection.summary.selected,
+            matches: selection.summary.matches,
+            ..Tally::default()
+        };
         if rules.needs.line_numbers {
             selection.runs.iter_mut().for_each(|run| run.line_number += carry.lines + 1);
         }
@@ -99,6 +103,7 @@ impl Worker<'_> {
             terminator: rules.terminator,
             matched_role: rules.matched_role(),
             matches,
+            located: &selection.located,
         };
         if rules.needs.lines && !batch.pieces.is_empty() {
             tally.matches = self.formatter.lines(&batch, &mut self.finder, out)?;
