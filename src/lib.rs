@@ -1,4 +1,13 @@
 //! A text search engine built on derivatives and minimal DFAs.
+//!
+//! [`Regex`] and [`bytes::Regex`] search contiguous text with the calls of the `regex` crate.
+//! [`editor`] searches ropes and streams, goes backward, and keeps results through edits.
+//!
+//! ```
+//! let regex = nerode::Regex::new(r"\d+(?= km)")?;
+//! assert_eq!(regex.find("3 h, 250 km").unwrap().as_str(), "250");
+//! # Ok::<(), nerode::Error>(())
+//! ```
 
 mod automaton;
 mod byte_set;

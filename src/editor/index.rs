@@ -24,7 +24,7 @@ const LEAF: usize = 8 << 10;
 /// matches. They are always those that `find_iter` would give for the whole text.
 ///
 /// It holds neither the text nor the matches, only a balanced tree with a summary of every few
-/// KiB, which comes to about 2% of the text. A refresh searches the edited leaves, and those after
+/// KiB, which comes to about 3% of the text. A refresh searches the edited leaves, and those after
 /// them until the search is in the state that it had there before. The rest is O(log n), however
 /// far away the matches are that an edit joins or parts.
 ///
@@ -111,7 +111,7 @@ impl Index {
         while stale.end < len {
             match self.tree.leaf_at(stale.end) {
                 (next, None) => stale.end = next.end,
-                (next, Some(_)) if stale.len() < self.leaf_len / 2 => stale.end = next.end,
+                (next, Some(_)) if stale.len() < self.leaf_len * 2 / 3 => stale.end = next.end,
                 _ => break,
             }
         }
@@ -119,7 +119,11 @@ impl Index {
         let entry = before.map_or_else(Arc::default, |carries| Arc::clone(&carries.exit));
 
         let Worker { compiled, cache, reader } = &mut self.worker;
-        let size = if stale.len() <= self.leaf_len * 3 / 2 { stale.len() } else { self.leaf_len };
+        let size = if stale.len() <= self.leaf_len * 3 / 2 {
+            stale.len()
+        } else {
+            self.leaf_len.min(stale.len() / 2)
+        };
         let mut window = reader.cut(text, stale.start, stale.end, size);
         let span = Span::new(stale.start, window.origin + window.part.end);
         window.last = span.end == len;

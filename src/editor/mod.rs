@@ -10,7 +10,7 @@
 //! | Matches in bytes that arrive bit by bit | [`Stream`] |
 //!
 //! All offsets are in bytes. The text is read through [`Text`] a window at a time, and need not
-//! be valid UTF-8. A window is at most 64 KiB, plus what the pattern's lookarounds can see from
+//! be valid UTF-8. A window is at most 128 KiB, plus what the pattern's lookarounds can see from
 //! inside it: for `(?=.*x)` the rest of a line, but for `(?s)(?=.*x)` all the rest of the text.
 //!
 //! [`Regex::next_match`]: crate::generic::Regex::next_match

@@ -12,7 +12,7 @@ use crate::utf8;
 /// Windows double from the first size, so that a near match costs little. The largest still fits
 /// the second cache.
 const FIRST_WINDOW: usize = 512;
-const MAX_WINDOW: usize = 64 << 10;
+const MAX_WINDOW: usize = 128 << 10;
 /// A search that can be cancelled halves its windows when one takes longer than this. Smaller
 /// windows also limit the harm when the text suddenly turns slow.
 const PACE: Duration = Duration::from_micros(200);

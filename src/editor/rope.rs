@@ -3,6 +3,9 @@
 use std::ops::Range;
 
 use super::Text;
+use crate::scan::{AHEAD, prefetch};
+
+const CACHE_LINE: usize = 64;
 
 macro_rules! ropes {
     ($($rope:ty),*) => {$(
@@ -19,6 +22,8 @@ macro_rules! ropes {
             fn copy_to(&self, range: Range<usize>, out: &mut Vec<u8>) {
                 let (chunks, mut start, ..) = self.chunks_at_byte(range.start);
                 for chunk in chunks.map(str::as_bytes) {
+                    // The chunks of a rope that was loaded from a file mostly lie in order.
+                    chunk.chunks(CACHE_LINE).for_each(|line| prefetch(line.as_ptr().wrapping_add(AHEAD)));
                     out.extend_from_slice(&chunk[range.start.saturating_sub(start)..chunk.len().min(range.end - start)]);
                     start += chunk.len();
                     if start >= range.end {

@@ -12,7 +12,7 @@
 use crate::automaton::Suspended;
 use crate::span::Span;
 
-/// The searches under way at a position. The last has yet to see a match; all others have.
+/// The searches under way at a position. Only the last, the seeker, still looks for starts.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Carry(pub(super) Vec<Suspended>);
 

@@ -99,7 +99,10 @@ impl Sweep<'_> {
             if suspended.is_empty() {
                 break;
             }
-            let start = if index == entry.seeker() { Start::Seeking } else { Start::Anchored };
+            // If what is under way must end in this window, it runs alone and the filters seek the
+            // rest. A DFA that went on seeking might never be idle enough to hand over to them.
+            let ends_here = self.program.extent().max.is_some_and(|max| max < part.len());
+            let start = if index == entry.seeker() && !ends_here { Start::Seeking } else { Start::Anchored };
             let state = self.sweeper.seeker.dfa.resume(suspended, start, kind_before(part.start));
             if !self.search(Run::new(state, part.start, EARLIER), start, part.start) {
                 return;

@@ -37,30 +37,36 @@ impl Walk {
 
     /// Reads the part of `window`, which must have the walk's position at one end.
     pub fn read(&mut self, program: &Program, cache: &mut Cache, window: Window<'_>) {
-        let Window { text, part, .. } = window;
         cache.forget_text();
         let mut dfa = self.home(cache).take().unwrap_or_else(|| {
             let direction = if self.route == Route::End { Direction::Forward } else { Direction::Backward };
             let goal = if self.route == Route::Start { Goal::All } else { Goal::First };
             Box::new(LazyDfa::new(program.expression(direction), goal, program.config.state_budget))
         });
-        if self.route == Route::Previous {
-            // The filters only run forward, but they can show that there is nothing to walk to.
-            if self.idle_at != self.at {
-                self.run(program, cache, &mut dfa, window, true);
-            }
-            let at = self.at - window.origin;
-            if !self.done && self.idle_at == self.at {
-                let last_end = program.extent().ahead(&text[..at], part.start);
-                if last_end < at && !program.is_match(cache, text, Span::new(part.start, at)) {
-                    *self = Walk::new(self.route, window.origin + last_end, self.limit);
-                }
-            }
+        if self.route == Route::Previous && self.idle_at != self.at {
+            self.run(program, cache, &mut dfa, window, true);
         }
-        if !self.done {
+        let skipped = self.route == Route::Previous && self.skip(program, cache, window);
+        if !self.done && (window.last || !skipped) {
             self.run(program, cache, &mut dfa, window, false);
         }
         *self.home(cache) = Some(dfa);
+    }
+
+    /// The filters only run forward, but they can show that there is nothing to walk to. Says
+    /// whether they took an idle walk past at least half of the part.
+    fn skip(&mut self, program: &Program, cache: &mut Cache, window: Window<'_>) -> bool {
+        let (Window { text, origin, part, .. }, at) = (window, self.at - window.origin);
+        if self.done || self.idle_at != self.at {
+            return false;
+        }
+        let last_end = program.extent().ahead(&text[..at], part.start);
+        let clear =
+            2 * (at - last_end) > part.len() && !program.is_match(cache, text, Span::new(part.start, at));
+        if clear {
+            *self = Walk::new(self.route, origin + last_end, self.limit);
+        }
+        clear
     }
 
     fn home<'c>(&self, cache: &'c mut Cache) -> &'c mut Option<Box<LazyDfa>> {

@@ -12,7 +12,7 @@ mod hashed;
 mod hits;
 mod interleaved;
 mod kmp;
-#[cfg(any(test, feature = "cli"))]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command uses all of it"))]
 pub mod line_ends;
 mod literals;
 mod probes;
@@ -36,3 +36,5 @@ pub use sequence::Sequence;
 pub use shuffle::Shuffle;
 pub use strings::{SetId, Strings};
 pub use vector::Isa;
+#[cfg(feature = "ropey")]
+pub use vector::{AHEAD, prefetch};

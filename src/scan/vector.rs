@@ -89,10 +89,6 @@ pub(super) trait Vector: Copy {
     fn or(self, other: Self) -> Self;
     fn xor(self, other: Self) -> Self;
     /// Byte by byte, wrapping.
-    #[cfg_attr(
-        not(any(test, feature = "cli")),
-        expect(dead_code, reason = "only the command searches by lines")
-    )]
     fn minus(self, other: Self) -> Self;
     /// 0xFF where the bytes are equal, else 0.
     fn equals(self, other: Self) -> Self;
@@ -104,7 +100,7 @@ pub(super) trait Vector: Copy {
 
 /// Asks for the cache line at `address`, which need not be readable, to be on its way.
 #[inline(always)]
-pub(super) fn prefetch(address: *const u8) {
+pub fn prefetch(address: *const u8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: SSE is part of x86-64, and a prefetch never faults.
     unsafe {
@@ -115,7 +111,7 @@ pub(super) fn prefetch(address: *const u8) {
 }
 
 /// How far ahead of a loop to ask for text. The processor's own guesses stop at each page's end.
-pub(super) const AHEAD: usize = 4096;
+pub const AHEAD: usize = 4096;
 
 /// The positions of a mask's set bits, ascending.
 #[inline(always)]
