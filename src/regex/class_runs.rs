@@ -31,7 +31,7 @@ struct Step {
 pub(super) fn filters(node: &Node, isa: Isa) -> Vec<Filter> {
     let (mut outliner, mut all) = (Outliner::default(), Vec::new());
     for outline in outliner.outlines(node) {
-        let own = chains(&outline.pieces, outline.lead, outline.whole, isa).into_iter();
+        let own = chains(&outline.pieces, outline.lead, outline.whole == Some([None; 2]), isa).into_iter();
         all.extend(own.filter(|chain| chain.place.has_context() == outline.has_context));
         for (branches, lead) in outline.choices().filter(|(branches, _)| branches.len() <= MAX_CHAINS) {
             let rarest = |branch| {

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::extent::Extent;
-use super::outline::Piece;
+use super::outline::{Edges, Piece};
 use crate::byte_set::ByteSet;
 use crate::scan::{Chain, Frequencies, Hashed, Literals, Strings};
 
@@ -39,14 +39,14 @@ pub(super) enum Part {
 /// Strings, with the searchers for them that all threads share.
 pub(super) struct StringSet {
     pub strings: Arc<Strings>,
-    /// Whether the strings are matches themselves, in order of preference.
-    pub exact: bool,
+    /// If the strings are matches themselves, in order of preference: what must hold around them.
+    pub exact: Option<Edges>,
     pub literals: OnceLock<Option<Arc<Literals>>>,
     pub hashed: OnceLock<Option<Arc<Hashed>>>,
 }
 
 impl Part {
-    pub fn strings(strings: Strings, exact: bool) -> Part {
+    pub fn strings(strings: Strings, exact: Option<Edges>) -> Part {
         Part::Strings(StringSet {
             strings: Arc::new(strings),
             exact,

@@ -3,11 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::Program;
 use super::filter::{Filter, Part, Place, StringSet};
+use super::outline::Edges;
+use crate::derive::Alphabet;
 use crate::scan::{
     Buckets, ChainScan, Frequencies, Hashed, Hit, Hits, Interleaved, Isa, Kmp, Literals, Nibbles, Overflow,
     Sequence, Strings,
 };
+use crate::syntax::Look;
 
 /// The most strings for which an automaton is built, when hashing cannot serve.
 const MAX_AUTOMATON: usize = 100_000;
@@ -89,12 +93,47 @@ impl Loop {
     }
 }
 
+/// The assertions around strings that are otherwise matches, as with `-w`.
+#[derive(Clone)]
+struct Surroundings {
+    edges: Edges,
+    alphabet: Arc<Alphabet>,
+    /// Whether no other string could match where one has failed.
+    alone: bool,
+}
+
+impl Surroundings {
+    /// Whether a match can start at the hit. If that is in doubt, the hit is no longer sure.
+    #[inline]
+    fn allow(&self, text: &[u8], hit: &mut Hit) -> bool {
+        let alphabet = &*self.alphabet;
+        let holds = |look: Option<Look>, at: usize| {
+            look.is_none_or(|look| {
+                look.holds(
+                    alphabet.kind(alphabet.before(text, at).0),
+                    alphabet.kind(alphabet.after(text, at).0),
+                )
+            })
+        };
+        if !holds(self.edges[0], hit.at) {
+            return false;
+        }
+        if hit.end().is_none_or(|end| holds(self.edges[1], end)) {
+            return true;
+        }
+        *hit = Hit::possible(hit.at);
+        !self.alone
+    }
+}
+
 pub(super) struct Finder {
     main: Loop,
     /// Loops whose hits always need confirming.
     others: Vec<Loop>,
     /// Whether what the main loop is sure of answers the search.
     exact: bool,
+    /// What must also hold around such a hit.
+    surroundings: Option<Surroundings>,
     pub place: Place,
     /// A hit can come this many bytes after the match's end.
     lag: usize,
@@ -106,32 +145,55 @@ pub(super) struct Finder {
 
 impl Finder {
     fn new(main: Loop, others: Vec<Loop>, exact: bool, place: Place) -> Finder {
-        Finder { main, others, exact, place, lag: 0, hits: Hits::default(), passed: 0, scanned: 0 }
+        Finder {
+            main,
+            others,
+            exact,
+            surroundings: None,
+            place,
+            lag: 0,
+            hits: Hits::default(),
+            passed: 0,
+            scanned: 0,
+        }
     }
 
     /// The ways to run `filter`; only the quickest to build, unless `all`. With `spans`, a hit
     /// is exact only if it is the preferred match.
     pub fn for_filter(
+        program: &Program,
         filter: &Filter,
         frequencies: &Frequencies,
-        isa: Isa,
         spans: bool,
         all: bool,
     ) -> Vec<Finder> {
+        let isa = program.config.isa;
         let loops = |part: &Part, all| match part {
             Part::Strings(set) => Loop::for_strings(set, frequencies, isa, all),
             Part::Chain(chain, _) => vec![Loop::Chain(Box::new(ChainScan::new(Arc::clone(chain))))],
         };
         let Some((main, others)) = filter.parts.split_first() else { return Vec::new() };
-        let exact = match main {
-            Part::Strings(set) => set.exact && (!spans || others.is_empty()),
-            Part::Chain(_, exact) => *exact && !spans,
+        let (mut exact, mut surroundings) = (matches!(main, Part::Chain(_, true)) && !spans, None);
+        // A byte's kind may not decide an assertion; then it is among the conditions.
+        if let Part::Strings(StringSet { exact: Some(edges), strings, .. }) = main
+            && program.conditions.is_empty()
+            && (!spans || others.is_empty())
+        {
+            let around = || Surroundings {
+                edges: *edges,
+                alphabet: Arc::clone(&program.alphabet),
+                alone: strings.len() == 1,
+            };
+            (exact, surroundings) = (true, (*edges != [None; 2]).then(around));
+        }
+        let finder = |main| {
+            let others = others.iter().map(|part| loops(part, false).pop()).collect::<Option<_>>()?;
+            Some(Finder {
+                surroundings: surroundings.clone(),
+                ..Finder::new(main, others, exact, filter.place)
+            })
         };
-        let others = || others.iter().map(|part| loops(part, false).pop()).collect::<Option<_>>();
-        loops(main, all)
-            .into_iter()
-            .filter_map(|main| Some(Finder::new(main, others()?, exact, filter.place)))
-            .collect()
+        loops(main, all).into_iter().filter_map(finder).collect()
     }
 
     pub fn interleaved(lanes: Interleaved, place: Place, exact: bool) -> Finder {
@@ -200,6 +262,11 @@ impl Finder {
             hits.list.clear();
             self.passed = 0;
             self.scanned = self.main.scan(text, from..range.end, stop, hits)?;
+            let found_any = !hits.list.is_empty();
+            if let Some(surroundings) = &self.surroundings {
+                hits.alarms += hits.list.len();
+                hits.list.retain_mut(|hit| surroundings.allow(text, hit));
+            }
             let (own, wanted) = (hits.list.len(), std::mem::replace(&mut hits.wanted, usize::MAX));
             for other in &mut self.others {
                 other.scan(text, from..self.scanned, stop, hits)?;
@@ -209,7 +276,7 @@ impl Finder {
                 hits.list[own..].iter_mut().for_each(|hit| *hit = Hit::possible(hit.at));
                 hits.list.sort_by_key(|hit| hit.at);
             }
-            if hits.list.is_empty() {
+            if hits.list.is_empty() && !found_any {
                 return Ok(None);
             }
         }

@@ -112,13 +112,16 @@ impl Piece<'_> {
     }
 }
 
+/// The assertions at a pattern's start and end.
+pub(super) type Edges = [Option<Look>; 2];
+
 /// One way to see a pattern, or a part that all its matches have.
 pub(super) struct Outline<'n> {
     pub pieces: Vec<Piece<'n>>,
     /// What a match can span before the first piece.
     pub lead: Extent,
-    /// Whether the pieces are all of the pattern, and no more.
-    pub whole: bool,
+    /// If the pieces are all of the pattern but for an assertion at either end, those assertions.
+    pub whole: Option<Edges>,
     /// Whether it is another outline over again, but for the context at its ends.
     pub has_context: bool,
 }
@@ -152,14 +155,19 @@ pub(super) struct Outliner {
 impl Outliner {
     /// The pattern, without and with its context, and each side of the intersections in it.
     pub fn outlines<'n>(&mut self, node: &'n Node) -> Vec<Outline<'n>> {
-        let pieces = self.outline(node);
+        let mut pieces = self.outline(node);
         let in_context = with_context(&pieces).map(|pieces| Outline {
             pieces,
             lead: Extent::NONE,
-            whole: false,
+            whole: None,
             has_context: true,
         });
-        let mut outlines = vec![Outline { pieces, lead: Extent::NONE, whole: true, has_context: false }];
+        let look =
+            |piece: Option<&Piece<'_>>| if let Some(Piece::Assertion(look)) = piece { *look } else { None };
+        let last = look(pieces.last()).inspect(|_| _ = pieces.pop());
+        let first = look(pieces.first()).inspect(|_| _ = pieces.remove(0));
+        let mut outlines =
+            vec![Outline { pieces, lead: Extent::NONE, whole: Some([first, last]), has_context: false }];
         for index in 0.. {
             let Some(outline) = outlines.get(index) else { break };
             let intersections = outline.nodes().filter(|(node, _)| matches!(node, Node::And(_)));
@@ -169,7 +177,7 @@ impl Outliner {
             outlines.extend(sides.into_iter().map(|(side, lead)| Outline {
                 pieces: self.outline(side),
                 lead,
-                whole: false,
+                whole: None,
                 has_context: false,
             }));
         }

@@ -2,7 +2,7 @@
 
 use super::extent::Extent;
 use super::filter::{Filter, MAX_TRIED, Part, Place, share};
-use super::outline::{Outliner, Piece};
+use super::outline::{Edges, Outliner, Piece};
 use crate::byte_set::ByteSet;
 use crate::scan::{SetId, Strings};
 use crate::syntax::{Fold, Node};
@@ -15,7 +15,9 @@ struct Required {
     strings: Strings,
     strays: Vec<char>,
     place: Place,
+    /// Whether the strings are matches, where `edges` hold around them.
     exact: bool,
+    edges: Edges,
     share: f32,
 }
 
@@ -32,18 +34,20 @@ struct Factor {
 pub(super) fn filters(node: &Node) -> Vec<Filter> {
     let (mut outliner, mut all) = (Outliner::default(), Vec::new());
     for outline in outliner.outlines(node) {
+        let known = all.len();
         let factors = factors(&outline.pieces, outline.lead).into_iter();
         let new = factors.filter(|factor| factor.place.has_context() == outline.has_context);
-        all.extend(
-            new.filter_map(|factor| Required::one(Factor { exact: factor.exact && outline.whole, ..factor })),
-        );
+        all.extend(new.filter_map(|factor| {
+            Required::one(Factor { exact: factor.exact && outline.whole.is_some(), ..factor })
+        }));
         for (branches, lead) in outline.choices() {
-            let mut required = Required::none(outline.whole && outline.pieces.len() == 1);
+            let mut required = Required::none(outline.whole.is_some() && outline.pieces.len() == 1);
             if branches.iter().all(|branch| add_branch(&mut outliner, branch, lead, &mut required).is_some())
             {
                 all.push(required);
             }
         }
+        all[known..].iter_mut().for_each(|required| required.edges = outline.whole.unwrap_or_default());
     }
     all.sort_by(|a, b| b.exact.cmp(&a.exact).then(a.share.total_cmp(&b.share)));
     all.into_iter().filter_map(Required::into_filter).take(MAX_TRIED).collect()
@@ -82,7 +86,14 @@ fn add_branch(
 
 impl Required {
     fn none(exact: bool) -> Required {
-        Required { strings: Strings::default(), strays: Vec::new(), place: Place::START, exact, share: 0.0 }
+        Required {
+            strings: Strings::default(),
+            strays: Vec::new(),
+            place: Place::START,
+            exact,
+            edges: [None; 2],
+            share: 0.0,
+        }
     }
 
     fn one(mut factor: Factor) -> Option<Required> {
@@ -106,7 +117,7 @@ impl Required {
     }
 
     fn into_filter(self) -> Option<Filter> {
-        let mut parts = vec![Part::strings(self.strings, self.exact)];
+        let mut parts = vec![Part::strings(self.strings, self.exact.then_some(self.edges))];
         if !self.strays.is_empty() {
             let mut sets = [ByteSet::EMPTY; 2];
             for stray in self.strays {
@@ -116,7 +127,7 @@ impl Required {
             }
             let mut strings = Strings::default();
             strings.push_sets(&sets)?;
-            parts.push(Part::strings(strings, false));
+            parts.push(Part::strings(strings, None));
         }
         Some(Filter { parts, place: self.place, share: self.share })
     }

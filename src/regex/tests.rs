@@ -48,15 +48,8 @@ fn spans_with(program: &Program, text: &[u8], finder: Option<Finder>) -> Vec<Spa
 }
 
 fn every_finder(program: &Program, purpose: Purpose) -> Vec<Finder> {
-    let for_filter = |filter| {
-        Finder::for_filter(
-            filter,
-            Frequencies::typical(),
-            program.config.isa,
-            purpose == Purpose::Spans,
-            true,
-        )
-    };
+    let for_filter =
+        |filter| Finder::for_filter(program, filter, Frequencies::typical(), purpose == Purpose::Spans, true);
     let lanes = [false, true].into_iter().filter(|_| program.conditions.is_empty());
     program
         .filters()

@@ -75,7 +75,7 @@ impl Tuner {
         if filter.parts.iter().any(too_large) {
             return Vec::new();
         }
-        Finder::for_filter(filter, frequencies, program.config.isa, self.purpose == Purpose::Spans, all)
+        Finder::for_filter(program, filter, frequencies, self.purpose == Purpose::Spans, all)
     }
 
     /// The best filter of strings for typical text, if it promises to beat the DFA. About `bytes`

@@ -7,12 +7,11 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::vector::{ByteTest, Kernel, Vector, ones, prefetch};
+use super::classifier::{BLOCK, Classifier};
+use super::vector::{Kernel, Vector, ones, prefetch};
 use super::{Hit, Hits, Isa};
 use crate::byte_set::ByteSet;
 
-/// The bytes that one word of a mask is for.
-const BLOCK: usize = 64;
 /// Words of each mask computed at once. All the masks must stay in the first cache.
 const WORDS: usize = 64;
 const TILE: usize = WORDS * BLOCK;
@@ -57,7 +56,9 @@ enum Op {
 #[derive(Debug)]
 pub struct Chain {
     links: Vec<Link>,
-    classes: Vec<ByteTest>,
+    /// Each class, for ASCII text and for any.
+    classes: Vec<[Classifier; 2]>,
+    non_ascii: Classifier,
     /// The bytes of all the classes.
     bytes: ByteSet,
     ops: Vec<Op>,
@@ -77,15 +78,20 @@ impl Chain {
             links: links.to_vec(),
             bytes: links.iter().fold(ByteSet::EMPTY, |all, link| all.union(link.set)),
             classes: Vec::new(),
+            non_ascii: Classifier::new(ByteSet::NON_ASCII),
             ops: Vec::new(),
             last: 0,
             isa,
         };
         let mut ends = None;
         for (index, link) in links.iter().enumerate() {
-            let known = chain.classes.iter().position(|test| test.set == link.set);
+            let known = chain.classes.iter().position(|[_, whole]| whole.set == link.set);
             let class = chain.op(Op::Class(known.unwrap_or(chain.classes.len())));
-            chain.classes.extend(known.is_none().then(|| ByteTest::new(link.set)));
+            chain.classes.extend(
+                known
+                    .is_none()
+                    .then(|| [link.set.without(ByteSet::NON_ASCII), link.set].map(Classifier::new)),
+            );
             let mut left = link.count;
             while left > 0 {
                 let len = left.min(BLOCK - 1);
@@ -158,7 +164,7 @@ impl ChainScan {
     pub fn cost(&self) -> f32 {
         let cost = |op: &Op| match op {
             Op::Class(_) if self.chain.isa == Isa::PORTABLE => 2.0,
-            Op::Class(_) => 0.08,
+            Op::Class(class) => self.chain.classes[*class][0].cost(),
             Op::Extend { more: More::Any, .. } => 0.04,
             _ => 0.01,
         };
@@ -212,7 +218,7 @@ struct Tile<'a> {
 impl Tile<'_> {
     /// `classify` fills a mask for a class from blocks of text.
     #[inline(always)]
-    fn compute(self, classify: impl Fn(&ByteTest, &[[u8; BLOCK]], &mut [u64])) {
+    fn compute(self, classify: impl Fn(&Classifier, &[[u8; BLOCK]], &mut [u64])) {
         let ChainScan { chain, masks, tile, wide, wide_bytes, doubtful } = self.scan;
         let words = tile.len().div_ceil(BLOCK);
         let (blocks, rest) = self.text[..self.text.len().min(words * BLOCK)].as_chunks::<BLOCK>();
@@ -228,19 +234,23 @@ impl Tile<'_> {
         if *wide || was_wide {
             wide_bytes[0] = if was_wide { wide_bytes[WORDS] } else { 0 };
             let (whole, last) = wide_bytes[1..=words].split_at_mut(blocks.len());
-            classify(&ByteTest::NON_ASCII, blocks, whole);
-            classify(&ByteTest::NON_ASCII, std::slice::from_ref(&padded), last);
+            classify(&chain.non_ascii, blocks, whole);
+            classify(&chain.non_ascii, std::slice::from_ref(&padded), last);
         }
 
+        // The next tile is asked for a little with each mask, to arrive while they are computed.
+        let (mut ahead, share) =
+            ((TILE..TILE + words * BLOCK).step_by(BLOCK), words.div_ceil(chain.ops.len()));
         for (index, op) in chain.ops.iter().enumerate() {
+            ahead.by_ref().take(share).for_each(|offset| prefetch(bytes.as_ptr().wrapping_add(offset)));
             let (earlier, later) = masks.split_at_mut(index);
             let [before, out @ ..] = &mut later[0];
             let out = &mut out[..words];
             match *op {
                 Op::Class(class) => {
                     let (whole, last) = out.split_at_mut(blocks.len());
-                    classify(&chain.classes[class], blocks, whole);
-                    classify(&chain.classes[class], std::slice::from_ref(&padded), last);
+                    classify(&chain.classes[class][usize::from(*wide)], blocks, whole);
+                    classify(&chain.classes[class][usize::from(*wide)], std::slice::from_ref(&padded), last);
                 }
                 Op::Then { first, second, len } => {
                     for (word, out) in out.iter_mut().enumerate() {
@@ -309,36 +319,14 @@ impl Kernel for Tile<'_> {
     type Output = ();
 
     fn portable(self) {
-        self.compute(|class, blocks, out| {
-            for (out, block) in out.iter_mut().zip(blocks) {
-                *out = block.iter().rfold(0, |mask, &byte| mask << 1 | u64::from(class.set.contains(byte)));
-            }
-        });
+        self.compute(|class, blocks, out| class.portable_masks(blocks, out));
     }
 
     #[inline(always)]
     fn vector<V: Vector>(self, zero: V) {
         self.compute(
             #[inline(always)]
-            |class, blocks, out| match class.bits {
-                Some(_) => classify::<V, true>(zero, class, blocks, out),
-                None => classify::<V, false>(zero, class, blocks, out),
-            },
+            |class, blocks, out| class.masks(zero, blocks, out),
         );
-    }
-}
-
-#[inline(always)]
-fn classify<V: Vector, const BITS: bool>(zero: V, class: &ByteTest, blocks: &[[u8; BLOCK]], out: &mut [u64]) {
-    let registers = class.registers::<V, BITS>(zero);
-    for (out, block) in out.iter_mut().zip(blocks) {
-        prefetch(block.as_ptr().wrapping_add(TILE));
-        let mut mask = 0;
-        for part in 0..BLOCK / V::LEN {
-            // SAFETY: this vector lies within the block.
-            let bytes = unsafe { zero.load(block.as_ptr().add(part * V::LEN)) };
-            mask |= ByteTest::members::<V, BITS>(registers, bytes).mask() << (part * V::LEN);
-        }
-        *out = mask;
     }
 }

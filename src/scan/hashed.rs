@@ -14,7 +14,7 @@ const MIN_KEY: usize = 3;
 /// Spellings of one key. Four caseless letters of two bytes can have this many.
 const MAX_VARIANTS: usize = 256;
 /// A bucket with more strings is left for the automaton to check.
-const MAX_BUCKET: usize = 24;
+const MAX_BUCKET: usize = 64;
 /// Grams hashed before a branch is taken on any of them: at first, and at most.
 const MIN_BATCH: usize = 16;
 const BATCH: usize = 256;
@@ -32,7 +32,38 @@ pub struct Hashed {
     /// Where each bucket starts in `members`.
     buckets: Vec<u32>,
     bucket_bits: u32,
-    members: Vec<u32>,
+    members: Vec<Member>,
+}
+
+/// A string in a bucket. Most are settled by one comparison, with no look at the list.
+#[derive(Clone, Copy, Debug, Default)]
+struct Member {
+    /// Its first `known` bytes, folded.
+    start: [u8; 16],
+    known: u8,
+    /// Whether those are all of it, and say all there is to say.
+    complete: bool,
+    index: u32,
+}
+
+impl Member {
+    fn new(strings: &Strings, index: usize, key: u64, key_len: usize, fold: u8) -> Member {
+        let (string, mut start) = (strings.get(index), u128::from(key).to_le_bytes());
+        let folded = |id: &SetId| {
+            let set = strings.set(*id);
+            set.iter()
+                .next()
+                .filter(|byte| set.len() == 1 + usize::from(fold != 0) && set.contains(byte ^ fold))
+                .map(|byte| byte | fold)
+        };
+        let plain = string.iter().map_while(folded).zip(&mut start).map(|(byte, slot)| *slot = byte).count();
+        Member {
+            start,
+            known: plain.max(key_len) as u8,
+            complete: plain == string.len(),
+            index: index as u32,
+        }
+    }
 }
 
 /// A set of words that may hold a few more than were put in.
@@ -119,10 +150,11 @@ impl Hashed {
         let mut buckets = vec![0_u32; (1 << bucket_bits) + 1];
         entries.iter().for_each(|&(key, _)| buckets[bucket_of(key)] += 1);
         (1..buckets.len()).for_each(|bucket| buckets[bucket] += buckets[bucket - 1]);
-        let mut members = vec![0; entries.len()];
+        let mut members = vec![Member::default(); entries.len()];
         for &(key, index) in entries.iter().rev() {
             buckets[bucket_of(key)] -= 1;
-            members[buckets[bucket_of(key)] as usize] = index;
+            members[buckets[bucket_of(key)] as usize] =
+                Member::new(strings, index as usize, key, key_len, fold);
         }
         let (strings, fold) = (Arc::clone(strings), u64::from_le_bytes([fold; 8]));
         Some(Hashed { strings, fold, key_len, stride, grams, keys, buckets, bucket_bits, members })
@@ -202,7 +234,20 @@ impl Hashed {
         if members.len() > MAX_BUCKET {
             return Some(Hit::possible(start));
         }
-        let len = members.iter().find_map(|&index| self.strings.starts(index as usize, &text[start..]))?;
+        let text = &text[start..];
+        let ahead = text
+            .first_chunk()
+            .map(|bytes| u128::from_le_bytes(*bytes) | u128::from(self.fold) | u128::from(self.fold) << 64);
+        let len = members.iter().find_map(|member| match ahead {
+            Some(ahead)
+                if (ahead ^ u128::from_le_bytes(member.start)).trailing_zeros()
+                    < 8 * u32::from(member.known) =>
+            {
+                None
+            }
+            Some(_) if member.complete => Some(member.known.into()),
+            _ => self.strings.starts(member.index as usize, text),
+        })?;
         Some(Hit::sure(start, len))
     }
 }

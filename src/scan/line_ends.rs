@@ -4,12 +4,14 @@
 //! inline, with the vectors that every x86-64 processor has.
 
 use super::Isa;
+use super::classifier::Classifier;
 use super::vector::{Kernel, Vector};
+use crate::byte_set::ByteSet;
 
 /// Bytes searched inline. Most lines end within them, with no branch taken on where.
 const NEAR: usize = 64;
-/// Bytes that are counted inline rather than by a call to the widest loop.
-const MAX_INLINE_COUNT: usize = 8 * NEAR;
+/// With more bytes than this from one place to the next, it is quicker to count between them.
+const SPARSE: usize = 2048;
 
 /// A bit for each byte that equals `byte`.
 #[cfg(target_arch = "x86_64")]
@@ -60,17 +62,88 @@ pub fn previous(text: &[u8], floor: usize, mut at: usize, terminator: u8) -> Opt
     memchr::memrchr(terminator, &text[floor..at]).map(|found| floor + found)
 }
 
-/// The number of `terminator`s in `text[from..to]`.
 #[inline]
-pub fn count(text: &[u8], from: usize, to: usize, terminator: u8) -> usize {
-    let len = to - from;
-    match text.get(from..from + len.next_multiple_of(NEAR)).filter(|_| INLINE && len <= MAX_INLINE_COUNT) {
-        Some(near) => {
-            let masks = near.as_chunks().0.iter().map(|bytes| mask(bytes, terminator));
-            let wanted = (0..len).step_by(NEAR).map(|start| u64::MAX >> NEAR.saturating_sub(len - start));
-            masks.zip(wanted).map(|(found, wanted)| (found & wanted).count_ones() as usize).sum()
+pub fn count(text: &[u8], terminator: u8) -> usize {
+    count_with(Isa::best(), text, terminator)
+}
+
+/// Calls `each` with the number of `terminator`s before each of `places`, which ascend, and
+/// returns the number in all of `text`.
+pub fn ranks(
+    text: &[u8],
+    terminator: u8,
+    places: impl ExactSizeIterator<Item = usize>,
+    each: impl FnMut(usize),
+) -> usize {
+    let ranks = Ranks { text, terminator, places, each };
+    if ranks.places.len() * SPARSE > text.len() { Isa::best().run(ranks) } else { ranks.portable() }
+}
+
+#[cfg(test)]
+pub(super) fn ranks_with(
+    isa: Isa,
+    text: &[u8],
+    terminator: u8,
+    places: impl Iterator<Item = usize>,
+    each: impl FnMut(usize),
+) -> usize {
+    isa.run(Ranks { text, terminator, places, each })
+}
+
+struct Ranks<'a, P, E> {
+    text: &'a [u8],
+    terminator: u8,
+    places: P,
+    each: E,
+}
+
+impl<P: Iterator<Item = usize>, E: FnMut(usize)> Ranks<'_, P, E> {
+    /// Masks a page of text, and then looks up the places in it with no branch on where they are.
+    #[inline(always)]
+    fn by_pages(mut self, masks_of: impl Fn(&[[u8; NEAR]], &mut [u64])) -> usize {
+        const WORDS: usize = 256;
+        let (mut places, mut total) = (self.places.peekable(), 0);
+        let (mut masks, mut before) = ([0; WORDS], [0; WORDS]);
+        for (page, bytes) in self.text.chunks(WORDS * NEAR).enumerate() {
+            let (blocks, rest) = bytes.as_chunks();
+            masks_of(blocks, &mut masks);
+            if !rest.is_empty() {
+                masks[blocks.len()] =
+                    rest.iter().rfold(0, |mask, &byte| mask << 1 | u64::from(byte == self.terminator));
+            }
+            for (before, mask) in before.iter_mut().zip(&masks).take(bytes.len().div_ceil(NEAR)) {
+                (*before, total) = (total, total + mask.count_ones() as usize);
+            }
+            while let Some(place) = places.next_if(|place| place - page * WORDS * NEAR < bytes.len()) {
+                let word = place / NEAR % WORDS;
+                (self.each)(before[word] + (masks[word] & ((1 << (place % NEAR)) - 1)).count_ones() as usize);
+            }
         }
-        None => count_with(Isa::best(), &text[from..to], terminator),
+        places.for_each(|_| (self.each)(total));
+        total
+    }
+}
+
+impl<P: Iterator<Item = usize>, E: FnMut(usize)> Kernel for Ranks<'_, P, E> {
+    type Output = usize;
+
+    fn portable(mut self) -> usize {
+        let between = |from, to| count(&self.text[from..to], self.terminator);
+        let (at, total) = self.places.fold((0, 0), |(at, total), place| {
+            let total = total + between(at, place);
+            (self.each)(total);
+            (place, total)
+        });
+        total + between(at, self.text.len())
+    }
+
+    #[inline(always)]
+    fn vector<V: Vector>(self, zero: V) -> usize {
+        let terminators = Classifier::new(ByteSet::single(self.terminator));
+        self.by_pages(
+            #[inline(always)]
+            |blocks, masks| terminators.masks(zero, blocks, masks),
+        )
     }
 }
 

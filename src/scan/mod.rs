@@ -5,6 +5,7 @@
 
 mod buckets;
 mod chain;
+mod classifier;
 #[cfg(test)]
 pub mod fenced;
 mod frequency;

@@ -173,13 +173,22 @@ fn line_ends_are_found_and_counted() {
         let text = Fenced::new(
             &(0..len).map(|_| if rng.u32(..rarity) == 0 { b'\n' } else { b'a' }).collect::<Vec<_>>(),
         );
+        let mut places: Vec<usize> = (0..30).map(|_| rng.usize(..=len)).collect();
+        places.sort_unstable();
+        let before = |place: usize| text[..place].iter().filter(|&&byte| byte == b'\n').count();
+        for isa in Isa::available() {
+            let mut ranks = Vec::new();
+            let total =
+                line_ends::ranks_with(isa, &text, b'\n', places.iter().copied(), |rank| ranks.push(rank));
+            assert_eq!((ranks, total), (places.iter().map(|&place| before(place)).collect(), before(len)));
+        }
         for _ in 0..20 {
             let from = rng.usize(..=len);
             let to = rng.usize(from..=len);
             let ends = || (from..to).filter(|&at| text[at] == b'\n');
             assert_eq!(line_ends::next(&text[..to], from, b'\n'), ends().next());
             assert_eq!(line_ends::previous(&text, from, to, b'\n'), ends().next_back());
-            assert_eq!(line_ends::count(&text, from, to, b'\n'), ends().count());
+
             assert!(
                 Isa::available()
                     .all(|isa| line_ends::count_with(isa, &text[from..to], b'\n') == ends().count())

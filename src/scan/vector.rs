@@ -123,6 +123,8 @@ pub(super) fn ones(mut mask: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+pub(super) const BIT_OF_NIBBLE: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
+
 /// A set of bytes in the two forms that vectors can test.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ByteTest {
@@ -130,13 +132,10 @@ pub(super) struct ByteTest {
     /// The bits that all members share, as a mask and a value, if no other byte has them.
     pub bits: Option<(u8, u8)>,
     /// For ASCII and for other bytes: by low nibble, a bit for each high nibble in the set.
-    nibbles: [[u8; 16]; 2],
+    pub nibbles: [[u8; 16]; 2],
 }
 
 impl ByteTest {
-    pub const NON_ASCII: ByteTest =
-        ByteTest { set: ByteSet::NON_ASCII, bits: Some((0x80, 0x80)), nibbles: [[0; 16], [0xFF; 16]] };
-
     pub fn new(set: ByteSet) -> ByteTest {
         let first = set.iter().next().unwrap_or(0);
         let (mut varying, mut nibbles) = (0, [[0; 16]; 2]);
@@ -170,7 +169,6 @@ impl ByteTest {
     /// 0xFF for each of `bytes` that is in the set.
     #[inline(always)]
     pub fn members<V: Vector, const BITS: bool>([first, second]: [V; 2], bytes: V) -> V {
-        const BIT_OF_NIBBLE: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
         if BITS {
             return bytes.and(first).equals(second);
         }

@@ -72,8 +72,16 @@ pub(super) fn break_at_nuls(text: &mut [u8], terminator: u8) {
 
 /// The first NUL byte in any of `pieces`, after the index of its piece.
 pub(super) fn find_in_pieces(text: &[u8], pieces: &[Piece]) -> Option<(usize, usize)> {
-    // One long search costs less than one for each line.
+    /// With fewer bytes than this for each piece, one long search costs less than one for each.
+    const DENSE: usize = 1024;
+
     let end = pieces.last()?.span.end;
+    if end - pieces[0].span.start > pieces.len() * DENSE {
+        let nul = |(index, piece): (usize, &Piece)| {
+            Some((index, piece.span.start + memchr(0, &text[piece.span.range()])?))
+        };
+        return pieces.iter().enumerate().find_map(nul);
+    }
     let mut index = 0;
     loop {
         let from = pieces.get(index)?.span.start;

@@ -175,33 +175,24 @@ impl Selection {
     fn select(&mut self, rules: &Rules, text: &Text<'_>, matched: &[Span]) {
         let (start, block) = (self.block.start, &text.bytes[self.block.range()]);
         let numbered = rules.needs.line_numbers;
-        let count = |from: usize, to: usize| lines::count_in(block, from, to, rules.terminator);
         let keeps_runs = !rules.is_sum() || rules.needs.matches && !rules.invert;
-        let (mut at, mut number) = (0, 0);
-        let mut add_run = |from: usize, to: usize, line_number: u64| {
-            self.runs.push(Piece::selected(Span::new(start + from, start + to), line_number, !rules.invert));
-        };
-        for line in if keeps_runs { matched } else { &[] } {
-            if rules.invert && at < line.start {
-                add_run(at, line.start, number);
-            }
-            if numbered {
-                number += count(at, line.start) + 1;
-            }
-            if !rules.invert {
-                add_run(line.start, line.end, number.saturating_sub(1));
-            }
-            at = line.end;
-        }
-        if rules.invert && keeps_runs && at < block.len() {
-            add_run(at, block.len(), number);
+        let run =
+            |from: usize, to: usize| Piece::selected(Span::new(start + from, start + to), 0, !rules.invert);
+        if keeps_runs && rules.invert {
+            let starts = [0].into_iter().chain(matched.iter().map(|line| line.end));
+            let ends = matched.iter().map(|line| line.start).chain([block.len()]);
+            self.runs.extend(starts.zip(ends).filter(|(from, to)| from < to).map(|(from, to)| run(from, to)));
+        } else if keeps_runs {
+            self.runs.extend(matched.iter().map(|line| run(line.start, line.end)));
         }
 
-        let is_last = text.ends_input && self.block.end == text.bytes.len();
-        if numbered && (rules.invert || !is_last) {
-            self.summary.lines = number + count(at, block.len());
+        // Nothing needs the number of lines after the last that is printed.
+        let is_last = text.ends_input && self.block.end == text.bytes.len() && !rules.invert;
+        let counted = if is_last { &block[..matched.last().map_or(0, |line| line.end)] } else { block };
+        if numbered {
+            self.summary.lines = lines::number(counted, start, &mut self.runs, rules.terminator);
         } else if rules.invert {
-            self.summary.lines = count(0, block.len());
+            self.summary.lines = lines::count(block, rules.terminator);
         }
         let matched = matched.len() as u64;
         self.summary.selected =

@@ -1,5 +1,8 @@
 //! Finds and counts line ends.
 
+use std::cell::Cell;
+
+use super::format::Piece;
 use crate::scan::line_ends;
 
 /// The end of the line that holds position `at`, after its terminator.
@@ -17,13 +20,21 @@ pub(super) fn start(text: &[u8], floor: usize, at: usize, terminator: u8) -> usi
 /// The number of lines in `text`, of which the last may lack its terminator.
 #[inline]
 pub(super) fn count(text: &[u8], terminator: u8) -> u64 {
-    count_in(text, 0, text.len(), terminator)
+    if text.is_empty() { 0 } else { line_ends::count(&text[..text.len() - 1], terminator) as u64 + 1 }
 }
 
-/// As [`count`] of `text[from..to]`. Being allowed to read past `to` makes it quicker.
-#[inline]
-pub(super) fn count_in(text: &[u8], from: usize, to: usize, terminator: u8) -> u64 {
-    if from == to { 0 } else { line_ends::count(text, from, to - 1, terminator) as u64 + 1 }
+/// Numbers from 0 the `runs` in `text`, which is at `offset`. Returns its number of lines.
+pub(super) fn number(text: &[u8], offset: usize, runs: &mut [Piece], terminator: u8) -> u64 {
+    let runs = Cell::from_mut(runs).as_slice_of_cells();
+    let (places, mut unnumbered) = (runs.iter().map(|run| run.get().span.start - offset), runs.iter());
+    let each = |rank: usize| {
+        unnumbered
+            .next()
+            .into_iter()
+            .for_each(|run| run.update(|run| Piece { line_number: rank as u64, ..run }))
+    };
+    line_ends::ranks(text, terminator, places, each) as u64
+        + u64::from(text.last().is_some_and(|&last| last != terminator))
 }
 
 /// Steps over at most `most` lines from `at`. Returns the position and how many there were.

@@ -73,6 +73,16 @@ impl<'f> Mapping<'f> {
         &self.map
     }
 
+    /// Unmaps the pages of `searched`, which is part of the text, though they can still be read.
+    /// Left to the end, that work would fall to one thread.
+    pub fn release(&self, searched: &[u8]) {
+        platform::release_pages(
+            &self.map,
+            searched.as_ptr() as usize - self.map.as_ptr() as usize,
+            searched.len(),
+        );
+    }
+
     pub fn check_faults(&self) -> io::Result<()> {
         if self.slot.has_faulted.load(Relaxed) { self.check_intact() } else { Ok(()) }
     }

@@ -27,7 +27,21 @@ impl<'a> Out<'a> {
         match bytes {
             [] => {}
             [byte] => self.buffer.push(*byte),
-            _ => self.buffer.extend_from_slice(bytes),
+            _ => self.append(bytes),
+        }
+    }
+
+    /// Short pieces are copied as two words that overlap, which is quicker than a call.
+    #[inline(always)]
+    fn append(&mut self, bytes: &[u8]) {
+        if let (Some(first), Some(last), ..=8) =
+            (bytes.first_chunk::<4>(), bytes.last_chunk::<4>(), bytes.len())
+        {
+            self.buffer.extend_from_slice(first);
+            self.buffer.truncate(self.buffer.len() + bytes.len() - 8);
+            self.buffer.extend_from_slice(last);
+        } else {
+            self.buffer.extend_from_slice(bytes);
         }
     }
 
@@ -50,14 +64,26 @@ impl<'a> Out<'a> {
 
     #[inline]
     pub fn number(&mut self, number: u64) {
-        self.buffer.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+        if number >= 100_000_000 {
+            return self.buffer.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+        }
+        // Halve into 4, 2 and 1 digits, each part in its own lane of one word: no loop, no branch.
+        let halves = (number / 10_000) | (number % 10_000) << 32;
+        let high = (halves * 10_486) >> 20 & 0x7F_0000_007F;
+        let pairs = high | (halves - high * 100) << 16;
+        let tens = (pairs * 103) >> 10 & 0x000F_000F_000F_000F;
+        let digits = tens | (pairs - tens * 10) << 8;
+        let zeros = ((digits | 1 << 56).trailing_zeros() / 8) as usize;
+        let end = self.buffer.len() + 8 - zeros;
+        self.buffer.extend_from_slice(&((digits | 0x3030_3030_3030_3030) >> (8 * zeros)).to_le_bytes());
+        self.buffer.truncate(end);
     }
 
     /// Appends any amount of text, passing the buffer on as often as it fills.
     #[inline]
     pub fn text(&mut self, text: &[u8]) {
         if self.buffer.len() + text.len() <= LIMIT {
-            self.buffer.extend_from_slice(text);
+            self.append(text);
         } else {
             self.overflow(text);
         }
@@ -102,5 +128,23 @@ impl<'a> Out<'a> {
     /// The bytes that have not been passed on.
     pub(super) fn into_rest(self) -> Result<Vec<u8>, SearchError> {
         self.failure.map_or(Ok(self.buffer), Err)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Out;
+
+    #[test]
+    fn numbers_and_short_pieces_come_out_whole() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let random = (0..20_000).map(|_| rng.u64(..) >> rng.u32(..64));
+        for number in (0..11_000).chain([99_999_999, 100_000_000]).chain(random) {
+            let mut drain = |_: &[u8]| Ok(());
+            let (mut out, expected) = (Out::new(b"<".to_vec(), &mut drain), number.to_string());
+            out.number(number);
+            out.put(expected.as_bytes());
+            assert_eq!(out.into_rest().unwrap(), format!("<{expected}{expected}").as_bytes());
+        }
     }
 }

@@ -18,6 +18,7 @@ use super::progress::{Progress, Sink};
 use super::rules::Rules;
 use super::text::Text;
 use super::worker::{Report, Tally, Worker};
+use crate::Span;
 
 /// Neighbouring chunks that a thread claims while it finds little. More keep threads out of each
 /// other's page tables, but delay formatting until the text has left the cache.
@@ -32,6 +33,9 @@ const CHUNKS_AHEAD: usize = 4 * RUN_CHUNKS;
 /// Bytes of unwritten results for each thread, above which no chunk is claimed.
 const BYTES_AHEAD: usize = 1 << 20;
 
+/// Written chunks whose pages are unmapped at once. Fewer interrupt the other threads more often.
+const RELEASED_CHUNKS: usize = 32;
+
 enum Stage {
     Working,
     Scanned(Result<Selection, SearchError>),
@@ -43,6 +47,8 @@ struct State {
     stages: VecDeque<Stage>,
     /// The first chunk that is not yet written.
     first: usize,
+    /// The first chunk whose pages are still mapped.
+    released: usize,
     /// The first chunk that has not had its turn in the carry.
     carried: usize,
     /// The first chunk that is not wanted.
@@ -85,6 +91,7 @@ pub(super) fn run(
     let state = State {
         stages: VecDeque::new(),
         first: 0,
+        released: 0,
         carried: 0,
         end: grid.len(),
         carry: progress.carry,
@@ -167,6 +174,12 @@ impl Pipeline<'_, '_> {
                 state = self.write_first(state);
             } else if let Some((index, carry, selection)) = state.to_format.pop_front() {
                 state = self.format(state, worker, index, carry, selection);
+            } else if state.first >= state.released + RELEASED_CHUNKS {
+                let (first, last) = (state.released, state.first - 1);
+                state.released = state.first;
+                self.unlock(state);
+                self.text.release(Span::new(self.grid.chunk(first).start, self.grid.chunk(last).end));
+                state = self.lock();
             } else if let Some(index) = claimed.next() {
                 let mut selection = state.spare_selections.pop().unwrap_or_default();
                 self.unlock(state);

@@ -13,10 +13,11 @@ use super::rules::Rules;
 use super::summary::Summary;
 use super::text::Text;
 use super::worker::{Report, Worker};
+use crate::Span;
 
 /// Chunks in one leaf of the tree. More keep threads out of each other's page tables; fewer
 /// balance the load better.
-const LEAF_CHUNKS: usize = 8;
+const LEAF_CHUNKS: usize = 16;
 
 /// Adds the lines of `grid` to the tally. A NUL byte makes order matter, so then it adds nothing.
 pub(super) fn sum(
@@ -41,6 +42,8 @@ pub(super) fn sum(
             }
         }
         crew.give_back(worker);
+        let start = grid.chunk(index * leaf_chunks).start;
+        text.release(Span::new(start, grid.span.end.min(start + leaf_chunks * grid.chunk_size)));
         Ok(summary)
     };
     let leaves = (0..grid.len().div_ceil(leaf_chunks)).into_par_iter().map(leaf);

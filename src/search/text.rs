@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::input::SearchError;
 use super::mapping::Mapping;
+use crate::Span;
 
 #[derive(Clone, Copy)]
 pub(super) struct Text<'a> {
@@ -27,6 +28,13 @@ impl<'a> Text<'a> {
     #[inline]
     pub fn absolute(&self, at: usize) -> u64 {
         self.offset + at as u64
+    }
+
+    /// Says that `span` is unlikely to be read again.
+    pub fn release(&self, span: Span) {
+        if let Some(mapping) = self.mapping {
+            mapping.release(&self.bytes[span.range()]);
+        }
     }
 
     /// Fails once a mapped file has lost text, so that no time goes into what took its place.

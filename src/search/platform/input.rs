@@ -57,6 +57,22 @@ fn enlarge_pipe(file: &File) {
 #[cfg(not(target_os = "linux"))]
 fn enlarge_pipe(_: &File) {}
 
+/// Gives back the page tables that end within `len` bytes at `offset` of a file's mapping.
+#[cfg(unix)]
+pub fn release_pages(map: &memmap2::Mmap, offset: usize, len: usize) {
+    // What one page table covers, which is also the largest piece that the page cache maps at once.
+    const TABLE: usize = 2 << 20;
+
+    let (start, end) = (offset / TABLE * TABLE, (offset + len) / TABLE * TABLE);
+    if start < end {
+        // SAFETY: the mapping is read-only and shared with the file, so a later read finds the same bytes.
+        _ = unsafe { map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, start, end - start) };
+    }
+}
+
+#[cfg(not(unix))]
+pub fn release_pages(_map: &memmap2::Mmap, _offset: usize, _len: usize) {}
+
 /// Maps zeros over the pages from `start` to `end`. Safe to call from a signal handler.
 ///
 /// # Safety
