@@ -106,7 +106,7 @@ fn scan_loops(criterion: &mut Criterion) {
 /// The states of this pattern never meet, so every chunk of a long line takes the shuffle.
 fn shuffle(criterion: &mut Criterion) {
     let text: Vec<u8> = prose(4 << 20).into_iter().filter(|&byte| byte != b'\n').collect();
-    let pattern = "^(?:[^e]*e[^e]*e[^e]*e)*[A-Z]";
+    let pattern = "^(?:[^e]*e[^e]*e[^e]*e)*$";
     let (matcher, regex) = (NativeMatcher::new(&query(pattern)).unwrap(), peer(pattern));
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     let mut group = criterion.benchmark_group("one long line");

@@ -55,7 +55,8 @@ impl Transition {
     const IDLE: u32 = 1 << 28;
     const ANEW: u32 = 1 << 27;
     const ORIGINAL: u32 = 1 << 26;
-    const TARGET: u32 = Transition::ORIGINAL - 1;
+    const LOOPS: u32 = 1 << 25;
+    const TARGET: u32 = Transition::LOOPS - 1;
 
     #[inline]
     pub fn target(self) -> StateId {
@@ -97,10 +98,17 @@ impl Transition {
         self.0 & Transition::ORIGINAL != 0
     }
 
-    /// Unknown, dead, or idle if that matters: one test keeps a scan loop to one branch.
+    /// The state stays as it is on all ASCII but its [`LazyDfa::exits`].
     #[inline]
-    pub fn interrupts(self, if_idle: bool) -> bool {
-        self.0 & (Transition::UNKNOWN.0 | Transition::DEAD | (u32::from(if_idle) * Transition::IDLE)) != 0
+    pub fn loops(self) -> bool {
+        self.0 & Transition::LOOPS != 0
+    }
+
+    /// Unknown or dead; or idle, or looping, if that matters. One test keeps a loop to one branch.
+    #[inline]
+    pub fn interrupts(self, if_idle: bool, if_looping: bool) -> bool {
+        let optional = (u32::from(if_idle) * Transition::IDLE) | (u32::from(if_looping) * Transition::LOOPS);
+        self.0 & (Transition::UNKNOWN.0 | Transition::DEAD | optional) != 0
     }
 }
 
@@ -109,7 +117,7 @@ pub struct LazyDfa {
     deriver: Deriver,
     pass: Pass,
     states: StateTable,
-    /// One row for each state: a column for each symbol, then one for each condition.
+    /// One row for each state: a column for each symbol, one for each condition, and its exits.
     table: Vec<Transition>,
     row_len: usize,
     starts: [[Option<StateId>; 8]; 2],
@@ -131,7 +139,7 @@ impl LazyDfa {
     pub fn new(expression: Arc<Expression>, goal: Goal, budget: usize) -> LazyDfa {
         LazyDfa {
             goal,
-            row_len: expression.alphabet.len() + expression.conditions.len(),
+            row_len: expression.alphabet.len() + expression.conditions.len() + 1,
             looks_before: Kind::ALL.iter().any(|&kind| expression.context(kind) != Kind::Edge),
             deriver: Deriver::new(expression),
             pass: Pass::default(),
@@ -211,7 +219,7 @@ impl LazyDfa {
     /// `state`, told that the expression's condition at `index` holds at the coming position.
     #[inline]
     pub fn mark(&mut self, state: StateId, index: usize) -> StateId {
-        let column = self.row_len - self.expression().conditions.len() + index;
+        let column = self.row_len - 2 - index;
         let known = self.table[state.0 as usize + column];
         if !known.is_unknown() {
             return known.target();
@@ -270,9 +278,47 @@ impl LazyDfa {
     fn derive(&mut self, state: StateId, symbol: Symbol) -> Transition {
         let state = self.take_in_hand(state);
         let tags = self.derive_next(symbol);
-        let transition = Transition(self.intern_next().0 | tags);
+        let mut transition = Transition(self.intern_next().0 | tags);
+        if transition.target() == state && self.has_few_exits(state, tags) {
+            transition.0 |= Transition::LOOPS;
+        }
         self.table[state.slot(symbol)] = transition;
         transition
+    }
+
+    /// The ASCII bytes that take a state out of its loop. Some may be repeats.
+    #[inline]
+    pub fn exits(&self, state: StateId) -> [u8; 3] {
+        let [a, b, c, _] = self.table[state.0 as usize + self.row_len - 1].0.to_le_bytes();
+        [a, b, c]
+    }
+
+    /// Whether all but three ASCII bytes at most lead from `state`, which is in hand, back to it
+    /// with the same `tags`. Notes those bytes.
+    fn has_few_exits(&mut self, state: StateId, tags: u32) -> bool {
+        const MANY: Transition = Transition(Transition::DEAD);
+        let (slot, alphabet) = (state.0 as usize + self.row_len - 1, Arc::clone(&self.expression().alphabet));
+        // Filters skip the text where no match is under way.
+        if tags & (Transition::IDLE | Transition::ANEW | Transition::DEAD) != 0 {
+            return false;
+        }
+        if self.table[slot].is_unknown() {
+            let mut known = [None; 128];
+            let mut leaves = |&byte: &u8| {
+                let Some(symbol) = alphabet.direct(byte) else { return true };
+                *known[symbol.index()]
+                    .get_or_insert_with(|| self.derive_next(symbol) != tags || self.next != self.current)
+            };
+            let exits: Vec<u8> = (0..128).filter(&mut leaves).take(4).collect();
+            let exit = |index: usize| exits.get(index).or(exits.first()).copied().unwrap_or(0x80);
+            self.table[slot] = if exits.len() > 3 {
+                MANY
+            } else {
+                Transition(u32::from_le_bytes([exit(0), exit(1), exit(2), 0]))
+            };
+            return exits.len() <= 3;
+        }
+        self.table[slot] != MANY
     }
 
     /// Sets `next` to the derivative of `current`, and returns the transition's tags.

@@ -75,12 +75,18 @@ impl Dfa {
     }
 
     /// The state after `text[span]`.
-    pub fn run(&self, mut state: State, text: &[u8], span: Span) -> State {
+    pub fn run(&self, state: State, text: &[u8], span: Span) -> State {
+        let mut states = [state];
+        self.run_together(&mut states, text, span);
+        states[0]
+    }
+
+    /// Runs a few states in the time of one, since their loads overlap.
+    pub fn run_together<const N: usize>(&self, states: &mut [State; N], text: &[u8], span: Span) {
         let mut at = span.start;
         while at < span.end {
             let (symbol, len) = self.alphabet.after(text, at);
-            (state, at) = (self.next(state, symbol), at + len);
+            (*states, at) = (states.map(|state| self.next(state, symbol)), at + len);
         }
-        state
     }
 }

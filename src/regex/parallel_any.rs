@@ -10,10 +10,12 @@ use std::ops::ControlFlow;
 use rayon::prelude::*;
 
 use super::skip::Purpose;
-use super::{Bounds, Program};
+use super::{Bounds, Config, Program};
 use crate::automaton::{Dfa, State, Transformation};
+use crate::derive::Unit;
 use crate::scan::Shuffle;
 use crate::span::Span;
+use crate::syntax::Node;
 use crate::utf8;
 
 /// Bytes between looks at which states have met.
@@ -22,6 +24,9 @@ const MERGE_EVERY: usize = 32;
 const PATIENCE: usize = 2048;
 /// Running more states than this through every chunk is slower than one thread's search.
 const MAX_UNMERGED: usize = 4;
+
+/// Each part of a pattern that is looked for first can cost a pass over the text.
+const MAX_PARTS: usize = 3;
 
 /// Why the reduction stopped early.
 enum Stop {
@@ -40,6 +45,9 @@ pub(super) fn chunk(text: &[u8], within: Span, size: usize, index: usize) -> Spa
 impl Program {
     /// As [`Program::is_match`], on the current rayon pool.
     pub fn is_match_in_chunks(&self, text: &[u8], within: Span, chunk_size: usize) -> bool {
+        if !self.bounded_parts().all(|part| part.is_match_in_chunks(text, within, chunk_size)) {
+            return false;
+        }
         let Some(dfa) = self.minimal().filter(|_| !self.may_split_characters()) else {
             return self
                 .spans_in_chunks(text, within, chunk_size, &mut |_| ControlFlow::Break(()))
@@ -59,6 +67,20 @@ impl Program {
             Err(Stop::Found) => true,
             Err(Stop::TooManyStates) => self.is_match(&mut self.lease(), text, within),
         }
+    }
+
+    /// The stretches of the pattern between its gaps of any length. A text that lacks one has no
+    /// match, and their states soon meet, so they are quicker to look for.
+    fn bounded_parts(&self) -> impl Iterator<Item = Program> {
+        let (parts, is_gap) = (self.node.parts(), |part: &Node| part.width().max.is_none());
+        let stretches = parts
+            .split(is_gap)
+            .filter(move |stretch| stretch.len() < parts.len() && self.conditions.is_empty());
+        let config = Config { unicode: self.alphabet.unit() == Unit::Char, ..self.config };
+        let nodes = stretches
+            .map(|stretch| Node::concat(stretch.iter().cloned()))
+            .filter(|node| node.width().min > 0);
+        nodes.take(MAX_PARTS).filter_map(move |node| Program::new(node, config).ok())
     }
 
     fn summary(
@@ -104,7 +126,14 @@ impl Program {
         let whole = match shuffle {
             Some(shuffle) => head.compose(&shuffle.transformation(text, rest)),
             None if unmerged.len() > MAX_UNMERGED => return Err(Stop::TooManyStates),
-            None => head.then(|state| if has_matched(state) { state } else { dfa.run(state, text, rest) }),
+            None => {
+                let mut exits: [State; MAX_UNMERGED] =
+                    std::array::from_fn(|index| *unmerged.get(index).unwrap_or(&fresh_at(at)));
+                dfa.run_together(&mut exits, text, rest);
+                head.then(|state| {
+                    unmerged.iter().position(|&entry| entry == state).map_or(state, |index| exits[index])
+                })
+            }
         };
         let found = has_matched(whole.apply(fresh_at(chunk.start)));
         if found { Err(Stop::Found) } else { Ok(whole) }

@@ -21,6 +21,10 @@ const MAX_CHUNKS_EACH: usize = 64;
 /// A chunk can have a match at every byte, so a larger one could take too much memory.
 const MAX_CHUNK: usize = 256 << 10;
 
+/// Matches that composing finds anew at a seam. A guess that is still out of step, as with
+/// quotes paired the wrong way, is put right once at the end rather than at every level.
+const MAX_REPAIRED: usize = 4;
+
 /// The matches that start in a chunk, if the search enters it at `entry`.
 struct Guess {
     entry: Position,
@@ -79,13 +83,17 @@ impl Guess {
         Position { at: last.at.max(self.undecided_from.unwrap_or(self.bounds.stop)), ..last }
     }
 
-    /// Makes this the guess for a search that enters at `entry`.
-    fn repair(&mut self, program: &Program, text: &[u8], entry: Position) {
+    /// Makes this the guess for a search that enters at `entry`, unless that takes more than
+    /// `most` new matches.
+    fn repair(&mut self, program: &Program, text: &[u8], entry: Position, most: usize) {
         let (mut position, mut repaired) = (entry, Vec::new());
         let mut search = None;
         let kept = loop {
             if let Some(kept) = self.in_step(position) {
                 break kept;
+            }
+            if repaired.len() == most {
+                return;
             }
             let (cache, search) = search.get_or_insert_with(|| {
                 (program.lease(), Matches::after(entry.at, entry.last_end, self.bounds))
@@ -102,7 +110,7 @@ impl Guess {
     }
 }
 
-/// The guesses of neighbouring chunks, each in step with the one before unless that gave up.
+/// The guesses of neighbouring chunks, each in step with the one before where that was cheap.
 #[derive(Default)]
 struct Summary(Vec<Guess>);
 
@@ -113,7 +121,7 @@ impl Summary {
         for mut guess in next.0 {
             let entry = self.0.last().filter(|last| last.undecided_from.is_none()).map(Guess::exit);
             if let Some(entry) = entry.filter(|entry| guess.entry.at <= entry.at) {
-                guess.repair(program, text, entry);
+                guess.repair(program, text, entry, MAX_REPAIRED);
             }
             self.0.push(guess);
         }
@@ -160,7 +168,7 @@ impl Program {
                 if position.at >= guess.bounds.stop {
                     continue;
                 }
-                guess.repair(self, text, position);
+                guess.repair(self, text, position, usize::MAX);
                 if !guess.matches.is_empty() {
                     sink(&guess.matches)?;
                 }

@@ -6,6 +6,7 @@ use super::marks::Marks;
 use super::skip::Skip;
 use crate::automaton::{LazyDfa, Start, StateId, Transition};
 use crate::derive::Alphabet;
+use crate::scan::line_ends;
 use crate::span::Span;
 
 /// Bytes read in vain past the ends of matches before a search starts to guard against it. The
@@ -284,29 +285,32 @@ fn advance(
     while run.at < limit {
         let table = dfa.table();
         let mut local = Run { ..*run };
-        let halt = loop {
-            let Some(&byte) = readable.get(local.at) else { break Some(Halt::Limit) };
+        let (transition, symbol, len) = loop {
+            let Some(&byte) = readable.get(local.at) else {
+                *run = local;
+                return Halt::Limit;
+            };
             let (symbol, len) =
                 alphabet.direct(byte).map_or_else(|| alphabet.after(text, local.at), |symbol| (symbol, 1));
             let transition = table[local.state.slot(symbol)];
-            if !transition.interrupts(local.at >= until) {
-                local.take(transition, len);
-            } else if transition.is_unknown() {
-                break None;
-            } else {
-                local.take(transition, len);
-                break Some(if transition.is_dead() { Halt::Dead } else { Halt::Idle });
+            if transition.interrupts(local.at >= until, len == 1) {
+                break (transition, symbol, len);
             }
+            local.take(transition, len);
         };
         *run = local;
-        if let Some(halt) = halt {
-            return halt;
+        let transition = if transition.is_unknown() { dfa.next(run.state, symbol) } else { transition };
+        if transition.loops() {
+            // Taking the last of the bytes that loop has the effect of taking them all.
+            run.at += line_ends::ascii_without(&readable[run.at..], dfa.exits(transition.target()))
+                .saturating_sub(1);
         }
-        let (symbol, len) = alphabet.after(text, run.at);
-        let transition = dfa.next(run.state, symbol);
         run.take(transition, len);
-        if transition.interrupts(run.at > until) {
-            return if transition.is_dead() { Halt::Dead } else { Halt::Idle };
+        if transition.is_dead() {
+            return Halt::Dead;
+        }
+        if transition.is_idle() && run.at > until {
+            return Halt::Idle;
         }
     }
     Halt::Limit

@@ -281,6 +281,8 @@ fn a_match_far_apart_is_found_across_chunks() {
         ("end.*start", false),
         ("^(?:..)*end", true),
         ("^(?:.{7})*$", false),
+        (r"start.*and ж é and ж é and ж 1", true),
+        ("end.*and ж é and ж é and ж 1", false),
         (r"\d end", true),
     ] {
         let text = format!("{0}start{0}1 end{0}", "é and ж ".repeat(3001)).replacen("start", "start!", 1);

@@ -275,6 +275,9 @@ impl Tile<'_> {
                     }
                 }
                 Op::Extend { ends, class, .. } => {
+                    if extend_at_once(&earlier[ends], &earlier[class], *before, out) {
+                        continue;
+                    }
                     let mut carry = *before >> 63 != 0;
                     for (word, out) in out.iter_mut().enumerate() {
                         *out = extend(earlier[ends][word + 1], earlier[class][word + 1], &mut carry);
@@ -293,6 +296,22 @@ fn extend(ends: u64, class: u64, carry: &mut bool) -> u64 {
     let sum;
     (sum, *carry) = ends.carrying_add(run, *carry);
     ends | run & !sum
+}
+
+/// As [`extend`] through a tile, with no word waiting for the one before. That fails, and it says
+/// so, if a run fills a whole word that has no end in it.
+#[inline(always)]
+fn extend_at_once(ends: &Mask, class: &Mask, before: u64, out: &mut [u64]) -> bool {
+    let sum = |word: usize| ends[word].wrapping_add(ends[word] | class[word]);
+    let [first, rest @ ..] = out else { return true };
+    *first = extend(ends[1], class[1], &mut (before >> 63 != 0));
+    let mut passes_on = sum(1) == !0;
+    for (word, out) in (2..=WORDS).zip(rest) {
+        let carry = (ends[word - 1] | class[word - 1] & !sum(word - 1)) >> 63;
+        passes_on |= sum(word) == !0;
+        *out = ends[word] | class[word] & !sum(word).wrapping_add(carry);
+    }
+    !passes_on
 }
 
 /// The bits of `word`, each spread over the `len` bits from it on, with those of the word before.

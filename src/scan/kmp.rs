@@ -11,7 +11,8 @@ use crate::byte_set::ByteSet;
 
 #[derive(Clone, Debug)]
 pub struct Kmp {
-    needle: Box<[u8]>,
+    /// With a word of padding after it.
+    padded: Box<[u8]>,
     failure: Box<[u32]>,
     skip: Probes,
 }
@@ -30,11 +31,25 @@ pub(super) fn failure(needle: &[u8]) -> Box<[u32]> {
     failure.into()
 }
 
+/// How many of their first `most` bytes `a` and `b` share, a word at a time.
+#[inline(always)]
+fn common_prefix(a: &[u8], b: &[u8], most: usize) -> usize {
+    let mut shared = 0;
+    while let (Some(a), Some(b)) = (a[shared..].first_chunk(), b[shared..].first_chunk()) {
+        let equal = (u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b)).trailing_zeros() as usize / 8;
+        shared += equal;
+        if equal < 8 || shared >= most {
+            return shared.min(most);
+        }
+    }
+    shared + a[shared..most].iter().zip(&b[shared..]).take_while(|(a, b)| a == b).count()
+}
+
 impl Kmp {
     /// `needle` must not be empty.
     pub fn new(needle: &[u8], frequencies: &Frequencies, isa: Isa) -> Kmp {
         let skip = Probes::new(needle.iter().map(|&byte| ByteSet::single(byte)), frequencies, isa);
-        Kmp { needle: needle.into(), failure: failure(needle), skip }
+        Kmp { padded: [needle, &[0; 8]].concat().into(), failure: failure(needle), skip }
     }
 
     /// Estimated cycles for each byte, when the skip does not stop.
@@ -43,7 +58,7 @@ impl Kmp {
     }
 
     pub fn scan(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
-        let (needle, failure) = (&*self.needle, &*self.failure);
+        let (failure, len) = (&*self.failure, self.failure.len());
         // The text before `read` ends with the first `matched` bytes of the needle.
         let (mut read, mut matched) = (0, 0);
         let last = self.skip.find(
@@ -61,9 +76,9 @@ impl Kmp {
                 if matched < read - start {
                     return false;
                 }
-                let more = needle[matched..].iter().zip(&text[read..]).take_while(|(a, b)| a == b).count();
+                let more = common_prefix(&self.padded[matched..], &text[read..], len - matched);
                 (read, matched) = (read + more, matched + more);
-                matched == needle.len() && hits.add(Hit::sure(start, matched))
+                matched == len && hits.add(Hit::sure(start, matched))
             },
         );
         last.map_or(starts.end, |last| last + 1)

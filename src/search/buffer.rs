@@ -17,12 +17,20 @@ const KEPT_SIZE: usize = 4 << 20;
 /// The most that stays on the heap. A file is slower, but is not bounded by memory.
 const HEAP_LIMIT: usize = 128 << 20;
 
+/// The kernel copies several times faster on some processors where a byte has the same place in
+/// its cache line in the buffer as in the file.
+const CACHE_LINE: usize = 64;
+
 #[derive(Default)]
 pub(super) struct Buffer {
     heap: Vec<u8>,
     /// When present, it holds the bytes in place of `heap`.
     spill: Option<Spill>,
+    /// Where the bytes start, and how many there are.
+    head: usize,
     filled: usize,
+    /// Bytes dropped since it was cleared.
+    discarded: usize,
 }
 
 struct Spill {
@@ -33,12 +41,12 @@ struct Spill {
 impl Buffer {
     #[inline]
     pub fn bytes(&self) -> &[u8] {
-        &self.spill.as_ref().map_or(&self.heap[..], |spill| &spill.map)[..self.filled]
+        &self.spill.as_ref().map_or(&self.heap[..], |spill| &spill.map)[self.head..][..self.filled]
     }
 
     pub fn bytes_mut(&mut self) -> &mut [u8] {
-        let filled = self.filled;
-        &mut self.space()[..filled]
+        let range = self.head..self.head + self.filled;
+        &mut self.space()[range]
     }
 
     fn space(&mut self) -> &mut [u8] {
@@ -46,7 +54,7 @@ impl Buffer {
     }
 
     pub fn clear(&mut self) {
-        (self.filled, self.spill) = (0, None);
+        (self.head, self.filled, self.discarded, self.spill) = (0, 0, 0, None);
         if self.heap.len() > KEPT_SIZE {
             self.heap = Vec::new();
         }
@@ -55,17 +63,30 @@ impl Buffer {
     /// Drops the first `count` bytes.
     pub fn discard(&mut self, count: usize) {
         if count > 0 {
-            self.bytes_mut().copy_within(count.., 0);
-            self.filled -= count;
+            self.discarded += count;
+            (self.head, self.filled) = (self.head + count, self.filled - count);
+            self.align();
         }
+    }
+
+    /// Moves the bytes to the first place at which they line up with the input.
+    fn align(&mut self) {
+        let (old, filled) = (self.head, self.filled);
+        let head = self.discarded.wrapping_sub(self.space().as_ptr() as usize) % CACHE_LINE;
+        self.space().copy_within(old..old + filled, head);
+        self.head = head;
     }
 
     /// Reads once, at most `size` bytes, and returns how many came.
     pub fn read(&mut self, reader: &mut dyn Read, size: usize) -> io::Result<usize> {
-        let (start, end) = (self.filled, self.filled + size);
-        if end > self.space().len() {
-            self.grow(end, HEAP_LIMIT)?;
+        let needed = CACHE_LINE + self.filled + size;
+        if needed > self.space().len() {
+            self.grow(needed, HEAP_LIMIT)?;
         }
+        if self.filled == 0 {
+            self.align();
+        }
+        let (start, end) = (self.head + self.filled, self.head + self.filled + size);
         loop {
             match reader.read(&mut self.space()[start..end]) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
@@ -107,8 +128,8 @@ impl Buffer {
             Some(spill) => (spill.file.try_clone()?, spill.map.len()),
             None => {
                 let mut file = tempfile::tempfile()?;
-                file.write_all(self.bytes())?;
-                (file, self.filled)
+                file.write_all(&self.heap[..self.head + self.filled])?;
+                (file, self.head + self.filled)
             }
         };
         // Written and not left as a hole, so that a full disk is an error here and no fault later.

@@ -47,6 +47,9 @@ impl Progress<'_, '_> {
             }
             blocks.finish()?;
         }
+        if spreads {
+            text.release_in_parallel(Span::of(text.bytes));
+        }
         crew.give_back(probing);
         crew.give_back(searching);
         Ok(())

@@ -78,6 +78,9 @@ impl Progress<'_, '_> {
             self.report_long_line(text, line, spreads)
         };
         self.bench.worker.finder.spread = None;
+        if spreads {
+            text.release_in_parallel(line);
+        }
         searched.map(|()| Pause::At(line.end))
     }
 

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use rayon::prelude::*;
+
 use super::input::SearchError;
 use super::mapping::Mapping;
 use crate::Span;
@@ -35,6 +37,15 @@ impl<'a> Text<'a> {
         if let Some(mapping) = self.mapping {
             mapping.release(&self.bytes[span.range()]);
         }
+    }
+
+    /// As [`Text::release`], on the pool, which must have been started.
+    pub fn release_in_parallel(&self, span: Span) {
+        const PIECE: usize = 8 << 20;
+        (span.start..span.end)
+            .into_par_iter()
+            .step_by(PIECE)
+            .for_each(|start| self.release(Span::new(start, span.end.min(start + PIECE))));
     }
 
     /// Fails once a mapped file has lost text, so that no time goes into what took its place.
