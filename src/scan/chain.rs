@@ -165,7 +165,7 @@ impl ChainScan {
         let cost = |op: &Op| match op {
             Op::Class(_) if self.chain.isa == Isa::PORTABLE => 2.0,
             Op::Class(class) => self.chain.classes[*class][0].cost(),
-            Op::Extend { more: More::Any, .. } => 0.04,
+            Op::Extend { more: More::Any, .. } => 0.03,
             _ => 0.01,
         };
         0.05 + self.chain.ops.iter().map(cost).sum::<f32>()
@@ -241,14 +241,14 @@ impl Tile<'_> {
         // The next tile is asked for a little with each mask, to arrive while they are computed.
         let (mut ahead, share) =
             ((TILE..TILE + words * BLOCK).step_by(BLOCK), words.div_ceil(chain.ops.len()));
+        // Loops over whole masks compile to vectors with no remainder. Words past the tile go unread.
         for (index, op) in chain.ops.iter().enumerate() {
             ahead.by_ref().take(share).for_each(|offset| prefetch(bytes.as_ptr().wrapping_add(offset)));
             let (earlier, later) = masks.split_at_mut(index);
             let [before, out @ ..] = &mut later[0];
-            let out = &mut out[..words];
             match *op {
                 Op::Class(class) => {
-                    let (whole, last) = out.split_at_mut(blocks.len());
+                    let (whole, last) = out[..words].split_at_mut(blocks.len());
                     classify(&chain.classes[class][usize::from(*wide)], blocks, whole);
                     classify(&chain.classes[class][usize::from(*wide)], std::slice::from_ref(&padded), last);
                 }
@@ -258,7 +258,7 @@ impl Tile<'_> {
                     }
                 }
                 Op::Extend { ends, more: More::IfWide(_), .. } if !(*wide || was_wide) => {
-                    out.copy_from_slice(&earlier[ends][1..=words]);
+                    out.copy_from_slice(&earlier[ends][1..]);
                 }
                 Op::Extend { ends, class, more: More::One } => {
                     for (word, out) in out.iter_mut().enumerate() {
@@ -268,7 +268,7 @@ impl Tile<'_> {
                 }
                 Op::Extend { ends, class, more: More::IfWide(len) } => {
                     let mut carry = *before >> 63 != 0 && was_wide;
-                    for (word, out) in out.iter_mut().enumerate() {
+                    for (word, out) in out[..words].iter_mut().enumerate() {
                         let ends = earlier[ends][word + 1];
                         let loose = ends & near(wide_bytes[word + 1], wide_bytes[word], len);
                         *out = ends | extend(loose, earlier[class][word + 1], &mut carry);
@@ -279,7 +279,7 @@ impl Tile<'_> {
                         continue;
                     }
                     let mut carry = *before >> 63 != 0;
-                    for (word, out) in out.iter_mut().enumerate() {
+                    for (word, out) in out[..words].iter_mut().enumerate() {
                         *out = extend(earlier[ends][word + 1], earlier[class][word + 1], &mut carry);
                     }
                 }
@@ -301,17 +301,18 @@ fn extend(ends: u64, class: u64, carry: &mut bool) -> u64 {
 /// As [`extend`] through a tile, with no word waiting for the one before. That fails, and it says
 /// so, if a run fills a whole word that has no end in it.
 #[inline(always)]
-fn extend_at_once(ends: &Mask, class: &Mask, before: u64, out: &mut [u64]) -> bool {
-    let sum = |word: usize| ends[word].wrapping_add(ends[word] | class[word]);
-    let [first, rest @ ..] = out else { return true };
-    *first = extend(ends[1], class[1], &mut (before >> 63 != 0));
-    let mut passes_on = sum(1) == !0;
-    for (word, out) in (2..=WORDS).zip(rest) {
-        let carry = (ends[word - 1] | class[word - 1] & !sum(word - 1)) >> 63;
-        passes_on |= sum(word) == !0;
-        *out = ends[word] | class[word] & !sum(word).wrapping_add(carry);
+fn extend_at_once(ends: &Mask, class: &Mask, before: u64, out: &mut [u64; WORDS]) -> bool {
+    let (mut sums, mut carries, mut passes_on) = ([0; WORDS], [before >> 63; WORDS + 1], 0);
+    for word in 0..WORDS {
+        let (ends, class) = (ends[word + 1], class[word + 1]);
+        sums[word] = ends.wrapping_add(ends | class);
+        carries[word + 1] = (ends | class & !sums[word]) >> 63;
+        passes_on |= 0_u64.wrapping_sub(u64::from(sums[word] == !0));
     }
-    !passes_on
+    for word in 0..WORDS {
+        out[word] = ends[word + 1] | class[word + 1] & !sums[word].wrapping_add(carries[word]);
+    }
+    passes_on == 0
 }
 
 /// The bits of `word`, each spread over the `len` bits from it on, with those of the word before.
