@@ -7,7 +7,7 @@ use super::{Bounds, Cache, Program, Route, Walk, Window};
 use crate::automaton::Start;
 use crate::scan::Frequencies;
 use crate::span::Span;
-use crate::syntax::{Look, Node};
+use crate::syntax::{Kind, Look, Node};
 
 /// The longest text in which skipping by first bytes beats the filters.
 pub const SHORT: usize = 256;
@@ -18,8 +18,9 @@ const MAX_SHARE: f32 = 0.12;
 
 /// How one match is found in a short text.
 pub(super) enum Shortcut {
-    /// Every match ends where the text does, so the reversed pattern runs from there. This serves
-    /// for a text of any length.
+    /// Every match starts where the text does. This and the next serve for a text of any length.
+    FromStart,
+    /// Every match ends where the text does, so the reversed pattern runs from there.
     FromEnd,
     Skipping(FirstBytes),
     Plain,
@@ -29,8 +30,11 @@ pub(super) enum Shortcut {
 
 impl Shortcut {
     fn of(program: &Program) -> Shortcut {
-        if program.anchored || !program.conditions.is_empty() || program.may_split_characters() {
+        if !program.conditions.is_empty() || program.may_split_characters() {
             return Shortcut::None;
+        }
+        if program.anchored {
+            return Shortcut::FromStart;
         }
         if program.node.parts().last() == Some(&Node::Look(Look::text_end())) && !program.config.nul_is_edge {
             return Shortcut::FromEnd;
@@ -68,6 +72,7 @@ impl Program {
     ) -> Option<Option<Span>> {
         let part = Span::new(at, text.len());
         match self.shortcut.get_or_init(|| Shortcut::of(self)) {
+            Shortcut::FromStart if at == 0 => Some(self.run_from_start(cache, purpose, text)),
             Shortcut::FromEnd if crate::utf8::floor(text, at) == at => {
                 let mut walk = Walk::new(Route::Start, part.end, at);
                 walk.read(self, cache, Window { text, origin: 0, part, last: true });
@@ -80,6 +85,21 @@ impl Program {
                 Some(self.run_short(cache, purpose, text, at, None))
             }
             _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn run_from_start(&self, cache: &mut Cache, purpose: Purpose, text: &[u8]) -> Option<Span> {
+        let (alphabet, dfa) = (&*self.alphabet, &mut cache.seeker(self, purpose).0.dfa);
+        let (mut state, mut at, mut end) = (dfa.start(Start::Anchored, Kind::Edge), 0, None);
+        loop {
+            let (symbol, len) = alphabet.after(text, at);
+            let transition = dfa.next(state, symbol);
+            end = if transition.accepts() { Some(at) } else { end };
+            if transition.is_dead() || len == 0 {
+                return end.map(|end| Span::new(0, end));
+            }
+            (state, at) = (transition.target(), at + len);
         }
     }
 
@@ -128,7 +148,7 @@ mod tests {
     fn shortcuts_find_what_the_ordinary_search_does() {
         for_seeds(3000, |rng| {
             let extras = Extras { bytes: rng.u32(..5) == 0, beyond: rng.u32(..5) == 0 };
-            let (before, after) = [("", ""), ("", "$"), ("[0A_ж]", "")][rng.usize(..3)];
+            let (before, after) = [("", ""), ("^", ""), ("", "$"), ("[0A_ж]", "")][rng.usize(..4)];
             let pattern = format!("{before}(?:{}){after}", testing::pattern(rng, 3, extras));
             let program = testing::compile(&pattern, Config { unicode: rng.bool(), ..Config::default() });
             let cache = &mut program.lease();
