@@ -150,3 +150,11 @@ fn a_mapped_file_that_shrinks_is_reported_and_adds_no_text() {
         assert!(String::from_utf8_lossy(&ended.stderr).contains("f: the file shrank"));
     }
 }
+
+#[test]
+fn a_large_file_that_is_not_mapped_is_read_whole_and_in_order() {
+    let text: String = (0..1_500_000).map(|number| format!("{number}\n")).collect();
+    let dir = Dir::new().file("f", &text);
+    dir.nrg("--no-mmap -j3 . f").prints(&text);
+    dir.nrg("--no-mmap -j3 -n ^1499999 f").prints("1500000:1499999\n");
+}

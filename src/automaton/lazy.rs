@@ -349,7 +349,7 @@ impl LazyDfa {
         let expression = Arc::clone(deriver.expression());
         if header.seeking && !(cut && tags != 0) {
             let anew = *goal == Goal::First && list.len() == doomed;
-            let accepts = deriver.extend(pass, expression.root, place, cut, list);
+            let accepts = deriver.extend_by_root(pass, place, cut, list);
             tags |= if accepts { Transition::ACCEPTS } else { 0 };
             if anew {
                 original = list.len() - doomed;

@@ -8,6 +8,9 @@ use super::term::{Repeat, SetId, Term, Terms};
 use super::{Expression, Symbol, TermId};
 use crate::syntax::Kind;
 
+/// With fewer terms, deriving the root again is as quick as remembering its derivatives.
+const MIN_REMEMBERED: usize = 24;
+
 /// Where a derivative is taken: all that an assertion there can depend on.
 #[derive(Clone, Copy)]
 pub struct Place<'a> {
@@ -82,6 +85,9 @@ pub struct Deriver {
     inner_passes: Vec<Pass>,
     /// Boolean terms already derived in this pass, and whether each was nullable.
     booleans: FxHashMap<TermId, (TermId, bool)>,
+    /// Derivatives of the root, which a search takes at every position, and their total length.
+    of_root: FxHashMap<(Kind, Symbol), (Box<[TermId]>, bool)>,
+    of_root_len: usize,
 }
 
 impl Deriver {
@@ -93,6 +99,8 @@ impl Deriver {
             steps: Vec::new(),
             inner_passes: Vec::new(),
             booleans: FxHashMap::default(),
+            of_root: FxHashMap::default(),
+            of_root_len: 0,
         }
     }
 
@@ -103,13 +111,15 @@ impl Deriver {
     /// Bytes held by the terms that derivatives created.
     pub fn memory(&self) -> usize {
         const PER_TERM: usize = size_of::<Term>() + size_of::<Step>() + 16;
-        (self.terms.len() - self.expression.terms.len()) * PER_TERM
+        (self.terms.len() - self.expression.terms.len()) * PER_TERM + self.of_root_len * size_of::<TermId>()
     }
 
     /// Drops the created terms that `kept` do not need, and renumbers `kept`.
     pub fn prune(&mut self, kept: &mut [&mut [TermId]]) {
         self.terms = self.terms.pruned(&self.expression.terms, kept);
         self.steps.clear();
+        self.of_root.clear();
+        self.of_root_len = 0;
     }
 
     /// Starts on a new list. All its terms must be derived at one place.
@@ -213,11 +223,7 @@ impl Deriver {
                 (self.terms.intern(Term::Not(body)), !nullable)
             }
             _ => {
-                let (mut pass, mut residuals) = (self.inner_passes.pop().unwrap_or_default(), Vec::new());
-                pass.begin();
-                let nullable =
-                    self.derivative(&mut pass, term, place, false, &mut collect_into(&mut residuals));
-                self.inner_passes.push(pass);
+                let (mut residuals, nullable) = self.alone(term, place, false);
                 residuals.sort_unstable();
                 (self.terms.alternatives(&residuals, 0), nullable)
             }
@@ -237,6 +243,39 @@ impl Deriver {
         list: &mut Vec<TermId>,
     ) -> bool {
         self.derivative(pass, term, place, cut, &mut collect_into(list))
+    }
+
+    /// As [`Deriver::extend`] for the expression's root. `cut` must always be the same.
+    pub fn extend_by_root(
+        &mut self,
+        pass: &mut Pass,
+        place: Place<'_>,
+        cut: bool,
+        list: &mut Vec<TermId>,
+    ) -> bool {
+        let (root, key) = (self.expression.root, (place.before, place.symbol));
+        if !place.marks.is_empty()
+            || self.expression.terms.len() < MIN_REMEMBERED && self.expression.word_lists.is_empty()
+        {
+            return self.extend(pass, root, place, cut, list);
+        }
+        if !self.of_root.contains_key(&key) {
+            let (residuals, nullable) = self.alone(root, place, cut);
+            self.of_root_len += residuals.len();
+            self.of_root.insert(key, (residuals.into(), nullable));
+        }
+        let (residuals, nullable) = &self.of_root[&key];
+        list.extend(residuals.iter().filter(|&&residual| pass.is_first(residual, REPORTED)));
+        *nullable
+    }
+
+    /// The residuals of one term, in a pass of its own, and whether it is nullable.
+    fn alone(&mut self, term: TermId, place: Place<'_>, cut: bool) -> (Vec<TermId>, bool) {
+        let (mut pass, mut residuals) = (self.inner_passes.pop().unwrap_or_default(), Vec::new());
+        pass.begin();
+        let nullable = self.extend(&mut pass, term, place, cut, &mut residuals);
+        self.inner_passes.push(pass);
+        (residuals, nullable)
     }
 
     #[inline]

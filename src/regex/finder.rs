@@ -13,8 +13,6 @@ use crate::scan::{
 };
 use crate::syntax::Look;
 
-/// The most strings for which an automaton is built, when hashing cannot serve.
-const MAX_AUTOMATON: usize = 100_000;
 /// The most hits found in one call. More could be wasted where one hit settles a whole line.
 pub(super) const MAX_HITS: usize = 128;
 
@@ -42,10 +40,7 @@ impl Loop {
         let hashed =
             || set.hashed.get_or_init(|| Hashed::new(strings).map(Arc::new)).clone().map(Loop::Hashed);
         let literals = || {
-            let automaton = || {
-                (strings.len() <= MAX_AUTOMATON && hashed().is_none())
-                    .then(|| Literals::automaton(strings))?
-            };
+            let automaton = || hashed().is_none().then(|| Literals::automaton(strings))?;
             set.literals
                 .get_or_init(|| Literals::packed(strings).or_else(automaton).map(Arc::new))
                 .clone()

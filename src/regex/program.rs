@@ -73,6 +73,7 @@ pub struct Program {
     /// The lookarounds and the like, each after those inside it.
     pub(super) conditions: Vec<Node>,
     pub(super) width: Width,
+    pub(super) places: usize,
     /// Whether every match starts at the start of the text.
     pub(super) anchored: bool,
     extent: OnceLock<Extent>,
@@ -93,6 +94,7 @@ impl Program {
             alphabet: Arc::new(Alphabet::new(&[&node], unit, config.nul_is_edge)?),
             conditions: list_conditions(&node, unit),
             width: node.width(),
+            places: node.places(),
             anchored: !config.nul_is_edge && node.parts().first() == Some(&Node::Look(Look::text_start())),
             node,
             config,

@@ -32,6 +32,10 @@ const MINIMIZE_AFTER: usize = 8;
 /// A larger byte table misses the caches too often to gain from interleaving.
 const TABLE_BUDGET: usize = 4 << 20;
 
+/// Past this many places a DFA costs so many times more, in states derived and caches missed.
+const LARGE_PATTERN: usize = 1000;
+const LARGE_FACTOR: f32 = 4.0;
+
 /// The cost of a hit, which the DFA has to confirm from `confirm` bytes before it, if at all.
 #[inline]
 pub(super) fn hit_cost(finder: &Finder, confirm: Option<usize>) -> usize {
@@ -105,14 +109,16 @@ impl Tuner {
             return self.guess(program, bytes);
         }
         let frequencies = Frequencies::of(sample);
-        let slowdown = if program.conditions.is_empty() { 1.0 } else { MARKS_FACTOR };
+        let size_factor = if program.places > LARGE_PATTERN { LARGE_FACTOR } else { 1.0 };
+        let slowdown = size_factor * if program.conditions.is_empty() { 1.0 } else { MARKS_FACTOR };
         let mut best = (None, PLAIN_COST * slowdown);
         for filter in program.filters() {
             for finder in self.finders(program, filter, &frequencies, bytes, true) {
                 self.try_on(finder, sample, slowdown, &mut best);
             }
         }
-        if best.1 > Interleaved::COST.0 && self.may_interleave && program.conditions.is_empty() {
+        if best.1 > Interleaved::COST.0 * size_factor && self.may_interleave && program.conditions.is_empty()
+        {
             let minimize = seen >= program.config.tune_after * MINIMIZE_AFTER;
             let kept = old.filter(|old| old.is_interleaved() && (self.minimized || !minimize));
             self.minimized = minimize;
@@ -158,7 +164,7 @@ impl Tuner {
                 Err(Overflow) => return self.give_up_interleaving(),
             };
             let lead = hit.end().is_none().then(|| hit.at - finder.confirm_from(sample, at, hit.at));
-            cycles += (hit_cost(&finder, lead) as f32 * slowdown) as usize;
+            cycles += (hit_cost(&finder, lead) as f32 * if lead.is_some() { slowdown } else { 1.0 }) as usize;
             at = match (hit.end(), self.purpose) {
                 (Some(_), Purpose::Lines(terminator)) => {
                     let end = line_ends::next(sample, hit.at, terminator).unwrap_or(sample.len());
@@ -177,8 +183,8 @@ impl Tuner {
         // Where most lines match early, the DFA alone reads little.
         let plain = ((sample.len() - unread) as f32 * PLAIN_COST + (lines * CONFIRM_COST) as f32)
             / sample.len() as f32;
-        if lines > 0 && plain < best.1 {
-            *best = (None, plain);
+        if lines > 0 && plain * slowdown < best.1 {
+            *best = (None, plain * slowdown);
         }
     }
 }

@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::vector::{AHEAD, prefetch};
+use super::vector::{AHEAD, ones, prefetch};
 use super::{Hit, Hits, SetId, Strings};
 
 /// Shorter keys are met too often in any text.
@@ -15,9 +15,8 @@ const MIN_KEY: usize = 3;
 const MAX_VARIANTS: usize = 256;
 /// A bucket with more strings is left for the automaton to check.
 const MAX_BUCKET: usize = 64;
-/// Grams hashed before a branch is taken on any of them: at first, and at most.
-const MIN_BATCH: usize = 16;
-const BATCH: usize = 256;
+/// Grams hashed before a branch is taken on any of them: one for each bit of a mask.
+const BATCH: usize = 64;
 const MAX_STRIDE: usize = 4;
 
 #[derive(Debug)]
@@ -174,40 +173,35 @@ impl Hashed {
         }
     }
 
-    /// Each table narrows a list of places with no branch on its answers, so that its loads overlap.
+    /// Each table narrows a mask of places with no branch on its answers, so that its loads overlap.
     fn scan_by<const STRIDE: usize>(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
-        let (mut at, mut batch) = (starts.start, MIN_BATCH);
-        let (mut grams, mut keys) = ([0_u8; BATCH], [0_u16; BATCH * MAX_STRIDE]);
+        let mut at = starts.start;
         while hits.list.len() < hits.wanted {
-            let count = batch.min(starts.end.min(text.len().saturating_sub(7)).saturating_sub(at) / STRIDE);
-            if count == 0 {
-                return self.scan_plainly(text, at..starts.end, hits);
-            }
-            let window = &text[at..at + count * STRIDE + 7];
-            (0..count * STRIDE)
-                .step_by(64)
-                .for_each(|line| prefetch(window.as_ptr().wrapping_add(AHEAD + line)));
+            let window = text.get(at..at + BATCH * STRIDE + 7).filter(|_| at + BATCH * STRIDE <= starts.end);
+            let Some(window) = window else { return self.scan_plainly(text, at..starts.end, hits) };
+            (0..STRIDE).for_each(|line| prefetch(window.as_ptr().wrapping_add(AHEAD + line * 64)));
             // The gram at the last of each `STRIDE` starts answers for them all.
             let mut passed = 0;
-            for (index, bytes) in window[STRIDE - 1..].windows(8).step_by(STRIDE).enumerate() {
-                grams[passed % BATCH] = index as u8;
-                passed += self.grams.get(self.word(bytes)) as usize;
+            for index in (0..BATCH).rev() {
+                passed = passed * 2 + self.grams.get(self.word(&window[(index + 1) * STRIDE - 1..]));
             }
-            let mut keyed = 0;
-            for &index in &grams[..passed] {
-                let first = usize::from(index) * STRIDE;
-                let bytes = &window[first..][..STRIDE + 7];
-                for offset in 0..STRIDE {
-                    keys[keyed % keys.len()] = (first + offset) as u16;
-                    keyed += self.keys.get(self.word(&bytes[offset..])) as usize;
+            let mut keyed = [0; STRIDE];
+            hits.alarms += passed.count_ones() as usize / 2;
+            for index in ones(passed) {
+                let bytes = &window[index % BATCH * STRIDE..][..STRIDE + 7];
+                for (offset, keyed) in keyed.iter_mut().enumerate() {
+                    *keyed |= self.keys.get(self.word(&bytes[offset..])) << index;
                 }
             }
-            hits.alarms += keyed * 2 + passed / 2;
-            let checked = |&offset: &u16| {
-                self.check(text, at + usize::from(offset), self.word(&window[offset.into()..]))
-            };
-            hits.list.extend(keys[..keyed].iter().filter_map(checked));
-            (at, batch) = (at + count * STRIDE, BATCH.min(batch * 4));
+            for index in ones(keyed.iter().fold(0, |any, keyed| any | keyed)) {
+                let offsets =
+                    (0..STRIDE).fold(0, |offsets, offset| offsets | (keyed[offset] >> index & 1) << offset);
+                for start in ones(offsets).map(|offset| index * STRIDE + offset) {
+                    hits.alarms += 2;
+                    hits.list.extend(self.check(text, at + start, self.word(&window[start..])));
+                }
+            }
+            at += BATCH * STRIDE;
         }
         at
     }

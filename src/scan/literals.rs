@@ -8,7 +8,8 @@ use super::{Hit, Hits, Strings};
 
 /// The most literals for which the packed searcher has few enough false alarms.
 const MAX_PACKED: usize = 64;
-/// The most bytes of literals for which the automaton gets a full table, at a row for each.
+/// The most bytes of literals for an automaton, which has a row for each. A compact one would be
+/// slower than the lazy DFA.
 const MAX_DENSE: usize = 40_000;
 
 #[derive(Debug)]
@@ -31,13 +32,14 @@ impl Literals {
         Some(Literals { searcher: Searcher::Packed(searcher), longest: literals.iter().map(Vec::len).max()? })
     }
 
-    /// `None` unless every string is a literal.
+    /// `None` unless every string is a literal, and they are not too many.
     pub fn automaton(strings: &Strings) -> Option<Literals> {
-        let literals = literals(strings)?;
-        let dense = literals.iter().map(Vec::len).sum::<usize>() <= MAX_DENSE;
-        let kind = if dense { AhoCorasickKind::DFA } else { AhoCorasickKind::ContiguousNFA };
-        let searcher =
-            AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).kind(Some(kind)).build(&literals);
+        let literals =
+            literals(Some(strings).filter(|strings| strings.iter().flatten().count() <= MAX_DENSE)?)?;
+        let searcher = AhoCorasick::builder()
+            .match_kind(MatchKind::LeftmostFirst)
+            .kind(Some(AhoCorasickKind::DFA))
+            .build(&literals);
         Some(Literals {
             searcher: Searcher::Automaton(searcher.ok()?),
             longest: literals.iter().map(Vec::len).max()?,

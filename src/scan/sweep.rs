@@ -27,34 +27,31 @@ pub(super) fn sweep<V: Vector>(
 ) -> Option<usize> {
     let Range { start: mut at, end } = starts;
     let mut blocks = MIN_BLOCKS;
-    let mut passed = [const { std::mem::MaybeUninit::<(usize, u64)>::uninit() }; MAX_BLOCKS];
     while at < end {
-        let mut count = 0;
-        for _ in 0..blocks.min((end - at) / BLOCK) {
+        // No store's address may depend on the text, or later loads would wait to learn it.
+        let (mut masks, mut inhabited, first) = ([0; MAX_BLOCKS], 0, at);
+        let whole = blocks.min((end - at) / BLOCK);
+        for (index, mask) in masks[..whole].iter_mut().enumerate() {
             prefetch(text.as_ptr().wrapping_add(at + AHEAD));
-            let mut mask = 0;
+            let mut found = 0;
             for part in 0..BLOCK / V::LEN {
-                mask |= passing(at + part * V::LEN) << (part * V::LEN);
+                found |= passing(at + part * V::LEN) << (part * V::LEN);
             }
-            passed[count % MAX_BLOCKS].write((at, mask));
-            count += usize::from(mask != 0);
+            (*mask, inhabited) = (found, inhabited | u64::from(found != 0) << index);
             at += BLOCK;
         }
-        if at < end && end - at < BLOCK && count < MAX_BLOCKS {
-            let mut mask = 0;
+        if end - at < BLOCK && whole < MAX_BLOCKS {
             for offset in (0..end - at).step_by(V::LEN) {
                 let from = last.min(at + offset);
-                mask |= passing(from) >> (at + offset - from) << offset;
+                masks[whole] |= passing(from) >> (at + offset - from) << offset;
             }
-            passed[count].write((at, mask & ((1 << (end - at)) - 1)));
-            (count, at) = (count + 1, end);
+            masks[whole] &= (1 << (end - at)) - 1;
+            (inhabited, at) = (inhabited | 1 << whole, end);
         }
-        for entry in &passed[..count] {
-            // SAFETY: `count` moves past an entry only after that is written.
-            let (first, mask) = unsafe { entry.assume_init() };
-            for bit in ones(mask) {
-                if stops(first + bit) {
-                    return Some(first + bit);
+        for index in ones(inhabited) {
+            for bit in ones(masks[index]) {
+                if stops(first + index * BLOCK + bit) {
+                    return Some(first + index * BLOCK + bit);
                 }
             }
         }

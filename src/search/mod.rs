@@ -36,6 +36,7 @@ mod out;
 pub mod pcre2;
 mod pipeline;
 mod pool;
+mod positioned;
 mod progress;
 mod reading;
 mod reduce;

@@ -6,7 +6,9 @@ mod process;
 mod replacing;
 
 pub use directory::{Directory, EntryKind, FileId};
-pub(super) use input::{PipeReader, release_pages, replace_with_zeros, stdin_file};
+pub(super) use input::{
+    PipeReader, READS_AT_OFFSETS, read_at, release_pages, replace_with_zeros, stdin_file,
+};
 pub use process::{
     host_name, open_file_limit, path_from_bytes, reserve_open_files, stdin_is_redirected, unbuffered_stdout,
 };

@@ -13,6 +13,7 @@ use super::decode::{self, Decoding, DecodingReader};
 use super::input::{SearchError, Source};
 use super::mapping::{MAP_SIZE, Mapping};
 use super::options::{NulCheck, SearchOptions};
+use super::positioned::PositionedReader;
 use super::progress::Progress;
 use super::rules::OnNul;
 use super::stream::{Pace, Stream};
@@ -76,16 +77,11 @@ impl Reading<'_, '_, '_> {
         Ok(())
     }
 
-    fn search_regular(
-        &mut self,
-        mut file: &File,
-        start: u64,
-        size: u64,
-        pace: Pace,
-    ) -> Result<(), SearchError> {
+    fn search_regular(&mut self, file: &File, start: u64, size: u64, pace: Pace) -> Result<(), SearchError> {
         let pays = !self.options.no_mmap && size.saturating_sub(start) >= MAP_SIZE;
         let Some(mapping) = pays.then(|| Mapping::new(file, size)).flatten() else {
-            return self.search_reader(&mut file, pace);
+            return self
+                .search_reader(&mut PositionedReader { file, threads: self.progress.rules.threads }, pace);
         };
         self.buffer.clear();
         let searched = self.search_bytes(&mapping.bytes()[start as usize..], Some(&mapping));

@@ -57,6 +57,16 @@ fn enlarge_pipe(file: &File) {
 #[cfg(not(target_os = "linux"))]
 fn enlarge_pipe(_: &File) {}
 
+/// Whether threads can [`read_at`] one file at the same time.
+pub const READS_AT_OFFSETS: bool = cfg!(unix);
+
+pub fn read_at(file: &File, into: &mut [u8], offset: u64) -> io::Result<usize> {
+    #[cfg(unix)]
+    return std::os::unix::fs::FileExt::read_at(file, into, offset);
+    #[cfg(not(unix))]
+    io::Seek::seek(&mut &*file, io::SeekFrom::Start(offset)).and_then(|_| (&mut &*file).read(into))
+}
+
 /// Gives back the page tables that end within `len` bytes at `offset` of a file's mapping.
 #[cfg(unix)]
 pub fn release_pages(map: &memmap2::Mmap, offset: usize, len: usize) {
