@@ -86,6 +86,23 @@ fn links(piece: &Piece<'_>) -> (Vec<Link>, bool) {
     }
 }
 
+/// A cheaper chain that fires wherever this one does, if it has one: each open run swallows the
+/// links after it that have only its bytes, as `\s*\n\s*` becomes `\s+`.
+fn coarsened(links: &[Link]) -> Option<Vec<Link>> {
+    let mut coarse: Vec<Link> = Vec::new();
+    for (index, link) in links.iter().enumerate() {
+        match coarse.last_mut() {
+            Some(run)
+                if run.more == More::Any && run.set.union(link.set) == run.set && index + 1 < links.len() =>
+            {
+                run.count = (run.count + link.count).min(Chain::MAX_COUNT);
+            }
+            _ => coarse.push(*link),
+        }
+    }
+    (coarse.len() < links.len()).then_some(coarse)
+}
+
 /// The longest chains through the pieces. `whole` says that they are all of the pattern.
 fn chains(pieces: &[Piece<'_>], mut lead: Extent, whole: bool, isa: Isa) -> Vec<Filter> {
     let (mut steps, mut exact) = (Vec::new(), whole && pieces.len() <= MAX_PIECES);
@@ -117,6 +134,13 @@ fn chains(pieces: &[Piece<'_>], mut lead: Extent, whole: bool, isa: Isa) -> Vec<
             .iter()
             .for_each(|step| place.note_context(&pieces[step.piece], step.piece, step.lead));
         let share = share(links.iter().flat_map(|link| std::iter::repeat_n(link.set, link.count)));
+        if let Some(coarse) = coarsened(&links).and_then(|links| Chain::new(&links, isa)) {
+            chains.push(Filter {
+                parts: vec![Part::Chain(Arc::new(coarse), false)],
+                place,
+                share: share * 2.0,
+            });
+        }
         let part = |chain| Part::Chain(Arc::new(chain), exact && links.len() == steps.len());
         chains.extend(Chain::new(&links, isa).map(|chain| Filter { parts: vec![part(chain)], place, share }));
     }

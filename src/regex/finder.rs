@@ -11,6 +11,7 @@ use crate::scan::{
     Buckets, ChainScan, Frequencies, Hashed, Hit, Hits, Interleaved, Isa, Kmp, Literals, Nibbles, Overflow,
     Sequence, Strings,
 };
+use crate::span::Span;
 use crate::syntax::Look;
 
 /// The most hits found in one call. More could be wasted where one hit settles a whole line.
@@ -232,6 +233,22 @@ impl Finder {
                 _ => {}
             }
         }
+    }
+
+    /// Whether `within` has a match, if one call of a loop settles that. Forgets the text.
+    #[inline]
+    pub fn settle(&mut self, text: &[u8], within: Span) -> Option<bool> {
+        let hits = &mut self.hits;
+        hits.list.clear();
+        hits.wanted = 1;
+        match &self.main {
+            _ if !self.exact || !self.others.is_empty() || self.surroundings.is_some() => return None,
+            Loop::Kmp(kmp) => kmp.scan(text, within.range(), hits),
+            Loop::Sequence(sequence) => sequence.scan(text, within.range(), hits),
+            _ => return None,
+        };
+        // The string has one length, so if the first does not fit, no other does.
+        Some(hits.list.first().and_then(|hit| hit.end()).is_some_and(|end| end <= within.end))
     }
 
     /// The first hit from `from` on, if it has been found already.

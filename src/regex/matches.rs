@@ -51,6 +51,9 @@ impl Program {
         if self.may_split_characters() {
             return self.find(cache, text, within).is_some();
         }
+        if let Some(found) = cache.seeker(self, Purpose::Any).0.skipper.settle(text, within) {
+            return found;
+        }
         let mut search = self.begin(cache, Purpose::Any, text, Bounds::until(within.end));
         search.first(within.start).is_some()
     }

@@ -105,6 +105,17 @@ impl Skipper {
         }
     }
 
+    /// Whether a short text has a match, if the filter alone can tell and is not due for review.
+    #[inline]
+    pub fn settle(&mut self, text: &[u8], within: Span) -> Option<bool> {
+        let finder =
+            self.finder.as_mut().filter(|_| within.len() <= MIN_WINDOW && self.seen < self.choose_at)?;
+        let found = finder.settle(text, within)?;
+        self.seen += within.len();
+        self.trial.0 += within.len();
+        Some(found)
+    }
+
     /// Where to look for the first match from `at` on.
     #[inline(always)]
     pub fn next(&mut self, program: &Program, text: &[u8], at: usize, bounds: Bounds) -> Skip {

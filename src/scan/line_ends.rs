@@ -64,7 +64,7 @@ pub fn ascii_without(text: &[u8], exits: [u8; 3]) -> usize {
 }
 
 /// The first `terminator` from `at` on.
-#[inline]
+#[inline(always)]
 pub fn next(text: &[u8], mut at: usize, terminator: u8) -> Option<usize> {
     for _ in 0..INLINE_STEPS {
         let Some(near) = text[at..].first_chunk() else { break };
@@ -77,7 +77,7 @@ pub fn next(text: &[u8], mut at: usize, terminator: u8) -> Option<usize> {
 }
 
 /// The last `terminator` before `at`, and not before `floor`.
-#[inline]
+#[inline(always)]
 pub fn previous(text: &[u8], floor: usize, mut at: usize, terminator: u8) -> Option<usize> {
     for _ in 0..INLINE_STEPS {
         let Some(near) = text[..at].last_chunk().filter(|_| at > floor) else { break };

@@ -10,8 +10,11 @@ use super::vector::{AHEAD, Vector, ones, prefetch};
 /// Positions for one mask.
 const BLOCK: usize = 64;
 /// Blocks in the first stretch and in the longest. The first hit may be all that is wanted.
-const MIN_BLOCKS: usize = 2;
+const MIN_BLOCKS: usize = 4;
 const MAX_BLOCKS: usize = 64;
+
+/// So few positions are checked block by block, which has nothing to set up.
+const SHORT: usize = 3 * BLOCK;
 
 /// The first of `starts` that passes and at which `stops` says so.
 ///
@@ -27,7 +30,7 @@ pub(super) fn sweep<V: Vector>(
 ) -> Option<usize> {
     let Range { start: mut at, end } = starts;
     let mut blocks = MIN_BLOCKS;
-    while at < end {
+    while end.saturating_sub(at) > SHORT {
         // No store's address may depend on the text, or later loads would wait to learn it.
         let (mut masks, mut inhabited, first) = ([0; MAX_BLOCKS], 0, at);
         let whole = blocks.min((end - at) / BLOCK);
@@ -40,14 +43,6 @@ pub(super) fn sweep<V: Vector>(
             (*mask, inhabited) = (found, inhabited | u64::from(found != 0) << index);
             at += BLOCK;
         }
-        if end - at < BLOCK && whole < MAX_BLOCKS {
-            for offset in (0..end - at).step_by(V::LEN) {
-                let from = last.min(at + offset);
-                masks[whole] |= passing(from) >> (at + offset - from) << offset;
-            }
-            masks[whole] &= (1 << (end - at)) - 1;
-            (inhabited, at) = (inhabited | 1 << whole, end);
-        }
         for index in ones(inhabited) {
             for bit in ones(masks[index]) {
                 if stops(first + index * BLOCK + bit) {
@@ -56,6 +51,19 @@ pub(super) fn sweep<V: Vector>(
             }
         }
         blocks = (blocks * 4).min(MAX_BLOCKS);
+    }
+    while at < end {
+        let (mut mask, len) = (0, BLOCK.min(end - at));
+        for offset in (0..BLOCK).step_by(V::LEN) {
+            let from = last.min(at + offset);
+            mask |= passing(from) >> (at + offset - from).min(V::LEN) << offset;
+        }
+        for bit in ones(mask & u64::MAX >> (BLOCK - len)) {
+            if stops(at + bit) {
+                return Some(at + bit);
+            }
+        }
+        at += BLOCK;
     }
     None
 }
