@@ -62,6 +62,7 @@ impl<'f> Mapping<'f> {
         // SAFETY: another process may change the file, which no lock can prevent. The bytes are
         // only compared and copied, and lost pages are dealt with as the module describes.
         let map = unsafe { MmapOptions::new().len(size.try_into().ok()?).map(file) }.ok()?;
+        platform::expect_parallel_reading(&map);
         let start = map.as_ptr() as usize;
         let slot = SLOTS.iter().find(|slot| slot.start.compare_exchange(0, start, SeqCst, SeqCst).is_ok())?;
         slot.has_faulted.store(false, SeqCst);

@@ -7,7 +7,8 @@ mod replacing;
 
 pub use directory::{Directory, EntryKind, FileId};
 pub(super) use input::{
-    PipeReader, READS_AT_OFFSETS, read_at, release_pages, replace_with_zeros, stdin_file,
+    PipeReader, READS_AT_OFFSETS, expect_parallel_reading, read_at, release_pages, replace_with_zeros,
+    stdin_file,
 };
 pub use process::{
     host_name, open_file_limit, path_from_bytes, reserve_open_files, stdin_is_redirected, unbuffered_stdout,

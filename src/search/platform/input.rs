@@ -67,6 +67,15 @@ pub fn read_at(file: &File, into: &mut [u8], offset: u64) -> io::Result<usize> {
     io::Seek::seek(&mut &*file, io::SeekFrom::Start(offset)).and_then(|_| (&mut &*file).read(into))
 }
 
+/// Threads that fault at different places defeat the system's read-ahead. This has each fault in
+/// a file that is not cached read a large piece.
+pub fn expect_parallel_reading(map: &memmap2::Mmap) {
+    #[cfg(target_os = "linux")]
+    let _ = map.advise(memmap2::Advice::HugePage);
+    #[cfg(not(target_os = "linux"))]
+    let _ = map;
+}
+
 /// Gives back the page tables that end within `len` bytes at `offset` of a file's mapping.
 #[cfg(unix)]
 pub fn release_pages(map: &memmap2::Mmap, offset: usize, len: usize) {
