@@ -195,8 +195,10 @@ impl Scan<'_> {
                     let bytes = unsafe { zero.load(bytes.add(at)) };
                     allowed = allowed.and(table.look_up(if LOW { bytes } else { bytes.nibbles(shift) }));
                 }
-                allowed.equals(zero).mask() ^ ((1 << V::LEN) - 1)
+                allowed
             },
+            #[inline(always)]
+            |allowed| allowed.equals(zero).mask() ^ ((1 << V::LEN) - 1),
             #[inline(always)]
             |start| {
                 hits.alarms += 1;

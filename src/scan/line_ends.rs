@@ -5,7 +5,7 @@
 
 use super::Isa;
 use super::classifier::Classifier;
-use super::vector::{Kernel, Vector};
+use super::vector::{Kernel, Vector, prefetch};
 use crate::byte_set::ByteSet;
 
 /// Bytes searched inline. Most lines end within them, with no branch taken on where.
@@ -201,6 +201,8 @@ impl Kernel for Count<'_> {
             // Each byte of a sum counts to 255 at most.
             let (end, mut sums) = (text.len().min(at + 252 * V::LEN), [zero; 2]);
             while at + 4 * V::LEN <= end {
+                // This text is in the cache, so memory is free to fetch what a search reads next.
+                prefetch(text.as_ptr_range().end.wrapping_add(at / 2));
                 for part in 0..4 {
                     sums[part % 2] = sums[part % 2].minus(equal(at + part * V::LEN));
                 }

@@ -139,7 +139,9 @@ impl<A: FnMut(usize) -> bool> Find<'_, A> {
             last,
             #[inline(always)]
             // SAFETY: `at` is not past `last`, and the string fits at the `V::LEN` starts from there on.
-            |at| unsafe { passing::<V, BITS>(&tests, at) }.mask(),
+            |at| unsafe { passing::<V, BITS>(&tests, at) },
+            #[inline(always)]
+            |passing| passing.mask(),
             accept,
         )
     }

@@ -111,7 +111,7 @@ pub fn prefetch(address: *const u8) {
 }
 
 /// How far ahead of a loop to ask for text. The processor's own guesses stop at each page's end.
-pub const AHEAD: usize = 4096;
+pub const AHEAD: usize = 1024;
 
 /// The positions of a mask's set bits, ascending.
 #[inline(always)]
