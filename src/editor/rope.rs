@@ -3,9 +3,11 @@
 use std::ops::Range;
 
 use super::Text;
-use crate::scan::{AHEAD, prefetch};
+use crate::scan::prefetch;
 
 const CACHE_LINE: usize = 64;
+/// A few chunks, so that one's header has arrived before the walk needs it.
+const AHEAD: usize = 4096;
 
 macro_rules! ropes {
     ($($rope:ty),*) => {$(

@@ -38,4 +38,4 @@ pub use shuffle::Shuffle;
 pub use strings::{SetId, Strings};
 pub use vector::Isa;
 #[cfg(feature = "ropey")]
-pub use vector::{AHEAD, prefetch};
+pub use vector::prefetch;

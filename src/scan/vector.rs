@@ -110,8 +110,8 @@ pub fn prefetch(address: *const u8) {
     let _ = address;
 }
 
-/// How far ahead of a loop to ask for text. The processor's own guesses stop at each page's end.
-pub const AHEAD: usize = 1024;
+/// How far ahead of a loop to ask for text. Nearer leaves it waiting, and further is slower too.
+pub(super) const AHEAD: usize = 1024;
 
 /// The positions of a mask's set bits, ascending.
 #[inline(always)]
