@@ -8,6 +8,7 @@ are unpacked and not installed. The peers are the `rg` and `ugrep` on PATH. Prin
 import argparse
 import gzip
 import hashlib
+import math
 import random
 import shlex
 import shutil
@@ -148,12 +149,34 @@ def race(workload: dict, programs: dict[str, str], corpora: Corpora, runs: int) 
     return {name: statistics.median(times[name]) for name in commands if digests[name] and digests[name] == digests["rg"]}
 
 
+def chart(leads: dict[str, list[float]]) -> str:
+    """An SVG with a row for each group: a bar to its mean, and a dot for each search."""
+
+    def x(lead: float) -> float:
+        return round(130 + 62 * math.log2(lead), 1)
+
+    height = 26 * len(leads) + 60
+    parts = [f'<rect width="680" height="{height}" fill="white"/>']
+    parts.append('<text x="130" y="18">Times as fast as the faster of ripgrep and ugrep (dots: single searches)</text>')
+    for tick in (1, 2, 4, 8, 16, 32, 64, 128, 256):
+        parts.append(f'<path d="M{x(tick)} 28V{height - 24}" stroke="#ddd"/>')
+        parts.append(f'<text x="{x(tick)}" y="{height - 8}" text-anchor="middle">{tick}</text>')
+    for row, (group, each) in enumerate(leads.items()):
+        y, mean = 34 + 26 * row, statistics.geometric_mean(each)
+        parts.append(f'<text x="122" y="{y + 13}" text-anchor="end">{group} {mean:.1f}</text>')
+        parts.append(f'<path d="M{x(1)} {y + 9}H{x(mean)}" stroke="#9ecae1" stroke-width="18"/>')
+        parts += [f'<circle cx="{x(lead)}" cy="{y + 9}" r="2.5" fill="#08306b"/>' for lead in each]
+    opening = f'<svg xmlns="http://www.w3.org/2000/svg" width="680" height="{height}" font-family="sans-serif" font-size="12">'
+    return "\n".join([opening, *parts, "</svg>\n"])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", help="default: all")
     parser.add_argument("--corpora", type=Path, default=ROOT / "target/corpora", help="where to keep the 4 GB of inputs")
     parser.add_argument("--rg", default="rg")
     parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--chart", type=Path, help="also draw the leads, as SVG")
     options = parser.parse_args()
     subprocess.run(["cargo", "build", "--release", "--locked"], cwd=ROOT, check=True)
     found = {"nrg": str(ROOT / "target/release/nrg"), "rg": shutil.which(options.rg), "ugrep": shutil.which("ugrep")}
@@ -161,6 +184,7 @@ def main():
         sys.exit(f"{options.rg} is not on PATH")
     programs = {name: path for name, path in found.items() if path}
 
+    all_leads = {}
     print("| Group | Search | nrg ms | ripgrep ms | ugrep ms | Lead |\n|---|---|--:|--:|--:|--:|")
     for group, table in tomllib.loads((ROOT / "benches/workloads.toml").read_text()).items():
         leads = []
@@ -172,7 +196,10 @@ def main():
             cells = " | ".join(f"{times[name] * 1000:.1f}" if name in times else "" for name in found)
             print(f"| {group} | {workload['name']} | {cells} | {leads[-1]:.2f} |", flush=True)
         if leads:
+            all_leads[group] = leads
             print(f"| **{group}** | geometric mean | | | | **{statistics.geometric_mean(leads):.2f}** |")
+    if options.chart:
+        options.chart.write_text(chart(all_leads))
 
 
 if __name__ == "__main__":

@@ -76,7 +76,7 @@ fn scan_loops(criterion: &mut Criterion) {
     let text = prose(4 << 20);
     let mut group = criterion.benchmark_group("matching lines");
     group.throughput(Throughput::Bytes(text.len() as u64));
-    let (short_words, long_words) = (word_list(100, 2).replace('|', "Q|") + "Q|ZZ", word_list(5000, 9));
+    let (short_words, long_words) = (word_list(60, 5), word_list(5000, 9));
     // Each is named by the loop that its plan must have.
     let patterns = [
         ("KMP", "weather"),
@@ -84,7 +84,7 @@ fn scan_loops(criterion: &mut Criterion) {
         ("nibble buckets", "(?i)weather|climate|tornado"),
         ("Aho-Corasick", &short_words),
         ("hashed filter", &long_words),
-        ("class-run masks", "[a-z]{9} [a-z]{9} [a-z]{9} [a-z]{9}"),
+        ("class-run masks", "[a-z]{9} +[a-z]{9} +[a-z]{9} +[a-z]{9}"),
         ("interleaved DFA", "(?:[aeiou][^aeiou\n]|[st]h|e |[rl]e){9}"),
     ];
     for (name, pattern) in patterns {

@@ -8,6 +8,30 @@
 //! assert_eq!(regex.find("3 h, 250 km").unwrap().as_str(), "250");
 //! # Ok::<(), nerode::Error>(())
 //! ```
+//!
+//! [`Language`] answers questions about a pattern. Hidden items serve the command `nrg`, and are
+//! no part of the library's interface.
+//!
+//! # Map of the source
+//!
+//! Each folder uses only those above it. A pattern goes down the first five; a file goes through
+//! `search`, which asks `regex` for its lines and hands them to `print`.
+//!
+//! | Folder | Its one job |
+//! |---|---|
+//! | `syntax` | Pattern text to a tree, with errors that point at the place |
+//! | `derive` | The alphabet, interned terms, and derivatives |
+//! | `automaton` | Lazy and complete DFAs, minimization, the monoid |
+//! | `scan` | Byte loops: KMP, filters, the interleaved DFA, the shuffle. All vector code is here. |
+//! | `regex` | The matcher: picks a plan, and finds lines, spans and captures |
+//! | `language` | Answers about the strings that a pattern matches |
+//! | `generic` | The familiar calls, once for both `str` and bytes |
+//! | `editor` | Text in pieces, backward search, streams, the incremental index |
+//! | `capi` | The same from C |
+//! | `search` | Inputs, chunks and their reduction, lines and context, the directory walk |
+//! | `print` | Output formats |
+//! | `rewrite` | Replacements as a patch, or in place |
+//! | `bin/nrg` | Flags and `main` |
 
 mod automaton;
 mod byte_set;
@@ -40,6 +64,7 @@ pub mod search;
 pub use error::{Error, ErrorKind};
 pub use generic::{CaptureLocations, NoExpand, Replacer};
 pub use language::{Comparison, Language, LanguageBuilder, Relation};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use span::Span;
 pub use strings::{CaptureMatches, Captures, Match, Matches, Regex, RegexBuilder, Split, SplitN, escape};

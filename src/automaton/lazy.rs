@@ -3,6 +3,7 @@
 //! When its memory is spent it forgets everything but the state in hand and goes on. At worst
 //! every symbol then costs one derivative, so time stays linear in the text.
 
+mod special;
 mod suspend;
 
 use std::sync::Arc;
@@ -55,8 +56,8 @@ impl Transition {
     const IDLE: u32 = 1 << 28;
     const ANEW: u32 = 1 << 27;
     const ORIGINAL: u32 = 1 << 26;
-    const LOOPS: u32 = 1 << 25;
-    const TARGET: u32 = Transition::LOOPS - 1;
+    const SPECIAL: u32 = 1 << 25;
+    const TARGET: u32 = Transition::SPECIAL - 1;
 
     #[inline]
     pub fn target(self) -> StateId {
@@ -98,16 +99,18 @@ impl Transition {
         self.0 & Transition::ORIGINAL != 0
     }
 
-    /// The state stays as it is on all ASCII but its [`LazyDfa::exits`].
+    /// If the expression has conditions: where the symbol leads may depend on them. If not: the
+    /// state stays as it is on all ASCII but its [`LazyDfa::exits`].
     #[inline]
-    pub fn loops(self) -> bool {
-        self.0 & Transition::LOOPS != 0
+    pub fn is_special(self) -> bool {
+        self.0 & Transition::SPECIAL != 0
     }
 
-    /// Unknown or dead; or idle, or looping, if that matters. One test keeps a loop to one branch.
+    /// Unknown or dead; or idle, or special, if that matters. One test keeps a loop to one branch.
     #[inline]
-    pub fn interrupts(self, if_idle: bool, if_looping: bool) -> bool {
-        let optional = (u32::from(if_idle) * Transition::IDLE) | (u32::from(if_looping) * Transition::LOOPS);
+    pub fn interrupts(self, if_idle: bool, if_special: bool) -> bool {
+        let optional =
+            (u32::from(if_idle) * Transition::IDLE) | (u32::from(if_special) * Transition::SPECIAL);
         self.0 & (Transition::UNKNOWN.0 | Transition::DEAD | optional) != 0
     }
 }
@@ -216,6 +219,14 @@ impl LazyDfa {
         if known.is_unknown() { self.derive(state, symbol) } else { known }
     }
 
+    /// As [`LazyDfa::next`] for an unknown transition, with an id for `state` that is still good.
+    #[cold]
+    pub fn derive_keeping(&mut self, state: StateId, symbol: Symbol) -> (StateId, Transition) {
+        let state = self.take_in_hand(state);
+        let tags = self.derive_next(symbol);
+        (state, self.record(state, symbol, tags))
+    }
+
     /// `state`, told that the expression's condition at `index` holds at the coming position.
     #[inline]
     pub fn mark(&mut self, state: StateId, index: usize) -> StateId {
@@ -276,49 +287,21 @@ impl LazyDfa {
 
     #[cold]
     fn derive(&mut self, state: StateId, symbol: Symbol) -> Transition {
-        let state = self.take_in_hand(state);
-        let tags = self.derive_next(symbol);
+        self.derive_keeping(state, symbol).1
+    }
+
+    /// Makes `next` the successor of `state`, which is in hand.
+    fn record(&mut self, state: StateId, symbol: Symbol, tags: u32) -> Transition {
         let mut transition = Transition(self.intern_next().0 | tags);
-        if transition.target() == state && self.has_few_exits(state, tags) {
-            transition.0 |= Transition::LOOPS;
+        let is_special = match self.expression().conditions.len() {
+            0 => transition.target() == state && self.has_few_exits(state, tags),
+            count => self.current.marks.is_empty() && self.depends_on_conditions(count, symbol, tags),
+        };
+        if is_special {
+            transition.0 |= Transition::SPECIAL;
         }
         self.table[state.slot(symbol)] = transition;
         transition
-    }
-
-    /// The ASCII bytes that take a state out of its loop. Some may be repeats.
-    #[inline]
-    pub fn exits(&self, state: StateId) -> [u8; 3] {
-        let [a, b, c, _] = self.table[state.0 as usize + self.row_len - 1].0.to_le_bytes();
-        [a, b, c]
-    }
-
-    /// Whether all but three ASCII bytes at most lead from `state`, which is in hand, back to it
-    /// with the same `tags`. Notes those bytes.
-    fn has_few_exits(&mut self, state: StateId, tags: u32) -> bool {
-        const MANY: Transition = Transition(Transition::DEAD);
-        let (slot, alphabet) = (state.0 as usize + self.row_len - 1, Arc::clone(&self.expression().alphabet));
-        // Filters skip the text where no match is under way.
-        if tags & (Transition::IDLE | Transition::ANEW | Transition::DEAD) != 0 {
-            return false;
-        }
-        if self.table[slot].is_unknown() {
-            let mut known = [None; 128];
-            let mut leaves = |&byte: &u8| {
-                let Some(symbol) = alphabet.direct(byte) else { return true };
-                *known[symbol.index()]
-                    .get_or_insert_with(|| self.derive_next(symbol) != tags || self.next != self.current)
-            };
-            let exits: Vec<u8> = (0..128).filter(&mut leaves).take(4).collect();
-            let exit = |index: usize| exits.get(index).or(exits.first()).copied().unwrap_or(0x80);
-            self.table[slot] = if exits.len() > 3 {
-                MANY
-            } else {
-                Transition(u32::from_le_bytes([exit(0), exit(1), exit(2), 0]))
-            };
-            return exits.len() <= 3;
-        }
-        self.table[slot] != MANY
     }
 
     /// Sets `next` to the derivative of `current`, and returns the transition's tags.

@@ -66,7 +66,7 @@ fn links(piece: &Piece<'_>) -> (Vec<Link>, bool) {
             max.map(|max| class.width.min.saturating_mul(max as usize)),
             class.width.max != Some(class.width.min),
         ),
-        Piece::Context(_) | Piece::Other(..) => (width.max, false),
+        Piece::Context(..) | Piece::Other(..) => (width.max, false),
     };
     let is_run = matches!(piece, Piece::Run(..)) && width.min <= Chain::MAX_COUNT;
     match max
@@ -130,9 +130,7 @@ fn chains(pieces: &[Piece<'_>], mut lead: Extent, whole: bool, isa: Isa) -> Vec<
         }
         furthest = end;
         let mut place = Place { lead: steps[end - 1].lead, ..Place::START };
-        steps[start..end]
-            .iter()
-            .for_each(|step| place.note_context(&pieces[step.piece], step.piece, step.lead));
+        steps[start..end].iter().for_each(|step| place.note_context(&pieces[step.piece], step.lead));
         let share = share(links.iter().flat_map(|link| std::iter::repeat_n(link.set, link.count)));
         if let Some(coarse) = coarsened(&links).and_then(|links| Chain::new(&links, isa)) {
             chains.push(Filter {

@@ -23,10 +23,10 @@ pub(super) struct Filter {
 pub(super) struct Place {
     /// What the match can span before that place.
     pub lead: Extent,
-    /// Whether the filter takes in the byte before the match. At the start of the text there is
-    /// none, and it does not fire.
-    pub looks_before: bool,
-    /// Likewise for the byte after the match, with what the match can span.
+    /// How many bytes before the match the filter takes in. At the start of the text they may be
+    /// missing, and then it does not fire.
+    pub looks_before: usize,
+    /// If it takes in bytes after the match, where the same holds: what the match can span.
     pub looks_after: Option<Extent>,
 }
 
@@ -57,25 +57,25 @@ impl Part {
 }
 
 impl Place {
-    pub const START: Place = Place { lead: Extent::NONE, looks_before: false, looks_after: None };
+    pub const START: Place = Place { lead: Extent::NONE, looks_before: 0, looks_after: None };
 
     pub fn or(self, other: Place) -> Place {
         Place {
             lead: self.lead.or(other.lead),
-            looks_before: self.looks_before || other.looks_before,
+            looks_before: self.looks_before.max(other.looks_before),
             looks_after: self.looks_after.into_iter().chain(other.looks_after).reduce(Extent::or),
         }
     }
 
     pub fn has_context(&self) -> bool {
-        self.looks_before || self.looks_after.is_some()
+        self.looks_before > 0 || self.looks_after.is_some()
     }
 
-    /// Notes that the filter takes in the piece at `index`, before which a match can span `lead`.
-    pub fn note_context(&mut self, piece: &Piece<'_>, index: usize, lead: Extent) {
-        match (piece, index) {
-            (Piece::Context(_), 0) => self.looks_before = true,
-            (Piece::Context(_), _) => self.looks_after = Some(lead),
+    /// Notes that the filter takes in `piece`, before which a match can span `lead`.
+    pub fn note_context(&mut self, piece: &Piece<'_>, lead: Extent) {
+        match *piece {
+            Piece::Context(_, 0) => self.looks_after = Some(lead),
+            Piece::Context(_, distance) => self.looks_before = self.looks_before.max(distance),
             _ => {}
         }
     }

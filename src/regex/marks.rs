@@ -2,17 +2,21 @@
 //!
 //! A lookaround's truth depends on the position alone. One forward pass marks where a lookbehind
 //! holds, and one backward pass where a lookahead does. The passes cover a window of the text,
-//! widened to as far as the lookarounds can see from inside it.
+//! widened to as far as the lookarounds can see from inside it. A short lookaround needs no pass.
 
 use super::Program;
 use super::extent::Extent;
 use crate::automaton::{Goal, LazyDfa, Start, StateId};
+use crate::derive::Alphabet;
 use crate::span::Span;
 use crate::syntax::{Around, Direction, Node};
 
 /// The first window, for checking one candidate. Windows double while a search reads on.
 const MIN_WINDOW: usize = 32;
 const MAX_WINDOW: usize = 64 << 10;
+/// The longest lookaround that is read afresh wherever it is asked about. It bounds the work for
+/// each position, and most such readings end at their first character.
+const MAX_PROBED: usize = 48;
 
 #[derive(Default)]
 pub(super) struct Marks {
@@ -24,6 +28,8 @@ pub(super) struct Marks {
     /// For each condition, a bit for each position.
     bits: Vec<Vec<u64>>,
     dfas: Vec<Option<LazyDfa>>,
+    /// For each condition that is short enough, a DFA that reads outward from a position.
+    probes: Vec<Option<Probe>>,
     /// How far the conditions can see, nested or not.
     sight: Option<Extent>,
 }
@@ -40,19 +46,26 @@ impl Marks {
         &mut self,
         program: &Program,
         dfa: &mut LazyDfa,
-        state: StateId,
+        mut state: StateId,
         text: &[u8],
         at: usize,
     ) -> StateId {
-        if dfa.expression().conditions.is_empty() {
-            return state;
+        for index in 0..dfa.expression().conditions.len() {
+            if self.holds(program, dfa.expression().conditions[index], text, at) {
+                state = dfa.mark(state, index);
+            }
         }
-        self.cover(program, text, at);
-        mark(&self.bits, at - self.origin, dfa, state)
+        state
     }
 
     #[inline]
     pub fn holds(&mut self, program: &Program, condition: usize, text: &[u8], at: usize) -> bool {
+        if self.probes.is_empty() {
+            self.probes.extend(program.conditions.iter().map(|condition| Probe::new(program, condition)));
+        }
+        if let Some(probe) = &mut self.probes[condition] {
+            return probe.holds(&program.alphabet, text, at);
+        }
         self.cover(program, text, at);
         is_set(&self.bits[condition], at - self.origin)
     }
@@ -97,6 +110,37 @@ impl Marks {
                     .for_each(|at| set(bits, at - read.start)),
                 _ => {}
             }
+        }
+    }
+}
+
+struct Probe {
+    dfa: LazyDfa,
+    forward: bool,
+    negated: bool,
+}
+
+impl Probe {
+    fn new(program: &Program, condition: &Node) -> Option<Probe> {
+        let Node::Around(around) = condition else { return None };
+        around.body.width().max.filter(|&max| max <= MAX_PROBED)?;
+        let body = Some(program.lower(&around.body, around.direction, false))
+            .filter(|body| body.conditions.is_empty())?;
+        let dfa = LazyDfa::new(body, Goal::Any, program.config.state_budget / program.conditions.len());
+        Some(Probe { dfa, forward: around.direction == Direction::Forward, negated: around.negated })
+    }
+
+    #[inline]
+    fn holds(&mut self, alphabet: &Alphabet, text: &[u8], mut at: usize) -> bool {
+        let next = |forward, at| if forward { alphabet.after(text, at) } else { alphabet.before(text, at) };
+        let mut state = self.dfa.start(Start::Anchored, alphabet.kind(next(!self.forward, at).0));
+        loop {
+            let (symbol, len) = next(self.forward, at);
+            let transition = self.dfa.next(state, symbol);
+            if transition.is_dead() || len == 0 {
+                return transition.accepts() != self.negated;
+            }
+            (state, at) = (transition.target(), if self.forward { at + len } else { at - len });
         }
     }
 }

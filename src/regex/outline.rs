@@ -8,20 +8,23 @@ use rustc_hash::FxHashMap;
 
 use super::extent::Extent;
 use crate::byte_set::ByteSet;
-use crate::syntax::{CharSet, Fold, Kind, Look, Node, Width, bytes_of, members};
+use crate::syntax::{CharSet, Direction, Fold, Kind, Look, Node, Width, bytes_of, members};
 
 /// Pieces past which a repeated group is not written out again.
 const MAX_UNROLLED: usize = 48;
 /// The most case variants of another length that a class may set aside.
 const MAX_STRAYS: usize = 4;
+/// Bytes of a lookaround that a filter takes in. More would make it no rarer.
+const MAX_CONTEXT: usize = 16;
 
 #[derive(Clone)]
 pub(super) enum Piece<'n> {
     Text(&'n str),
     Run(Rc<Class>, u32, Option<u32>),
     Assertion(Option<Look>),
-    /// The byte just outside the match, as far as an assertion at that end says what it is.
-    Context(ByteSet),
+    /// A byte outside the match, as far as an assertion at that end says what it is; with how far
+    /// before the match it lies, or 0 if it is after.
+    Context(ByteSet, usize),
     /// The node, if it is here exactly once, and what the piece can match.
     Other(Option<&'n Node>, ByteSet, Width),
 }
@@ -96,7 +99,7 @@ impl Piece<'_> {
             Piece::Text(text) => Width { min: text.len(), max: Some(text.len()) },
             Piece::Run(class, min, max) => class.width.repeated(*min, *max),
             Piece::Assertion(_) => Width::ZERO,
-            Piece::Context(_) => Width { min: 1, max: Some(1) },
+            Piece::Context(..) => Width { min: 1, max: Some(1) },
             Piece::Other(_, _, width) => *width,
         }
     }
@@ -106,7 +109,7 @@ impl Piece<'_> {
             Piece::Text(text) => text.bytes().collect(),
             Piece::Run(class, ..) => class.bytes,
             Piece::Assertion(_) => ByteSet::EMPTY,
-            Piece::Context(bytes) | Piece::Other(_, bytes, _) => *bytes,
+            Piece::Context(bytes, _) | Piece::Other(_, bytes, _) => *bytes,
         };
         Extent { bytes, max: self.width().max }
     }
@@ -156,7 +159,7 @@ impl Outliner {
     /// The pattern, without and with its context, and each side of the intersections in it.
     pub fn outlines<'n>(&mut self, node: &'n Node) -> Vec<Outline<'n>> {
         let mut pieces = self.outline(node);
-        let in_context = with_context(&pieces).map(|pieces| Outline {
+        let in_context = self.with_context(node, &pieces).map(|pieces| Outline {
             pieces,
             lead: Extent::NONE,
             whole: None,
@@ -262,27 +265,57 @@ fn kinds(byte: u8) -> impl Iterator<Item = Kind> {
     })
 }
 
-/// The outline with its first and last assertions turned into context, if it has any there.
-fn with_context<'n>(pieces: &[Piece<'n>]) -> Option<Vec<Piece<'n>>> {
-    // The bytes that can stand before `look`, when `inside` follows it.
-    let outside = |look: Look, inside: Option<&Piece<'_>>| {
-        let mut possible = [true; 8];
-        if let Some(piece) = inside.filter(|piece| piece.width().min > 0) {
-            possible = [false; 8];
-            piece.extent().bytes.iter().flat_map(kinds).for_each(|kind| possible[kind as usize] = true);
+/// The bytes that can stand before `look`, when `inside` follows it.
+fn outside(look: Look, inside: Option<&Piece<'_>>) -> ByteSet {
+    let mut possible = [true; 8];
+    if let Some(piece) = inside.filter(|piece| piece.width().min > 0) {
+        possible = [false; 8];
+        piece.extent().bytes.iter().flat_map(kinds).for_each(|kind| possible[kind as usize] = true);
+    }
+    let allowed = Kind::ALL
+        .map(|before| Kind::ALL.iter().any(|&after| possible[after as usize] && look.holds(before, after)));
+    (0..=255).filter(|&byte| kinds(byte).any(|kind| allowed[kind as usize])).collect()
+}
+
+impl Outliner {
+    /// The outline of `node` with its first and last assertions turned into context, if any can be.
+    fn with_context<'n>(&mut self, node: &Node, pieces: &[Piece<'n>]) -> Option<Vec<Piece<'n>>> {
+        let before = match pieces {
+            [Piece::Assertion(Some(look)), rest @ ..] => vec![outside(*look, rest.first())],
+            _ => self.looked_at(node.parts().first(), Direction::Backward),
+        };
+        let after = match pieces {
+            [.., inside, Piece::Assertion(Some(look))] => vec![outside(look.reversed(), Some(inside))],
+            _ => self.looked_at(node.parts().last(), Direction::Forward),
+        };
+        let before = before.iter().enumerate().rev().map(|(index, &set)| Piece::Context(set, index + 1));
+        let all: Vec<_> = before
+            .chain(pieces.iter().cloned())
+            .chain(after.iter().map(|&set| Piece::Context(set, 0)))
+            .collect();
+        (all.len() > pieces.len()).then_some(all)
+    }
+
+    /// The bytes that `part` requires, nearest first, if it is a lookaround that faces `outward`.
+    fn looked_at(&mut self, part: Option<&Node>, outward: Direction) -> Vec<ByteSet> {
+        let Some(Node::Around(around)) = part else { return Vec::new() };
+        let (mut pieces, mut bytes) = (self.outline(&around.body), Vec::new());
+        let forward = outward == Direction::Forward;
+        if !forward {
+            pieces.reverse();
         }
-        let allowed = Kind::ALL.map(|before| {
-            Kind::ALL.iter().any(|&after| possible[after as usize] && look.holds(before, after))
-        });
-        Piece::Context((0..=255).filter(|&byte| kinds(byte).any(|kind| allowed[kind as usize])).collect())
-    };
-    let mut changed = None;
-    if let [Piece::Assertion(Some(look)), rest @ ..] = pieces {
-        changed.get_or_insert_with(|| pieces.to_vec())[0] = outside(*look, rest.first());
+        for piece in pieces.iter().filter(|_| around.direction == outward && !around.negated) {
+            match piece {
+                Piece::Text(text) if forward => bytes.extend(text.bytes().map(ByteSet::single)),
+                Piece::Text(text) => bytes.extend(text.bytes().rev().map(ByteSet::single)),
+                Piece::Run(class, 1.., _) => bytes.push(if forward { class.first } else { class.last }),
+                _ => break,
+            }
+            if matches!(piece, Piece::Run(..)) && piece.width().max != Some(1) {
+                break;
+            }
+        }
+        bytes.truncate(MAX_CONTEXT);
+        bytes
     }
-    if let [.., inside, Piece::Assertion(Some(look))] = pieces {
-        changed.get_or_insert_with(|| pieces.to_vec())[pieces.len() - 1] =
-            outside(look.reversed(), Some(inside));
-    }
-    changed
 }

@@ -114,6 +114,12 @@ impl Program {
         &self.node
     }
 
+    /// Whether it has lookarounds, or other assertions that take a pass of their own.
+    #[cfg(feature = "cli")]
+    pub fn has_conditions(&self) -> bool {
+        !self.conditions.is_empty()
+    }
+
     pub fn unit(&self) -> Unit {
         self.alphabet.unit()
     }

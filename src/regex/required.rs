@@ -153,16 +153,16 @@ impl Factor {
 /// The longest stretches of the pieces in which every byte has a known place.
 fn factors(pieces: &[Piece<'_>], mut lead: Extent) -> Vec<Factor> {
     let (mut factors, mut open) = (Vec::new(), Factor::new(lead, true));
-    for (index, piece) in pieces.iter().enumerate() {
+    for piece in pieces {
         let through = lead.then(piece.extent());
         // What the next factor starts with, if this piece ends the open one.
         let mut next = None;
         match piece {
             Piece::Text(text) => open.sets.extend(text.bytes().map(ByteSet::single)),
             Piece::Assertion(_) => open.exact = false,
-            Piece::Context(set) => {
+            Piece::Context(set, _) => {
                 open.sets.push(*set);
-                open.place.note_context(piece, index, lead);
+                open.place.note_context(piece, lead);
                 open.exact = false;
             }
             Piece::Other(..) | Piece::Run(_, 0, _) => next = Some(Factor::new(through, false)),

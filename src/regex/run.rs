@@ -126,7 +126,7 @@ impl Search<'_> {
                 Skip::Run { from, until } => (from, until),
             };
             let mut run = Run::new(dfa.start_at(Start::Seeking, alphabet, text, from), from, from);
-            match advance(dfa, alphabet, text, &mut run, seek_end, until) {
+            match advance::<false>(dfa, alphabet, text, &mut run, seek_end, until) {
                 Halt::Dead => return Some(run.end),
                 Halt::Idle if run.at < seek_end => at = run.at,
                 _ => return self.conclude(run, &mut Guard::default()).end(),
@@ -204,7 +204,7 @@ impl Search<'_> {
                 Skip::Run { from, until } => (from, until),
             };
             let mut run = Run::new(dfa.start_at(Start::Seeking, alphabet, text, from), from, from);
-            let halt = advance(dfa, alphabet, text, &mut run, seek_end, until);
+            let halt = advance::<false>(dfa, alphabet, text, &mut run, seek_end, until);
             let start = if run.accepted.accepts_original() {
                 Some(run.start)
             } else {
@@ -225,10 +225,17 @@ impl Search<'_> {
     /// Reads up to `limit`, or until the DFA is idle past `until`.
     #[inline]
     pub fn advance(&mut self, run: &mut Run, limit: usize, until: usize, guard: &mut Guard) -> Halt {
-        if !guard.on && self.program.conditions.is_empty() {
-            return advance(&mut self.seeker.dfa, &self.program.alphabet, self.text, run, limit, until);
+        let (alphabet, has_conditions) = (&*self.program.alphabet, !self.program.conditions.is_empty());
+        if !guard.on && !has_conditions {
+            return advance::<false>(&mut self.seeker.dfa, alphabet, self.text, run, limit, until);
         }
         while run.at < limit {
+            if !guard.on {
+                match advance::<true>(&mut self.seeker.dfa, alphabet, self.text, run, limit, until) {
+                    Halt::Limit if run.at < limit => {}
+                    halt => return halt,
+                }
+            }
             match self.step(run, guard) {
                 Halt::Dead => return Halt::Dead,
                 Halt::Idle if run.at > until && !self.seeker.dfa.has_doomed(run.state) => {
@@ -271,9 +278,10 @@ impl Search<'_> {
     }
 }
 
-/// The loop of a pattern with no lookaround. Its one branch that depends on the text ends it.
+/// The inner loop, whose one branch that depends on the text ends it. With `CONDITIONS` it stops
+/// short of `limit` at a symbol where they matter.
 #[inline(always)]
-fn advance(
+fn advance<const CONDITIONS: bool>(
     dfa: &mut LazyDfa,
     alphabet: &Alphabet,
     text: &[u8],
@@ -285,7 +293,7 @@ fn advance(
     while run.at < limit {
         let table = dfa.table();
         let mut local = Run { ..*run };
-        let (transition, symbol, len) = loop {
+        let (mut transition, symbol, len) = loop {
             let Some(&byte) = readable.get(local.at) else {
                 *run = local;
                 return Halt::Limit;
@@ -293,14 +301,19 @@ fn advance(
             let (symbol, len) =
                 alphabet.direct(byte).map_or_else(|| alphabet.after(text, local.at), |symbol| (symbol, 1));
             let transition = table[local.state.slot(symbol)];
-            if transition.interrupts(local.at >= until, len == 1) {
+            if transition.interrupts(local.at >= until, CONDITIONS || len == 1) {
                 break (transition, symbol, len);
             }
             local.take(transition, len);
         };
         *run = local;
-        let transition = if transition.is_unknown() { dfa.next(run.state, symbol) } else { transition };
-        if transition.loops() {
+        if transition.is_unknown() {
+            (run.state, transition) = dfa.derive_keeping(run.state, symbol);
+        }
+        if transition.is_special() {
+            if CONDITIONS {
+                return Halt::Limit;
+            }
             // Taking the last of the bytes that loop has the effect of taking them all.
             run.at += line_ends::ascii_without(&readable[run.at..], dfa.exits(transition.target()))
                 .saturating_sub(1);

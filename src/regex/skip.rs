@@ -120,8 +120,7 @@ impl Skipper {
     #[inline(always)]
     pub fn next(&mut self, program: &Program, text: &[u8], at: usize, bounds: Bounds) -> Skip {
         if let Some(finder) = &mut self.finder
-            && let Some(hit) =
-                at.checked_sub(finder.place.looks_before.into()).and_then(|from| finder.known(from))
+            && let Some(hit) = at.checked_sub(finder.place.looks_before).and_then(|from| finder.known(from))
         {
             return skip_to(hit, finder, text, at, bounds, &mut self.trial.1);
         }
@@ -140,9 +139,9 @@ impl Skipper {
             let Some(finder) = &mut self.finder else {
                 return Skip::Run { from: at, until: self.window.end };
             };
-            let looks_before = usize::from(finder.place.looks_before);
-            if clear_to < looks_before {
-                return Skip::Run { from: 0, until: 0 };
+            let looks_before = finder.place.looks_before;
+            if clear_to == at && at < looks_before {
+                return Skip::Run { from: at, until: looks_before - 1 };
             }
             let from = clear_to - if clear_to == at { looks_before } else { 0 };
             match finder.find(text, from..self.window.end, stop) {
@@ -223,5 +222,5 @@ fn skip_to(hit: Hit, finder: &Finder, text: &[u8], at: usize, bounds: Bounds, cy
     }
     let from = finder.confirm_from(text, at, hit.at);
     *cycles += tune::hit_cost(finder, Some(hit.at.saturating_sub(from)));
-    Skip::Run { from, until: hit.at + usize::from(finder.place.looks_before) }
+    Skip::Run { from, until: hit.at + finder.place.looks_before }
 }

@@ -153,7 +153,11 @@ fn lookaround_and_boolean_operators_meet_their_definition() {
 fn every_filter_keeps_every_match() {
     for_seeds(700, |rng| {
         let extras = Extras { bytes: rng.u32(..8) == 0, beyond: rng.u32(..4) == 0 };
-        let source = pattern(rng, 3, extras);
+        let mut source = pattern(rng, 3, extras);
+        if rng.u32(..4) == 0 {
+            let [behind, middle, ahead] = [0; 3].map(|_| pattern(rng, 1, Extras::default()));
+            source = format!("(?<={behind}){middle}(?={ahead})");
+        }
         let config = Config { state_budget: 1 << 20, ..config(rng) };
         let (program, len) = (compile(&source, config), rng.usize(..if extras.beyond { 600 } else { 6000 }));
         let text = Fenced::new(&text(rng, len, true));

@@ -147,7 +147,7 @@ impl Tuner {
             _ => (AfterHit::Restart, false),
         };
         let lanes = Interleaved::new(ByteTable::new(source, after_hit, TABLE_BUDGET.min(budget)), eager);
-        let place = Place { lead: program.extent(), looks_before: false, looks_after: None };
+        let place = Place { lead: program.extent(), looks_before: 0, looks_after: None };
         Finder::interleaved(lanes, place, self.purpose != Purpose::Spans)
     }
 

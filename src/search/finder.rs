@@ -65,6 +65,7 @@ impl<'a> Finder<'a> {
         let within = self.within(line);
         match self.spread {
             Some((long, chunk_size)) if line.len() > long => {
+                self.scanner.forget_text();
                 self.matcher.spans_in_chunks(line, within, self.patterns, chunk_size, sink)
             }
             _ => self.scanner.spans(line, within, self.patterns, sink),

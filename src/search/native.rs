@@ -2,7 +2,6 @@
 
 use std::io;
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::compile::Compiled;
 use super::matcher::{Matcher, Patterns, Scanner, SpanSink};
@@ -21,9 +20,6 @@ pub struct NativeMatcher {
     doubles_at_crlf: bool,
     /// Whether finding the matches is also a good way to find the selected lines.
     spans_select_lines: bool,
-    /// Counts the searches in chunks, after each of which a scanner may be given a new text
-    /// without having searched it.
-    chunked_searches: AtomicU64,
 }
 
 impl NativeMatcher {
@@ -37,15 +33,8 @@ impl NativeMatcher {
         let doubles_at_crlf = query.line_ending == LineEnding::LfOrCrlf
             && compiled.patterns.iter().any(|(program, _)| doubles(program.node()));
         // With lookaround, lines are selected by a simpler pattern, which is much quicker.
-        let spans_select_lines = matches!(&compiled.patterns[..], [(only, _)] if only.node().width().min > 0 && !only.node().has_lookaround());
-        Ok(NativeMatcher {
-            spans_select_lines,
-            compiled,
-            lines,
-            terminator,
-            doubles_at_crlf,
-            chunked_searches: AtomicU64::new(0),
-        })
+        let spans_select_lines = matches!(&compiled.patterns[..], [(only, _)] if only.node().width().min > 0 && !only.has_conditions());
+        Ok(NativeMatcher { spans_select_lines, compiled, lines, terminator, doubles_at_crlf })
     }
 
     /// Runs `find`, which reports the matches of one pattern, and passes on those that count.
@@ -129,7 +118,6 @@ impl Matcher for NativeMatcher {
         chunk_size: usize,
         sink: SpanSink<'_>,
     ) -> io::Result<()> {
-        self.chunked_searches.fetch_add(1, Ordering::Relaxed);
         self.native_scanner().report(text, within, patterns, Some(chunk_size), sink);
         Ok(())
     }
@@ -138,7 +126,7 @@ impl Matcher for NativeMatcher {
 impl NativeMatcher {
     fn native_scanner(&self) -> NativeScanner<'_> {
         let caches = self.compiled.patterns.iter().map(|(program, _)| program.lease()).collect();
-        NativeScanner { matcher: self, lines: None, caches, batch: Vec::new(), chunked_searches: 0 }
+        NativeScanner { matcher: self, lines: None, caches, batch: Vec::new() }
     }
 }
 
@@ -148,7 +136,6 @@ struct NativeScanner<'m> {
     /// For finding spans, one for each pattern.
     caches: Vec<Lease<'m>>,
     batch: Vec<Span>,
-    chunked_searches: u64,
 }
 
 impl NativeScanner<'_> {
@@ -285,10 +272,6 @@ impl Scanner for NativeScanner<'_> {
         groups: &mut [Option<Span>],
     ) -> io::Result<()> {
         let cache = &mut self.caches[0];
-        let searches = self.matcher.chunked_searches.load(Ordering::Relaxed);
-        if std::mem::replace(&mut self.chunked_searches, searches) != searches {
-            cache.forget_text();
-        }
         cache.program.captures(cache, text, found, groups);
         Ok(())
     }

@@ -87,17 +87,3 @@ fn file_scope_is_the_same_in_chunks() {
         run.has_output("both:0:open\nboth:10:close\nline:0:close\nline:7:open\n");
     }
 }
-
-/// Each `$ ` line in a `console` block of the guide is run, and must print the lines below it.
-#[test]
-fn the_examples_in_the_guide_are_true() {
-    let dir = Dir::new();
-    let blocks = include_str!("../../docs/boolean.md").split("```console").skip(1);
-    let examples: Vec<_> =
-        blocks.flat_map(|block| block.split("```").next().unwrap().split("\n$ ").skip(1)).collect();
-    assert!(examples.len() > 10);
-    for example in examples {
-        let (command, output) = example.split_once('\n').unwrap_or((example, ""));
-        dir.shell(command).prints(output.lines().map(|line| format!("{line}\n")).collect::<String>());
-    }
-}

@@ -7,6 +7,7 @@ mod common;
 mod boolean;
 mod children;
 mod config;
+mod docs;
 mod editors;
 mod faults;
 mod filters;

@@ -1,0 +1,30 @@
+//! The examples in the docs are true.
+
+use crate::common::Dir;
+
+/// Runs each `$ ` line in the `console` blocks of a page, which must print the lines below it.
+fn check(page: &str) {
+    let dir = Dir::with(&[("testdata/server.log", include_str!("../../testdata/server.log"))]);
+    let blocks = page.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
+    let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
+    assert!(!examples.is_empty());
+    for example in examples {
+        let (command, output) = example.split_once('\n').unwrap_or((example, ""));
+        dir.shell(command).prints(output.lines().map(|line| format!("{line}\n")).collect::<String>());
+    }
+}
+
+#[test]
+fn readme() {
+    check(include_str!("../../README.md"));
+}
+
+#[test]
+fn boolean() {
+    check(include_str!("../../docs/boolean.md"));
+}
+
+#[test]
+fn patterns() {
+    check(include_str!("../../docs/patterns.md"));
+}
