@@ -195,6 +195,12 @@ impl Deriver {
             Term::Look(look) => {
                 return (TermId::NOTHING, look.holds(place.before, alphabet.kind(place.symbol)));
             }
+            Term::Peek(set, inside) => {
+                return (
+                    TermId::NOTHING,
+                    self.expression.sets[set.0 as usize].contains(place.symbol) == inside,
+                );
+            }
             Term::Condition(index) => return (TermId::NOTHING, place.marks.contains(&index)),
             Term::Words(branch) => {
                 let narrowed = self.expression.word_lists[branch.list as usize].narrow(branch, place.symbol);
@@ -308,7 +314,9 @@ impl Deriver {
             Term::Empty => Step::Accept,
             Term::Set(set) => Step::Read(set, rest),
             Term::Save(slot) => Step::Save(slot, rest),
-            Term::Look(_) | Term::Condition(_) | Term::And(..) | Term::Not(_) => Step::Consult(head, rest),
+            Term::Look(_) | Term::Peek(..) | Term::Condition(_) | Term::And(..) | Term::Not(_) => {
+                Step::Consult(head, rest)
+            }
             Term::Or(first, second, _) => Step::Either(terms.concat(first, rest), terms.concat(second, rest)),
             Term::Repeat(repeat) => {
                 let fewer = Repeat {

@@ -8,7 +8,7 @@ use super::alphabet::{byte_codes, byte_sequences, char_codes};
 use super::term::{Identity, Repeat, SetId, SymbolSet, Term, Terms};
 use super::words::WordList;
 use super::{Alphabet, TermId, Unit};
-use crate::syntax::{self, CharSet, Direction, Fold, Kind, Literal, Look, Node};
+use crate::syntax::{self, Around, CharSet, Direction, Fold, Kind, Literal, Look, Node};
 
 /// Neighbouring literal branches that make a trie. Fewer are as quick to derive one by one.
 const MIN_WORDS: usize = 8;
@@ -127,7 +127,8 @@ impl Builder<'_> {
             Node::Chars(set) => self.class(set),
             Node::Bytes(set) => self.set(&byte_codes(**set)),
             Node::Look(look) if !is_condition(node, self.how.alphabet.unit()) => self.look(*look),
-            Node::Look(_) | Node::Around(_) => self.condition(node),
+            Node::Look(_) => self.condition(node),
+            Node::Around(around) => self.lookaround(node, around),
             Node::Concat(parts) => {
                 let parts = parts.iter().map(|part| self.node(part, scope)).collect();
                 self.sequence(parts)
@@ -211,6 +212,19 @@ impl Builder<'_> {
         self.out.terms.intern(Term::Look(look))
     }
 
+    /// A lookaround that faces the way of reading is settled by the next symbol, unless its body
+    /// can start with that. So a search seldom has to ask about it.
+    fn lookaround(&mut self, node: &Node, around: &Around) -> TermId {
+        let condition = self.condition(node);
+        let peeks = around.direction == self.how.direction && self.how.alphabet.unit() == Unit::Char;
+        let first =
+            peeks.then(|| first_chars(&around.body, around.direction)).flatten().map(|set| self.chars(&set));
+        let Some(Term::Set(first)) = first.map(|first| self.out.terms.get(first)) else { return condition };
+        let terms = &mut self.out.terms;
+        let peek = terms.intern(Term::Peek(first, !around.negated));
+        if around.negated { terms.alternatives(&[peek, condition], 0) } else { terms.concat(peek, condition) }
+    }
+
     fn condition(&mut self, node: &Node) -> TermId {
         let Some(number) = self.how.conditions.iter().position(|condition| condition == node) else {
             unreachable!("the caller lists every condition");
@@ -273,5 +287,24 @@ impl Builder<'_> {
             return terms.repeat(Repeat { body, min, max: Some(1), greedy, identity });
         }
         terms.repeat(Repeat { body, min, max, greedy, identity })
+    }
+}
+
+/// The characters of which every match of `node` has one first, when read in `direction`.
+fn first_chars(node: &Node, direction: Direction) -> Option<CharSet> {
+    let forward = direction == Direction::Forward;
+    match node {
+        Node::Literal(Literal { text, fold }) => {
+            if forward { text.chars().next() } else { text.chars().next_back() }.map(|c| fold.variants(c))
+        }
+        Node::Chars(set) => Some((**set).clone()),
+        Node::Concat(parts) => first_chars(if forward { parts.first() } else { parts.last() }?, direction),
+        Node::Repeat(repeat) if repeat.min > 0 => first_chars(&repeat.body, direction),
+        Node::Or(branches) => {
+            let each =
+                branches.iter().map(|branch| first_chars(branch, direction)).collect::<Option<Vec<_>>>()?;
+            Some(CharSet::new(each.iter().flat_map(|set| set.iter().copied())))
+        }
+        _ => None,
     }
 }

@@ -38,6 +38,8 @@ pub(super) enum Term {
     Empty,
     Set(SetId),
     Look(Look),
+    /// Holds, reading nothing, if whether the next symbol is in the set is as given.
+    Peek(SetId, bool),
     /// Holds where this numbered condition of the pattern, such as a lookaround, is marked.
     Condition(u32),
     /// Notes the position in this slot of the captures.

@@ -2,7 +2,7 @@
 //!
 //! A lookaround's truth depends on the position alone. One forward pass marks where a lookbehind
 //! holds, and one backward pass where a lookahead does. The passes cover a window of the text,
-//! widened to as far as the lookarounds can see from inside it. A short lookaround needs no pass.
+//! widened to as far as the lookarounds can see from inside it. One that is soon decided needs no pass.
 
 use super::Program;
 use super::extent::Extent;
@@ -14,8 +14,8 @@ use crate::syntax::{Around, Direction, Node};
 /// The first window, for checking one candidate. Windows double while a search reads on.
 const MIN_WINDOW: usize = 32;
 const MAX_WINDOW: usize = 64 << 10;
-/// The longest lookaround that is read afresh wherever it is asked about. It bounds the work for
-/// each position, and most such readings end at their first character.
+/// Characters of a lookaround that are read on the spot, before a pass is made for it. It bounds
+/// the work for each position.
 const MAX_PROBED: usize = 48;
 
 #[derive(Default)]
@@ -28,7 +28,7 @@ pub(super) struct Marks {
     /// For each condition, a bit for each position.
     bits: Vec<Vec<u64>>,
     dfas: Vec<Option<LazyDfa>>,
-    /// For each condition that is short enough, a DFA that reads outward from a position.
+    /// For each condition that has no other inside it, a DFA that reads outward from a position.
     probes: Vec<Option<Probe>>,
     /// How far the conditions can see, nested or not.
     sight: Option<Extent>,
@@ -63,16 +63,24 @@ impl Marks {
         if self.probes.is_empty() {
             self.probes.extend(program.conditions.iter().map(|condition| Probe::new(program, condition)));
         }
-        if let Some(probe) = &mut self.probes[condition] {
-            return probe.holds(&program.alphabet, text, at);
+        if !self.covers(at)
+            && let Some(holds) =
+                self.probes[condition].as_mut().and_then(|probe| probe.holds(&program.alphabet, text, at))
+        {
+            return holds;
         }
         self.cover(program, text, at);
         is_set(&self.bits[condition], at - self.origin)
     }
 
     #[inline]
+    fn covers(&self, at: usize) -> bool {
+        self.known.is_some_and(|known| known.start <= at && at <= known.end)
+    }
+
+    #[inline]
     fn cover(&mut self, program: &Program, text: &[u8], at: usize) {
-        if !self.known.is_some_and(|known| known.start <= at && at <= known.end) {
+        if !self.covers(at) {
             self.move_window(program, text, at);
         }
     }
@@ -123,25 +131,26 @@ struct Probe {
 impl Probe {
     fn new(program: &Program, condition: &Node) -> Option<Probe> {
         let Node::Around(around) = condition else { return None };
-        around.body.width().max.filter(|&max| max <= MAX_PROBED)?;
         let body = Some(program.lower(&around.body, around.direction, false))
             .filter(|body| body.conditions.is_empty())?;
         let dfa = LazyDfa::new(body, Goal::Any, program.config.state_budget / program.conditions.len());
         Some(Probe { dfa, forward: around.direction == Direction::Forward, negated: around.negated })
     }
 
+    /// `None` if it would have to read too far.
     #[inline]
-    fn holds(&mut self, alphabet: &Alphabet, text: &[u8], mut at: usize) -> bool {
+    fn holds(&mut self, alphabet: &Alphabet, text: &[u8], mut at: usize) -> Option<bool> {
         let next = |forward, at| if forward { alphabet.after(text, at) } else { alphabet.before(text, at) };
         let mut state = self.dfa.start(Start::Anchored, alphabet.kind(next(!self.forward, at).0));
-        loop {
+        for _ in 0..MAX_PROBED {
             let (symbol, len) = next(self.forward, at);
             let transition = self.dfa.next(state, symbol);
             if transition.is_dead() || len == 0 {
-                return transition.accepts() != self.negated;
+                return Some(transition.accepts() != self.negated);
             }
             (state, at) = (transition.target(), if self.forward { at + len } else { at - len });
         }
+        None
     }
 }
 

@@ -326,6 +326,20 @@ fn finding_all_matches_does_not_reread_the_text() {
 }
 
 #[test]
+fn a_lookaround_sees_further_than_it_is_probed() {
+    let text = format!("x{0}1{0}y {0}2{0}y x{0}3{0}", "é".repeat(200));
+    let digits = |pattern| {
+        spans(&compile(pattern, Config::default()), text.as_bytes())
+            .iter()
+            .map(|found| &text[found.range()])
+            .collect::<String>()
+    };
+    assert_eq!(digits(r"(?<=xé*)\d"), "13");
+    assert_eq!(digits(r"\d(?!é*y)"), "3");
+    assert_eq!(digits(r"(?<!xé*)\d(?=é*y)"), "2");
+}
+
+#[test]
 fn captures_survive_a_long_match() {
     let text = format!("<{}>{}!", "ab".repeat(70_000), "c".repeat(70_000));
     let (program, mut groups) = (compile("(<)(?:(a)|b)*(>)(c*)", Config::default()), [None; 5]);
