@@ -27,8 +27,10 @@ pub enum ErrorKind {
     /// A question about the pattern would take more work than its limit allows.
     WorkLimit,
     /// In a search by lines, the pattern spells a line's terminator.
+    #[doc(hidden)]
     LineTerminator,
     /// In a search that stops at binary data, the pattern spells a NUL.
+    #[doc(hidden)]
     Nul,
 }
 

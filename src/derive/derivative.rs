@@ -76,6 +76,9 @@ impl Pass {
     }
 }
 
+/// The residuals of one term, and whether it is nullable.
+type Derived = (Vec<TermId>, bool);
+
 /// Takes derivatives of one expression, and owns the terms that they create.
 pub struct Deriver {
     expression: Arc<Expression>,
@@ -86,7 +89,7 @@ pub struct Deriver {
     /// Boolean terms already derived in this pass, and whether each was nullable.
     booleans: FxHashMap<TermId, (TermId, bool)>,
     /// Derivatives of the root, which a search takes at every position, and their total length.
-    of_root: FxHashMap<(Kind, Symbol), (Box<[TermId]>, bool)>,
+    of_root: FxHashMap<(Kind, Symbol), Derived>,
     of_root_len: usize,
 }
 
@@ -268,15 +271,15 @@ impl Deriver {
         if !self.of_root.contains_key(&key) {
             let (residuals, nullable) = self.alone(root, place, cut);
             self.of_root_len += residuals.len();
-            self.of_root.insert(key, (residuals.into(), nullable));
+            self.of_root.insert(key, (residuals, nullable));
         }
         let (residuals, nullable) = &self.of_root[&key];
         list.extend(residuals.iter().filter(|&&residual| pass.is_first(residual, REPORTED)));
         *nullable
     }
 
-    /// The residuals of one term, in a pass of its own, and whether it is nullable.
-    fn alone(&mut self, term: TermId, place: Place<'_>, cut: bool) -> (Vec<TermId>, bool) {
+    /// Derives one term in a pass of its own.
+    fn alone(&mut self, term: TermId, place: Place<'_>, cut: bool) -> Derived {
         let (mut pass, mut residuals) = (self.inner_passes.pop().unwrap_or_default(), Vec::new());
         pass.begin();
         let nullable = self.extend(&mut pass, term, place, cut, &mut residuals);

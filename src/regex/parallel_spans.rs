@@ -48,15 +48,24 @@ impl Position {
 }
 
 impl Guess {
-    fn new(program: &Program, cache: &mut Cache, text: &[u8], from: usize, bounds: Bounds) -> Guess {
+    /// Gives up after `most` matches.
+    fn new(
+        program: &Program,
+        cache: &mut Cache,
+        text: &[u8],
+        from: usize,
+        bounds: Bounds,
+        most: usize,
+    ) -> Guess {
         let mut search = Matches::new(from, bounds);
         let mut matches = Vec::new();
-        search.fill(program, cache, text, &mut matches, usize::MAX);
+        search.fill(program, cache, text, &mut matches, most);
+        let cut_short = matches.get(most - 1).map(|last| last.end);
         Guess {
             entry: Position { at: from, last_end: None },
             matches,
             bounds,
-            undecided_from: search.undecided_from(),
+            undecided_from: cut_short.or(search.undecided_from()),
         }
     }
 
@@ -142,13 +151,13 @@ impl Program {
         let chunk_size = chunk_size.clamp(1, MAX_CHUNK);
         let count = within.len().div_ceil(chunk_size).max(1);
         let overrun = if chunk_size < MIN_OVERRUN { chunk_size * 4 } else { chunk_size };
-        let guess = |index: usize| {
+        let guess = |index: usize, most: usize| {
             let Span { start, end } = chunk(text, within, chunk_size, index);
             let bounds = match index + 1 < count {
                 true => Bounds { end: within.end, stop: end, horizon: end + overrun },
                 false => Bounds::until(within.end),
             };
-            Summary(vec![Guess::new(self, &mut self.lease(), text, start, bounds)])
+            Summary(vec![Guess::new(self, &mut self.lease(), text, start, bounds, most)])
         };
 
         let mut position = Position { at: within.start, last_end: None };
@@ -157,13 +166,15 @@ impl Program {
         while next < count && read_alone <= within.len() && !self.sees_without_bound() {
             let batch = next..count.min(next + chunks_each * rayon::current_num_threads());
             next = batch.end;
+            // Matches may turn dense in a long batch, and a chunk with many then leaves them.
+            let most = if chunks_each == 1 { usize::MAX } else { (4 * chunk_size).div_ceil(chunks_each) };
             let summary = batch
                 .into_par_iter()
-                .map(guess)
+                .map(|index| guess(index, most))
                 .reduce(Summary::default, |first, next| first.compose(next, self, text));
             let mut held = 0;
             for mut guess in summary.0 {
-                held += guess.matches.len();
+                held += if guess.matches.len() < most { guess.matches.len() } else { BATCH_MATCHES };
                 guess.bounds.horizon = usize::MAX;
                 if position.at >= guess.bounds.stop {
                     continue;

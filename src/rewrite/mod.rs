@@ -1,7 +1,7 @@
 //! Applies a replacement to files: as a patch, or in place.
 //!
-//! [`edits`] finds what changes in a file's text, [`recode`] turns that into changes of its
-//! bytes, and [`diff`] prints them or [`write`] carries them out.
+//! `edits` finds what changes in a file's text, `recode` turns that into changes of its
+//! bytes, and `diff` prints them or `write` carries them out.
 
 mod diff;
 mod edits;
