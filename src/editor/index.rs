@@ -44,7 +44,7 @@ const LEAF: usize = 8 << 10;
 pub struct Index {
     worker: Worker,
     pub(super) tree: Tree,
-    pub(super) leaf_len: usize,
+    leaf_len: usize,
     /// The leaves share the few carries that differ. Unused ones go when there are `sift_at`.
     carries: FxHashSet<Arc<Carry>>,
     sift_at: usize,
@@ -55,10 +55,16 @@ pub struct Index {
 impl Index {
     /// An index for a text of `len` bytes. The first refresh searches it.
     pub fn new<H: ?Sized>(regex: &Regex<H>, len: usize) -> Index {
+        Index::with_leaf_len(regex, len, LEAF)
+    }
+
+    /// Lets tests put seams all through a short text.
+    #[doc(hidden)]
+    pub fn with_leaf_len<H: ?Sized>(regex: &Regex<H>, len: usize, leaf_len: usize) -> Index {
         Index {
             worker: Worker::new(regex),
             tree: Tree::stale(len),
-            leaf_len: LEAF,
+            leaf_len: leaf_len.clamp(1, LEAF),
             carries: FxHashSet::default(),
             sift_at: 0,
             swept: Swept::default(),

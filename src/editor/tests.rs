@@ -174,8 +174,8 @@ fn a_backward_search_mirrors_a_forward_one() {
 fn an_index_follows_random_edits() {
     for_seeds(700, |rng| {
         let (regex, mut text) = (regex(rng), random_text(rng));
-        let mut index = Index::new(&regex, text.len());
-        index.leaf_len = 1 << rng.u32(..7);
+        let leaf_len = 1 << rng.u32(..7);
+        let mut index = Index::with_leaf_len(&regex, text.len(), leaf_len);
         for _ in 0..14 {
             let (start, most) = (rng.usize(..=text.len()), if rng.u32(..8) == 0 { 200 } else { 4 });
             let removed = start..text.len().min(start + rng.usize(..most));
@@ -200,7 +200,7 @@ fn an_index_follows_random_edits() {
                 false => (found.start..found.end).any(|at| shown.range().contains(&at)),
             });
             assert!(view.overlapping(shown.range()).eq(visible.cloned()), "{case}");
-            assert!(index.tree.checked_leaf_count() <= 4 * text.len() / index.leaf_len + 2, "{case}");
+            assert!(index.tree.checked_leaf_count() <= 4 * text.len() / leaf_len + 2, "{case}");
         }
     });
 }
