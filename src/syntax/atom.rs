@@ -127,8 +127,14 @@ pub fn after_class(mut text: &str, flags: Flags) -> &str {
     text
 }
 
-/// Reads the class or escape at `span` of `pattern`.
-pub fn read(pattern: &str, span: Range<usize>, flags: Flags, casing: &mut Casing) -> Result<Node, Error> {
+/// Reads the class or escape at `span` of `pattern`. With `utf8`, no part of a class may be a raw byte.
+pub fn read(
+    pattern: &str,
+    span: Range<usize>,
+    flags: Flags,
+    utf8: bool,
+    casing: &mut Casing,
+) -> Result<Node, Error> {
     let text = &pattern[span.clone()];
     let fault = |kind, message: String, at: &ast::Span| {
         Error::new(kind, message).at(pattern, span.start + at.start.offset..span.start + at.end.offset)
@@ -155,7 +161,7 @@ pub fn read(pattern: &str, span: Range<usize>, flags: Flags, casing: &mut Casing
     }
     let Ok(()) = ast::visit(&tree, casing);
     let mut builder = hir::translate::TranslatorBuilder::new();
-    builder.utf8(false).unicode(flags.unicode).case_insensitive(flags.case_insensitive);
+    builder.utf8(utf8).unicode(flags.unicode).case_insensitive(flags.case_insensitive);
     let class = builder.build().translate(text, &tree);
     let class = class.map_err(|error| fault(ErrorKind::Syntax, error.kind().to_string(), error.span()))?;
     Ok(match class.into_kind() {

@@ -160,7 +160,13 @@ impl<'p> Parser<'p> {
         if matches!(key.0, r"\k" | r"\g") {
             return Err(self.needs_backtracking(start, "backreferences are not supported"));
         }
-        let node = atom::read(self.pattern, start..self.offset(), self.flags, &mut self.casing)?;
+        let node = atom::read(
+            self.pattern,
+            start..self.offset(),
+            self.flags,
+            self.options.whole_characters,
+            &mut self.casing,
+        )?;
         self.atoms.insert(key, node.clone());
         Ok(node)
     }
