@@ -5,10 +5,12 @@ mod common;
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::process::ExitStatusExt;
 use std::time::Duration;
 
 use common::Dir;
 use fastrand::Rng;
+use rustix::process::{Pid, Signal, kill_process};
 
 #[track_caller]
 fn rewrites(old: impl AsRef<[u8]>, arguments: &str, new: impl AsRef<[u8]>) {
@@ -200,17 +202,43 @@ fn a_failed_write_leaves_the_old_file_and_nothing_else() {
     assert_eq!(fs::read_dir(dir.path("")).unwrap().count(), 1);
 }
 
+/// Sends `signal` at random moments after the first of many files has changed, and checks that
+/// each is wholly old or wholly new. Returns how many other files were left behind.
+fn stop_midway(signal: Signal) -> usize {
+    const FILES: usize = 60;
+    let [old, new] =
+        ["old\n", "fresh\n"].map(|line| format!("{line}{}", "x\n".repeat(50)).repeat(100).into_bytes());
+    let (mut rng, mut cut_short, mut left) = (Rng::with_seed(2), 0, 0);
+    for _ in 0..40 {
+        let dir = (0..FILES).fold(Dir::new(), |dir, index| dir.file(index.to_string(), &old));
+        let names = || (0..FILES).map(|index| index.to_string());
+        let mut child = dir.nrg("old -r fresh --write -q -j4").args(names()).command.spawn().unwrap();
+        while dir.read("0") == old {
+            assert!(child.try_wait().unwrap().is_none() || dir.read("0") == new);
+        }
+        std::thread::sleep(Duration::from_micros(rng.u64(..2000)));
+        if child.try_wait().unwrap().is_none() {
+            kill_process(Pid::from_child(&child), signal).unwrap();
+        }
+        let status = child.wait().unwrap();
+        assert!(status.success() || status.signal() == Some(signal.as_raw()), "{status}");
+        let texts: Vec<_> = names().map(|name| dir.read(&name)).collect();
+        assert!(texts.iter().all(|text| *text == old || *text == new));
+        cut_short += usize::from(texts.contains(&old));
+        left += fs::read_dir(dir.path("")).unwrap().count() - FILES;
+    }
+    assert!(cut_short > 0, "every run ended before its signal");
+    left
+}
+
 #[test]
 fn a_kill_leaves_each_file_wholly_old_or_wholly_new() {
-    let [old, new] =
-        ["old\n", "fresh\n"].map(|line| format!("{line}{}", "x\n".repeat(50)).repeat(500).into_bytes());
-    let mut rng = Rng::with_seed(2);
-    for _ in 0..10 {
-        let dir = (0..20).fold(Dir::new(), |dir, index| dir.file(index.to_string(), &old));
-        let mut child = dir.nrg("old -r fresh --write -q .").command.spawn().unwrap();
-        std::thread::sleep(Duration::from_micros(rng.u64(..30_000)));
-        child.kill().unwrap();
-        child.wait().unwrap();
-        assert!((0..20).map(|index| dir.read(&index.to_string())).all(|text| text == old || text == new));
-    }
+    stop_midway(Signal::KILL);
+}
+
+#[test]
+fn an_interrupt_also_leaves_no_temporary_file() {
+    // A job in a shell's background inherits an ignored SIGINT, but not an ignored SIGTERM.
+    let takes_interrupts = Dir::new().shell("kill -INT $$").run().status.is_none();
+    assert_eq!(stop_midway(if takes_interrupts { Signal::INT } else { Signal::TERM }), 0);
 }

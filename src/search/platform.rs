@@ -13,4 +13,5 @@ pub(super) use input::{
 pub use process::{
     host_name, open_file_limit, path_from_bytes, reserve_open_files, stdin_is_redirected, unbuffered_stdout,
 };
+pub use replacing::discard_drafts;
 pub(crate) use replacing::{Draft, has_other_links, is_unchanged, is_writable};

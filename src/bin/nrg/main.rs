@@ -39,6 +39,9 @@ fn run() -> Result<Status, Error> {
             signals::reset_colors_on_interrupt(files.print.hyperlinks.is_some());
         }
     }
+    if matches!(&settings, Settings::Search(_, search) if search.rewrite.write) {
+        signals::discard_drafts_on_interrupt();
+    }
     match settings {
         Settings::About(about) => tasks::describe(about),
         Settings::Ask(inquiry) => answers::answer(&inquiry),

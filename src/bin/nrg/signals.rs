@@ -1,7 +1,7 @@
 //! The signal handlers, which are the command's business and not the library's.
 
 #[cfg(unix)]
-pub use unix::{reset_colors_on_interrupt, survive_lost_pages};
+pub use unix::{discard_drafts_on_interrupt, reset_colors_on_interrupt, survive_lost_pages};
 
 /// Elsewhere a mapped file cannot be cut short.
 #[cfg(not(unix))]
@@ -10,11 +10,14 @@ pub fn survive_lost_pages() {}
 #[cfg(not(unix))]
 pub fn reset_colors_on_interrupt(_hyperlinks: bool) {}
 
+#[cfg(not(unix))]
+pub fn discard_drafts_on_interrupt() {}
+
 #[cfg(unix)]
 mod unix {
     use std::ffi::{c_int, c_void};
     use std::sync::atomic::{AtomicBool, Ordering};
-    use std::{mem, ptr};
+    use std::{mem, ptr, thread};
 
     type Handler = extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void);
 
@@ -32,15 +35,55 @@ mod unix {
         install(libc::SIGTERM, on_interrupt);
     }
 
+    /// Has a thread take the signals that end a run, since a handler could not wait for a rename
+    /// to finish. Call it before any other thread starts, so that they all block those signals.
+    pub fn discard_drafts_on_interrupt() {
+        // SAFETY: `sigemptyset` makes a valid set of the zeros.
+        let signals = unsafe {
+            let mut signals = mem::zeroed();
+            libc::sigemptyset(&mut signals);
+            for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+                if !is_ignored(signal) {
+                    libc::sigaddset(&mut signals, signal);
+                }
+            }
+            signals
+        };
+        // SAFETY: the set is valid, and the old mask need not be asked for.
+        let mask = move |how| unsafe { libc::pthread_sigmask(how, &signals, ptr::null_mut()) };
+        mask(libc::SIG_BLOCK);
+        let watcher = thread::Builder::new().spawn(move || {
+            let mut signal = 0;
+            // SAFETY: both pointers are to live values.
+            while unsafe { libc::sigwait(&signals, &mut signal) } != 0 {}
+            // A second Ctrl-C ends the process even if the disk is stuck.
+            mask(libc::SIG_UNBLOCK);
+            let _no_more = nerode::search::platform::discard_drafts();
+            // SAFETY: the call takes no pointer.
+            unsafe { libc::raise(signal) };
+        });
+        if watcher.is_err() {
+            mask(libc::SIG_UNBLOCK);
+        }
+    }
+
     /// A signal that the parent process ignores stays ignored.
+    fn is_ignored(signal: c_int) -> bool {
+        // SAFETY: all zeros is a valid `sigaction`, and a null action changes nothing.
+        unsafe {
+            let mut old: libc::sigaction = mem::zeroed();
+            libc::sigaction(signal, ptr::null(), &mut old) != 0 || old.sa_sigaction == libc::SIG_IGN
+        }
+    }
+
     fn install(signal: c_int, handler: Handler) {
         // SAFETY: all zeros is a valid `sigaction` with an empty mask, the pointers are to live
         // values or null, and both handlers make only async-signal-safe calls.
         unsafe {
-            let (mut action, mut old): (libc::sigaction, libc::sigaction) = mem::zeroed();
+            let mut action: libc::sigaction = mem::zeroed();
             action.sa_sigaction = handler as usize;
             action.sa_flags = libc::SA_SIGINFO | libc::SA_NODEFER;
-            if libc::sigaction(signal, ptr::null(), &mut old) == 0 && old.sa_sigaction != libc::SIG_IGN {
+            if !is_ignored(signal) {
                 libc::sigaction(signal, &action, ptr::null_mut());
             }
         }

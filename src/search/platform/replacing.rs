@@ -1,17 +1,41 @@
 //! Puts a new file in an old one's place, with the old one's owner and permissions.
 
-use std::fs::{File, Metadata};
+use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use tempfile::{Builder, TempPath};
+use tempfile::Builder;
 
 const TEMPORARY_PREFIX: &str = ".nrg-";
+
+/// The temporary names that exist. A name is made, moved or removed only under this lock.
+static NAMES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn names() -> MutexGuard<'static, Vec<PathBuf>> {
+    NAMES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every temporary file. No draft gets a name or replaces a file while the result lives.
+#[must_use]
+pub fn discard_drafts() -> impl Sized {
+    let mut names = names();
+    names.drain(..).for_each(|name| _ = fs::remove_file(name));
+    names
+}
 
 /// A file being written. It has no name where the system allows, so a kill leaves nothing behind.
 pub struct Draft {
     pub file: File,
-    name: Option<TempPath>,
+    name: Option<PathBuf>,
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        if let Some(name) = &self.name {
+            names().extract_if(.., |known| known == name).for_each(|name| _ = fs::remove_file(name));
+        }
+    }
 }
 
 impl Write for Draft {
@@ -31,7 +55,9 @@ impl Draft {
     }
 
     fn named(directory: &Path) -> io::Result<Draft> {
-        let (file, name) = Builder::new().prefix(TEMPORARY_PREFIX).tempfile_in(directory)?.into_parts();
+        let mut names = names();
+        let (file, name) = Builder::new().prefix(TEMPORARY_PREFIX).tempfile_in(directory)?.keep()?;
+        names.push(name.clone());
         Ok(Draft { file, name: Some(name) })
     }
 
@@ -52,14 +78,14 @@ impl Draft {
 
     /// Atomically replaces `target`, which lies in `directory`.
     pub fn replace(self, directory: &Path, target: &Path) -> io::Result<()> {
-        let name = match self.name {
-            Some(name) => name,
-            None => Builder::new()
-                .prefix(TEMPORARY_PREFIX)
-                .make_in(directory, |name| unnamed::link(&self.file, name))?
-                .into_temp_path(),
+        let mut names = names();
+        let Some(name) = &self.name else {
+            let link = |name: &Path| unnamed::link(&self.file, name);
+            return Ok(Builder::new().prefix(TEMPORARY_PREFIX).make_in(directory, link)?.persist(target)?);
         };
-        Ok(name.persist(target)?)
+        fs::rename(name, target)?;
+        names.retain(|known| known != name);
+        Ok(())
     }
 }
 
@@ -168,7 +194,7 @@ mod tests {
     use std::fs;
     use std::io::Write;
 
-    use super::Draft;
+    use super::{Draft, discard_drafts};
 
     #[test]
     fn either_kind_of_draft_replaces_its_target_or_leaves_no_trace() {
@@ -182,6 +208,10 @@ mod tests {
             assert_eq!(fs::read(&target).unwrap(), b"old");
             draft.replace(directory, &target).unwrap();
             assert_eq!(fs::read(&target).unwrap(), b"new");
+            assert_eq!(fs::read_dir(directory).unwrap().count(), 1);
+
+            let _unfinished = make(directory).unwrap();
+            drop(discard_drafts());
             assert_eq!(fs::read_dir(directory).unwrap().count(), 1);
         }
     }
