@@ -243,6 +243,14 @@ impl LazyDfa {
         marked
     }
 
+    /// As [`LazyDfa::mark`] for each of `indices`, without the states in between.
+    pub fn mark_all(&mut self, state: StateId, indices: impl Iterator<Item = usize>) -> StateId {
+        self.take_in_hand(state);
+        std::mem::swap(&mut self.next, &mut self.current);
+        self.next.marks.extend(indices.map(|index| index as u32));
+        self.intern_next()
+    }
+
     /// `state`, with no more matches starting; `None` if none is under way.
     pub fn stop_seeking(&mut self, state: StateId) -> Option<StateId> {
         self.take_in_hand(state);

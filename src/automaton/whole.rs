@@ -106,7 +106,7 @@ impl Dfa {
     /// A DFA that accepts only at the edge, and there if `node` matches all that it has read.
     /// `None` if that takes more than `budget` bytes. Every condition of `node` must be a lookaround.
     pub fn of_whole_strings(node: &Node, alphabet: &Arc<Alphabet>, budget: usize) -> Option<Dfa> {
-        let conditions = list_conditions(node, alphabet.unit());
+        let conditions = list_conditions(node, alphabet.unit()).ok()?;
         let lowering =
             Lowering { alphabet, conditions: &conditions, direction: Direction::Forward, captures: false };
         let lazy = |node, goal| LazyDfa::new(Arc::new(lowering.lower(node)), goal, budget);

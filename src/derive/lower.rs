@@ -8,10 +8,13 @@ use super::alphabet::{byte_codes, byte_sequences, char_codes};
 use super::term::{Identity, Repeat, SetId, SymbolSet, Term, Terms};
 use super::words::WordList;
 use super::{Alphabet, TermId, Unit};
+use crate::error::{Error, ErrorKind};
 use crate::syntax::{self, Around, CharSet, Direction, Fold, Kind, Literal, Look, Node};
 
 /// Neighbouring literal branches that make a trie. Fewer are as quick to derive one by one.
 const MIN_WORDS: usize = 8;
+/// Each takes a pass over the text, and is compared with all the others when it is listed.
+const MAX_CONDITIONS: usize = 10_000;
 
 /// A pattern as terms. It never changes, and automata on many threads share it.
 #[derive(Debug)]
@@ -46,16 +49,22 @@ fn is_condition(node: &Node, unit: Unit) -> bool {
 }
 
 /// The distinct conditions in `node`, each after those inside it.
-pub fn list_conditions(node: &Node, unit: Unit) -> Vec<Node> {
-    fn add(node: &Node, unit: Unit, conditions: &mut Vec<Node>) {
-        node.children().iter().for_each(|child| add(child, unit, conditions));
+pub fn list_conditions(node: &Node, unit: Unit) -> Result<Vec<Node>, Error> {
+    fn add(node: &Node, unit: Unit, conditions: &mut Vec<Node>) -> Result<(), Error> {
+        node.children().iter().try_for_each(|child| add(child, unit, conditions))?;
         if is_condition(node, unit) && !conditions.contains(node) {
+            if conditions.len() == MAX_CONDITIONS {
+                let message =
+                    format!("the pattern has more than the limit of {MAX_CONDITIONS} different lookarounds");
+                return Err(Error::new(ErrorKind::TooLarge, message));
+            }
             conditions.push(node.clone());
         }
+        Ok(())
     }
     let mut conditions = Vec::new();
-    add(node, unit, &mut conditions);
-    conditions
+    add(node, unit, &mut conditions)?;
+    Ok(conditions)
 }
 
 /// How to lower a tree.

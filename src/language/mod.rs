@@ -95,7 +95,7 @@ fn past_limit(what: &str, limit: usize) -> Error {
 }
 
 fn complete(node: &Node, alphabet: &Arc<Alphabet>, work_limit: usize) -> Result<Dfa, Error> {
-    if list_conditions(node, alphabet.unit()).iter().any(|condition| matches!(condition, Node::Look(_))) {
+    if list_conditions(node, alphabet.unit())?.iter().any(|condition| matches!(condition, Node::Look(_))) {
         let message =
             r"a pattern with both raw bytes and a Unicode word boundary cannot be analysed; write (?-u:\b)";
         return Err(Error::new(ErrorKind::Syntax, message));

@@ -4,6 +4,8 @@
 //! holds, and one backward pass where a lookahead does. The passes cover a window of the text,
 //! widened to as far as the lookarounds can see from inside it. One that is soon decided needs no pass.
 
+use std::sync::Arc;
+
 use super::Program;
 use super::extent::Extent;
 use crate::automaton::{Goal, LazyDfa, Start, StateId};
@@ -17,6 +19,9 @@ const MAX_WINDOW: usize = 64 << 10;
 /// Characters of a lookaround that are read on the spot, before a pass is made for it. It bounds
 /// the work for each position.
 const MAX_PROBED: usize = 48;
+/// Marking one condition at a time is quickest, but the states on the way take memory that grows
+/// with the square of their number.
+const MAX_MARKED_SINGLY: usize = 128;
 
 #[derive(Default)]
 pub(super) struct Marks {
@@ -46,16 +51,11 @@ impl Marks {
         &mut self,
         program: &Program,
         dfa: &mut LazyDfa,
-        mut state: StateId,
+        state: StateId,
         text: &[u8],
         at: usize,
     ) -> StateId {
-        for index in 0..dfa.expression().conditions.len() {
-            if self.holds(program, dfa.expression().conditions[index], text, at) {
-                state = dfa.mark(state, index);
-            }
-        }
-        state
+        mark(dfa, state, |condition| self.holds(program, condition, text, at))
     }
 
     #[inline]
@@ -169,7 +169,7 @@ fn pass_dfa(program: &Program, around: &Around) -> LazyDfa {
 }
 
 fn pass(dfa: &mut LazyDfa, around: &Around, text: &[u8], read: Span, inner: &[Vec<u64>], bits: &mut [u64]) {
-    let alphabet = std::sync::Arc::clone(&dfa.expression().alphabet);
+    let alphabet = Arc::clone(&dfa.expression().alphabet);
     let forward = around.direction == Direction::Backward;
     let (mut at, behind) = match forward {
         true => (read.start, alphabet.before(text, read.start)),
@@ -178,7 +178,7 @@ fn pass(dfa: &mut LazyDfa, around: &Around, text: &[u8], read: Span, inner: &[Ve
     let mut state = dfa.start(Start::Seeking, alphabet.kind(behind.0));
     loop {
         let (symbol, len) = if forward { alphabet.after(text, at) } else { alphabet.before(text, at) };
-        state = mark(inner, at - read.start, dfa, state);
+        state = mark(dfa, state, |condition| is_set(&inner[condition], at - read.start));
         let transition = dfa.next(state, symbol);
         bits[(at - read.start) / 64] |= u64::from(transition.accepts()) << ((at - read.start) % 64);
         if at == if forward { read.end } else { read.start } {
@@ -191,14 +191,23 @@ fn pass(dfa: &mut LazyDfa, around: &Around, text: &[u8], read: Span, inner: &[Ve
     }
 }
 
-#[inline]
-fn mark(bits: &[Vec<u64>], offset: usize, dfa: &mut LazyDfa, mut state: StateId) -> StateId {
+#[inline(always)]
+fn mark(dfa: &mut LazyDfa, mut state: StateId, mut holds: impl FnMut(usize) -> bool) -> StateId {
+    if dfa.expression().conditions.len() > MAX_MARKED_SINGLY {
+        return mark_at_once(dfa, state, holds);
+    }
     for index in 0..dfa.expression().conditions.len() {
-        if is_set(&bits[dfa.expression().conditions[index]], offset) {
+        if holds(dfa.expression().conditions[index]) {
             state = dfa.mark(state, index);
         }
     }
     state
+}
+
+#[cold]
+fn mark_at_once(dfa: &mut LazyDfa, state: StateId, mut holds: impl FnMut(usize) -> bool) -> StateId {
+    let expression = Arc::clone(dfa.expression());
+    dfa.mark_all(state, (0..expression.conditions.len()).filter(|&index| holds(expression.conditions[index])))
 }
 
 #[inline]

@@ -49,8 +49,9 @@ impl Default for Config {
 
 impl Config {
     pub fn check_size(&self, node: &Node) -> Result<(), Error> {
-        if node.places().saturating_mul(BYTES_PER_PLACE) > self.size_limit.min(u32::MAX as usize) {
-            let message = format!("the compiled pattern exceeds the size limit of {} bytes", self.size_limit);
+        let limit = self.size_limit.min(u32::MAX as usize);
+        if node.places().saturating_mul(BYTES_PER_PLACE) > limit {
+            let message = format!("the compiled pattern exceeds the size limit of {limit} bytes");
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
         Ok(())
@@ -90,9 +91,10 @@ impl Program {
     pub fn new(node: Node, config: Config) -> Result<Program, Error> {
         config.check_size(&node)?;
         let unit = config.unit(&node);
+        let conditions = list_conditions(&node, unit)?;
         Ok(Program {
             alphabet: Arc::new(Alphabet::new(&[&node], unit, config.nul_is_edge)?),
-            conditions: list_conditions(&node, unit),
+            conditions,
             width: node.width(),
             places: node.places(),
             anchored: !config.nul_is_edge && node.parts().first() == Some(&Node::Look(Look::text_start())),

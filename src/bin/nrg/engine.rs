@@ -34,7 +34,12 @@ pub fn refused(refusal: nerode::Error) -> Error {
         ErrorKind::NeedsBacktracking => Some("PCRE2 can do this: use -P (--pcre2), or --engine auto."),
         ErrorKind::LineTerminator => Some("A match can span lines with -U (--multiline)."),
         ErrorKind::Nul => Some("Binary detection stops at a NUL; turn it off with -a (--text)."),
-        ErrorKind::TooLarge if refusal.span().is_none() => Some("--regex-size-limit raises the size limit."),
+        ErrorKind::TooLarge if refusal.message().contains("size limit") => {
+            Some("--regex-size-limit raises the size limit, up to 4 GiB.")
+        }
+        ErrorKind::TooLarge => {
+            Some("No flag raises this limit. Simplify the pattern, or search for its parts apart.")
+        }
         ErrorKind::WorkLimit => Some("--dfa-size-limit raises the work limit."),
         _ => None,
     };
