@@ -32,6 +32,11 @@ fn mask(bytes: &[u8; NEAR], byte: u8) -> u64 {
 
 #[cfg(not(target_arch = "x86_64"))]
 fn mask(bytes: &[u8; NEAR], byte: u8) -> u64 {
+    portable_mask(bytes, byte)
+}
+
+#[inline(always)]
+fn portable_mask(bytes: &[u8], byte: u8) -> u64 {
     bytes.iter().rfold(0, |mask, &other| mask << 1 | u64::from(other == byte))
 }
 
@@ -135,8 +140,7 @@ impl<P: Iterator<Item = usize>, E: FnMut(usize)> Ranks<'_, P, E> {
             let (blocks, rest) = bytes.as_chunks();
             masks_of(blocks, &mut masks);
             if !rest.is_empty() {
-                masks[blocks.len()] =
-                    rest.iter().rfold(0, |mask, &byte| mask << 1 | u64::from(byte == self.terminator));
+                masks[blocks.len()] = portable_mask(rest, self.terminator);
             }
             for (before, mask) in before.iter_mut().zip(&masks).take(bytes.len().div_ceil(NEAR)) {
                 (*before, total) = (total, total + mask.count_ones() as usize);

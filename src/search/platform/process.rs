@@ -68,7 +68,8 @@ mod unix {
     }
 }
 
-#[cfg(not(unix))]
+#[cfg(any(test, not(unix)))]
+#[cfg_attr(unix, expect(dead_code))]
 mod portable {
     use std::io::IsTerminal;
 
@@ -104,3 +105,11 @@ mod portable {
 pub use portable::*;
 #[cfg(unix)]
 pub use unix::*;
+
+#[cfg(all(test, unix))]
+#[test]
+fn the_portable_path_is_the_same_unless_it_is_not_utf8() {
+    let name = "d/é".as_bytes();
+    assert_eq!(portable::path_from_bytes(name), unix::path_from_bytes(name));
+    assert_eq!(portable::path_from_bytes(b"a\xff"), Path::new("a\u{fffd}"));
+}
