@@ -7,18 +7,18 @@ use super::json_data::data;
 use super::layout::Layout;
 use crate::Span;
 use crate::search::format::{Batch, Formatter, Line, Role, Totals};
-use crate::search::{Finder, Out, SearchError, Stats};
+use crate::search::{Finder, List, Out, SearchError, Stats};
 
 pub(super) struct JsonFormatter<'a> {
     layout: &'a Layout,
-    matches: Vec<Span>,
+    matches: List<Span>,
     groups: Vec<Option<Span>>,
-    replacement: Vec<u8>,
+    replacement: List<u8>,
 }
 
 impl<'a> JsonFormatter<'a> {
     pub fn new(layout: &'a Layout) -> Self {
-        JsonFormatter { layout, matches: Vec::new(), groups: Vec::new(), replacement: Vec::new() }
+        JsonFormatter { layout, matches: List::default(), groups: Vec::new(), replacement: List::default() }
     }
 
     fn line(

@@ -1,11 +1,9 @@
 //! Replacement templates, with `$1`, `$name`, `${name}` and `$$`.
 
-use std::io;
-
 use crate::Span;
 use crate::search::format::Line;
 use crate::search::matcher::Matcher;
-use crate::search::{Finder, SearchError};
+use crate::search::{Finder, List, SearchError};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Part {
@@ -57,13 +55,13 @@ impl Template {
     }
 
     /// Appends the replacement of one of a line's matches. `groups` is working memory.
-    pub fn expand(
+    pub(super) fn expand(
         &self,
         line: &Line<'_>,
         found: Span,
         finder: &mut Finder<'_>,
         groups: &mut Vec<Option<Span>>,
-        out: &mut Vec<u8>,
+        out: &mut List<u8>,
     ) -> Result<(), SearchError> {
         groups.resize(self.group_count, None);
         let captured = if self.group_count > 0 { finder.captures(line, found, groups)? } else { &[] };
@@ -77,12 +75,12 @@ impl Template {
 
     /// Appends the replacement of `matched`, whose `groups` are spans of `captured`.
     #[inline]
-    pub fn fill(
+    pub(crate) fn fill(
         &self,
         matched: &[u8],
         captured: &[u8],
         groups: &[Option<Span>],
-        out: &mut Vec<u8>,
+        out: &mut List<u8>,
     ) -> Result<(), SearchError> {
         for part in &self.parts {
             let bytes = match part {
@@ -90,24 +88,10 @@ impl Template {
                 Part::WholeMatch => matched,
                 Part::Group(index) => groups[*index].map_or(&[][..], |group| &captured[group.range()]),
             };
-            append(out, bytes)?;
+            out.append(bytes).map_err(SearchError::Read)?;
         }
         Ok(())
     }
-}
-
-/// Replacing can multiply the size of a line that is already very long.
-#[inline]
-pub(super) fn append(out: &mut Vec<u8>, bytes: &[u8]) -> Result<(), SearchError> {
-    let too_long = |_| {
-        SearchError::Read(io::Error::new(
-            io::ErrorKind::OutOfMemory,
-            "a replaced line does not fit in memory",
-        ))
-    };
-    out.try_reserve(bytes.len()).map_err(too_long)?;
-    out.extend_from_slice(bytes);
-    Ok(())
 }
 
 /// The name in a reference at the start of `template`, and what follows the reference.
@@ -124,8 +108,8 @@ fn reference(template: &[u8]) -> Option<(&str, &[u8])> {
 /// Text made from a line, with the places that its matches now have.
 #[derive(Default)]
 pub(super) struct Edited {
-    pub bytes: Vec<u8>,
-    pub matches: Vec<Span>,
+    pub bytes: List<u8>,
+    pub matches: List<Span>,
 }
 
 impl Edited {
@@ -146,12 +130,12 @@ impl Edited {
         self.clear();
         let mut copied = 0;
         for &found in matches {
-            append(&mut self.bytes, &line.bytes[copied..found.start])?;
+            self.bytes.append(&line.bytes[copied..found.start]).map_err(SearchError::Read)?;
             let start = self.bytes.len();
             template.expand(line, found, finder, groups, &mut self.bytes)?;
-            self.matches.push(Span::new(start, self.bytes.len()));
+            self.matches.push(Span::new(start, self.bytes.len())).map_err(SearchError::Read)?;
             copied = found.end;
         }
-        append(&mut self.bytes, &line.bytes[copied..])
+        self.bytes.append(&line.bytes[copied..]).map_err(SearchError::Read)
     }
 }

@@ -6,6 +6,7 @@
 use super::pen::{Pen, Place, overlapping};
 use super::replace::Edited;
 use crate::Span;
+use crate::search::SearchError;
 use crate::search::format::Line;
 
 pub(super) struct Shape<'s, 'p, 'o> {
@@ -78,12 +79,16 @@ impl Shape<'_, '_, '_> {
             usize::from(self.text[content.start..span.end].ends_with(b"\r\n") && content.end + 1 == span.end);
         let within = |at: usize| at.clamp(content.start, content.end) - content.start;
         let shown = overlapping(shown, Span::new(span.start, span.end + usize::from(content == span)));
-        self.windowed.window(
+        let made = self.windowed.window(
             &self.text[content.range()],
             shown.iter().map(|found| Span::new(within(found.start), within(found.end))),
             width,
         );
-        self.windowed.bytes.extend_from_slice(&self.text[content.end..span.end]);
+        if let Err(cause) = made.and_then(|()| self.windowed.bytes.append(&self.text[content.end..span.end]))
+        {
+            self.pen.out.fail(SearchError::Read(cause));
+            return true;
+        }
         let Edited { bytes, matches } = &*self.windowed;
         if self.pen.is_too_long(Span::of(bytes)) {
             self.pen.omitted(bytes, Span::of(bytes), matches, matches.len());

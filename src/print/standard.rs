@@ -9,7 +9,7 @@ use super::replace::Edited;
 use super::shape::Shape;
 use crate::Span;
 use crate::search::format::{Batch, Formatter, Line, Role, Totals};
-use crate::search::{Finder, Out, SearchError};
+use crate::search::{Finder, List, Out, SearchError};
 
 pub(super) struct StandardFormatter<'a> {
     layout: &'a Layout,
@@ -19,7 +19,7 @@ pub(super) struct StandardFormatter<'a> {
 
 #[derive(Default)]
 struct Scratch {
-    matches: Vec<Span>,
+    matches: List<Span>,
     groups: Vec<Option<Span>>,
     replaced: Edited,
     windowed: Edited,
@@ -161,7 +161,7 @@ impl Scratch {
         let (mut text, mut matches) = (line.bytes, &self.matches[..]);
         if let Some(template) = layout.template.as_ref().filter(|_| !matches.is_empty()) {
             self.replaced.replace(template, line, matches, finder, &mut self.groups)?;
-            (text, matches) = (&self.replaced.bytes, &self.replaced.matches);
+            (text, matches) = (&self.replaced.bytes[..], &self.replaced.matches[..]);
         }
         let mut shape = Shape { pen, line, text, matches, windowed: &mut self.windowed };
         shape.print();

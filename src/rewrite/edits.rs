@@ -7,9 +7,9 @@ use memchr::memchr;
 use super::Rewrite;
 use super::refusal::Refusal;
 use crate::Span;
-use crate::search::SearchError;
 use crate::search::matcher::{Patterns, Scanner};
 use crate::search::query::LineEnding;
+use crate::search::{List, SearchError};
 
 /// Text whose matching lines are listed at once. More saves calls; less saves memory.
 const BLOCK_SIZE: usize = 256 << 10;
@@ -35,7 +35,7 @@ struct Expander<'a> {
     rewrite: &'a Rewrite<'a>,
     scanner: Box<dyn Scanner + 'a>,
     groups: Vec<Option<Span>>,
-    replacement: Vec<u8>,
+    replacement: List<u8>,
     /// Whether the text's lines end in `\r\n`, as new ones then must.
     uses_crlf: bool,
 }
@@ -47,7 +47,7 @@ impl<'a> Editor<'a> {
             rewrite,
             scanner: rewrite.matcher.scanner(),
             groups,
-            replacement: Vec::new(),
+            replacement: List::default(),
             uses_crlf: false,
         };
         Editor { scanner: rewrite.matcher.scanner(), lines: Vec::new(), expander }
@@ -141,11 +141,12 @@ impl Expander<'_> {
         }
         self.rewrite.template.fill(&text[old.range()], text, &self.groups, &mut self.replacement)?;
         if self.uses_crlf && !splits_crlf(old.start) && self.replacement.contains(&b'\n') {
-            let lines = self.replacement.split_inclusive(|&byte| byte == b'\n');
-            let with_crlf = lines.flat_map(|line| {
-                [LineEnding::Crlf.strip(line), if line.ends_with(b"\n") { b"\r\n" } else { b"" }]
-            });
-            self.replacement = with_crlf.flatten().copied().collect();
+            for line in std::mem::take(&mut self.replacement).split_inclusive(|&byte| byte == b'\n') {
+                for part in [LineEnding::Crlf.strip(line), if line.ends_with(b"\n") { b"\r\n" } else { b"" }]
+                {
+                    self.replacement.append(part).map_err(Refusal::Failed)?;
+                }
+            }
         }
         Ok((old, &self.replacement))
     }

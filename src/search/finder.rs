@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::format::{Line, Matches};
 use super::input::SearchError;
+use super::list::List;
 use super::matcher::{Matcher, Patterns, Scanner};
 use super::query::LineEnding;
 use crate::Span;
@@ -74,12 +75,17 @@ impl<'a> Finder<'a> {
     }
 
     /// Replaces the contents of `matches` with those of the line.
-    pub fn collect(&mut self, line: &Line<'_>, matches: &mut Vec<Span>) -> Result<(), SearchError> {
+    pub(crate) fn collect(&mut self, line: &Line<'_>, matches: &mut List<Span>) -> Result<(), SearchError> {
         matches.clear();
-        self.each(line, |found| {
-            matches.push(found);
-            ControlFlow::Continue(())
-        })
+        let mut failure = None;
+        self.each(line, |found| match matches.push(found) {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(cause) => {
+                failure = Some(cause);
+                ControlFlow::Break(())
+            }
+        })?;
+        failure.map_or(Ok(()), |cause| Err(SearchError::Read(cause)))
     }
 
     pub fn count(&mut self, line: &Line<'_>) -> Result<u64, SearchError> {

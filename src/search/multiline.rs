@@ -6,6 +6,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use super::format::Piece;
 use super::input::SearchError;
 use super::lines;
+use super::list::List;
 use super::matcher::{Scanner, SpanSink};
 use super::pool;
 use super::progress::Progress;
@@ -98,7 +99,7 @@ struct Blocks<'b, 'p, 'a> {
     /// The lines touched by the latest matches, which the next match may extend.
     open: Option<Span>,
     /// The matches in the lines that are not yet reported, if the format needs them.
-    matches: Vec<Span>,
+    matches: List<Span>,
     /// The end of the latest match, if it is not empty and ends a line.
     unprobed: Option<usize>,
     count: u64,
@@ -117,7 +118,7 @@ impl<'b, 'p, 'a> Blocks<'b, 'p, 'a> {
             text,
             scanner,
             open: None,
-            matches: Vec::new(),
+            matches: List::default(),
             unprobed: None,
             count: 0,
             restart: Some(0),
@@ -151,12 +152,14 @@ impl<'b, 'p, 'a> Blocks<'b, 'p, 'a> {
         }
         if self.is_at_limit() {
             // What starts in a selected line is still shown as a match.
-            self.matches.extend(Some(found).filter(|_| is_inside));
+            if is_inside {
+                self.matches.push(found).map_err(SearchError::Read)?;
+            }
             return Ok(is_inside);
         }
         self.touch(found)?;
         if self.rules.needs.matches && !self.rules.invert {
-            self.matches.push(found);
+            self.matches.push(found).map_err(SearchError::Read)?;
         }
         let ends_line = !found.is_empty() && self.text.bytes[found.end - 1] == self.rules.terminator;
         self.unprobed = Some(found.end).filter(|_| ends_line);
@@ -233,7 +236,7 @@ impl<'b, 'p, 'a> Blocks<'b, 'p, 'a> {
     fn report(&mut self) -> Result<(), SearchError> {
         let end = self.progress.bench.selection.block.end;
         if !self.progress.is_stopped() {
-            self.progress.report(self.text, (!self.rules.invert).then_some(&self.matches))?;
+            self.progress.report(self.text, (!self.rules.invert).then_some(&self.matches[..]))?;
         }
         self.matches.clear();
         self.progress.bench.selection.reset(Span::new(end, end));
@@ -265,16 +268,16 @@ impl<'b, 'p, 'a> Blocks<'b, 'p, 'a> {
             }
             let line = Span::new(start, lines::end(bytes, start, self.rules.terminator));
             let (alone, known) = (self.rules.line_ending.strip(&bytes[line.range()]), self.matches.len());
-            let mut keep = |found: &[Span]| {
-                self.matches
-                    .extend(found.iter().map(|found| Span::new(start + found.start, start + found.end)));
-                Continue(())
-            };
-            self.scanner
-                .spans(alone, Span::of(alone), self.rules.patterns(), &mut keep)
+            self.matches
+                .gather(|sink| self.scanner.spans(alone, Span::of(alone), self.rules.patterns(), sink))
                 .map_err(SearchError::Read)?;
+            for found in &mut self.matches[known..] {
+                *found = Span::new(start + found.start, start + found.end);
+            }
             let is_selected = self.matches.len() > known;
-            self.matches.pop_if(|found| found.start == line.end);
+            if self.matches.last().is_some_and(|found| found.start == line.end) {
+                self.matches.truncate(self.matches.len() - 1);
+            }
             self.extend(line.end, is_selected);
             start = line.end;
         }

@@ -4,6 +4,7 @@ use std::io;
 use std::ops::ControlFlow;
 
 use super::compile::Compiled;
+use super::list::List;
 use super::matcher::{Matcher, Patterns, Scanner, SpanSink};
 use super::query::{LineEnding, Query};
 use crate::error::Error;
@@ -118,8 +119,7 @@ impl Matcher for NativeMatcher {
         chunk_size: usize,
         sink: SpanSink<'_>,
     ) -> io::Result<()> {
-        self.native_scanner().report(text, within, patterns, Some(chunk_size), sink);
-        Ok(())
+        self.native_scanner().report(text, within, patterns, Some(chunk_size), sink)
     }
 }
 
@@ -169,12 +169,12 @@ impl NativeScanner<'_> {
         text: &[u8],
         within: Span,
         chunk_size: Option<usize>,
-        all: &mut Vec<Span>,
-    ) {
-        self.find(pattern, text, within, chunk_size, &mut |batch| {
-            all.extend_from_slice(batch);
-            ControlFlow::Continue(())
-        });
+        all: &mut List<Span>,
+    ) -> io::Result<()> {
+        all.gather(|sink| {
+            self.find(pattern, text, within, chunk_size, sink);
+            Ok(())
+        })
     }
 
     #[inline]
@@ -185,36 +185,48 @@ impl NativeScanner<'_> {
         patterns: Patterns,
         chunk_size: Option<usize>,
         sink: SpanSink<'_>,
-    ) {
+    ) -> io::Result<()> {
         let matcher = self.matcher;
         if matcher.main_suffices(patterns) {
-            return self.find(0, text, within, chunk_size, sink);
+            self.find(0, text, within, chunk_size, sink);
+            return Ok(());
         }
-        let mut spans = Vec::new();
-        self.collect(0, text, within, chunk_size, &mut spans);
-        let (selected, chunk_size) = match matcher.compiled.multiline {
-            true => (self.keep_selected(text, within, &mut spans), None),
-            false => (vec![within], chunk_size),
-        };
+        let (mut spans, mut selected) = (List::default(), List::default());
+        self.collect(0, text, within, chunk_size, &mut spans)?;
+        if matcher.compiled.multiline {
+            self.keep_selected(text, within, &mut spans, &mut selected)?;
+        } else {
+            selected.push(within)?;
+        }
+        let chunk_size = chunk_size.filter(|_| !matcher.compiled.multiline);
         if patterns == Patterns::All {
             for (pattern, _) in
                 matcher.compiled.patterns.iter().enumerate().skip(1).filter(|(_, (_, wanted))| *wanted)
             {
-                selected.iter().for_each(|&lines| self.collect(pattern, text, lines, chunk_size, &mut spans));
+                selected
+                    .iter()
+                    .try_for_each(|&lines| self.collect(pattern, text, lines, chunk_size, &mut spans))?;
             }
             merge(&mut spans);
         }
         if !spans.is_empty() {
             _ = sink(&spans);
         }
+        Ok(())
     }
 
-    /// Keeps the matches whose lines, taken together, pass `--and` and `--not`. Returns those lines.
-    fn keep_selected(&mut self, text: &[u8], within: Span, spans: &mut Vec<Span>) -> Vec<Span> {
-        let (matcher, mut selected) = (self.matcher, Vec::new());
+    /// Keeps the matches whose lines, taken together, pass `--and` and `--not`, and lists those lines.
+    fn keep_selected(
+        &mut self,
+        text: &[u8],
+        within: Span,
+        spans: &mut List<Span>,
+        selected: &mut List<Span>,
+    ) -> io::Result<()> {
+        let (matcher, mut result) = (self.matcher, Ok(()));
         // The lines last tested, whether they are one line, and the result.
         let mut last: Option<(Span, bool, bool)> = None;
-        spans.retain(|&found| {
+        spans.retain(|_, found| {
             if let Some((lines, true, passed)) = last
                 && found.end <= lines.end
             {
@@ -225,21 +237,24 @@ impl NativeScanner<'_> {
             let passed =
                 others.all(|(cache, (program, wanted))| program.is_match(cache, text, lines) == *wanted);
             last = Some((lines, !text[found.range()].contains(&matcher.terminator), passed));
-            selected.extend(passed.then_some(lines));
+            if passed && result.is_ok() {
+                result = selected.push(lines);
+            }
             passed
         });
-        selected
+        result
     }
 }
 
 /// Sorts spans and joins those that overlap. Those that only touch stay apart, unless one is empty.
-pub(super) fn merge(spans: &mut Vec<Span>) {
+pub(super) fn merge(spans: &mut List<Span>) {
     spans.sort_unstable();
-    spans.dedup_by(|next, kept| {
+    spans.retain(|kept, next| {
+        let Some(kept) = kept else { return true };
         let joined =
             next.start < kept.end || (next.start == kept.end && (next.is_empty() || kept.is_empty()));
         kept.end = if joined { kept.end.max(next.end) } else { kept.end };
-        joined
+        !joined
     });
 }
 
@@ -260,8 +275,7 @@ impl Scanner for NativeScanner<'_> {
     }
 
     fn spans(&mut self, text: &[u8], within: Span, patterns: Patterns, sink: SpanSink<'_>) -> io::Result<()> {
-        self.report(text, within, patterns, None, sink);
-        Ok(())
+        self.report(text, within, patterns, None, sink)
     }
 
     fn captures(

@@ -119,6 +119,11 @@ impl<'a> Out<'a> {
         &mut self.buffer
     }
 
+    /// Gives up on the output, as a failed write does.
+    pub fn fail(&mut self, error: SearchError) {
+        self.failure.get_or_insert(error);
+    }
+
     /// Whether a write has failed, so that all further output is lost.
     #[inline]
     pub fn has_failed(&self) -> bool {

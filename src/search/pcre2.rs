@@ -4,6 +4,7 @@ use std::{error, fmt, io};
 
 use pcre2::bytes::{CaptureLocations, Regex, RegexBuilder};
 
+use super::list::List;
 use super::matcher::{Matcher, Patterns, Scanner, SpanSink};
 use super::query::{Boundary, Case, LineEnding, Query};
 use crate::Span;
@@ -142,7 +143,7 @@ impl Matcher for Pcre2Matcher {
             main: Term::new(&self.main),
             and: self.and.iter().map(Term::new).collect(),
             not: self.not.iter().map(Term::new).collect(),
-            merged: Vec::new(),
+            merged: List::default(),
         })
     }
 
@@ -219,7 +220,7 @@ struct Pcre2Scanner<'a> {
     main: Term<'a>,
     and: Vec<Term<'a>>,
     not: Vec<Term<'a>>,
-    merged: Vec<Span>,
+    merged: List<Span>,
 }
 
 impl Pcre2Scanner<'_> {
@@ -241,18 +242,20 @@ impl Pcre2Scanner<'_> {
     fn merge_all_terms(&mut self, subject: &[u8], offset: usize) -> io::Result<()> {
         self.merged.clear();
         for term in std::iter::once(&mut self.main).chain(&mut self.and) {
-            term.find_all(subject, 0, self.matcher.unicode, |found| {
-                self.merged.push(Span::new(found.start + offset, found.end + offset));
-                true
+            self.merged.gather(|sink| {
+                term.find_all(subject, 0, self.matcher.unicode, |found| {
+                    sink(&[Span::new(found.start + offset, found.end + offset)]).is_continue()
+                })
             })?;
         }
         self.merged.sort_unstable();
-        self.merged.dedup_by(|next, kept| {
+        self.merged.retain(|kept, next| {
+            let Some(kept) = kept else { return true };
             let overlaps = next.start < kept.end || next.start == kept.start;
             if overlaps {
                 kept.end = kept.end.max(next.end);
             }
-            overlaps
+            !overlaps
         });
         Ok(())
     }

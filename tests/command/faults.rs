@@ -68,3 +68,36 @@ fn a_mapped_file_that_shrinks_is_an_error_for_that_file() {
     let script = "nrg --mmap -j2 words f z | { read -r; : > f; tail -1; }; exit ${PIPESTATUS[0]}";
     dir.shell(script).run().says("f: the file shrank").has_status(2).has_output("z:words\n");
 }
+
+/// On Linux the limit covers the heap and the stacks, and not a mapped file.
+#[cfg(target_os = "linux")]
+#[test]
+fn the_matches_of_one_line_need_not_fit_in_memory() {
+    const MATCHES: usize = 5_000_000;
+    let dir = Dir::new().file("f", "a ".repeat(MATCHES));
+    for (pipeline, expected) in [
+        (r"-U -o 'a\s' f | wc -l", MATCHES),
+        ("--count-matches a --and 'a ' f", MATCHES),
+        ("a -r bc f | wc -c", 3 * MATCHES + 1),
+        ("a --window 1 f | wc -c", 2 * MATCHES + 1),
+    ] {
+        dir.shell(&format!("ulimit -d 120000; nrg -j2 {pipeline}")).prints(format!("{expected}\n"));
+    }
+    dir.shell("TMPDIR=missing nrg --json a f")
+        .run()
+        .says("f: a line and its matches fit neither")
+        .has_status(2);
+}
+
+#[test]
+fn thousands_of_lookarounds_work_and_more_are_refused() {
+    let except = |count| (0..count).map(|number| format!("(?!{number};)")).collect::<String>();
+    let dir = Dir::new().file("f", "7; 1999; 2000; 5000;\n");
+    let dir = dir.file("many", except(2000) + r"\b\d+;").file("more", except(10_001));
+    dir.nrg("-o -f many f").prints("2000;\n5000;\n");
+    dir.nrg("-f more f")
+        .run()
+        .says("limit of 10000 different lookarounds")
+        .says("No flag raises")
+        .has_status(2);
+}

@@ -1,10 +1,10 @@
 //! The terms of a query as separate matchers, for asking them of whole files.
 
-use std::ops::ControlFlow;
 use std::{io, iter};
 
 use crate::Span;
 use crate::search::compile::settled_case;
+use crate::search::list::List;
 use crate::search::matcher::{Matcher, Patterns, Scanner, SpanSink};
 use crate::search::native::merge;
 use crate::search::query::Query;
@@ -45,7 +45,7 @@ impl FileTerms {
 impl Matcher for FileTerms {
     fn scanner(&self) -> Box<dyn Scanner + '_> {
         let others = self.required.iter().map(|term| term.scanner()).collect();
-        Box::new(Union { main: self.main.scanner(), others, found: Vec::new() })
+        Box::new(Union { main: self.main.scanner(), others, found: Vec::new(), spans: List::default() })
     }
 
     fn is_multiline(&self) -> bool {
@@ -76,7 +76,7 @@ impl Matcher for FileTerms {
         if patterns == Patterns::Main || self.required.is_empty() {
             return self.main.spans_in_chunks(text, within, patterns, chunk_size, sink);
         }
-        merged(self.wanted(), &mut Vec::new(), sink, |term, sink| {
+        merged(self.wanted(), &mut List::default(), sink, |term, sink| {
             term.spans_in_chunks(text, within, patterns, chunk_size, sink)
         })
     }
@@ -86,6 +86,7 @@ struct Union<'a> {
     main: Box<dyn Scanner + 'a>,
     others: Vec<Box<dyn Scanner + 'a>>,
     found: Vec<Span>,
+    spans: List<Span>,
 }
 
 impl Scanner for Union<'_> {
@@ -105,7 +106,7 @@ impl Scanner for Union<'_> {
             return self.main.spans(text, within, patterns, sink);
         }
         let scanners = iter::once(&mut self.main).chain(&mut self.others);
-        merged(scanners, &mut self.found, sink, |scanner, sink| scanner.spans(text, within, patterns, sink))
+        merged(scanners, &mut self.spans, sink, |scanner, sink| scanner.spans(text, within, patterns, sink))
     }
 
     fn captures(
@@ -126,16 +127,13 @@ impl Scanner for Union<'_> {
 /// Gives `sink` the matches that `find` reports for all `terms`, joined where they overlap.
 fn merged<T>(
     terms: impl Iterator<Item = T>,
-    found: &mut Vec<Span>,
+    found: &mut List<Span>,
     sink: SpanSink<'_>,
     find: impl Fn(T, SpanSink<'_>) -> io::Result<()>,
 ) -> io::Result<()> {
     found.clear();
     for term in terms {
-        find(term, &mut |spans| {
-            found.extend_from_slice(spans);
-            ControlFlow::Continue(())
-        })?;
+        found.gather(|sink| find(term, sink))?;
     }
     merge(found);
     if !found.is_empty() {
