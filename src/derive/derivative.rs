@@ -10,6 +10,8 @@ use crate::syntax::Kind;
 
 /// With fewer terms, deriving the root again is as quick as remembering its derivatives.
 const MIN_REMEMBERED: usize = 24;
+/// With more terms, those that unfolding the pattern creates could fill a budget by themselves.
+const HUGE_PATTERN: usize = 20_000;
 
 /// Where a derivative is taken: all that an assertion there can depend on.
 #[derive(Clone, Copy)]
@@ -111,10 +113,13 @@ impl Deriver {
         &self.expression
     }
 
-    /// Bytes held by the terms that derivatives created.
+    /// Bytes held by the terms that derivatives created. A huge pattern may create as many as it
+    /// has for free, or else it would be pruned and unfolded again for every character.
     pub fn memory(&self) -> usize {
         const PER_TERM: usize = size_of::<Term>() + size_of::<Step>() + 16;
-        (self.terms.len() - self.expression.terms.len()) * PER_TERM + self.of_root_len * size_of::<TermId>()
+        let own = self.expression.terms.len();
+        let free = if own > HUGE_PATTERN { 2 * own } else { own };
+        self.terms.len().saturating_sub(free) * PER_TERM + self.of_root_len * size_of::<TermId>()
     }
 
     /// Drops the created terms that `kept` do not need, and renumbers `kept`.
