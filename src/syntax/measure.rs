@@ -23,7 +23,9 @@ impl Width {
     }
 
     fn and(self, other: Width) -> Width {
-        Width { min: self.min.max(other.min), max: self.max.into_iter().chain(other.max).min() }
+        // Sides with no length in common match nothing, so any bounds hold. Keep them in order.
+        let min = self.min.max(other.min);
+        Width { min, max: self.max.into_iter().chain(other.max).min().map(|max| max.max(min)) }
     }
 
     pub fn repeated(self, min: u32, max: Option<u32>) -> Width {
