@@ -3,8 +3,7 @@
 use crate::common::Dir;
 
 /// Runs each `$ ` line in the `console` blocks of a page, which must print the lines below it.
-fn check(page: &str) {
-    let dir = Dir::with(&[("testdata/server.log", include_str!("../../testdata/server.log"))]);
+fn check(dir: Dir, page: &str) {
     let blocks = page.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
     let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     assert!(!examples.is_empty());
@@ -16,15 +15,16 @@ fn check(page: &str) {
 
 #[test]
 fn readme() {
-    check(include_str!("../../README.md"));
+    let dir = Dir::with(&[("testdata/server.log", include_str!("../../testdata/server.log"))]);
+    check(dir, include_str!("../../README.md"));
 }
 
 #[test]
 fn boolean() {
-    check(include_str!("../../docs/boolean.md"));
+    check(Dir::new(), include_str!("../../docs/boolean.md"));
 }
 
 #[test]
 fn patterns() {
-    check(include_str!("../../docs/patterns.md"));
+    check(Dir::new(), include_str!("../../docs/patterns.md"));
 }
