@@ -35,7 +35,9 @@ impl ByteSet {
     /// Inserts `byte`, and says whether it was missing.
     pub fn insert_new(&mut self, byte: u8) -> bool {
         let missing = !self.contains(byte);
-        self.insert(byte);
+        if missing {
+            self.insert(byte);
+        }
         missing
     }
 

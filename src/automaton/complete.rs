@@ -6,6 +6,9 @@ use super::{Goal, LazyDfa, Start};
 use crate::derive::{Alphabet, Expression, Symbol};
 use crate::syntax::Kind;
 
+/// How many times its budget a DFA may work through. Many transitions can lead to few states.
+const WORK_PER_BYTE: usize = 8;
+
 /// A state of a complete DFA, numbered from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct State(pub(super) u32);
@@ -50,7 +53,7 @@ impl Dfa {
             }
             for symbol in alphabet.symbols() {
                 let transition = lazy.next(lazy.state(number), symbol);
-                if lazy.resets() > 0 {
+                if lazy.resets() > 0 || lazy.work() / WORK_PER_BYTE > budget {
                     return None;
                 }
                 // Nothing is read after the edge, so where it leads must not tell states apart.

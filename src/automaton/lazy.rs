@@ -14,6 +14,9 @@ use super::state::{Residuals, StateTable};
 use crate::derive::{Alphabet, Deriver, Expression, Pass, Place, Symbol};
 use crate::syntax::Kind;
 
+/// Puts a derivative's steps on the scale of a budget in bytes.
+const BYTES_PER_STEP: usize = 2;
+
 /// The question that a DFA answers, which decides what its states must keep.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Goal {
@@ -166,6 +169,17 @@ impl LazyDfa {
     /// How often the states have been forgotten.
     pub fn resets(&self) -> u64 {
         self.resets
+    }
+
+    /// What its derivatives have cost so far, in bytes worked through.
+    pub fn work(&self) -> usize {
+        usize::try_from(self.deriver.meter.steps()).unwrap_or(usize::MAX).saturating_mul(BYTES_PER_STEP)
+    }
+
+    /// Says where in the text the next symbol is, for the sake of the work limit.
+    #[inline]
+    pub fn move_to(&mut self, at: usize) {
+        self.deriver.meter.move_to(at);
     }
 
     pub fn state_count(&self) -> usize {
@@ -329,6 +343,9 @@ impl LazyDfa {
         for (rank, &term) in current.live().iter().enumerate() {
             let accepts = deriver.extend(pass, term, place, cut, list);
             if rank < header.original as usize {
+                if rank + 1 == header.original as usize {
+                    deriver.shorten(list, doomed);
+                }
                 original = list.len() - doomed;
                 tags |= if accepts { Transition::ORIGINAL } else { 0 };
             }
@@ -351,8 +368,8 @@ impl LazyDfa {
         let settled = cut && tags & Transition::ACCEPTS != 0;
         match goal {
             Goal::Any if settled => list.clear(),
-            Goal::Any | Goal::All => list.sort_unstable(),
-            Goal::First => {}
+            Goal::Any | Goal::All => deriver.normalize(list),
+            Goal::First => deriver.shorten(list, doomed + original),
         }
         next.marks.clear();
         next.header.before = expression.context(expression.alphabet.kind(symbol));

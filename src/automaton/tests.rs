@@ -8,14 +8,13 @@ use crate::derive::{Alphabet, Lowering, Unit};
 use crate::regex::testing::{Extras, for_seeds, parse, pattern, text};
 use crate::scan::{Isa, Shuffle};
 use crate::span::Span;
-use crate::syntax::{Direction, Kind};
+use crate::syntax::Kind;
 use crate::utf8;
 
 fn complete(pattern: &str, goal: Goal, start: Start) -> Option<Dfa> {
     let node = parse(pattern).0;
     let alphabet = Arc::new(Alphabet::new(&[&node], Unit::Char, false).unwrap());
-    let lowering =
-        Lowering { alphabet: &alphabet, conditions: &[], direction: Direction::Forward, captures: false };
+    let lowering = Lowering::new(&alphabet, &[]);
     Dfa::complete(Arc::new(lowering.lower(&node)), goal, start, 1 << 18)
 }
 

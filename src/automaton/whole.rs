@@ -4,7 +4,7 @@
 //! guess becomes an obligation that the rest of the string must meet. A state is the set of
 //! guesses that still stand.
 
-use std::collections::BTreeSet;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -20,7 +20,7 @@ struct Guesses {
     before: u8,
     /// For each lookaround, runs of its body and whether each must match. A lookbehind has one
     /// run, which seeks, and is under no obligation.
-    runs: Vec<BTreeSet<(usize, bool)>>,
+    runs: Vec<Vec<(usize, bool)>>,
 }
 
 struct Builder {
@@ -33,17 +33,31 @@ struct Builder {
 }
 
 /// What one line of guesses costs to make and keep.
-const BYTES_PER_GUESS: usize = 16;
+const BYTES_PER_GUESS: usize = 32;
 
-fn step(dfa: &mut LazyDfa, number: usize, holds: &[bool], symbol: Symbol) -> Option<(usize, Transition)> {
-    let mut state = dfa.state(number);
+/// Pays from `budget` for the derivative, if one is taken.
+fn step(
+    dfa: &mut LazyDfa,
+    number: usize,
+    holds: &[bool],
+    symbol: Symbol,
+    budget: &mut usize,
+) -> Option<(usize, Transition)> {
+    let (mut state, worked) = (dfa.state(number), dfa.work());
     for index in 0..dfa.expression().conditions.len() {
         if holds[dfa.expression().conditions[index]] {
             state = dfa.mark(state, index);
         }
     }
     let transition = dfa.next(state, symbol);
+    *budget = budget.checked_sub(dfa.work() - worked)?;
     (dfa.resets() == 0).then(|| (dfa.number(transition.target()), transition))
+}
+
+fn as_set<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.sort_unstable();
+    items.dedup();
+    items
 }
 
 fn start(dfa: &mut LazyDfa, start: Start, before: Kind) -> usize {
@@ -60,28 +74,28 @@ impl Builder {
         from: &Guesses,
         symbol: Symbol,
         holds: &mut Vec<bool>,
-        out: &mut BTreeSet<Guesses>,
+        out: &mut Vec<Guesses>,
     ) -> Option<()> {
-        self.budget = self
-            .budget
-            .checked_sub(BYTES_PER_GUESS * (1 + from.runs.iter().map(BTreeSet::len).sum::<usize>()))?;
+        self.budget = self.budget.checked_sub(
+            BYTES_PER_GUESS * (1 + from.runs.iter().map(|runs| 1 + runs.len()).sum::<usize>()),
+        )?;
         let (index, at_edge) = (holds.len(), symbol == self.alphabet.edge());
         let Some(&(_, direction, negated)) = self.bodies.get(index) else {
-            let (main, transition) = step(&mut self.main, from.main, holds, symbol)?;
+            let (main, transition) = step(&mut self.main, from.main, holds, symbol, &mut self.budget)?;
             if if at_edge { transition.accepts() } else { !transition.is_dead() } {
                 let before = if self.bodies.is_empty() { Kind::Other } else { self.alphabet.kind(symbol) };
-                out.insert(Guesses { main, before: before as u8, runs: from.runs.clone() });
+                out.push(Guesses { main, before: before as u8, runs: from.runs.clone() });
             }
             return Some(());
         };
         let guesses: &[bool] = if direction == Direction::Forward { &[false, true] } else { &[false] };
         'guess: for &guess in guesses {
             let body = &mut self.bodies[index].0;
-            let (mut runs, mut matches) = (BTreeSet::new(), guess);
+            let (mut runs, mut matches) = (Vec::new(), guess);
             let fresh = (direction == Direction::Forward)
                 .then(|| (start(body, Start::Anchored, Kind::ALL[usize::from(from.before)]), guess));
             for &(run, must_match) in from.runs[index].iter().chain(&fresh) {
-                let (next, transition) = step(body, run, holds, symbol)?;
+                let (next, transition) = step(body, run, holds, symbol, &mut self.budget)?;
                 if direction == Direction::Backward {
                     matches = transition.accepts();
                 } else if transition.is_dead() || at_edge {
@@ -90,10 +104,10 @@ impl Builder {
                     }
                     continue;
                 }
-                runs.insert((next, must_match));
+                runs.push((next, must_match));
             }
             let mut next = from.clone();
-            next.runs[index] = runs;
+            next.runs[index] = as_set(runs);
             holds.push(matches != negated);
             self.read(&next, symbol, holds, out)?;
             holds.pop();
@@ -107,17 +121,12 @@ impl Dfa {
     /// `None` if that takes more than `budget` bytes. Every condition of `node` must be a lookaround.
     pub fn of_whole_strings(node: &Node, alphabet: &Arc<Alphabet>, budget: usize) -> Option<Dfa> {
         let conditions = list_conditions(node, alphabet.unit()).ok()?;
-        let lowering =
-            Lowering { alphabet, conditions: &conditions, direction: Direction::Forward, captures: false };
-        let lazy = |node, goal| LazyDfa::new(Arc::new(lowering.lower(node)), goal, budget);
+        let lowering = Lowering::new(alphabet, &conditions);
+        let lazy = |node: &Node, goal| LazyDfa::new(Arc::new(lowering.lower(node)), goal, budget);
         let body = |condition: &Node| match condition {
             Node::Around(around) => {
                 let goal = if around.direction == Direction::Forward { Goal::Any } else { Goal::All };
-                Some((
-                    LazyDfa::new(Arc::new(lowering.lower(&around.body)), goal, budget),
-                    around.direction,
-                    around.negated,
-                ))
+                Some((lazy(&around.body, goal), around.direction, around.negated))
             }
             _ => None,
         };
@@ -138,18 +147,18 @@ impl Dfa {
             before: if conditions.is_empty() { Kind::Other } else { Kind::Edge } as u8,
             runs: builder.bodies.iter_mut().map(first_runs).collect(),
         };
-        let mut sets = vec![BTreeSet::from([first])];
+        let mut sets: Vec<Rc<[Guesses]>> = vec![Rc::new([first])];
         let mut numbers = FxHashMap::from_iter([(sets[0].clone(), 0)]);
         let mut transitions = Vec::new();
         for number in 0.. {
-            let Some(set) = sets.get_mut(number).map(std::mem::take) else { break };
+            let Some(set) = sets.get(number).cloned() else { break };
             for symbol in alphabet.symbols() {
-                let mut next = BTreeSet::new();
+                let mut next = Vec::new();
                 set.iter().try_for_each(|from| builder.read(from, symbol, &mut Vec::new(), &mut next))?;
                 transitions.push(if symbol == alphabet.edge() {
                     (State::from_index(number), !next.is_empty())
                 } else {
-                    let target = numbers.entry(next).or_insert_with_key(|next| {
+                    let target = numbers.entry(as_set(next).into()).or_insert_with_key(|next| {
                         sets.push(next.clone());
                         sets.len() - 1
                     });

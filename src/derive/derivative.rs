@@ -1,11 +1,15 @@
 //! The derivative of a term, as a list of residuals in order of preference.
 
+mod boolean;
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use self::boolean::Booleans;
 use super::term::{Repeat, SetId, Term, Terms};
-use super::{Expression, Symbol, TermId};
+use super::words::Choice;
+use super::{Expression, Meter, Symbol, TermId, counts};
 use crate::syntax::Kind;
 
 /// With fewer terms, deriving the root again is as quick as remembering its derivatives.
@@ -86,24 +90,25 @@ pub struct Deriver {
     expression: Arc<Expression>,
     terms: Terms,
     steps: Vec<Step>,
-    /// Spare passes for the sides of Boolean terms.
-    inner_passes: Vec<Pass>,
-    /// Boolean terms already derived in this pass, and whether each was nullable.
-    booleans: FxHashMap<TermId, (TermId, bool)>,
+    /// Working memory for terms that are derived apart from the list in hand.
+    spare: Vec<(Pass, Vec<TermId>)>,
+    booleans: Booleans,
     /// Derivatives of the root, which a search takes at every position, and their total length.
     of_root: FxHashMap<(Kind, Symbol), Derived>,
     of_root_len: usize,
+    pub meter: Meter,
 }
 
 impl Deriver {
     pub fn new(expression: Arc<Expression>) -> Deriver {
         let terms = expression.terms.clone();
         Deriver {
+            meter: Meter::new(expression.work_limit.clone()),
             expression,
             terms,
             steps: Vec::new(),
-            inner_passes: Vec::new(),
-            booleans: FxHashMap::default(),
+            spare: Vec::new(),
+            booleans: Booleans::default(),
             of_root: FxHashMap::default(),
             of_root_len: 0,
         }
@@ -119,7 +124,8 @@ impl Deriver {
         const PER_TERM: usize = size_of::<Term>() + size_of::<Step>() + 16;
         let own = self.expression.terms.len();
         let free = if own > HUGE_PATTERN { 2 * own } else { own };
-        self.terms.len().saturating_sub(free) * PER_TERM + self.of_root_len * size_of::<TermId>()
+        self.terms.len().saturating_sub(free) * PER_TERM
+            + (self.of_root_len + self.terms.members().len()) * size_of::<TermId>()
     }
 
     /// Drops the created terms that `kept` do not need, and renumbers `kept`.
@@ -133,7 +139,8 @@ impl Deriver {
     /// Starts on a new list. All its terms must be derived at one place.
     pub fn begin(&mut self, pass: &mut Pass) {
         pass.begin();
-        self.booleans.clear();
+        self.booleans.begin();
+        self.meter.earn(1);
     }
 
     /// Reports what `term` reaches at `place`, the preferred first, and says whether it is
@@ -157,7 +164,7 @@ impl Deriver {
             }) else {
                 return nullable;
             };
-            if !pass.is_first(term, UNFOLDED) {
+            if !self.meter.spend() || !pass.is_first(term, UNFOLDED) {
                 continue;
             }
             let mut residual = TermId::NOTHING;
@@ -222,30 +229,6 @@ impl Deriver {
         self.boolean(term, place)
     }
 
-    /// Brzozowski's derivative. Alternatives are sorted, so that equal sets are equal terms.
-    fn boolean(&mut self, term: TermId, place: Place<'_>) -> (TermId, bool) {
-        if let Some(&known) = self.booleans.get(&term) {
-            return known;
-        }
-        let derived = match self.terms.get(term) {
-            Term::And(a, b) => {
-                let ((a, a_nullable), (b, b_nullable)) = (self.boolean(a, place), self.boolean(b, place));
-                (self.terms.and(a, b), a_nullable && b_nullable)
-            }
-            Term::Not(body) => {
-                let (body, nullable) = self.boolean(body, place);
-                (self.terms.intern(Term::Not(body)), !nullable)
-            }
-            _ => {
-                let (mut residuals, nullable) = self.alone(term, place, false);
-                residuals.sort_unstable();
-                (self.terms.alternatives(&residuals, 0), nullable)
-            }
-        };
-        self.booleans.insert(term, derived);
-        derived
-    }
-
     /// Appends the residuals of `term` to `list`. See [`Deriver::derivative`].
     #[inline]
     pub fn extend(
@@ -274,7 +257,8 @@ impl Deriver {
             return self.extend(pass, root, place, cut, list);
         }
         if !self.of_root.contains_key(&key) {
-            let (residuals, nullable) = self.alone(root, place, cut);
+            let (nullable, residuals) = self
+                .apart(|deriver, pass, list| (deriver.extend(pass, root, place, cut, list), list.clone()));
             self.of_root_len += residuals.len();
             self.of_root.insert(key, (residuals, nullable));
         }
@@ -283,13 +267,29 @@ impl Deriver {
         *nullable
     }
 
-    /// Derives one term in a pass of its own.
-    fn alone(&mut self, term: TermId, place: Place<'_>, cut: bool) -> Derived {
-        let (mut pass, mut residuals) = (self.inner_passes.pop().unwrap_or_default(), Vec::new());
+    /// Makes `list[from..]` shorter if it can, with the same matches in the same order.
+    pub fn shorten(&mut self, list: &mut Vec<TermId>, from: usize) {
+        if self.expression.has_long_count {
+            counts::join_ordered(&mut self.terms, list, from);
+        }
+    }
+
+    /// Gives a list whose order means nothing the form that equal lists share.
+    pub fn normalize(&mut self, list: &mut Vec<TermId>) {
+        if self.expression.has_long_count {
+            counts::join_unordered(&mut self.terms, list);
+        }
+        list.sort_unstable();
+    }
+
+    /// Lends `work` a new pass and an empty list.
+    fn apart<T>(&mut self, work: impl FnOnce(&mut Deriver, &mut Pass, &mut Vec<TermId>) -> T) -> T {
+        let (mut pass, mut list) = self.spare.pop().unwrap_or_default();
         pass.begin();
-        let nullable = self.extend(&mut pass, term, place, cut, &mut residuals);
-        self.inner_passes.push(pass);
-        (residuals, nullable)
+        list.clear();
+        let result = work(self, &mut pass, &mut list);
+        self.spare.push((pass, list));
+        result
     }
 
     #[inline]
@@ -318,7 +318,7 @@ impl Deriver {
             return Step::Go(plain);
         }
         match terms.get(head) {
-            Term::Nothing | Term::Concat(..) => Step::Fail,
+            Term::Nothing | Term::Concat(..) | Term::Union(_) => Step::Fail,
             Term::Empty => Step::Accept,
             Term::Set(set) => Step::Read(set, rest),
             Term::Save(slot) => Step::Save(slot, rest),
@@ -342,15 +342,15 @@ impl Deriver {
                 }
             }
             Term::Words(branch) => {
-                let Some((better, ends, worse)) =
-                    self.expression.word_lists[branch.list as usize].split_at_end(branch)
-                else {
+                let Some(choices) = self.expression.word_lists[branch.list as usize].choices(branch) else {
                     return Step::Consult(head, rest);
                 };
-                let [better, worse] = [better, worse]
-                    .map(|words| words.map_or(TermId::NOTHING, |words| terms.intern(Term::Words(words))));
-                let choices = terms
-                    .alternatives(&[better, if ends { TermId::EMPTY } else { TermId::NOTHING }, worse], 0);
+                let term = |choice| match choice {
+                    Choice::Longer(words) => terms.intern(Term::Words(words)),
+                    Choice::Tail(tail) => tail,
+                };
+                let choices: Vec<TermId> = choices.into_iter().map(term).collect();
+                let choices = terms.alternatives(&choices, 0);
                 Step::Go(terms.concat(choices, rest))
             }
         }

@@ -5,14 +5,13 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alphabet::{byte_codes, byte_sequences, char_codes};
+use super::counts::LONG_COUNT;
 use super::term::{Identity, Repeat, SetId, SymbolSet, Term, Terms};
-use super::words::WordList;
-use super::{Alphabet, TermId, Unit};
+use super::words::{LONG_WORD, MIN_WORDS, WordList};
+use super::{Alphabet, TermId, Unit, WorkLimit};
 use crate::error::{Error, ErrorKind};
 use crate::syntax::{self, Around, CharSet, Direction, Fold, Kind, Literal, Look, Node};
 
-/// Neighbouring literal branches that make a trie. Fewer are as quick to derive one by one.
-const MIN_WORDS: usize = 8;
 /// Each takes a pass over the text, and is compared with all the others when it is listed.
 const MAX_CONDITIONS: usize = 10_000;
 
@@ -22,6 +21,9 @@ pub struct Expression {
     pub(super) terms: Terms,
     pub(super) sets: Vec<SymbolSet>,
     pub(super) word_lists: Vec<WordList>,
+    /// Only a pattern with `&` or `~` has one.
+    pub(super) work_limit: Option<Arc<WorkLimit>>,
+    pub(super) has_long_count: bool,
     pub root: TermId,
     pub alphabet: Arc<Alphabet>,
     /// The conditions that it reads, by their numbers in the pattern. A term names one by its
@@ -74,9 +76,24 @@ pub struct Lowering<'a> {
     pub conditions: &'a [Node],
     pub direction: Direction,
     pub captures: bool,
+    pub work_limit: Option<&'a Arc<WorkLimit>>,
 }
 
-impl Lowering<'_> {
+impl<'a> Lowering<'a> {
+    /// Forward, without captures, and with no limit.
+    pub fn new(alphabet: &'a Arc<Alphabet>, conditions: &'a [Node]) -> Lowering<'a> {
+        Lowering { alphabet, conditions, direction: Direction::Forward, captures: false, work_limit: None }
+    }
+
+    /// The literal that is read first in `node`, if a list of words can hold it, and the other parts.
+    fn split_word<'n>(&self, node: &'n Node) -> Option<(&'n Literal, &'n [Node])> {
+        let parts = node.parts();
+        let (first, rest) =
+            if self.direction == Direction::Forward { parts.split_first() } else { parts.split_last() }?;
+        let fits = |word: &&Literal| word.fold != Fold::Unicode || self.alphabet.unit() == Unit::Char;
+        Some((first.as_literal().filter(fits)?, rest))
+    }
+
     pub fn lower(&self, node: &Node) -> Expression {
         let mut builder = Builder {
             how: self,
@@ -84,6 +101,8 @@ impl Lowering<'_> {
                 terms: Terms::new(),
                 sets: Vec::new(),
                 word_lists: Vec::new(),
+                work_limit: None,
+                has_long_count: false,
                 root: TermId::NOTHING,
                 alphabet: Arc::clone(self.alphabet),
                 conditions: Vec::new(),
@@ -129,6 +148,11 @@ impl Builder<'_> {
         let uncaptured = Scope { captures: false, ..scope };
         match node {
             Node::Empty => TermId::EMPTY,
+            Node::Literal(Literal { text, fold })
+                if text.len() >= LONG_WORD && self.how.split_word(node).is_some() =>
+            {
+                self.word_list(&[(text, TermId::EMPTY)], *fold)
+            }
             Node::Literal(Literal { text, fold }) => {
                 let letters = text.chars().map(|c| self.letter(c, *fold)).collect();
                 self.sequence(letters)
@@ -138,12 +162,13 @@ impl Builder<'_> {
             Node::Look(look) if !is_condition(node, self.how.alphabet.unit()) => self.look(*look),
             Node::Look(_) => self.condition(node),
             Node::Around(around) => self.lookaround(node, around),
-            Node::Concat(parts) => {
-                let parts = parts.iter().map(|part| self.node(part, scope)).collect();
-                self.sequence(parts)
-            }
+            Node::Concat(parts) => self.concatenation(parts, scope),
             Node::Or(branches) => self.alternation(branches, scope),
-            Node::And(sides) => self.intersection(sides, uncaptured),
+            // A complement is always a side of one.
+            Node::And(sides) => {
+                self.out.work_limit = self.how.work_limit.cloned();
+                self.intersection(sides, uncaptured)
+            }
             Node::Not(body) => {
                 let body = self.node(body, uncaptured);
                 self.out.terms.intern(Term::Not(body))
@@ -247,29 +272,33 @@ impl Builder<'_> {
     }
 
     fn alternation(&mut self, branches: &[Node], scope: Scope) -> TermId {
-        let alphabet = self.how.alphabet;
-        let word_fold = |node: &Node| match node {
-            Node::Literal(Literal { fold, .. })
-                if *fold != Fold::Unicode || alphabet.unit() == Unit::Char =>
-            {
-                Some(*fold)
-            }
-            _ => None,
-        };
+        let how = self.how;
+        let word_fold = |node: &Node| how.split_word(node).map(|(word, _)| word.fold);
         let mut terms = Vec::new();
         for run in branches.chunk_by(|a, b| word_fold(a) == word_fold(b)) {
             let Some(fold) = word_fold(&run[0]).filter(|_| run.len() >= MIN_WORDS) else {
                 terms.extend(run.iter().map(|branch| self.node(branch, scope)));
                 continue;
             };
-            let texts: Vec<&str> =
-                run.iter().filter_map(Node::as_literal).map(|word| word.text.as_str()).collect();
-            let list = WordList::new(&texts, fold, self.how.direction, alphabet);
-            terms.push(self.out.terms.intern(Term::Words(list.root(self.out.word_lists.len() as u32))));
-            self.out.word_lists.push(list);
+            let words = run.iter().filter_map(|branch| how.split_word(branch));
+            let words: Vec<_> =
+                words.map(|(word, rest)| (&*word.text, self.concatenation(rest, scope))).collect();
+            terms.push(self.word_list(&words, fold));
         }
         let identity = self.identity(scope);
         self.out.terms.alternatives(&terms, identity)
+    }
+
+    fn word_list(&mut self, words: &[(&str, TermId)], fold: Fold) -> TermId {
+        let list = WordList::new(words, fold, self.how.direction, self.how.alphabet);
+        let root = list.root(self.out.word_lists.len() as u32);
+        self.out.word_lists.push(list);
+        self.out.terms.intern(Term::Words(root))
+    }
+
+    fn concatenation(&mut self, parts: &[Node], scope: Scope) -> TermId {
+        let parts = parts.iter().map(|part| self.node(part, scope)).collect();
+        self.sequence(parts)
     }
 
     /// Balanced, because a derivative recurses into both sides.
@@ -295,7 +324,16 @@ impl Builder<'_> {
             let body = terms.repeat(Repeat { body, min: 1, max, greedy, identity });
             return terms.repeat(Repeat { body, min, max: Some(1), greedy, identity });
         }
-        terms.repeat(Repeat { body, min, max, greedy, identity })
+        let mut repeat = Repeat { body, min, max, greedy, identity };
+        // As one count, `(a{1000}){1000}` has residuals that can be joined.
+        if let Term::Repeat(inner) = terms.get(body)
+            && (max, inner.max, identity) == (Some(min), Some(inner.min), 0)
+            && let Some(count) = min.checked_mul(inner.min)
+        {
+            repeat = Repeat { min: count, max: Some(count), ..inner };
+        }
+        self.out.has_long_count |= repeat.max.unwrap_or(repeat.min) >= LONG_COUNT;
+        terms.repeat(repeat)
     }
 }
 

@@ -5,12 +5,17 @@
 //! however many bytes a word character takes.
 
 mod alphabet;
+mod counts;
 mod derivative;
 mod lower;
+mod size;
 mod term;
 mod words;
+mod work;
 
 pub use alphabet::{Alphabet, Symbol, Unit};
 pub use derivative::{Deriver, Pass, Place, Reached};
 pub use lower::{Expression, Lowering, list_conditions};
+pub use size::size_of_pattern;
 pub use term::TermId;
+pub use work::{Meter, WorkLimit};

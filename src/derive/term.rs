@@ -1,6 +1,7 @@
 //! Terms: small ids into one arena, interned so that equal terms have equal ids.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
@@ -48,8 +49,23 @@ pub(super) enum Term {
     Or(TermId, TermId, Identity),
     And(TermId, TermId),
     Not(TermId),
+    /// Several residuals of a side of `&` or `~`, which is the only place where one stands.
+    Union(Members),
     Repeat(Repeat),
     Words(Branch),
+}
+
+/// A range of the arena's members, which ascend in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Members {
+    start: u32,
+    end: u32,
+}
+
+impl Members {
+    pub fn indices(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
 }
 
 /// Counts stay symbolic: a derivative lowers them by one.
@@ -101,15 +117,17 @@ impl SymbolSet {
 }
 
 /// The arena. A term's children have smaller ids than it has.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Terms {
     terms: Vec<Term>,
+    members: Vec<TermId>,
     index: HashTable<TermId>,
 }
 
 impl Terms {
     pub fn new() -> Terms {
-        let mut terms = Terms { terms: Vec::with_capacity(32), index: HashTable::with_capacity(32) };
+        let mut terms =
+            Terms { terms: Vec::with_capacity(32), members: Vec::new(), index: HashTable::with_capacity(32) };
         terms.intern(Term::Nothing);
         terms.intern(Term::Empty);
         terms
@@ -124,16 +142,42 @@ impl Terms {
         self.terms[id.index()]
     }
 
+    /// The members of all unions.
+    #[inline]
+    pub fn members(&self) -> &[TermId] {
+        &self.members
+    }
+
     pub fn intern(&mut self, term: Term) -> TermId {
-        let Terms { terms, index } = self;
-        let hash = |term: &Term| FxBuildHasher.hash_one(term);
-        let entry = index.entry(hash(&term), |id| terms[id.index()] == term, |id| hash(&terms[id.index()]));
+        let Terms { terms, members, index } = self;
+        let hash = |term: Term| match term {
+            Term::Union(union) => FxBuildHasher.hash_one(&members[union.indices()]),
+            _ => FxBuildHasher.hash_one(term),
+        };
+        let is_same = |id: &TermId| match (terms[id.index()], term) {
+            (Term::Union(a), Term::Union(b)) => members[a.indices()] == members[b.indices()],
+            (known, _) => known == term,
+        };
         let fresh = TermId(terms.len() as u32);
-        let id = *entry.or_insert(fresh).get();
+        let id = *index.entry(hash(term), is_same, |id| hash(terms[id.index()])).or_insert(fresh).get();
         if id == fresh {
             terms.push(term);
         }
         id
+    }
+
+    /// `members` must ascend, so that equal sets are equal terms.
+    pub fn union(&mut self, members: &[TermId]) -> TermId {
+        if members.len() <= 1 {
+            return members.first().copied().unwrap_or(TermId::NOTHING);
+        }
+        let (start, known) = (self.members.len(), self.len());
+        self.members.extend_from_slice(members);
+        let union = self.intern(Term::Union(Members { start: start as u32, end: self.members.len() as u32 }));
+        if self.len() == known {
+            self.members.truncate(start);
+        }
+        union
     }
 
     /// Not reassociated: a residual is then a short stack of what is left at each level.
@@ -169,22 +213,37 @@ impl Terms {
         if repeat.max == Some(0) { TermId::EMPTY } else { self.intern(Term::Repeat(repeat)) }
     }
 
-    /// A copy of `base`, which this arena grew from, with `kept` added and renumbered.
+    /// A copy of `base`, which has no unions and which this arena grew from, with `kept` added and renumbered.
     pub fn pruned(&self, base: &Terms, kept: &mut [&mut [TermId]]) -> Terms {
         let mut needed = vec![false; self.len()];
         kept.iter().flat_map(|ids| ids.iter()).for_each(|id| needed[id.index()] = true);
         for index in (base.len()..self.len()).rev() {
-            if needed[index] {
-                self.terms[index].map_children(|child| {
-                    needed[child.index()] = true;
-                    child
-                });
+            match self.terms[index] {
+                _ if !needed[index] => {}
+                Term::Union(union) => {
+                    self.members[union.indices()].iter().for_each(|id| needed[id.index()] = true)
+                }
+                term => {
+                    term.map_children(|child| {
+                        needed[child.index()] = true;
+                        child
+                    });
+                }
             }
         }
-        let mut fresh = base.clone();
+        // It is likely to grow as large again.
+        let mut fresh = Terms { index: HashTable::with_capacity(self.len()), ..Terms::default() };
+        base.terms.iter().for_each(|&term| _ = fresh.intern(term));
+        // Terms keep their order, and so do the members of a union.
         let mut moved: Vec<TermId> = (0..self.len() as u32).map(TermId).collect();
         for index in (base.len()..self.len()).filter(|&index| needed[index]) {
-            moved[index] = fresh.intern(self.terms[index].map_children(|child| moved[child.index()]));
+            let move_child = |child: TermId| moved[child.index()];
+            moved[index] = match self.terms[index] {
+                Term::Union(union) => fresh.union(
+                    &self.members[union.indices()].iter().copied().map(move_child).collect::<Vec<_>>(),
+                ),
+                term => fresh.intern(term.map_children(move_child)),
+            };
         }
         kept.iter_mut().flat_map(|ids| ids.iter_mut()).for_each(|id| *id = moved[id.index()]);
         fresh

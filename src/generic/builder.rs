@@ -7,7 +7,7 @@ use super::compiled::Compiled;
 use super::{Haystack, Regex};
 use crate::error::Error;
 use crate::regex::Config;
-use crate::syntax::Options;
+use crate::syntax::{Options, SizeLimit};
 
 /// Compiles a pattern with options. A flag in the pattern, such as `(?-i)`, overrides its option.
 ///
@@ -29,7 +29,7 @@ pub struct RegexBuilder<H: ?Sized> {
 
 impl<H: ?Sized> Clone for RegexBuilder<H> {
     fn clone(&self) -> Self {
-        RegexBuilder { pattern: self.pattern.clone(), ..*self }
+        RegexBuilder { pattern: self.pattern.clone(), config: self.config.clone(), ..*self }
     }
 }
 
@@ -42,7 +42,7 @@ impl<H: Haystack + ?Sized> RegexBuilder<H> {
 
     /// Compiles the pattern, or says what is wrong with it and where.
     pub fn build(&self) -> Result<Regex<H>, Error> {
-        let compiled = Arc::new(Compiled::new(&self.pattern, self.options, self.config)?);
+        let compiled = Arc::new(Compiled::new(&self.pattern, self.options, self.config.clone())?);
         Ok(Regex { compiled, haystack: PhantomData })
     }
 
@@ -98,7 +98,7 @@ impl<H: Haystack + ?Sized> RegexBuilder<H> {
     /// The most bytes that the pattern may take with its counted repeats written out. It bounds
     /// the work for each character of text. The default is 1 GiB; lower it for untrusted patterns.
     pub fn size_limit(&mut self, bytes: usize) -> &mut Self {
-        self.config.size_limit = bytes;
+        self.options.size_limit = SizeLimit::new(bytes);
         self
     }
 

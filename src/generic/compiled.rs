@@ -45,7 +45,7 @@ impl Compiled {
             || options.flags.unicode
                 && !has(|node| matches!(node, Node::Bytes(_)))
                 && (min_len > 0 || has(|node| matches!(node, Node::Not(_))));
-        let config = Config { unicode, ..config };
+        let config = Config { unicode, size_limit: options.size_limit, ..config };
         let literal = (node.as_literal().filter(|literal| literal.fold == Fold::Exact && min_len <= SHORT))
             .map(|literal| Finder::new(&literal.text).into_owned());
         let make: MakeProgram = if literal.is_some() {

@@ -10,6 +10,9 @@ use crate::scan::{Chain, Frequencies, Hashed, Literals, Strings};
 /// Filters of each sort that are tried on a sample. More makes choosing slower.
 pub(super) const MAX_TRIED: usize = 4;
 
+/// Rarer is all the same, and a product that left the normal numbers would be slow to multiply.
+pub(super) const MIN_SHARE: f32 = 1e-30;
+
 /// Every match contains one of the parts.
 pub(super) struct Filter {
     pub parts: Vec<Part>,
@@ -85,5 +88,5 @@ impl Place {
 /// so each counts for less than if they were independent.
 pub(super) fn share(sets: impl Iterator<Item = ByteSet>) -> f32 {
     let each = |set| (Frequencies::typical().share(&set) * 2.0).min(1.0);
-    sets.map(each).product::<f32>().max(f32::MIN_POSITIVE)
+    sets.map(each).fold(1.0, |share, next| (share * next).max(MIN_SHARE))
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::selector::{Selector, Test};
 use super::skip::Purpose;
-use super::{Bounds, Config, Lease, Program};
+use super::{Bounds, Lease, Program};
 use crate::error::Error;
 use crate::scan::line_ends;
 use crate::span::Span;
@@ -39,19 +39,14 @@ impl LineQuery {
         let mut tests: Vec<(Arc<Program>, bool, bool)> = Vec::new();
         for (pattern, wanted) in patterns {
             let selector = Selector { terminator, unit: pattern.alphabet.unit() };
-            // Where matches lie decides whether they count, so the pattern has to stay as it is.
-            if pattern.may_split_characters() {
+            // If where matches lie decides whether they count, the pattern has to stay as it is.
+            if pattern.may_split_characters() || !Selector::may_simplify(&pattern.node) {
                 tests.push((Arc::clone(pattern), *wanted, false));
                 continue;
             }
             for Test { node, wanted, hint } in selector.tests(&pattern.node, *wanted) {
-                // A part of a pattern of bytes is a pattern of bytes.
-                let config = Config { unicode: selector.unit == crate::derive::Unit::Char, ..pattern.config };
-                let program = if node == pattern.node {
-                    Arc::clone(pattern)
-                } else {
-                    Arc::new(Program::new(node, config)?)
-                };
+                let program =
+                    if node == pattern.node { Arc::clone(pattern) } else { Arc::new(pattern.derived(node)?) };
                 tests.push((program, wanted, hint));
             }
         }

@@ -12,6 +12,8 @@ use crate::syntax::{CharSet, Direction, Fold, Kind, Look, Node, Width, bytes_of,
 
 /// Pieces past which a repeated group is not written out again.
 const MAX_UNROLLED: usize = 48;
+/// Pieces past which the rest of a pattern is one piece. More would give no better filter.
+const MAX_PIECES: usize = if cfg!(test) { 12 } else { 1 << 10 };
 /// The most case variants of another length that a class may set aside.
 const MAX_STRAYS: usize = 4;
 /// Bytes of a lookaround that a filter takes in. More would make it no rarer.
@@ -196,14 +198,18 @@ impl Outliner {
 
     fn append<'n>(&mut self, node: &'n Node, pieces: &mut Vec<Piece<'n>>) {
         match node {
+            _ if pieces.len() >= MAX_PIECES => append_unseen(node.match_bytes(), node.width(), pieces),
             Node::Empty | Node::Concat(_) | Node::Capture(..) => {
                 node.children().iter().for_each(|part| self.append(part, pieces));
             }
             Node::Literal(literal) if literal.fold == Fold::Exact => pieces.push(Piece::Text(&literal.text)),
             Node::Literal(literal) => {
-                pieces.extend(
-                    literal.text.chars().map(|c| Piece::Run(self.letter(c, literal.fold), 1, Some(1))),
-                );
+                let mut chars = literal.text.chars();
+                let seen = chars.by_ref().take(MAX_PIECES);
+                pieces.extend(seen.map(|c| Piece::Run(self.letter(c, literal.fold), 1, Some(1))));
+                if chars.next().is_some() {
+                    append_unseen(node.match_bytes(), Width { min: 1, ..node.width() }, pieces);
+                }
             }
             Node::Chars(_) | Node::Bytes(_) => {
                 pieces.extend(self.class(node).map(|class| Piece::Run(class, 1, Some(1))))
@@ -232,7 +238,7 @@ impl Outliner {
         }
     }
 
-    fn letter(&mut self, c: char, fold: Fold) -> Rc<Class> {
+    pub fn letter(&mut self, c: char, fold: Fold) -> Rc<Class> {
         Rc::clone(
             self.letters.entry((c, fold)).or_insert_with(|| Rc::new(Class::of_chars(&fold.variants(c)))),
         )
@@ -252,6 +258,14 @@ impl Outliner {
             }
             _ => None,
         }
+    }
+}
+
+/// Adds a part that no filter is to look into.
+fn append_unseen(bytes: ByteSet, width: Width, pieces: &mut Vec<Piece<'_>>) {
+    match pieces.last_mut() {
+        Some(Piece::Other(None, all, total)) => (*all, *total) = (all.union(bytes), total.then(width)),
+        _ => pieces.push(Piece::Other(None, bytes, width)),
     }
 }
 

@@ -10,9 +10,8 @@ use std::ops::ControlFlow;
 use rayon::prelude::*;
 
 use super::skip::Purpose;
-use super::{Bounds, Config, Program};
+use super::{Bounds, Program};
 use crate::automaton::{Dfa, State, Transformation};
-use crate::derive::Unit;
 use crate::scan::Shuffle;
 use crate::span::Span;
 use crate::syntax::Node;
@@ -76,11 +75,10 @@ impl Program {
         let stretches = parts
             .split(is_gap)
             .filter(move |stretch| stretch.len() < parts.len() && self.conditions.is_empty());
-        let config = Config { unicode: self.alphabet.unit() == Unit::Char, ..self.config };
         let nodes = stretches
             .map(|stretch| Node::concat(stretch.iter().cloned()))
             .filter(|node| node.width().min > 0);
-        nodes.take(MAX_PARTS).filter_map(move |node| Program::new(node, config).ok())
+        nodes.take(MAX_PARTS).filter_map(|node| self.derived(node).ok())
     }
 
     fn summary(

@@ -8,26 +8,25 @@ use super::short::Shortcut;
 use super::{Cache, Lease};
 use super::{class_runs, required};
 use crate::automaton::{Dfa, Goal, Start};
-use crate::derive::{Alphabet, Expression, Lowering, Unit, list_conditions};
-use crate::error::{Error, ErrorKind};
+use crate::derive::{Alphabet, Expression, Lowering, Unit, WorkLimit, list_conditions, size_of_pattern};
+use crate::error::Error;
 use crate::scan::Isa;
-use crate::syntax::{Direction, Look, Node, Width};
+use crate::syntax::{Direction, Look, Node, SizeLimit, Width};
 
-/// What each place of a pattern can come to in terms, steps and states.
-const BYTES_PER_PLACE: usize = 16;
 /// The most memory for the states of a complete DFA. More takes longer than minimizing saves.
 const COMPLETION_BUDGET: usize = 384 << 10;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Config {
     /// Whether text is characters, inside which no empty match falls. If not, it is bytes.
     pub unicode: bool,
     /// Whether assertions take a NUL for the edge of the text.
     pub nul_is_edge: bool,
-    /// The most bytes for the pattern, with its counted repeats written out.
-    pub size_limit: usize,
+    pub size_limit: SizeLimit,
     /// The most bytes for each automaton's states.
     pub state_budget: usize,
+    /// Past it results are void, so only a caller that can fail may set one.
+    pub work_limit: Option<Arc<WorkLimit>>,
     pub isa: Isa,
     /// Bytes to search before a sample of the text chooses the filter. Choosing sooner costs
     /// more than a short search can win back.
@@ -39,8 +38,9 @@ impl Default for Config {
         Config {
             unicode: true,
             nul_is_edge: false,
-            size_limit: 1 << 30,
+            size_limit: SizeLimit::default(),
             state_budget: 16 << 20,
+            work_limit: None,
             isa: Isa::best(),
             tune_after: 128 << 10,
         }
@@ -49,12 +49,7 @@ impl Default for Config {
 
 impl Config {
     pub fn check_size(&self, node: &Node) -> Result<(), Error> {
-        let limit = self.size_limit.min(u32::MAX as usize);
-        if node.places().saturating_mul(BYTES_PER_PLACE) > limit {
-            let message = format!("the compiled pattern exceeds the size limit of {limit} bytes");
-            return Err(Error::new(ErrorKind::TooLarge, message));
-        }
-        Ok(())
+        self.size_limit.check(size_of_pattern(node))
     }
 
     /// The alphabet that a pattern needs.
@@ -111,6 +106,12 @@ impl Program {
         })
     }
 
+    /// Compiles a part of this pattern, or a rewriting of it. A part of a pattern of bytes is a
+    /// pattern of bytes.
+    pub(super) fn derived(&self, node: Node) -> Result<Program, Error> {
+        Program::new(node, Config { unicode: self.unit() == Unit::Char, ..self.config.clone() })
+    }
+
     #[cfg(any(test, feature = "cli"))]
     pub fn node(&self) -> &Node {
         &self.node
@@ -133,10 +134,9 @@ impl Program {
 
     /// Lowers the pattern, or a part of it.
     pub(super) fn lower(&self, node: &Node, direction: Direction, captures: bool) -> Arc<Expression> {
-        Arc::new(
-            Lowering { alphabet: &self.alphabet, conditions: &self.conditions, direction, captures }
-                .lower(node),
-        )
+        let (plain, work_limit) =
+            (Lowering::new(&self.alphabet, &self.conditions), self.config.work_limit.as_ref());
+        Arc::new(Lowering { direction, captures, work_limit, ..plain }.lower(node))
     }
 
     pub(super) fn expression(&self, direction: Direction) -> Arc<Expression> {

@@ -1,14 +1,17 @@
 //! The strings, and sets of strings, that every match must contain.
 
 use super::extent::Extent;
-use super::filter::{Filter, MAX_TRIED, Part, Place, share};
+use super::filter::{Filter, MAX_TRIED, MIN_SHARE, Part, Place, share};
 use super::outline::{Edges, Outliner, Piece};
 use crate::byte_set::ByteSet;
 use crate::scan::{SetId, Strings};
-use crate::syntax::{Fold, Node};
+use crate::syntax::{Fold, Literal, Node};
 
 /// The longest string with classes in it. Checking a longer one could take quadratic time.
 const MAX_SEQUENCE: usize = 64;
+
+/// Bytes of literals past which a filter takes only the start of each. A byte costs 32 for a while.
+const MAX_TEXT: usize = if cfg!(test) { 100 } else { 2 << 20 };
 
 /// Alternative strings, one of which a match has unless it has one of `strays`.
 struct Required {
@@ -19,6 +22,15 @@ struct Required {
     exact: bool,
     edges: Edges,
     share: f32,
+    /// For each fold, what each byte of a word comes to.
+    letters: [Vec<Option<Letter>>; 3],
+}
+
+#[derive(Clone, Copy)]
+struct Letter {
+    set: SetId,
+    share: f32,
+    has_strays: bool,
 }
 
 /// One string that a match has unless it has one of `strays`.
@@ -60,13 +72,7 @@ fn add_branch(
     mut lead: Extent,
     required: &mut Required,
 ) -> Option<()> {
-    // A list can have millions of these.
-    if let Some(literal) = branch.as_literal().filter(|literal| literal.fold == Fold::Exact) {
-        let bytes = &literal.text.as_bytes()[..literal.text.len().min(MAX_SEQUENCE)];
-        required.strings.push(&bytes.iter().map(|&byte| SetId::from(byte)).collect::<Vec<_>>());
-        required.place.lead = required.place.lead.or(lead);
-        required.exact &= bytes.len() == literal.text.len();
-        required.share += share(bytes.iter().map(|&byte| ByteSet::single(byte)));
+    if branch.as_literal().and_then(|word| required.add_word(outliner, word, lead)).is_some() {
         return Some(());
     }
     let pieces = outliner.outline(branch);
@@ -93,6 +99,7 @@ impl Required {
             exact,
             edges: [None; 2],
             share: 0.0,
+            letters: Default::default(),
         }
     }
 
@@ -104,13 +111,63 @@ impl Required {
         required.add(factor).map(|()| required)
     }
 
-    fn add(&mut self, factor: Factor) -> Option<()> {
-        self.strings.push_sets(&factor.sets)?;
-        for stray in factor.strays {
-            if !self.strays.contains(&stray) {
-                self.strays.push(stray);
+    /// As [`Required::add`] for the one factor of a word, but quick enough for millions. `None` for
+    /// a caseless word that is not ASCII.
+    fn add_word(&mut self, outliner: &mut Outliner, word: &Literal, mut lead: Extent) -> Option<()> {
+        let Literal { text, fold } =
+            Some(word).filter(|word| word.fold == Fold::Exact || word.text.is_ascii())?;
+        let len = text.len().min(MAX_SEQUENCE);
+        let (mut sets, mut share, mut has_strays) = ([SetId::from(0); MAX_SEQUENCE], 1.0, false);
+        for (set, byte) in sets.iter_mut().zip(text.bytes()) {
+            let letter = self.letter(outliner, byte, *fold)?;
+            (*set, share) = (letter.set, (share * letter.share).max(MIN_SHARE));
+            has_strays |= letter.has_strays;
+        }
+        // A stray can be anywhere in the word.
+        if has_strays {
+            let mut own = Extent { bytes: ByteSet::EMPTY, max: word.width().max };
+            word.add_bytes(&mut own.bytes);
+            lead = lead.then(own);
+        }
+        self.strings.push(&sets[..len]);
+        (self.place.lead, self.share) = (self.place.lead.or(lead), self.share + share);
+        self.exact &= len == text.len();
+        Some(())
+    }
+
+    #[inline(always)]
+    fn letter(&mut self, outliner: &mut Outliner, byte: u8, fold: Fold) -> Option<Letter> {
+        if let Some(&Some(known)) = self.letters[fold as usize].get(usize::from(byte)) {
+            return Some(known);
+        }
+        self.add_letter(outliner, byte, fold)
+    }
+
+    #[cold]
+    fn add_letter(&mut self, outliner: &mut Outliner, byte: u8, fold: Fold) -> Option<Letter> {
+        let (mut set, mut has_strays) = (ByteSet::single(byte), false);
+        if fold != Fold::Exact {
+            let class = outliner.letter(byte.into(), fold);
+            (set, has_strays) = (class.spelling.as_ref()?[0], !class.strays.is_empty());
+            self.add_strays(&class.strays);
+        }
+        let letter = Letter { set: self.strings.intern(set)?, share: share([set].into_iter()), has_strays };
+        self.letters[fold as usize].resize(256, None);
+        self.letters[fold as usize][usize::from(byte)] = Some(letter);
+        Some(letter)
+    }
+
+    fn add_strays(&mut self, strays: &[char]) {
+        for stray in strays {
+            if !self.strays.contains(stray) {
+                self.strays.push(*stray);
             }
         }
+    }
+
+    fn add(&mut self, factor: Factor) -> Option<()> {
+        self.strings.push_sets(&factor.sets)?;
+        self.add_strays(&factor.strays);
         (self.place, self.share) = (self.place.or(factor.place), self.share + factor.share);
         self.exact &= factor.exact;
         Some(())
@@ -152,13 +209,18 @@ impl Factor {
 
 /// The longest stretches of the pieces in which every byte has a known place.
 fn factors(pieces: &[Piece<'_>], mut lead: Extent) -> Vec<Factor> {
-    let (mut factors, mut open) = (Vec::new(), Factor::new(lead, true));
+    let (mut factors, mut open, mut room) = (Vec::new(), Factor::new(lead, true), MAX_TEXT);
     for piece in pieces {
         let through = lead.then(piece.extent());
         // What the next factor starts with, if this piece ends the open one.
         let mut next = None;
         match piece {
-            Piece::Text(text) => open.sets.extend(text.bytes().map(ByteSet::single)),
+            Piece::Text(text) => {
+                let taken = text.len().min(room.max(MAX_SEQUENCE));
+                open.sets.extend(text.bytes().take(taken).map(ByteSet::single));
+                room = room.saturating_sub(taken);
+                next = (taken < text.len()).then(|| Factor::new(through, false));
+            }
             Piece::Assertion(_) => open.exact = false,
             Piece::Context(set, _) => {
                 open.sets.push(*set);

@@ -257,6 +257,7 @@ impl Search<'_> {
         }
         let state = self.marks.apply(self.program, dfa, run.state, self.text, run.at);
         let (symbol, len) = self.program.alphabet.after(self.text, run.at);
+        dfa.move_to(run.at);
         let transition = dfa.next(state, symbol);
         let waiting = guard.doomed_at.filter(|_| run.end == NO_END);
         run.take(transition, len);
@@ -308,6 +309,7 @@ fn advance<const CONDITIONS: bool>(
         };
         *run = local;
         if transition.is_unknown() {
+            dfa.move_to(run.at);
             (run.state, transition) = dfa.derive_keeping(run.state, symbol);
         }
         if transition.is_special() {

@@ -20,6 +20,11 @@ pub(super) struct Selector {
 }
 
 impl Selector {
+    /// If not, there is no need to copy what may be a list of millions of words.
+    pub fn may_simplify(node: &Node) -> bool {
+        node.any(&mut |node| matches!(node, Node::Repeat(_) | Node::Around(_) | Node::Capture(..)))
+    }
+
     /// Tests that all pass just if the line has a match of `node`; or, unless `wanted`, has none.
     pub fn tests(&self, node: &Node, wanted: bool) -> Vec<Test> {
         let node = uncaptured(node);

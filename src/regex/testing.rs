@@ -43,7 +43,8 @@ const LOOKS: &[&str] = &[
     r"\b{end-half}",
     r"(?-u:\b)",
 ];
-const COUNTS: &[&str] = &["*", "+", "?", "*?", "+?", "??", "{2}", "{0,2}", "{1,3}?", "{2,}", "{3,5}"];
+const COUNTS: &[&str] =
+    &["*", "+", "?", "*?", "+?", "??", "{2}", "{0,2}", "{1,3}?", "{2,}", "{3,5}", "{4}", "{3,}?"];
 const TEXT: &[&str] = &[
     "a", "a", "a", "a", "b", "b", "b", "c", "k", "s", "A", "K", "0", " ", " ", "_", "-", "é", "ж", "Ж", "日",
     "\n", "\n", "\r", "\r\n", "\u{212a}", "ſ", "😀",
@@ -89,7 +90,13 @@ pub fn pattern(rng: &mut Rng, depth: u32, extras: Extras) -> String {
         24 => {
             let word =
                 |rng: &mut Rng| (0..rng.usize(count - 1..5)).map(|_| pick(rng, LITERALS)).collect::<String>();
-            format!("(?:{})", (0..rng.usize(8..70)).map(|_| word(rng)).collect::<Vec<_>>().join("|"))
+            let tails = if rng.bool() { some(rng, 3) } else { Vec::new() };
+            let branch = |rng: &mut Rng| match (word(rng), tails.get(rng.usize(..8))) {
+                (word, Some(tail)) if rng.bool() => word + tail,
+                (word, Some(head)) if rng.u32(..4) == 0 => format!("{head}{word}"),
+                (word, _) => word,
+            };
+            format!("(?:{})", (0..rng.usize(8..70)).map(|_| branch(rng)).collect::<Vec<_>>().join("|"))
         }
         25..=28 => format!("{}{})", pick(rng, &["(?=", "(?!", "(?<=", "(?<!"]), some(rng, 1)[0]),
         29 | 30 => format!("(?:{}.*&.*{})", some(rng, 1)[0], some(rng, 1)[0]),

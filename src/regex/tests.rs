@@ -96,6 +96,34 @@ fn spans_and_captures_are_the_regex_crates() {
 }
 
 #[test]
+fn joined_counts_follow_the_regex_crate() {
+    fn part(rng: &mut Rng, depth: u32) -> String {
+        let body = match rng.u32(..if depth == 0 { 3 } else { 6 }) {
+            0..=2 => rng.choice(["a", "b", "[ab]", ".", "ab", "[ab]a.", "a|ab", "a?"]).unwrap().into(),
+            3 => part(rng, depth - 1),
+            4 => part(rng, depth - 1) + &part(rng, depth - 1),
+            _ => format!("{}|{}", part(rng, depth - 1), part(rng, depth - 1)),
+        };
+        let (min, more) = (rng.u32(..8), rng.u32(1..6));
+        let counts = [format!("{{{min}}}"), format!("{{{min},}}"), format!("{{{min},{}}}", min + more)];
+        let count = counts.get(rng.usize(..5)).map_or(["", "*"][rng.usize(..2)], |count| count);
+        format!("(?:{body}){count}{}", if !count.is_empty() && rng.bool() { "?" } else { "" })
+    }
+    for_seeds(3000, |rng| {
+        let source: String = (0..rng.usize(1..4)).map(|_| part(rng, 1)).collect();
+        let (oracle, program) = (regex::bytes::Regex::new(&source).unwrap(), compile(&source, config(rng)));
+        for letters in [&b"aaaaaaaab"[..], b"aabbc", b"ab"] {
+            let text: Vec<u8> = (0..rng.usize(..60)).map(|_| *rng.choice(letters).unwrap()).collect();
+            let expected: Vec<_> =
+                oracle.find_iter(&text).map(|found| Span::new(found.start(), found.end())).collect();
+            assert_eq!(spans(&program, &text), expected, "{source} in {}", text.escape_ascii());
+            let any = program.is_match(&mut program.lease(), &text, Span::of(&text));
+            assert_eq!(any, !expected.is_empty(), "{source} in {}", text.escape_ascii());
+        }
+    });
+}
+
+#[test]
 fn loops_with_empty_bodies_follow_the_regex_crate() {
     fn nested(rng: &mut Rng, depth: u32) -> String {
         let inner = |rng: &mut Rng| nested(rng, depth - 1);
@@ -204,7 +232,7 @@ fn selected_lines_are_those_with_spans() {
         let patterns: Vec<_> = sources
             .iter()
             .enumerate()
-            .map(|(index, source)| (line_program(source, config), index == 0 || rng.bool()))
+            .map(|(index, source)| (line_program(source, config.clone()), index == 0 || rng.bool()))
             .collect();
         let query = LineQuery::new(&patterns, b'\n').unwrap();
         let mut caches = query.caches();

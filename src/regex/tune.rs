@@ -25,16 +25,17 @@ const MARKS_FACTOR: f32 = 5.0;
 const SAMPLE: usize = 24 << 10;
 /// A text shorter than this says too little.
 const MIN_SAMPLE: usize = 1 << 10;
-/// Bytes of text for each string of a set, before a searcher for the set is worth building.
-const TEXT_PER_STRING: usize = 32;
+/// Strings of a set for each byte of text so far, past which its searcher is not yet worth building.
+/// Adding a string costs about what the DFA of a large set takes for a byte, and more text is likely.
+const STRINGS_PER_BYTE: usize = 4;
 /// How many times the bytes before tuning must pass before the DFA is completed and minimized.
 const MINIMIZE_AFTER: usize = 8;
 /// A larger byte table misses the caches too often to gain from interleaving.
 const TABLE_BUDGET: usize = 4 << 20;
 
-/// Past this many places a DFA costs so many times more, in states derived and caches missed.
-const LARGE_PATTERN: usize = 1000;
-const LARGE_FACTOR: f32 = 4.0;
+/// Past so many places a DFA costs so many times more: first in caches missed, and then in states
+/// that are forgotten and derived again.
+const SIZE_FACTORS: [(usize, f32); 2] = [(1000, 4.0), (1_000_000, 40.0)];
 
 /// The cost of a hit, which the DFA has to confirm from `confirm` bytes before it, if at all.
 #[inline]
@@ -75,7 +76,8 @@ impl Tuner {
         bytes: usize,
         all: bool,
     ) -> Vec<Finder> {
-        let too_large = |part: &Part| matches!(part, Part::Strings(set) if set.strings.len() * TEXT_PER_STRING > bytes.max(1 << 10));
+        let most = bytes.saturating_mul(STRINGS_PER_BYTE);
+        let too_large = |part: &Part| matches!(part, Part::Strings(set) if set.strings.len() > most);
         if filter.parts.iter().any(too_large) {
             return Vec::new();
         }
@@ -109,7 +111,10 @@ impl Tuner {
             return self.guess(program, bytes);
         }
         let frequencies = Frequencies::of(sample);
-        let size_factor = if program.places > LARGE_PATTERN { LARGE_FACTOR } else { 1.0 };
+        let size_factor = SIZE_FACTORS
+            .iter()
+            .rfind(|&&(places, _)| program.places > places)
+            .map_or(1.0, |&(_, factor)| factor);
         let slowdown = size_factor * if program.conditions.is_empty() { 1.0 } else { MARKS_FACTOR };
         let mut best = (None, PLAIN_COST * slowdown);
         for filter in program.filters() {
@@ -166,9 +171,9 @@ impl Tuner {
             let lead = hit.end().is_none().then(|| hit.at - finder.confirm_from(sample, at, hit.at));
             cycles += (hit_cost(&finder, lead) as f32 * if lead.is_some() { slowdown } else { 1.0 }) as usize;
             at = match (hit.end(), self.purpose) {
-                (Some(_), Purpose::Lines(terminator)) => {
+                (Some(found), Purpose::Lines(terminator)) => {
                     let end = line_ends::next(sample, hit.at, terminator).unwrap_or(sample.len());
-                    (lines, unread) = (lines + 1, unread + end - hit.at);
+                    (lines, unread) = (lines + 1, unread + end.saturating_sub(found));
                     end + 1
                 }
                 (Some(end), _) => end.max(hit.at + 1),

@@ -1,6 +1,7 @@
 //! The first phase of a chunk's search, which needs nothing from other chunks: which lines it
 //! owns, and which of them are selected.
 
+use std::io;
 use std::ops::ControlFlow;
 
 use memchr::memchr;
@@ -88,7 +89,7 @@ impl Selection {
         let mut nul = find_nul(block.start, block.end);
         if nul.is_none() && !block.is_empty() {
             matched.clear();
-            if !self.select_by_matches(rules, text, scanner, matched) {
+            if !self.select_by_matches(rules, text, scanner, matched).map_err(SearchError::Read)? {
                 scanner.matching_lines(&text.bytes[block.range()], matched).map_err(SearchError::Read)?;
                 self.select(rules, text, matched);
             }
@@ -135,10 +136,10 @@ impl Selection {
         text: &Text<'_>,
         scanner: &mut dyn Scanner,
         matched: &mut Vec<Span>,
-    ) -> bool {
+    ) -> io::Result<bool> {
         let block = &text.bytes[self.block.range()];
         if !rules.needs.every_match || rules.invert || block.len() > MAX_LOCATED {
-            return false;
+            return Ok(false);
         }
         if rules.is_sum() {
             return scanner.matches_of_lines(block, &mut |found| {
@@ -149,6 +150,7 @@ impl Selection {
             });
         }
         let mut line = Span::default();
+        self.firsts.clear();
         let found = scanner.matches_of_lines(block, &mut |batch| {
             for found in batch {
                 if found.start >= line.end {
@@ -160,7 +162,7 @@ impl Selection {
                 self.located.push(Span::new(found.start - line.start, found.end - line.start));
             }
             ControlFlow::Continue(())
-        });
+        })?;
         if found {
             self.select(rules, text, matched);
             let mut last = self.located.len() as u32;
@@ -168,7 +170,7 @@ impl Selection {
                 run.located = (first, std::mem::replace(&mut last, first));
             }
         }
-        found
+        Ok(found)
     }
 
     /// Fills a newly reset selection from the matching lines, given as spans of the block.

@@ -3,11 +3,15 @@
 use std::sync::Arc;
 
 use super::query::{Boundary, Case, LineEnding, Query};
+use crate::derive::WorkLimit;
 use crate::error::{Error, ErrorKind};
 use crate::regex::{Config, Program};
 use crate::syntax::{
     Flags, GroupNames, Look, Node, Options, Parser, WordEdge, forbid_literal, keep_within_line,
 };
+
+/// Steps for each character. A search that needs more reads under 200 KB a second.
+const DEFAULT_WORK_LIMIT: u64 = 500;
 
 pub(super) struct Compiled {
     /// The main pattern, then the `--and` and `--not` ones, and whether a selected line has a
@@ -17,6 +21,7 @@ pub(super) struct Compiled {
     pub groups: GroupNames,
     /// Whether inputs must be searched whole.
     pub multiline: bool,
+    pub work_limit: Arc<WorkLimit>,
 }
 
 impl Compiled {
@@ -41,19 +46,23 @@ impl Compiled {
             }
         }
 
+        let work_limit = Arc::new(WorkLimit::new(query.work_limit.unwrap_or(DEFAULT_WORK_LIMIT)));
         let defaults = Config::default();
         let config = Config {
             unicode: !query.no_unicode,
             nul_is_edge: terminator == 0 && !multiline,
-            size_limit: query.pattern_size_limit.unwrap_or(defaults.size_limit),
+            size_limit: options.size_limit,
             state_budget: query.state_memory_limit.unwrap_or(defaults.state_budget),
+            work_limit: Some(Arc::clone(&work_limit)),
             ..defaults
         };
-        let compile = |(index, node)| Ok((Arc::new(Program::new(node, config)?), index <= query.and.len()));
+        let compile =
+            |(index, node)| Ok((Arc::new(Program::new(node, config.clone())?), index <= query.and.len()));
         Ok(Compiled {
             patterns: nodes.into_iter().enumerate().map(compile).collect::<Result<_, Error>>()?,
             groups,
             multiline,
+            work_limit,
         })
     }
 }
@@ -88,6 +97,7 @@ fn options(query: &Query) -> Options {
         boolean: query.boolean,
         end_before_crlf: query.line_ending == LineEnding::LfOrCrlf,
         groups_wanted: query.reports_groups,
+        size_limit: query.size_limit(),
         ..Options::default()
     }
 }

@@ -3,12 +3,12 @@
 use std::io;
 use std::ops::ControlFlow;
 
-use crate::Span;
+use crate::{Error, Span};
 
 /// Takes matches in order, a bounded batch at a time, and may stop the search.
 pub type SpanSink<'a> = &'a mut dyn FnMut(&[Span]) -> ControlFlow<()>;
 
-/// A compiled query, shared between threads. Only PCRE2 can fail in the middle of a search.
+/// A compiled query, shared between threads.
 pub trait Matcher: Send + Sync {
     /// Working memory for one thread. It warms up as it is used, so keep it for many inputs.
     fn scanner(&self) -> Box<dyn Scanner + '_>;
@@ -20,6 +20,11 @@ pub trait Matcher: Send + Sync {
     /// Saying so saves a pass when the matches of a long line are counted.
     fn selects_by_matches(&self) -> bool {
         false
+    }
+
+    /// Fails once a search has passed the work limit. Every later search of it fails too.
+    fn check_limit(&self) -> Result<(), Error> {
+        Ok(())
     }
 
     /// The number of capture groups, group 0 included.
@@ -66,8 +71,8 @@ pub trait Scanner: Send {
 
     /// Reports the matches of all the lines of `block` at once, if that tells which lines are
     /// selected too, and no match is empty. Otherwise it does nothing and returns false.
-    fn matches_of_lines(&mut self, _block: &[u8], _sink: SpanSink<'_>) -> bool {
-        false
+    fn matches_of_lines(&mut self, _block: &[u8], _sink: SpanSink<'_>) -> io::Result<bool> {
+        Ok(false)
     }
 
     /// Reports the successive leftmost-first matches that lie in `within`: a line without its

@@ -38,6 +38,17 @@ impl NativeMatcher {
         Ok(NativeMatcher { spans_select_lines, compiled, lines, terminator, doubles_at_crlf })
     }
 
+    fn native_scanner(&self) -> NativeScanner<'_> {
+        let caches = self.compiled.patterns.iter().map(|(program, _)| program.lease()).collect();
+        NativeScanner { matcher: self, lines: None, caches, batch: Vec::new() }
+    }
+
+    /// `result`, unless the work limit makes it void.
+    #[inline]
+    fn checked<T>(&self, result: T) -> io::Result<T> {
+        self.check_limit().map(|()| result).map_err(io::Error::other)
+    }
+
     /// Runs `find`, which reports the matches of one pattern, and passes on those that count.
     #[inline]
     fn one_pattern(
@@ -45,10 +56,12 @@ impl NativeMatcher {
         text: &[u8],
         sink: SpanSink<'_>,
         find: impl FnOnce(SpanSink<'_>) -> ControlFlow<()>,
-    ) {
+    ) -> io::Result<()> {
+        let mut sink =
+            |batch: &[Span]| if self.check_limit().is_ok() { sink(batch) } else { ControlFlow::Break(()) };
         if !self.doubles_at_crlf {
-            _ = find(sink);
-            return;
+            _ = find(&mut sink);
+            return self.checked(());
         }
         // A line has one end, so that a Windows file has as many matches as a Unix one.
         let (mut last_end, mut kept) = (None, Vec::new());
@@ -60,6 +73,7 @@ impl NativeMatcher {
             }));
             if kept.is_empty() { ControlFlow::Continue(()) } else { sink(&kept) }
         });
+        self.checked(())
     }
 
     /// Whether the matches of the main pattern are all that `patterns` asks for.
@@ -95,6 +109,11 @@ impl Matcher for NativeMatcher {
         self.compiled.patterns.len() == 1
     }
 
+    #[inline]
+    fn check_limit(&self) -> Result<(), Error> {
+        self.compiled.work_limit.check()
+    }
+
     fn group_count(&self) -> usize {
         self.compiled.groups.len()
     }
@@ -108,7 +127,11 @@ impl Matcher for NativeMatcher {
             line.start,
             line.end - usize::from(text[line.range()].last() == Some(&self.terminator)),
         );
-        Ok(self.lines.as_ref().is_some_and(|lines| lines.selects_in_chunks(text, content, chunk_size.max(1))))
+        self.checked(
+            self.lines
+                .as_ref()
+                .is_some_and(|lines| lines.selects_in_chunks(text, content, chunk_size.max(1))),
+        )
     }
 
     fn spans_in_chunks(
@@ -120,13 +143,6 @@ impl Matcher for NativeMatcher {
         sink: SpanSink<'_>,
     ) -> io::Result<()> {
         self.native_scanner().report(text, within, patterns, Some(chunk_size), sink)
-    }
-}
-
-impl NativeMatcher {
-    fn native_scanner(&self) -> NativeScanner<'_> {
-        let caches = self.compiled.patterns.iter().map(|(program, _)| program.lease()).collect();
-        NativeScanner { matcher: self, lines: None, caches, batch: Vec::new() }
     }
 }
 
@@ -148,7 +164,7 @@ impl NativeScanner<'_> {
         within: Span,
         chunk_size: Option<usize>,
         sink: SpanSink<'_>,
-    ) {
+    ) -> io::Result<()> {
         let cache = &mut self.caches[pattern];
         let program: &Program = cache.program;
         self.matcher.one_pattern(text, sink, |sink| match chunk_size {
@@ -160,7 +176,7 @@ impl NativeScanner<'_> {
                 &mut self.batch,
                 sink,
             ),
-        });
+        })
     }
 
     fn collect(
@@ -171,10 +187,7 @@ impl NativeScanner<'_> {
         chunk_size: Option<usize>,
         all: &mut List<Span>,
     ) -> io::Result<()> {
-        all.gather(|sink| {
-            self.find(pattern, text, within, chunk_size, sink);
-            Ok(())
-        })
+        all.gather(|sink| self.find(pattern, text, within, chunk_size, sink))
     }
 
     #[inline]
@@ -188,8 +201,7 @@ impl NativeScanner<'_> {
     ) -> io::Result<()> {
         let matcher = self.matcher;
         if matcher.main_suffices(patterns) {
-            self.find(0, text, within, chunk_size, sink);
-            return Ok(());
+            return self.find(0, text, within, chunk_size, sink);
         }
         let (mut spans, mut selected) = (List::default(), List::default());
         self.collect(0, text, within, chunk_size, &mut spans)?;
@@ -242,7 +254,7 @@ impl NativeScanner<'_> {
             }
             passed
         });
-        result
+        matcher.checked(result?)
     }
 }
 
@@ -264,14 +276,14 @@ impl Scanner for NativeScanner<'_> {
             return Err(io::Error::other("a multiline pattern cannot be searched line by line"));
         };
         self.lines.get_or_insert_with(|| query.caches()).select(block, lines);
-        Ok(())
+        self.matcher.checked(())
     }
 
-    fn matches_of_lines(&mut self, block: &[u8], sink: SpanSink<'_>) -> bool {
+    fn matches_of_lines(&mut self, block: &[u8], sink: SpanSink<'_>) -> io::Result<bool> {
         if self.matcher.spans_select_lines {
-            self.find(0, block, Span::of(block), None, sink);
+            self.find(0, block, Span::of(block), None, sink)?;
         }
-        self.matcher.spans_select_lines
+        Ok(self.matcher.spans_select_lines)
     }
 
     fn spans(&mut self, text: &[u8], within: Span, patterns: Patterns, sink: SpanSink<'_>) -> io::Result<()> {
@@ -287,7 +299,7 @@ impl Scanner for NativeScanner<'_> {
     ) -> io::Result<()> {
         let cache = &mut self.caches[0];
         cache.program.captures(cache, text, found, groups);
-        Ok(())
+        self.matcher.checked(())
     }
 
     fn forget_text(&mut self) {

@@ -1,5 +1,8 @@
 //! What the user asked to find, before an engine compiles it.
 
+use crate::error::Error;
+use crate::syntax::SizeLimit;
+
 /// The patterns of one search and the flags that change their meaning.
 #[derive(Clone, Debug, Default)]
 pub struct Query {
@@ -27,6 +30,19 @@ pub struct Query {
     pub pattern_size_limit: Option<usize>,
     /// The most memory that each automaton's states may take.
     pub state_memory_limit: Option<usize>,
+    /// The most steps that a pattern with `&` or `~` may take for each character, on average.
+    pub work_limit: Option<u64>,
+}
+
+impl Query {
+    pub(super) fn size_limit(&self) -> SizeLimit {
+        self.pattern_size_limit.map_or_else(SizeLimit::default, SizeLimit::new)
+    }
+
+    /// Fails if a list of patterns with so many bytes and lines is past the size limit, whatever it says.
+    pub fn check_list_size(&self, bytes: usize, lines: usize) -> Result<(), Error> {
+        self.size_limit().check(bytes.saturating_mul(4).saturating_add(lines.saturating_mul(64)))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

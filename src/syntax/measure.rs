@@ -52,7 +52,7 @@ pub fn bytes_of(set: &CharSet) -> ByteSet {
 }
 
 impl Literal {
-    fn width(&self) -> Width {
+    pub fn width(&self) -> Width {
         if self.fold != Fold::Unicode {
             return Width { min: self.text.len(), max: Some(self.text.len()) };
         }
@@ -61,12 +61,14 @@ impl Literal {
         Width { min: chars, max: Some(chars * 4) }
     }
 
-    fn add_bytes(&self, bytes: &mut ByteSet) {
+    pub fn add_bytes(&self, bytes: &mut ByteSet) {
+        // Once a list has a few words, the rest bring hardly any new byte.
         for byte in self.text.bytes() {
-            bytes.insert(byte);
-            if self.fold != Fold::Exact {
-                bytes.insert(byte.to_ascii_lowercase());
-                bytes.insert(byte.to_ascii_uppercase());
+            let other =
+                if self.fold != Fold::Exact && byte.is_ascii_alphabetic() { byte ^ 0x20 } else { byte };
+            if !(bytes.contains(byte) && bytes.contains(other)) {
+                bytes.insert(byte);
+                bytes.insert(other);
             }
         }
         if self.fold == Fold::Unicode {

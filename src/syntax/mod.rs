@@ -4,6 +4,7 @@
 //! and escapes are handed to it.
 
 mod atom;
+mod limit;
 mod lines;
 mod look;
 mod measure;
@@ -12,6 +13,7 @@ mod parse;
 #[cfg(test)]
 mod tests;
 
+pub use limit::SizeLimit;
 #[cfg(feature = "cli")]
 pub use lines::forbid_literal;
 pub use lines::keep_within_line;
@@ -70,6 +72,7 @@ pub struct Options {
     pub groups_wanted: bool,
     /// How deep groups and repeats may nest. Every pass over a tree recurses this deep.
     pub nest_limit: u32,
+    pub size_limit: SizeLimit,
 }
 
 impl Default for Options {
@@ -81,6 +84,7 @@ impl Default for Options {
             whole_characters: false,
             groups_wanted: true,
             nest_limit: 250,
+            size_limit: SizeLimit::default(),
         }
     }
 }

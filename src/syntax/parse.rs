@@ -8,6 +8,11 @@ use super::atom::{self, Casing};
 use super::{Around, Direction, Flags, GroupNames, Look, Node, Options};
 use crate::error::{Error, ErrorKind};
 
+/// What a node takes, with its room in a vector and in the allocator.
+const BYTES_PER_NODE: usize = 64;
+/// What a range of a class takes: in the tree, in a copy, and while the alphabet is made.
+const BYTES_PER_RANGE: usize = 32;
+
 /// Parses the patterns of one search. Their groups are numbered in one sequence.
 pub struct Parser<'p> {
     options: Options,
@@ -23,6 +28,8 @@ pub struct Parser<'p> {
     /// The deepest level reached by what was parsed last, which a repeat adds to.
     deepest: u32,
     in_lookaround: bool,
+    /// Bytes that the trees so far take.
+    size: usize,
 }
 
 type Parsed = Result<Node, Error>;
@@ -41,6 +48,7 @@ impl<'p> Parser<'p> {
             depth: 0,
             deepest: 0,
             in_lookaround: false,
+            size: 0,
         }
     }
 
@@ -91,6 +99,7 @@ impl<'p> Parser<'p> {
         let mut parts = Vec::new();
         let mut deepest = self.deepest;
         loop {
+            self.grow(BYTES_PER_NODE)?;
             self.skip_space();
             self.deepest = self.depth;
             let part = match self.rest.chars().next() {
@@ -120,7 +129,7 @@ impl<'p> Parser<'p> {
             '.' | '^' | '$' => {
                 self.rest = &self.rest[1..];
                 match (first, flags.multi_line) {
-                    ('.', _) => atom::dot(flags),
+                    ('.', _) => self.atoms.entry((".", flags)).or_insert_with(|| atom::dot(flags)).clone(),
                     ('^', true) => Node::Look(Look::line_start(newline)),
                     ('^', false) => Node::Look(Look::text_start()),
                     (_, true) => Node::Look(Look::line_end(newline)),
@@ -167,6 +176,9 @@ impl<'p> Parser<'p> {
             self.options.whole_characters,
             &mut self.casing,
         )?;
+        if let Node::Chars(set) = &node {
+            self.grow(8 * BYTES_PER_NODE + set.ranges().len() * BYTES_PER_RANGE)?;
+        }
         self.atoms.insert(key, node.clone());
         Ok(node)
     }
@@ -352,6 +364,11 @@ impl<'p> Parser<'p> {
             }
             self.rest = &self.rest[1..];
         }
+    }
+
+    fn grow(&mut self, bytes: usize) -> Result<(), Error> {
+        self.size += bytes;
+        self.options.size_limit.check(self.size)
     }
 
     fn check_depth(&self, depth: u32, at: usize) -> Result<(), Error> {

@@ -46,6 +46,12 @@ pub fn refused(refusal: nerode::Error) -> Error {
     Error::Pattern { cause: refusal.into(), advice }
 }
 
+/// The default engine's refusal in the middle of a search.
+pub fn gave_up(refusal: nerode::Error) -> Error {
+    let advice = "The search was stopped. --work-limit raises the limit, and --and and --not have none.";
+    Error::Pattern { cause: refusal.into(), advice: Some(advice) }
+}
+
 #[cfg(feature = "pcre2")]
 fn pcre2(query: &Query) -> Result<Box<dyn Matcher>, Error> {
     match nerode::search::pcre2::Pcre2Matcher::new(query) {

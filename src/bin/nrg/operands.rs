@@ -1,14 +1,16 @@
 //! The patterns and the paths of a run, gathered from operands, files and standard input.
 
 use std::collections::HashSet;
+use std::fs::File;
 use std::io::{self, Read};
+use std::mem;
 use std::path::{Path, PathBuf};
-use std::{fs, mem};
 
 use nerode::search::platform;
 use nerode::search::walk::Root;
 
 use crate::args::{Args, PatternSource};
+use crate::engine;
 use crate::error::Error;
 
 /// Hands out standard input to at most one of `-f`, `--files-from` and the search.
@@ -41,12 +43,17 @@ impl Operands {
             let pattern = args.operands.remove(0).into_string();
             return Ok(vec![pattern.map_err(|raw| Error::PatternEncoding { place: format!("{raw:?}") })?]);
         }
-        let mut patterns = Vec::new();
+        let (mut patterns, mut bytes, mut count) = (Vec::new(), 0, 0);
         for source in mem::take(&mut args.patterns) {
             match source {
                 PatternSource::Text(pattern) => patterns.push(pattern),
                 PatternSource::File(path) => {
-                    for (index, line) in lines(&self.read(&path)?).enumerate() {
+                    let text = self.read(&path, |piece| {
+                        bytes += piece.len();
+                        count += memchr::memchr_iter(b'\n', piece).count();
+                        args.query.check_list_size(bytes, count).map_err(engine::refused)
+                    })?;
+                    for (index, line) in lines(&text).enumerate() {
                         let place = || format!("{}:{}", path.display(), index + 1);
                         let pattern =
                             str::from_utf8(line).map_err(|_| Error::PatternEncoding { place: place() })?;
@@ -66,7 +73,7 @@ impl Operands {
         let named = |path: PathBuf| if path.as_os_str() == "-" { Root::stdin() } else { Root::new(path) };
         let mut roots: Vec<_> = args.operands.drain(..).map(|operand| named(operand.into())).collect();
         for list in &args.path_lists {
-            let text = self.read(list)?;
+            let text = self.read(list, |_| Ok(()))?;
             let names: Vec<_> = if text.contains(&0) {
                 text.split(|&byte| byte == 0).collect()
             } else {
@@ -86,17 +93,28 @@ impl Operands {
         !self.stdin_taken && platform::stdin_is_redirected()
     }
 
-    fn read(&mut self, path: &Path) -> Result<Vec<u8>, Error> {
-        let text = if path.as_os_str() == "-" {
-            if mem::replace(&mut self.stdin_taken, true) {
-                return Err(STDIN_TWICE);
-            }
-            let mut text = Vec::new();
-            io::stdin().read_to_end(&mut text).map(|_| text)
-        } else {
-            fs::read(path)
+    /// Reads all of a file, unless `check` refuses one of its pieces.
+    fn read(
+        &mut self,
+        path: &Path,
+        mut check: impl FnMut(&[u8]) -> Result<(), Error>,
+    ) -> Result<Vec<u8>, Error> {
+        const PIECE: u64 = 1 << 20;
+
+        let failed = |cause| Error::Read { path: path.into(), cause };
+        let mut reader: Box<dyn Read> = match path.as_os_str() == "-" {
+            true if mem::replace(&mut self.stdin_taken, true) => return Err(STDIN_TWICE),
+            true => Box::new(io::stdin()),
+            false => Box::new(File::open(path).map_err(failed)?),
         };
-        text.map_err(|cause| Error::Read { path: path.into(), cause })
+        let mut text = Vec::new();
+        loop {
+            let count = reader.by_ref().take(PIECE).read_to_end(&mut text).map_err(failed)?;
+            check(&text[text.len() - count..])?;
+            if (count as u64) < PIECE {
+                return Ok(text);
+            }
+        }
     }
 }
 

@@ -104,7 +104,8 @@ pub fn search(files: &Files, search: &Search, messages: &Messages) -> Result<Sta
     // Exiting at once spares the wait for threads whose work no longer matters.
     run(files, messages, &mut platform::unbuffered_stdout()).search(&each_file, |totals| {
         let written = rewrite.as_ref().filter(|_| search.rewrite.write).map(Rewrite::changed);
-        status::exit(conclude(totals, written, started, files, messages))
+        let within_limit = matcher.check_limit().map_err(engine::gave_up);
+        status::exit(within_limit.and_then(|()| conclude(totals, written, started, files, messages)))
     })
 }
 

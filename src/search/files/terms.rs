@@ -2,12 +2,12 @@
 
 use std::{io, iter};
 
-use crate::Span;
 use crate::search::compile::settled_case;
 use crate::search::list::List;
 use crate::search::matcher::{Matcher, Patterns, Scanner, SpanSink};
 use crate::search::native::merge;
 use crate::search::query::Query;
+use crate::{Error, Span};
 
 /// Each term of a query, compiled apart. As a [`Matcher`], it selects the lines that match the
 /// main pattern or any other that is required.
@@ -50,6 +50,10 @@ impl Matcher for FileTerms {
 
     fn is_multiline(&self) -> bool {
         self.wanted().any(|term| term.is_multiline())
+    }
+
+    fn check_limit(&self) -> Result<(), Error> {
+        self.each().try_for_each(|(term, _)| term.check_limit())
     }
 
     fn group_count(&self) -> usize {

@@ -153,6 +153,15 @@ pub(super) const FLAGS: &[Flag] = &[
     })
     .summary("Keep at most SIZE of states for each automaton")
     .details("A search that needs more goes on by a slower method, with the same results."),
+    Flag::value("work-limit", "NUM", |args, value| {
+        args.query.work_limit = Some(value.number()?);
+        Ok(())
+    })
+    .summary("Let & and ~ take NUM steps for each character")
+    .details(
+        "The default is 500, on average over the text. A step is taken only to find a state that is not \
+         yet known, so most patterns stay far below it. Past it the search stops with an error.",
+    ),
     Flag::switch("auto-hybrid-regex", |args, on| {
         args.engine = if on { Engine::Auto } else { Engine::Native }
     })

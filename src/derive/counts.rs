@@ -1,0 +1,127 @@
+//! Joins residuals that differ only in how many turns of a long repeat they have left.
+//!
+//! A search for `.{50000}` starts at every position, and so would follow 50,000 residuals at once.
+//! But `.{7}`, `.{8}` and `.{9}` together are `.{7,9}`, so one or two are enough.
+
+use super::TermId;
+use super::term::{Repeat, Term, Terms};
+
+/// The least count whose residuals are joined. Below it they are as quick to follow one by one.
+pub(super) const LONG_COUNT: u32 = if cfg!(test) { 3 } else { 128 };
+/// The most parts of a body in which there is seen to be only one way to match.
+const MAX_RIGID: usize = 32;
+/// Stands for a repeat with no most.
+const ANY: u64 = u64::MAX - 1;
+
+/// All of a residual but its counts: what is left of the turn under way, the body, and what follows.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Family {
+    turn: [TermId; 2],
+    body: TermId,
+    rest: TermId,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Counted {
+    family: Family,
+    min: u64,
+    max: u64,
+    greedy: bool,
+}
+
+impl Counted {
+    fn of(terms: &Terms, mut term: TermId) -> Option<Counted> {
+        let mut turn = [TermId::EMPTY; 2];
+        for depth in 0.. {
+            let (head, rest) = match terms.get(term) {
+                Term::Concat(head, rest) => (head, rest),
+                _ => (term, TermId::EMPTY),
+            };
+            if let Term::Repeat(Repeat { body, min, max, greedy, identity: 0 }) = terms.get(head)
+                && max.unwrap_or(min) >= LONG_COUNT
+            {
+                let (min, max) = (min.into(), max.map_or(ANY, u64::from));
+                return Some(Counted { family: Family { turn, body, rest }, min, max, greedy });
+            }
+            (*turn.get_mut(depth)?, term) = (head, rest);
+        }
+        None
+    }
+
+    fn term(self, terms: &mut Terms) -> TermId {
+        let Family { turn, body, rest } = self.family;
+        let (min, max) = (self.min as u32, u32::try_from(self.max).ok());
+        let repeat = terms.repeat(Repeat { body, min, max, greedy: self.greedy, identity: 0 });
+        terms.sequence(&[turn[0], turn[1], repeat, rest])
+    }
+
+    /// Whether it prefers its counts in the order that `greedy` says.
+    fn goes(self, greedy: bool) -> bool {
+        self.greedy == greedy || self.min == self.max
+    }
+
+    /// One residual that prefers this one's counts and then `next`'s, if there is one.
+    fn then(self, next: Counted) -> Option<Counted> {
+        let greedy = next.max + 1 == self.min;
+        let joins = (greedy || self.max + 1 == next.min) && self.goes(greedy) && next.goes(greedy);
+        joins.then_some(Counted { min: self.min.min(next.min), max: self.max.max(next.max), greedy, ..self })
+    }
+}
+
+/// Whether `term` is a short row of sets, which can match a text in one way only.
+fn is_rigid(terms: &Terms, term: TermId) -> bool {
+    fn within(terms: &Terms, term: TermId, parts: &mut usize) -> bool {
+        *parts += 1;
+        match terms.get(term) {
+            Term::Empty | Term::Set(_) => true,
+            Term::Concat(a, b) => *parts < MAX_RIGID && within(terms, a, parts) && within(terms, b, parts),
+            _ => false,
+        }
+    }
+    within(terms, term, &mut 0)
+}
+
+/// Joins the residuals of a list whose order means nothing.
+pub(super) fn join_unordered(terms: &mut Terms, list: &mut Vec<TermId>) {
+    let mut counted = Vec::new();
+    list.retain(|&term| Counted::of(terms, term).map(|found| counted.push(found)).is_none());
+    counted.sort_unstable();
+    counted.dedup_by(|next, kept| {
+        let joins = next.family == kept.family && next.min <= kept.max + 1;
+        kept.max = if joins { kept.max.max(next.max) } else { kept.max };
+        joins
+    });
+    list.extend(counted.into_iter().map(|counted| counted.term(terms)));
+}
+
+/// Joins neighbours in `list[from..]`, where that keeps the order of preference.
+pub(super) fn join_ordered(terms: &mut Terms, list: &mut Vec<TermId>, from: usize) {
+    // The last residual so far, and all the counts that it and its neighbours before it have.
+    let mut last: Option<(Counted, u64, u64)> = None;
+    for term in list.split_off(from) {
+        let rigid = |Counted { family, .. }: &Counted| {
+            family.turn.iter().chain([&family.body]).all(|&part| is_rigid(terms, part))
+        };
+        let Some(mut next) = Counted::of(terms, term).filter(rigid) else {
+            list.push(term);
+            last = None;
+            continue;
+        };
+        let (mut least, mut most) = (next.min, next.max);
+        if let Some((previous, low, high)) = last.filter(|(previous, ..)| previous.family == next.family) {
+            // A count that a preferred residual has too can never give the match.
+            match (next.min < low, next.max > high) {
+                (false, false) => continue,
+                (false, true) if next.min <= high + 1 => (next.min, least) = (high + 1, low),
+                (true, false) if next.max + 1 >= low => (next.max, most) = (low - 1, high),
+                _ => {}
+            }
+            if let Some(joined) = previous.then(next) {
+                list.pop();
+                next = joined;
+            }
+        }
+        list.push(next.term(terms));
+        last = Some((next, least, most));
+    }
+}
