@@ -1,23 +1,21 @@
 //! Prints a file's edits as a unified diff.
 
 use std::env;
-use std::io::{self, BufWriter, Read, Seek, Write};
+use std::io::{self, Write};
 use std::path::{self, Path};
 
 use memchr::{memchr_iter, memrchr};
-use tempfile::SpooledTempFile;
 
 use super::refusal::Refusal;
 use crate::Span;
 use crate::print::{PrintOptions, escape_text};
-use crate::search::{Contents, SearchError, SearchOptions};
+use crate::search::{Contents, List, SearchError, SearchOptions};
 
 /// Lines of context on a side for which none were asked. `git apply` needs at least one.
 const CONTEXT: usize = 3;
 
-/// A hunk's size is printed before its lines, so they wait: up to this much in memory, and the
-/// rest in a temporary file. It also bounds a run of changed lines that is shown as one.
-const HUNK_MEMORY: usize = 1 << 20;
+/// A run of changed lines is shown as one until it has this many bytes.
+const MAX_RUN: usize = 1 << 20;
 
 const BOLD: &str = "\x1b[1m";
 const RED: &str = "\x1b[31m";
@@ -28,13 +26,14 @@ const CYAN: &str = "\x1b[36m";
 struct Change {
     old: Span,
     /// What the old bytes before `copied` have become.
-    new: Vec<u8>,
+    new: List<u8>,
     copied: usize,
 }
 
+/// Its size is printed before its lines, so they wait.
+#[derive(Default)]
 struct Hunk {
-    body: BufWriter<SpooledTempFile>,
-
+    body: List<u8>,
     old_lines: u64,
     new_lines: u64,
 }
@@ -88,7 +87,7 @@ impl<'a> Diff<'a> {
         let line_start = memrchr(b'\n', &bytes[floor..old.start]).map_or(floor, |at| floor + at + 1);
         let joins = |change: &Change| {
             let is_next =
-                line_start == change.old.end && (change.new.len() < HUNK_MEMORY || line_start == bytes.len());
+                line_start == change.old.end && (change.new.len() < MAX_RUN || line_start == bytes.len());
             old.start < change.old.end || is_next
         };
         if !self.change.as_ref().is_some_and(joins) {
@@ -96,9 +95,9 @@ impl<'a> Diff<'a> {
         }
         let start = Span::new(line_start, line_start);
         let change =
-            self.change.get_or_insert_with(|| Change { old: start, new: Vec::new(), copied: line_start });
-        change.new.extend_from_slice(&bytes[change.copied..old.start]);
-        change.new.extend_from_slice(new);
+            self.change.get_or_insert_with(|| Change { old: start, new: List::default(), copied: line_start });
+        change.new.append(&bytes[change.copied..old.start]).map_err(Refusal::Failed)?;
+        change.new.append(new).map_err(Refusal::Failed)?;
         change.copied = old.end;
         // Unless both sides end a line here, the rest of the old line changes too.
         if !old.is_empty()
@@ -120,7 +119,7 @@ impl<'a> Diff<'a> {
     fn close_change(&mut self) -> Result<(), SearchError> {
         let Some(Change { old, mut new, copied }) = self.change.take() else { return Ok(()) };
         let bytes = self.contents.bytes();
-        new.extend_from_slice(&bytes[copied..old.end]);
+        new.append(&bytes[copied..old.end]).map_err(Refusal::Failed)?;
         let context_start = back(bytes, self.done, old.start, self.before);
         if self.hunk.is_none() || forward(&bytes[..old.start], self.done, self.after) < context_start {
             self.close_hunk()?;
@@ -135,11 +134,7 @@ impl<'a> Diff<'a> {
     }
 
     fn add(&mut self, sign: u8, lines: &[u8]) -> Result<(), SearchError> {
-        let hunk = self.hunk.get_or_insert_with(|| Hunk {
-            body: BufWriter::new(SpooledTempFile::new(HUNK_MEMORY)),
-            old_lines: 0,
-            new_lines: 0,
-        });
+        let hunk = self.hunk.get_or_insert_default();
         let colour = match sign {
             b'-' => RED,
             b'+' => GREEN,
@@ -166,8 +161,7 @@ impl<'a> Diff<'a> {
             self.done = end;
         }
         let Some(Hunk { body, old_lines, new_lines }) = self.hunk.take() else { return Ok(()) };
-        let mut body = body.into_inner().map_err(|error| Refusal::Failed(error.into_error()))?;
-        body.rewind().and_then(|()| self.contents.check_intact()).map_err(Refusal::Failed)?;
+        self.contents.check_intact().map_err(Refusal::Failed)?;
 
         let mut header = Vec::new();
         let mut add_header = |colour, parts: &[&[u8]]| {
@@ -183,15 +177,7 @@ impl<'a> Diff<'a> {
                 .as_bytes()],
         )?;
         (self.old_line, self.new_line) = (self.old_line + old_lines, self.new_line + new_lines);
-        self.output.write_all(&header).map_err(SearchError::Write)?;
-
-        let mut piece = [0; 8 << 10];
-        loop {
-            match body.read(&mut piece).map_err(Refusal::Failed)? {
-                0 => return Ok(()),
-                length => self.output.write_all(&piece[..length]).map_err(SearchError::Write)?,
-            }
-        }
+        self.output.write_all(&header).and_then(|()| self.output.write_all(&body)).map_err(SearchError::Write)
     }
 }
 

@@ -10,7 +10,7 @@ use memchr::memchr;
 use super::Rewrite;
 use super::diff::Diff;
 use super::edits::{Count, EditSink, Editor};
-use super::recode::Recoder;
+use super::recode::{self, Recoder};
 use super::refusal::Refusal;
 use super::write::{Original, Writer};
 use crate::Span;
@@ -111,10 +111,11 @@ impl<'a> Rewriter<'a> {
             return self.editor.find(&bytes[mark..], limit, &mut shifted);
         };
 
-        let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+        let decoded = recode::decode(encoding, &bytes[mark..]).map_err(Refusal::Failed)?;
+        let text = str::from_utf8(&decoded).map_err(|_| Refusal::Malformed(encoding))?;
         check_text(text.as_bytes())?;
         let mut recode = |sink: EditSink<'_>| {
-            let mut recoder = Recoder::new(encoding, &text, bytes, mark);
+            let mut recoder = Recoder::new(encoding, text, bytes, mark);
             self.editor.find(text.as_bytes(), limit, &mut |old, new| {
                 let (old, new) = recoder.edit(old, new)?;
                 sink(old, &new)

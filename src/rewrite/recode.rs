@@ -1,11 +1,30 @@
 //! Turns edits of decoded text into edits of a file's own bytes.
 
 use std::borrow::Cow;
+use std::io;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{CoderResult, Encoding, UTF_16BE, UTF_16LE};
 
 use super::refusal::Refusal;
 use crate::Span;
+use crate::search::List;
+
+/// Bytes converted at once, which bounds the copies on the way.
+const PIECE: usize = 64 << 10;
+
+/// `bytes` as UTF-8. A byte-order mark in them is a character like any other.
+pub(super) fn decode(encoding: &'static Encoding, mut bytes: &[u8]) -> io::Result<List<u8>> {
+    let mut decoder = encoding.new_decoder_without_bom_handling();
+    let (mut text, mut piece) = (List::default(), vec![0; PIECE]);
+    loop {
+        let (result, read, written, _) = decoder.decode_to_utf8(bytes, &mut piece, true);
+        text.append(&piece[..written])?;
+        if result == CoderResult::InputEmpty {
+            return Ok(text);
+        }
+        bytes = &bytes[read..];
+    }
+}
 
 /// Follows the text and the bytes side by side, checking that one encodes to the other.
 pub(super) struct Recoder<'a> {
@@ -30,9 +49,15 @@ impl<'a> Recoder<'a> {
 
     /// The position in the bytes of position `to` in the text.
     fn advance(&mut self, to: usize) -> Result<usize, Refusal> {
-        let passed = self.text.get(self.text_at..to).ok_or(Refusal::Unencodable(self.encoding))?;
-        let encoded = self.encode(passed).filter(|encoded| self.bytes[self.bytes_at..].starts_with(encoded));
-        self.bytes_at += encoded.ok_or(Refusal::Malformed(self.encoding))?.len();
+        let mut passed = self.text.get(self.text_at..to).ok_or(Refusal::Unencodable(self.encoding))?;
+        while !passed.is_empty() {
+            // An encoding with shifts is back in its first state only at ASCII.
+            let ascii = passed.bytes().skip(PIECE).position(|byte| byte.is_ascii());
+            let (piece, rest) = passed.split_at(ascii.map_or(passed.len(), |at| PIECE + at));
+            let encoded = self.encode(piece).filter(|encoded| self.bytes[self.bytes_at..].starts_with(encoded));
+            self.bytes_at += encoded.ok_or(Refusal::Malformed(self.encoding))?.len();
+            passed = rest;
+        }
         self.text_at = to;
         Ok(self.bytes_at)
     }

@@ -1,15 +1,16 @@
 //! All the bytes of a regular file, for work that needs them at once.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Seek};
 
+use super::list::List;
 use super::mapping::{MAP_SIZE, Mapping};
 
 pub struct Contents<'f>(Store<'f>);
 
 enum Store<'f> {
     Mapped(Mapping<'f>),
-    Read(Vec<u8>),
+    Read(List<u8>),
 }
 
 impl<'f> Contents<'f> {
@@ -17,9 +18,9 @@ impl<'f> Contents<'f> {
         if let Some(mapping) = (may_map && size >= MAP_SIZE).then(|| Mapping::new(file, size)).flatten() {
             return Ok(Contents(Store::Mapped(mapping)));
         }
-        let mut bytes = Vec::new();
+        let mut bytes = List::default();
         file.rewind()?;
-        file.read_to_end(&mut bytes)?;
+        io::copy(&mut file, &mut bytes)?;
         Ok(Contents(Store::Read(bytes)))
     }
 

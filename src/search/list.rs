@@ -1,19 +1,20 @@
-//! A vector for what grows with a single line or block, such as its matches.
+//! A vector for what grows with a single line or block, such as its text or its matches.
 //!
-//! Past a limit it moves from the heap to a mapped temporary file, whose pages the system can evict.
+//! Past the heap's allowance it moves to a mapped temporary file, whose pages the system can evict.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::ops::{ControlFlow, Deref, DerefMut};
-use std::slice;
+use std::{env, mem, slice};
 
 use memmap2::MmapMut;
 
+use super::allowance::Claim;
 use super::matcher::SpanSink;
 use crate::Span;
 
-/// The most bytes on the heap. A file is slower, and each thread may have a few lists.
-const HEAP_LIMIT: usize = 16 << 20;
+/// A list that grew past this is freed when it is cleared, and not kept for its next use.
+const KEPT_SIZE: usize = 4 << 20;
 
 /// # Safety
 ///
@@ -28,6 +29,7 @@ unsafe impl Plain for Span {}
 #[derive(Default)]
 pub struct List<T> {
     heap: Vec<T>,
+    claim: Claim,
     /// When present, it holds the items, and `heap` has no capacity.
     spill: Option<Spill>,
 }
@@ -55,20 +57,39 @@ impl<T: Plain> List<T> {
 
     #[cold]
     fn append_past_capacity(&mut self, items: &[T]) -> io::Result<()> {
-        let (old, size) = (self.len(), size_of_val(&**self) + size_of_val(items));
-        if self.spill.is_none() && size <= HEAP_LIMIT {
+        let old = self.len();
+        self.reserve(old + items.len())?;
+        let Some(spill) = &mut self.spill else {
             self.heap.extend_from_slice(items);
             return Ok(());
-        }
-        if self.spill.as_ref().is_none_or(|spill| spill.map.len() < size) {
-            self.grow_file(size + size / 2).map_err(|cause| {
-                let problem = "a line and its matches fit neither in memory nor in a temporary file";
-                io::Error::new(cause.kind(), format!("{problem}: {cause}"))
-            })?;
-        }
-        self.spill.iter_mut().for_each(|spill| spill.len += items.len());
+        };
+        spill.len += items.len();
         self[old..].copy_from_slice(items);
         Ok(())
+    }
+
+    /// Makes room for `len` items in all. Without a temporary file, it oversteps the allowance.
+    fn reserve(&mut self, len: usize) -> io::Result<()> {
+        let size = len * size_of::<T>();
+        if self.spill.as_ref().is_some_and(|spill| spill.map.len() >= size) || self.reserve_on_heap(len) {
+            return Ok(());
+        }
+        self.grow_file(size + size / 4).or_else(|cause| {
+            if self.spill.is_none() && self.heap.try_reserve(len - self.heap.len()).is_ok() {
+                return Ok(());
+            }
+            let problem = "what must be held at once fits neither in memory nor in a temporary file";
+            Err(io::Error::new(cause.kind(), format!("{problem} in {}: {cause}", env::temp_dir().display())))
+        })
+    }
+
+    /// Whether there now is room on the heap for `len` items in all.
+    pub fn reserve_on_heap(&mut self, len: usize) -> bool {
+        let capacity = len.next_power_of_two();
+        len <= self.heap.capacity()
+            || self.spill.is_none()
+                && self.claim.raise_to(capacity.saturating_mul(size_of::<T>()))
+                && self.heap.try_reserve_exact(capacity - self.heap.len()).is_ok()
     }
 
     fn grow_file(&mut self, size: usize) -> io::Result<()> {
@@ -79,15 +100,29 @@ impl<T: Plain> List<T> {
         // SAFETY: the file has no name, so nothing else can change it.
         let map = unsafe { MmapMut::map_mut(&file) }?;
         self.spill = Some(Spill { file, map, len: self.len() });
-        let moved = std::mem::take(&mut self.heap);
+        let moved = mem::take(&mut self.heap);
         self[..moved.len()].copy_from_slice(&moved);
+        self.claim = Claim::default();
         Ok(())
+    }
+
+    /// Whether it holds more than is worth keeping for another use.
+    #[inline]
+    pub fn is_large(&self) -> bool {
+        self.claim.bytes() > KEPT_SIZE || self.spill.is_some()
     }
 
     #[inline]
     pub fn clear(&mut self) {
         self.heap.clear();
-        self.spill = None;
+        if self.is_large() {
+            self.free();
+        }
+    }
+
+    #[cold]
+    fn free(&mut self) {
+        *self = List { heap: Vec::new(), claim: Claim::default(), spill: None };
     }
 
     pub fn truncate(&mut self, len: usize) {
@@ -106,6 +141,39 @@ impl<T: Plain> List<T> {
             }
         }
         self.truncate(kept);
+    }
+}
+
+impl List<u8> {
+    /// For a small `len`. Pages that are never written cost nothing.
+    pub fn zeroed(len: usize) -> Self {
+        List { heap: vec![0; len], ..List::default() }
+    }
+
+    /// Lengthens it to `len` with bytes of no meaning.
+    pub fn lengthen(&mut self, len: usize) -> io::Result<()> {
+        self.reserve(len)?;
+        match &mut self.spill {
+            Some(spill) => spill.len = len,
+            None => self.heap.resize(len, 0),
+        }
+        Ok(())
+    }
+}
+
+impl Write for List<u8> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.append(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl AsRef<[u8]> for List<u8> {
+    fn as_ref(&self) -> &[u8] {
+        self
     }
 }
 
@@ -152,7 +220,10 @@ mod tests {
     #[test]
     fn it_holds_what_a_vector_does_through_the_move_to_a_file() {
         let (mut list, mut plain, mut rng) = (List::default(), Vec::new(), fastrand::Rng::with_seed(1));
-        while size_of_val(&plain[..]) < 3 * HEAP_LIMIT {
+        for round in 0..200 {
+            if round == 20 {
+                list.grow_file(size_of_val(&plain[..])).unwrap();
+            }
             let items: Vec<_> = (0..rng.usize(..3000)).map(|end| Span::new(plain.len(), end)).collect();
             list.append(&items).unwrap();
             plain.extend(items);

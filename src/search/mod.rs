@@ -15,6 +15,7 @@ pub mod query;
 pub mod questions;
 pub mod walk;
 
+mod allowance;
 mod binary;
 mod buffer;
 mod carry;

@@ -66,7 +66,8 @@ impl Progress<'_, '_> {
 
             let is_shared =
                 stream.pace != Pace::Live && !rules.forced && rules.is_parallel(stream.offset as usize);
-            let size = if is_shared { SHARED_READ_SIZE.min(stream.offset as usize) } else { READ_SIZE };
+            let shared = SHARED_READ_SIZE.min(stream.offset as usize);
+            let size = if is_shared && stream.buffer.has_heap_for(shared) { shared } else { READ_SIZE };
             let count = stream.buffer.read(stream.reader, size).map_err(SearchError::Read)?;
             has_ended = count == 0 || count < size && stream.pace == Pace::Disk;
         }

@@ -1,24 +1,19 @@
 //! A found file, ready to be read.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
-
-use tempfile::SpooledTempFile;
+use std::io::{self, Cursor, Read, Seek};
 
 use super::child::{ChildReader, Converter};
 use crate::search::event::Observer;
 use crate::search::walk::{FileKind, Found};
-use crate::search::{Input, Origin, Source};
-
-/// A stream that must be read twice is kept in memory up to this size, and on disk beyond it.
-const SPOOL_MEMORY: usize = 2 << 20;
+use crate::search::{Input, List, Origin, Source};
 
 pub(super) enum Opened {
     Stdin,
     Regular(File),
     Special(File),
     Child(Box<ChildReader>),
-    Copy(SpooledTempFile),
+    Copy(Cursor<List<u8>>),
 }
 
 impl Opened {
@@ -68,10 +63,9 @@ impl Opened {
             Opened::Special(handle) => handle,
             Opened::Child(child) => child,
         };
-        let mut copy = SpooledTempFile::new(SPOOL_MEMORY);
+        let mut copy = List::default();
         io::copy(stream, &mut copy)?;
-        copy.rewind()?;
-        Ok(Opened::Copy(copy))
+        Ok(Opened::Copy(Cursor::new(copy)))
     }
 
     pub fn rewind(&mut self) -> io::Result<()> {
