@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::{error, fmt};
 
-const RESET: &[u8] = b"\x1b[0m";
+pub(super) const RESET: &[u8] = b"\x1b[0m";
 
 /// In the order of their ANSI codes.
 const COLOR_NAMES: [&str; 8] = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];

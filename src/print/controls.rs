@@ -1,13 +1,43 @@
 //! Makes control characters visible, so that a terminal shows them and does not obey them.
 
+use super::color::RESET;
+
 /// Appends a file's name with every control character written as `\xNN`.
-pub(super) fn escape_name(name: &[u8], out: &mut Vec<u8>) {
-    escape(name, |_| 0, |piece| out.extend_from_slice(piece));
+pub(super) fn escape_name(mut name: &[u8], out: &mut Vec<u8>) {
+    while let Some((before, control, after)) = split_at_control(name) {
+        out.extend_from_slice(before);
+        control.iter().for_each(|&byte| out.extend_from_slice(&escaped(byte)));
+        name = after;
+    }
+    out.extend_from_slice(name);
 }
 
-/// The same for lines of text, in which tabs, line ends and colour codes pass.
-pub fn escape_text(text: &[u8], write: impl FnMut(&[u8])) {
-    let harmless = |text: &[u8]| match text {
+/// The same for lines of text, in which tabs, line ends and colour codes pass. A colour that the
+/// text leaves on is switched off at the end of the line.
+pub fn escape_text(mut text: &[u8], mut write: impl FnMut(&[u8])) {
+    let mut is_coloured = false;
+    while let Some((before, control, _)) = split_at_control(text) {
+        write(before);
+        text = &text[before.len()..];
+        let harmless = &text[..harmless_len(text)];
+        match harmless {
+            [] => control.iter().for_each(|&byte| write(&escaped(byte))),
+            [0x1B, b'[', parameters @ .., b'm'] => is_coloured = parameters.iter().any(|&byte| byte != b'0'),
+            [b'\r' | b'\n' | 0] if std::mem::take(&mut is_coloured) => write(RESET),
+            _ => {}
+        }
+        write(harmless);
+        text = &text[harmless.len().max(control.len())..];
+    }
+    write(text);
+    if is_coloured {
+        write(RESET);
+    }
+}
+
+/// The length of the sequence at the start of `text` if it may pass, and otherwise 0.
+fn harmless_len(text: &[u8]) -> usize {
+    match text {
         [b'\t' | b'\n' | 0, ..] | [b'\r', b'\n', ..] | [b'\r'] => 1,
         [0x1B, b'[', rest @ ..] => {
             let parameters = rest.iter().take_while(|byte| matches!(byte, b'0'..=b';')).count();
@@ -19,28 +49,27 @@ pub fn escape_text(text: &[u8], write: impl FnMut(&[u8])) {
             }
         }
         _ => 0,
-    };
-    escape(text, harmless, write);
+    }
 }
 
-/// `harmless` gives the length of a sequence at the start of its argument that may pass.
-fn escape(mut text: &[u8], harmless: impl Fn(&[u8]) -> usize, mut write: impl FnMut(&[u8])) {
-    while let Some(at) = text.iter().position(|&byte| byte.is_ascii_control() || byte == 0xC2) {
-        write(&text[..at]);
-        text = &text[at..];
-        let (length, is_escaped) = match (harmless(text), text) {
-            // U+0080 to U+009F are controls too.
-            (0, [0xC2, 0x80..=0x9F, ..]) => (2, true),
-            (0, [first, ..]) => (1, *first != 0xC2),
-            (length, _) => (length, false),
+/// The text before its first control character, that character, and the rest. A stray byte from
+/// 0x80 to 0x9F counts, since a terminal may obey it.
+pub(super) fn split_at_control(text: &[u8]) -> Option<(&[u8], &[u8], &[u8])> {
+    let mut at = 0;
+    loop {
+        at += text[at..].iter().position(|byte| !matches!(byte, b' '..=b'~'))?;
+        let (character, length) = match bstr::decode_utf8(&text[at..]) {
+            (Some(character), length) => (character, length),
+            (None, _) => (char::from(text[at]), 1),
         };
-        if is_escaped {
-            let digit = |nibble: u8| b"0123456789ABCDEF"[usize::from(nibble)];
-            text[..length].iter().for_each(|byte| write(&[b'\\', b'x', digit(byte >> 4), digit(byte & 15)]));
-        } else {
-            write(&text[..length]);
+        if character.is_control() {
+            return Some((&text[..at], &text[at..at + length], &text[at + length..]));
         }
-        text = &text[length..];
+        at += length;
     }
-    write(text);
+}
+
+fn escaped(byte: u8) -> [u8; 4] {
+    let digit = |nibble: u8| b"0123456789ABCDEF"[usize::from(nibble)];
+    [b'\\', b'x', digit(byte >> 4), digit(byte & 15)]
 }

@@ -29,9 +29,9 @@ impl<'a> JsonFormatter<'a> {
         out: &mut Out<'_>,
     ) -> Result<(), SearchError> {
         finder.collect(line, &mut self.matches)?;
-        open_message(if line.role == Role::Selected { "match" } else { "context" }, path, out);
+        open_message(self.layout, if line.role == Role::Selected { "match" } else { "context" }, path, out);
         out.put(br#","lines":"#);
-        data(line.bytes, out);
+        data(self.layout, line.bytes, out);
         out.put(br#","line_number":"#);
         optional(self.layout.options.line_number.then_some(line.number), out);
         out.put(br#","absolute_offset":"#);
@@ -39,12 +39,12 @@ impl<'a> JsonFormatter<'a> {
         out.put(br#","submatches":["#);
         for (index, &found) in self.matches.iter().enumerate() {
             out.put(if index == 0 { br#"{"match":"# } else { br#",{"match":"# });
-            data(&line.bytes[found.range()], out);
+            data(self.layout, &line.bytes[found.range()], out);
             if let Some(template) = &self.layout.template {
                 self.replacement.clear();
                 template.expand(line, found, finder, &mut self.groups, &mut self.replacement)?;
                 out.put(br#","replacement":"#);
-                data(&self.replacement, out);
+                data(self.layout, &self.replacement, out);
             }
             out.put(br#","start":"#);
             out.number(found.start as u64);
@@ -65,7 +65,7 @@ impl Formatter for JsonFormatter<'_> {
         out: &mut Out<'_>,
     ) -> Result<u64, SearchError> {
         if batch.is_first {
-            open_message("begin", batch.path, out);
+            open_message(self.layout, "begin", batch.path, out);
             out.text(b"}}\n");
         }
         let mut count = 0;
@@ -87,7 +87,7 @@ impl Formatter for JsonFormatter<'_> {
             elapsed,
         } = totals.stats;
         if totals.has_lines {
-            open_message("end", path, out);
+            open_message(self.layout, "end", path, out);
             out.put(br#","binary_offset":"#);
             optional(totals.binary.map(|binary| binary.offset), out);
             let (secs, nanos, human) = (elapsed.as_secs(), elapsed.subsec_nanos(), elapsed.as_secs_f64());
@@ -113,11 +113,11 @@ impl Formatter for JsonFormatter<'_> {
 }
 
 #[inline]
-fn open_message(kind: &str, path: &Path, out: &mut Out<'_>) {
+fn open_message(layout: &Layout, kind: &str, path: &Path, out: &mut Out<'_>) {
     out.put(br#"{"type":""#);
     out.put(kind.as_bytes());
     out.put(br#"","data":{"path":"#);
-    data(path.as_os_str().as_encoded_bytes(), out);
+    data(layout, path.as_os_str().as_encoded_bytes(), out);
 }
 
 fn optional(number: Option<u64>, out: &mut Out<'_>) {

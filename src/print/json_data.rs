@@ -2,14 +2,27 @@
 
 use bstr::ByteSlice;
 
+use super::controls::split_at_control;
+use super::layout::Layout;
 use crate::search::Out;
 
 const HEX_DIGITS: &[u8; 16] = b"0123456789abcdef";
 const BASE64_DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
-pub(super) fn data(bytes: &[u8], out: &mut Out<'_>) {
+pub(super) fn data(layout: &Layout, mut bytes: &[u8], out: &mut Out<'_>) {
     if bytes.is_ascii() || bytes.is_utf8() {
         out.put(br#"{"text":""#);
+        // JSON lets DEL and U+0080 to U+009F stand, which a terminal may obey.
+        while layout.options.escape_controls
+            && let Some((before, control, after)) = split_at_control(bytes)
+        {
+            escape(before, out);
+            match *control {
+                [.., code @ 0x7F..=0xFF] => out.put(&code_point(code)),
+                _ => escape(control, out),
+            }
+            bytes = after;
+        }
         escape(bytes, out);
     } else {
         out.put(br#"{"bytes":""#);
@@ -28,13 +41,15 @@ fn escape(mut text: &[u8], out: &mut Out<'_>) {
             b'\t' => out.put(br"\t"),
             0x08 => out.put(br"\b"),
             0x0C => out.put(br"\f"),
-            byte => {
-                out.put(&[b'\\', b'u', b'0', b'0', b'0' + (byte >> 4), HEX_DIGITS[usize::from(byte & 15)]])
-            }
+            byte => out.put(&code_point(byte)),
         }
         text = &text[at + 1..];
     }
     out.text(text);
+}
+
+fn code_point(code: u8) -> [u8; 6] {
+    [b'\\', b'u', b'0', b'0', HEX_DIGITS[usize::from(code >> 4)], HEX_DIGITS[usize::from(code & 15)]]
 }
 
 #[inline]

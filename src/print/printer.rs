@@ -1,5 +1,6 @@
 //! Chooses the format that the options ask for.
 
+use super::color::RESET;
 use super::json::JsonFormatter;
 use super::layout::Layout;
 use super::options::{Mode, PrintOptions};
@@ -66,6 +67,15 @@ impl Format for Printer {
             }
             Mode::FilesWithMatches | Mode::FilesWithoutMatch => Needs { first_line_only: !stats, ..counts },
         }
+    }
+
+    fn broken_line_end(&self) -> Vec<u8> {
+        let Layout { options, line_ending, .. } = &self.layout;
+        if options.mode == Mode::Json {
+            return b"\n".to_vec();
+        }
+        let reset = if options.colors.is_some() || options.escape_controls { RESET } else { b"" };
+        [reset, line_ending.bytes()].concat()
     }
 
     fn formatter(&self) -> Box<dyn Formatter + '_> {

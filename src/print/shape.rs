@@ -41,13 +41,14 @@ impl Shape<'_, '_, '_> {
 
     fn line_by_match(&mut self) {
         let options = &self.pen.layout.options;
+        let whole = self.pen.trimmed(self.text, Span::of(self.text));
         for &found in self.matches {
             if self.pen.out.has_failed() {
                 return;
             }
             self.fields(0, Some(found.start), found.start);
             let is_alone = options.only_matching && options.window.is_none();
-            self.single(if is_alone { found } else { Span::of(self.text) }, &[found]);
+            self.single(if is_alone { found } else { whole }, &[found]);
         }
     }
 
@@ -144,13 +145,16 @@ impl Shape<'_, '_, '_> {
     /// Writes the first line of each match.
     fn block_by_match(&mut self) {
         let mut lines = split(self.text, self.pen.layout.line_ending.terminator()).peekable();
+        let mut trimmed_to = 0;
         for &found in self.matches {
             while lines.next_if(|(_, line)| line.end <= found.start).is_some() {}
             let Some(&(index, line)) = lines.peek().filter(|(_, line)| line.start < found.end) else {
                 continue;
             };
             self.fields(index, Some(found.start - line.start), line.start);
-            let content = self.pen.trimmed(self.text, self.pen.content(self.text, line));
+            let content = self.pen.content(self.text, line);
+            let content = self.pen.trimmed(self.text, Span::new(content.start.max(trimmed_to), content.end));
+            trimmed_to = content.start;
             if self.pen.layout.options.window.is_some() || self.pen.is_too_long(content) {
                 self.block_line(content, &[found]);
                 continue;

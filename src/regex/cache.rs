@@ -18,6 +18,7 @@ pub struct Cache {
     pub(super) backward: Option<Box<LazyDfa>>,
     pub(super) tracer: Option<Box<Tracer>>,
     pub(super) marks: Marks,
+    stays_on_text: bool,
     /// For text that is read a window at a time.
     pub(super) sweeper: Option<Box<Sweeper>>,
     pub(super) walkers: [Option<Box<LazyDfa>>; 2],
@@ -44,7 +45,16 @@ impl Cache {
     /// not, so that it can use what the search that found the match learnt.
     #[inline]
     pub fn forget_text(&mut self) {
+        if !self.stays_on_text {
+            self.marks.forget();
+        }
+    }
+
+    /// While this is on, every search must be of one text, and uses what the earlier ones learnt.
+    #[cfg(feature = "cli")]
+    pub fn stay_on_text(&mut self, stays: bool) {
         self.marks.forget();
+        self.stays_on_text = stays;
     }
 }
 

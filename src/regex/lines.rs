@@ -56,6 +56,12 @@ impl LineQuery {
         Ok(LineQuery { tests, hints, terminator })
     }
 
+    /// The tests that decide whether a line is selected, and whether it must have a match of each.
+    #[cfg(feature = "cli")]
+    pub fn tests(&self) -> &[(Arc<Program>, bool)] {
+        &self.tests
+    }
+
     pub fn caches(&self) -> LineCaches<'_> {
         let tests = self.tests.iter().map(|(program, wanted)| (program.lease(), *wanted)).collect();
         LineCaches {

@@ -7,6 +7,8 @@ mod cache;
 mod captures;
 mod carry;
 mod class_runs;
+#[cfg(feature = "cli")]
+mod counter;
 #[cfg(any(test, feature = "cli"))]
 mod explain;
 mod extent;
@@ -38,6 +40,8 @@ mod window;
 
 pub use cache::{Cache, Lease};
 pub use carry::{Carry, Fate, Swept};
+#[cfg(feature = "cli")]
+pub use counter::Counter;
 pub use extent::Extent;
 #[cfg(any(test, feature = "cli"))]
 pub use lines::{LineCaches, LineQuery};

@@ -94,8 +94,11 @@ impl<'a> Diff<'a> {
             self.close_change()?;
         }
         let start = Span::new(line_start, line_start);
-        let change =
-            self.change.get_or_insert_with(|| Change { old: start, new: List::default(), copied: line_start });
+        let change = self.change.get_or_insert_with(|| Change {
+            old: start,
+            new: List::default(),
+            copied: line_start,
+        });
         change.new.append(&bytes[change.copied..old.start]).map_err(Refusal::Failed)?;
         change.new.append(new).map_err(Refusal::Failed)?;
         change.copied = old.end;

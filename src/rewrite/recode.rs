@@ -54,7 +54,8 @@ impl<'a> Recoder<'a> {
             // An encoding with shifts is back in its first state only at ASCII.
             let ascii = passed.bytes().skip(PIECE).position(|byte| byte.is_ascii());
             let (piece, rest) = passed.split_at(ascii.map_or(passed.len(), |at| PIECE + at));
-            let encoded = self.encode(piece).filter(|encoded| self.bytes[self.bytes_at..].starts_with(encoded));
+            let encoded =
+                self.encode(piece).filter(|encoded| self.bytes[self.bytes_at..].starts_with(encoded));
             self.bytes_at += encoded.ok_or(Refusal::Malformed(self.encoding))?.len();
             passed = rest;
         }

@@ -37,12 +37,17 @@ impl Windows {
         self.start
     }
 
+    /// How far an unfinished line can be dropped without changing any later read.
+    pub fn settled(&self) -> u64 {
+        self.read_start.saturating_sub(WINDOW as u64)
+    }
+
     /// The end of the lines released when `clean`, which starts at `offset`, has no NUL.
     pub fn release(&mut self, rules: &Rules, clean: &[u8], offset: u64) -> usize {
         while self.read_end <= offset + clean.len() as u64 {
             self.complete_read(rules, &clean[..(self.read_end - offset) as usize], offset);
         }
-        (self.released - offset) as usize
+        self.released.saturating_sub(offset) as usize
     }
 
     /// As [`Windows::release`], but the last read ends with `clean`, however short that makes it.
@@ -51,7 +56,7 @@ impl Windows {
         if let Some(at) = memrchr(rules.terminator, &clean[read_start..]) {
             let released = read_start + at + 1;
             // How far back a full buffer starts changes no read.
-            let floor = released.saturating_sub(WINDOW).max((self.start - offset) as usize);
+            let floor = released.saturating_sub(WINDOW).max(self.start.saturating_sub(offset) as usize);
             self.start =
                 offset + lines::back(clean, floor, released, rules.window_overlap, rules.terminator).0 as u64;
             self.released = offset + released as u64;
@@ -59,7 +64,7 @@ impl Windows {
         self.read_start = offset + clean.len() as u64;
         let has_room = self.start + WINDOW as u64 > self.read_start;
         self.read_end = WINDOW as u64 + if has_room { self.start } else { self.read_start };
-        (self.released - offset) as usize
+        self.released.saturating_sub(offset) as usize
     }
 }
 

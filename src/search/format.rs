@@ -14,6 +14,9 @@ pub trait Format: Sync {
 
     /// Working memory for one thread.
     fn formatter(&self) -> Box<dyn Formatter + '_>;
+
+    /// What ends a line of output that was cut short because its input failed.
+    fn broken_line_end(&self) -> Vec<u8>;
 }
 
 /// What a format uses. A search leaves the rest undone.

@@ -178,6 +178,18 @@ impl AsRef<[u8]> for List<u8> {
 }
 
 impl List<Span> {
+    /// Sorts the spans and joins those that overlap. Those that only touch stay apart, unless one is empty.
+    pub fn merge(&mut self) {
+        self.sort_unstable();
+        self.retain(|kept, next| {
+            let Some(kept) = kept else { return true };
+            let joined =
+                next.start < kept.end || (next.start == kept.end && (next.is_empty() || kept.is_empty()));
+            kept.end = if joined { kept.end.max(next.end) } else { kept.end };
+            !joined
+        });
+    }
+
     /// Appends all that `find` gives to its sink.
     pub fn gather(&mut self, find: impl FnOnce(SpanSink<'_>) -> io::Result<()>) -> io::Result<()> {
         let mut result = Ok(());

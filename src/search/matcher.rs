@@ -52,6 +52,24 @@ pub trait Matcher: Send + Sync {
     ) -> io::Result<()> {
         self.scanner().spans(text, within, patterns, sink)
     }
+
+    /// Begins on a line that will not be kept, unless the query must see a line whole.
+    fn line_in_pieces(&self, _counts_matches: bool) -> Option<Box<dyn LineInPieces + '_>> {
+        None
+    }
+}
+
+/// The search of one line, of which only a piece is in memory at a time.
+pub trait LineInPieces: Send {
+    /// The bytes that it must see on each side of a piece, where the line has them.
+    fn margin(&self) -> usize;
+
+    /// `piece` starts where the one before it ended, between characters. The last ends before
+    /// the terminator.
+    fn read(&mut self, text: &[u8], piece: Span, is_last: bool) -> io::Result<()>;
+
+    /// After the last piece: 0 if the line is not selected, and else its matches if they are counted.
+    fn result(&self) -> u64;
 }
 
 /// Whose matches to report.

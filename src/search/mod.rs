@@ -34,6 +34,7 @@ mod mapping;
 mod multiline;
 mod options;
 mod out;
+mod passing;
 #[cfg(feature = "pcre2")]
 pub mod pcre2;
 mod pipeline;

@@ -1,16 +1,20 @@
 //! Our own engine, as a [`Matcher`].
 
+mod pieces;
+mod scanner;
+
 use std::io;
 use std::ops::ControlFlow;
 
 use super::compile::Compiled;
-use super::list::List;
-use super::matcher::{Matcher, Patterns, Scanner, SpanSink};
+use super::matcher::{LineInPieces, Matcher, Patterns, Scanner, SpanSink};
 use super::query::{LineEnding, Query};
 use crate::error::Error;
-use crate::regex::{Bounds, Lease, LineCaches, LineQuery, Matches, Program};
+use crate::regex::LineQuery;
 use crate::span::Span;
 use crate::syntax::{Look, Newline, Node};
+use pieces::Pieces;
+use scanner::NativeScanner;
 
 pub struct NativeMatcher {
     compiled: Compiled,
@@ -36,11 +40,6 @@ impl NativeMatcher {
         // With lookaround, lines are selected by a simpler pattern, which is much quicker.
         let spans_select_lines = matches!(&compiled.patterns[..], [(only, _)] if only.node().width().min > 0 && !only.has_conditions());
         Ok(NativeMatcher { spans_select_lines, compiled, lines, terminator, doubles_at_crlf })
-    }
-
-    fn native_scanner(&self) -> NativeScanner<'_> {
-        let caches = self.compiled.patterns.iter().map(|(program, _)| program.lease()).collect();
-        NativeScanner { matcher: self, lines: None, caches, batch: Vec::new() }
     }
 
     /// `result`, unless the work limit makes it void.
@@ -98,7 +97,7 @@ impl NativeMatcher {
 
 impl Matcher for NativeMatcher {
     fn scanner(&self) -> Box<dyn Scanner + '_> {
-        Box::new(self.native_scanner())
+        Box::new(NativeScanner::new(self))
     }
 
     fn is_multiline(&self) -> bool {
@@ -134,6 +133,10 @@ impl Matcher for NativeMatcher {
         )
     }
 
+    fn line_in_pieces(&self, counts_matches: bool) -> Option<Box<dyn LineInPieces + '_>> {
+        Some(Box::new(Pieces::new(self, counts_matches)?))
+    }
+
     fn spans_in_chunks(
         &self,
         text: &[u8],
@@ -142,167 +145,6 @@ impl Matcher for NativeMatcher {
         chunk_size: usize,
         sink: SpanSink<'_>,
     ) -> io::Result<()> {
-        self.native_scanner().report(text, within, patterns, Some(chunk_size), sink)
-    }
-}
-
-struct NativeScanner<'m> {
-    matcher: &'m NativeMatcher,
-    lines: Option<LineCaches<'m>>,
-    /// For finding spans, one for each pattern.
-    caches: Vec<Lease<'m>>,
-    batch: Vec<Span>,
-}
-
-impl NativeScanner<'_> {
-    /// Reports the matches of one pattern, found in chunks of the given size if there is one.
-    #[inline]
-    fn find(
-        &mut self,
-        pattern: usize,
-        text: &[u8],
-        within: Span,
-        chunk_size: Option<usize>,
-        sink: SpanSink<'_>,
-    ) -> io::Result<()> {
-        let cache = &mut self.caches[pattern];
-        let program: &Program = cache.program;
-        self.matcher.one_pattern(text, sink, |sink| match chunk_size {
-            Some(size) => program.spans_in_chunks(text, within, size, sink),
-            None => Matches::new(within.start, Bounds::until(within.end)).for_each_batch(
-                program,
-                cache,
-                text,
-                &mut self.batch,
-                sink,
-            ),
-        })
-    }
-
-    fn collect(
-        &mut self,
-        pattern: usize,
-        text: &[u8],
-        within: Span,
-        chunk_size: Option<usize>,
-        all: &mut List<Span>,
-    ) -> io::Result<()> {
-        all.gather(|sink| self.find(pattern, text, within, chunk_size, sink))
-    }
-
-    #[inline]
-    fn report(
-        &mut self,
-        text: &[u8],
-        within: Span,
-        patterns: Patterns,
-        chunk_size: Option<usize>,
-        sink: SpanSink<'_>,
-    ) -> io::Result<()> {
-        let matcher = self.matcher;
-        if matcher.main_suffices(patterns) {
-            return self.find(0, text, within, chunk_size, sink);
-        }
-        let (mut spans, mut selected) = (List::default(), List::default());
-        self.collect(0, text, within, chunk_size, &mut spans)?;
-        if matcher.compiled.multiline {
-            self.keep_selected(text, within, &mut spans, &mut selected)?;
-        } else {
-            selected.push(within)?;
-        }
-        let chunk_size = chunk_size.filter(|_| !matcher.compiled.multiline);
-        if patterns == Patterns::All {
-            for (pattern, _) in
-                matcher.compiled.patterns.iter().enumerate().skip(1).filter(|(_, (_, wanted))| *wanted)
-            {
-                selected
-                    .iter()
-                    .try_for_each(|&lines| self.collect(pattern, text, lines, chunk_size, &mut spans))?;
-            }
-            merge(&mut spans);
-        }
-        if !spans.is_empty() {
-            _ = sink(&spans);
-        }
-        Ok(())
-    }
-
-    /// Keeps the matches whose lines, taken together, pass `--and` and `--not`, and lists those lines.
-    fn keep_selected(
-        &mut self,
-        text: &[u8],
-        within: Span,
-        spans: &mut List<Span>,
-        selected: &mut List<Span>,
-    ) -> io::Result<()> {
-        let (matcher, mut result) = (self.matcher, Ok(()));
-        // The lines last tested, whether they are one line, and the result.
-        let mut last: Option<(Span, bool, bool)> = None;
-        spans.retain(|_, found| {
-            if let Some((lines, true, passed)) = last
-                && found.end <= lines.end
-            {
-                return passed;
-            }
-            let lines = matcher.lines_of(text, within, found);
-            let mut others = self.caches.iter_mut().zip(&matcher.compiled.patterns).skip(1);
-            let passed =
-                others.all(|(cache, (program, wanted))| program.is_match(cache, text, lines) == *wanted);
-            last = Some((lines, !text[found.range()].contains(&matcher.terminator), passed));
-            if passed && result.is_ok() {
-                result = selected.push(lines);
-            }
-            passed
-        });
-        matcher.checked(result?)
-    }
-}
-
-/// Sorts spans and joins those that overlap. Those that only touch stay apart, unless one is empty.
-pub(super) fn merge(spans: &mut List<Span>) {
-    spans.sort_unstable();
-    spans.retain(|kept, next| {
-        let Some(kept) = kept else { return true };
-        let joined =
-            next.start < kept.end || (next.start == kept.end && (next.is_empty() || kept.is_empty()));
-        kept.end = if joined { kept.end.max(next.end) } else { kept.end };
-        !joined
-    });
-}
-
-impl Scanner for NativeScanner<'_> {
-    fn matching_lines(&mut self, block: &[u8], lines: &mut Vec<Span>) -> io::Result<()> {
-        let Some(query) = &self.matcher.lines else {
-            return Err(io::Error::other("a multiline pattern cannot be searched line by line"));
-        };
-        self.lines.get_or_insert_with(|| query.caches()).select(block, lines);
-        self.matcher.checked(())
-    }
-
-    fn matches_of_lines(&mut self, block: &[u8], sink: SpanSink<'_>) -> io::Result<bool> {
-        if self.matcher.spans_select_lines {
-            self.find(0, block, Span::of(block), None, sink)?;
-        }
-        Ok(self.matcher.spans_select_lines)
-    }
-
-    fn spans(&mut self, text: &[u8], within: Span, patterns: Patterns, sink: SpanSink<'_>) -> io::Result<()> {
-        self.report(text, within, patterns, None, sink)
-    }
-
-    fn captures(
-        &mut self,
-        text: &[u8],
-        _within: Span,
-        found: Span,
-        groups: &mut [Option<Span>],
-    ) -> io::Result<()> {
-        let cache = &mut self.caches[0];
-        cache.program.captures(cache, text, found, groups);
-        self.matcher.checked(())
-    }
-
-    fn forget_text(&mut self) {
-        self.caches[0].forget_text();
+        NativeScanner::new(self).report(text, within, patterns, Some(chunk_size), sink)
     }
 }

@@ -97,20 +97,21 @@ impl<'a> Out<'a> {
         }
     }
 
+    /// Passes on whole lines where it can, so that an input that fails later leaves no half of one.
     #[cold]
     fn overflow(&mut self, mut text: &[u8]) {
-        loop {
-            if self.failure.is_none() && !self.buffer.is_empty() {
-                self.failure = (self.drain)(&self.buffer).err();
-            }
-            self.buffer.clear();
-            let (now, later) = text.split_at(text.len().min(LIMIT));
+        while self.failure.is_none() {
+            let (now, later) = text.split_at(text.len().min(LIMIT.saturating_sub(self.buffer.len())));
             self.buffer.extend_from_slice(now);
             text = later;
-            if text.is_empty() || self.failure.is_some() {
+            if text.is_empty() && self.buffer.len() <= LIMIT {
                 return;
             }
+            let whole = memchr::memrchr(b'\n', &self.buffer).map_or(self.buffer.len(), |at| at + 1);
+            self.failure = (self.drain)(&self.buffer[..whole]).err();
+            self.buffer.drain(..whole);
         }
+        self.buffer.clear();
     }
 
     /// For functions that append a few bytes to a vector.

@@ -7,7 +7,7 @@ use pcre2::bytes::{CaptureLocations, Regex, RegexBuilder};
 use super::list::List;
 use super::matcher::{Matcher, Patterns, Scanner, SpanSink};
 use super::query::{Boundary, Case, LineEnding, Query};
-use crate::Span;
+use crate::{Span, utf8};
 
 /// A larger stack lets deeper backtracking succeed; only the part in use takes memory.
 const JIT_STACK_SIZE: usize = 10 << 20;
@@ -196,7 +196,7 @@ impl<'a> Term<'a> {
             let Some(found) = self.find(subject, from)? else { break };
             from = found.end;
             if found.is_empty() {
-                from += if unicode { character_length(&subject[from..]) } else { 1 };
+                from = if unicode && from < subject.len() { utf8::ceil(subject, from + 1) } else { from + 1 };
                 if last_end == Some(found.end) {
                     continue;
                 }
@@ -208,11 +208,6 @@ impl<'a> Term<'a> {
         }
         Ok(())
     }
-}
-
-fn character_length(text: &[u8]) -> usize {
-    let first = text[..text.len().min(4)].utf8_chunks().next();
-    first.and_then(|chunk| chunk.valid().chars().next()).map_or(1, char::len_utf8)
 }
 
 struct Pcre2Scanner<'a> {
@@ -248,15 +243,7 @@ impl Pcre2Scanner<'_> {
                 })
             })?;
         }
-        self.merged.sort_unstable();
-        self.merged.retain(|kept, next| {
-            let Some(kept) = kept else { return true };
-            let overlaps = next.start < kept.end || next.start == kept.start;
-            if overlaps {
-                kept.end = kept.end.max(next.end);
-            }
-            !overlaps
-        });
+        self.merged.merge();
         Ok(())
     }
 }

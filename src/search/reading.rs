@@ -155,6 +155,7 @@ impl Reading<'_, '_, '_> {
             offset,
             searched,
             windows,
+            passing: None,
         })
     }
 
@@ -204,6 +205,7 @@ impl Reading<'_, '_, '_> {
                 offset: 0,
                 searched: 0,
                 windows,
+                passing: None,
             })
         }
     }

@@ -131,6 +131,17 @@ impl Rules {
                 || self.on_nul == OnNul::Note && (self.needs.lines || self.needs.stats))
     }
 
+    /// Whether a selected line is wanted only for the number of its matches.
+    pub fn counts_matches(&self) -> bool {
+        self.is_sum() && self.needs.matches && !self.invert
+    }
+
+    /// Whether a line's text is of any use once it is searched.
+    pub fn keeps_lines(&self) -> bool {
+        let counts_later = self.needs.matches && !self.invert && !self.is_sum();
+        self.needs.lines || self.needs.stats || self.checks_reported_lines() || counts_later
+    }
+
     /// Whether the result is a sum over lines, to which their order means nothing.
     pub fn is_sum(&self) -> bool {
         !(self.needs.lines || self.needs.stats || self.stop_on_nonmatch || self.checks_reported_lines())

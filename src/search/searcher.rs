@@ -77,6 +77,9 @@ impl<'a> Searcher<'a> {
             let searched =
                 Reading { progress: &mut progress, options, path, buffer, sample }.search(input.source);
             self.buffer.clear();
+            if let Err(SearchError::Read(_)) = searched {
+                progress.sink.close_line(&self.crew.format.broken_line_end())?;
+            }
             searched?;
         }
 

@@ -71,8 +71,7 @@ impl Progress<'_, '_> {
             Err(nul) => return Ok(Pause::Nul { searched: start, nul }),
         };
         self.bench.worker.finder.spread = spreads.then_some((rules.long_line, rules.chunk_size));
-        let counts_only = rules.is_sum() && rules.needs.matches && !rules.invert;
-        let searched = if counts_only && self.crew.matcher.selects_by_matches() {
+        let searched = if rules.counts_matches() && self.crew.matcher.selects_by_matches() {
             self.count_long_line(&text.bytes[line.range()])
         } else {
             self.report_long_line(text, line, spreads)

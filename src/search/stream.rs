@@ -9,6 +9,7 @@ use super::binary::{self, Windows};
 use super::buffer::Buffer;
 use super::input::SearchError;
 use super::lines;
+use super::passing::Passing;
 use super::progress::Progress;
 use super::text::Text;
 
@@ -27,7 +28,7 @@ pub(super) enum Pace {
     Disk,
 }
 
-pub(super) struct Stream<'s> {
+pub(super) struct Stream<'s, 'a> {
     pub path: &'s Path,
     pub reader: &'s mut dyn Read,
     pub pace: Pace,
@@ -37,10 +38,23 @@ pub(super) struct Stream<'s> {
     /// How much of the buffer is already searched, and there only as context.
     pub searched: usize,
     pub windows: Windows,
+    pub passing: Option<Passing<'a>>,
 }
 
-impl Progress<'_, '_> {
-    pub fn search_stream(&mut self, mut stream: Stream<'_>) -> Result<(), SearchError> {
+impl Stream<'_, '_> {
+    fn text(&self, end: usize, ends_input: bool) -> Text<'_> {
+        Text { offset: self.offset, ends_input, ..Text::whole(self.path, &self.buffer.bytes()[..end], None) }
+    }
+
+    fn discard(&mut self, count: usize) {
+        self.buffer.discard(count);
+        self.searched = self.searched.saturating_sub(count);
+        self.offset += count as u64;
+    }
+}
+
+impl<'a> Progress<'_, 'a> {
+    pub fn search_stream(&mut self, mut stream: Stream<'_, 'a>) -> Result<(), SearchError> {
         let rules = self.rules;
         let (mut examined, mut kept, mut has_ended) = (stream.searched, 0, false);
         loop {
@@ -57,6 +71,7 @@ impl Progress<'_, '_> {
                 self.sink.flush()?;
             }
 
+            self.discard_passed(&mut stream)?;
             // Waiting for the buffer to double keeps a long context from being moved at every read.
             if stream.buffer.bytes().len() >= 2 * kept {
                 self.discard_searched(&mut stream);
@@ -74,7 +89,7 @@ impl Progress<'_, '_> {
     }
 
     /// Drops the text that neither context nor the NUL check can need again.
-    fn discard_searched(&self, stream: &mut Stream<'_>) {
+    fn discard_searched(&self, stream: &mut Stream<'_, 'a>) {
         let position = |absolute: u64| absolute.saturating_sub(stream.offset) as usize;
         let floor = self.carry.reported_to.map_or(0, position);
         let (mut start, _) = lines::back(
@@ -87,14 +102,25 @@ impl Progress<'_, '_> {
         if self.rules.checks_everywhere() && self.tally.nul.is_none() {
             start = start.min(position(stream.windows.start()));
         }
-        stream.buffer.discard(start);
-        stream.searched -= start;
-        stream.offset += start as u64;
+        stream.discard(start);
+    }
+
+    /// Searches and drops the start of a long unfinished line, if nothing can need it again.
+    fn discard_passed(&mut self, stream: &mut Stream<'_, 'a>) -> Result<(), SearchError> {
+        let end = match self.rules.checks_everywhere() && self.tally.nul.is_none() {
+            true => stream.windows.settled().saturating_sub(stream.offset) as usize,
+            false => stream.buffer.bytes().len(),
+        };
+        let mut passing = stream.passing.take();
+        let passed = self.pass_line(&mut passing, &stream.text(end, false), stream.searched)?;
+        stream.passing = passing;
+        stream.discard(passed);
+        Ok(())
     }
 
     /// Applies the NUL check to the bytes from `from` on. Returns the end of the lines that may
     /// be searched before more is read.
-    fn examine(&mut self, stream: &mut Stream<'_>, from: usize) -> Result<usize, SearchError> {
+    fn examine(&mut self, stream: &mut Stream<'_, 'a>, from: usize) -> Result<usize, SearchError> {
         let rules = self.rules;
         if rules.checks_everywhere() && self.tally.nul.is_none() {
             let bytes = stream.buffer.bytes();
@@ -122,13 +148,14 @@ impl Progress<'_, '_> {
 
     fn search_buffer(
         &mut self,
-        stream: &mut Stream<'_>,
+        stream: &mut Stream<'_, 'a>,
         end: usize,
         ends_input: bool,
     ) -> Result<(), SearchError> {
-        let bytes = &stream.buffer.bytes()[..end];
-        let text = Text { offset: stream.offset, ends_input, ..Text::whole(stream.path, bytes, None) };
-        self.search_lines(&text, stream.searched)?;
+        let passing = stream.passing.take_if(|_| end > stream.searched);
+        let (text, start) = (stream.text(end, ends_input), stream.searched);
+        let start = passing.map_or(Ok(start), |passing| self.finish_line(passing, &text, start))?;
+        self.search_lines(&text, start)?;
         stream.searched = end;
         Ok(())
     }

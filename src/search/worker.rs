@@ -159,7 +159,7 @@ fn screen(
 /// Makes workers for helping threads, and keeps them warm from one input to the next.
 pub(super) struct Crew<'a> {
     pub matcher: &'a dyn Matcher,
-    format: &'a dyn Format,
+    pub format: &'a dyn Format,
     idle: Mutex<Vec<Worker<'a>>>,
 }
 

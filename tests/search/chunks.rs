@@ -143,6 +143,48 @@ fn no_format_depends_on_chunks() {
     }
 }
 
+#[test]
+fn a_line_that_passes_in_pieces_counts_as_it_does_whole() {
+    let patterns = [
+        "ab",
+        "a+b",
+        "^a.*c$",
+        r"\bab?\b",
+        "é.a",
+        "(?<=ab)c(?!a)",
+        "[^c]{20}",
+        ".*cc|a",
+        "b$",
+        "x*",
+        "^$",
+        "q",
+        "^(?=.*ccc)(?!.*bbb)",
+        "(?<=a.*)bbc",
+        r"(?-u:\xC3)",
+        r"\Aa|c\z",
+    ];
+    let mut rng = Rng::with_seed(4);
+    for _ in 0..4000 {
+        let mut pick = |from: &[&'static str]| from[rng.usize(..from.len())];
+        let mut search = Search::new(pick(&patterns));
+        let (and, not, end) = (pick(&patterns), pick(&patterns), pick(&["\n", "\n", "\r\n"]));
+        let unit =
+            |rng: &mut Rng| if rng.u8(..80) == 0 { end } else { ["a", "b", "c", "é", " "][rng.usize(..5)] };
+        let text: String = (0..rng.usize(..400)).map(|_| unit(&mut rng)).collect();
+        search.query.and.extend((rng.u8(..6) == 0).then(|| and.to_owned()));
+        search.query.not.extend((rng.u8(..6) == 0).then(|| not.to_owned()));
+        search.print.mode = [Mode::Count, Mode::CountMatches, Mode::FilesWithMatches][rng.usize(..3)];
+        search.options.binary = BinaryMode::Text;
+        search.options.invert = rng.u8(..4) == 0;
+        search.options.stop_on_nonmatch = rng.u8(..8) == 0;
+        search.options.max_count = (rng.u8(..6) == 0).then(|| rng.u64(1..3));
+        let (in_pieces, via) = (in_chunks(&mut rng, &search), Via::Stream(rng.usize(1..40)));
+        let text = text.as_bytes();
+        let (shown, expected) = (text.escape_ascii(), result(&search, text, Via::File));
+        assert_eq!(result(&in_pieces, text, via), expected, "{shown} {via:?} {in_pieces:?}");
+    }
+}
+
 /// Large enough to be mapped, with lines and NUL bytes around every size that matters.
 #[test]
 fn large_inputs_do_not_depend_on_how_they_are_read() {

@@ -33,13 +33,13 @@ impl Messages {
 
     pub fn warn(&self, message: impl Display) {
         if !self.silent {
-            say(message);
+            say_in_one_line(message);
         }
     }
 
     pub fn debug(&self, message: impl Display) {
         if self.verbosity >= Verbosity::Debug {
-            say(format_args!("debug: {message}"));
+            say_in_one_line(format_args!("debug: {message}"));
         }
     }
 
@@ -64,15 +64,24 @@ impl Observer for Messages {
     }
 }
 
-/// Prints in one write, so that the messages of different threads do not mix.
 pub fn say(message: impl Display) {
-    let mut line = format!("nrg: {message}\n");
+    write(message, &['\t', '\n']);
+}
+
+/// For a message with a file's name in it, where a line end would pass for a second message.
+fn say_in_one_line(message: impl Display) {
+    write(message, &['\t']);
+}
+
+/// Prints in one write, so that the messages of different threads do not mix.
+fn write(message: impl Display, harmless: &[char]) {
+    let mut line = format!("nrg: {message}");
     // A file's name or a child's words must not drive the terminal.
-    let is_unsafe = |c: char| c.is_control() && !matches!(c, '\n' | '\t');
+    let is_unsafe = |c: char| c.is_control() && !harmless.contains(&c);
     if line.contains(is_unsafe) && io::stderr().is_terminal() {
         let visible = |c: char| if is_unsafe(c) { c.escape_default().to_string() } else { c.to_string() };
         line = line.chars().map(visible).collect();
     }
     // There is nowhere left to report a failure of standard error.
-    let _ = io::stderr().write_all(line.as_bytes());
+    let _ = io::stderr().write_all((line + "\n").as_bytes());
 }

@@ -212,7 +212,7 @@ fn hyperlinks(args: &Args, messages: &Messages) -> Hyperlinks {
         let output =
             Command::new(command).stdin(Stdio::null()).output().ok().filter(|run| run.status.success());
         let name = output.map(|run| String::from_utf8_lossy(&run.stdout).trim().to_owned());
-        let name = name.filter(|name| !name.is_empty());
+        let name = name.filter(|name| !name.is_empty() && !name.contains(char::is_control));
         if name.is_none() {
             messages.debug(format_args!("{command:?} gave no host name, so the system's is used"));
         }

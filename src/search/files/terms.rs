@@ -5,7 +5,6 @@ use std::{io, iter};
 use crate::search::compile::settled_case;
 use crate::search::list::List;
 use crate::search::matcher::{Matcher, Patterns, Scanner, SpanSink};
-use crate::search::native::merge;
 use crate::search::query::Query;
 use crate::{Error, Span};
 
@@ -139,7 +138,7 @@ fn merged<T>(
     for term in terms {
         found.gather(|sink| find(term, sink))?;
     }
-    merge(found);
+    found.merge();
     if !found.is_empty() {
         let _ = sink(found);
     }
