@@ -135,6 +135,7 @@ fn output_far_larger_than_a_chunk_stays_in_order() {
 }
 
 #[test]
+#[cfg_attr(nerode_portable, ignore = "needs signals")]
 fn a_mapped_file_that_shrinks_is_reported_and_adds_no_text() {
     for threads in ["-j1", "-j2"] {
         let dir = Dir::new().file("f", "some words\n".repeat(3_000_000)).file("g", "more words\n");

@@ -163,6 +163,7 @@ fn mode_and_links_are_kept_and_a_file_changes_once() {
 }
 
 #[test]
+#[cfg_attr(nerode_portable, ignore = "needs link counts")]
 fn files_that_cannot_be_rewritten_safely_are_refused() {
     refuses(&Dir::with(&[("f", "old\0")]), "old -r new", "binary");
     refuses(&Dir::new().file("f", format!("old\n{}\0", "x\n".repeat(100_000))), "old -r new", "binary");
@@ -237,6 +238,7 @@ fn a_kill_leaves_each_file_wholly_old_or_wholly_new() {
 }
 
 #[test]
+#[cfg_attr(nerode_portable, ignore = "needs signals")]
 fn an_interrupt_also_leaves_no_temporary_file() {
     // A job in a shell's background inherits an ignored SIGINT, but not an ignored SIGTERM.
     let takes_interrupts = Dir::new().shell("kill -INT $$").run().status.is_none();

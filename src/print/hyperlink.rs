@@ -4,10 +4,12 @@ use std::path::Path;
 use std::str::FromStr;
 use std::{error, fmt};
 
+use crate::search::platform::DEFAULT_HYPERLINK;
+
 pub(super) const LINK_END: &[u8] = b"\x1b]8;;\x1b\\";
 
 const ALIASES: [(&str, &str); 11] = [
-    ("default", if cfg!(windows) { "file://{path}" } else { "file://{host}{path}" }),
+    ("default", DEFAULT_HYPERLINK),
     ("none", ""),
     ("cursor", "cursor://file{path}:{line}:{column}"),
     ("file", "file://{host}{path}"),

@@ -1,17 +1,51 @@
-//! All that differs between operating systems. Each part has a portable form.
+//! All that differs between operating systems.
+//!
+//! `portable` does everything with the standard library. `unix` replaces the parts that it can do
+//! better, and `linux` does the same to `unix`. Building with `--cfg nerode_portable` uses
+//! `portable` alone on any system.
 
-mod directory;
-mod input;
-mod process;
-mod replacing;
+mod children;
+mod draft;
+mod entry;
+#[cfg(all(target_os = "linux", not(nerode_portable)))]
+mod linux;
+mod pipe;
+#[allow(dead_code, reason = "other systems replace parts of it")]
+mod portable;
+#[cfg(all(test, target_os = "linux", not(nerode_portable)))]
+mod tests;
+#[cfg(all(unix, not(nerode_portable)))]
+mod unix;
 
-pub use directory::{Directory, EntryKind, FileId};
-pub(super) use input::{
-    PipeReader, READS_AT_OFFSETS, expect_parallel_reading, read_at, release_pages, replace_with_zeros,
-    stdin_file,
+cfg_select! {
+    any(nerode_portable, not(unix)) => {
+        use portable as system;
+    }
+    target_os = "linux" => {
+        use linux as system;
+    }
+    _ => {
+        use unix as system;
+    }
+}
+
+pub use children::stop_children;
+pub use draft::discard_drafts;
+pub use system::{host_name, path_from_bytes, stdin_is_redirected, unbuffered_stdout};
+
+pub(crate) use children::Enlisted;
+pub(crate) use draft::Draft;
+pub(crate) use entry::{EntryKind, FileId};
+pub(crate) use pipe::PipeReader;
+pub(crate) use system::{
+    Directory, READS_AT_OFFSETS, expect_parallel_reading, file_id, has_other_links, is_unchanged,
+    is_writable, open_file_limit, read_at, release_pages, replace_with_zeros, reserve_open_files, stdin_file,
+    stdout_id,
 };
-pub use process::{
-    host_name, open_file_limit, path_from_bytes, reserve_open_files, stdin_is_redirected, unbuffered_stdout,
-};
-pub use replacing::discard_drafts;
-pub(crate) use replacing::{Draft, has_other_links, is_unchanged, is_writable};
+
+/// Whether a terminal shows colour though `TERM` is not set.
+pub const COLORS_WITHOUT_TERM: bool = cfg!(windows);
+
+/// What `--hyperlink-format default` stands for.
+pub(crate) const DEFAULT_HYPERLINK: &str =
+    if cfg!(windows) { "file://{path}" } else { "file://{host}{path}" };

@@ -67,3 +67,17 @@ fn a_child_that_is_no_longer_needed_is_stopped() {
     dir.shell("timeout 60 nrg --pre ../endless -m1 y f").prints("y\n");
     dir.shell("timeout 60 nrg --pre ../stuck -l y f").prints("f\n");
 }
+
+#[test]
+#[cfg_attr(nerode_portable, ignore = "needs signals")]
+fn no_child_outlives_the_run() {
+    let dir = Dir::with(&[("f", ""), ("g", "")]).script(
+        "../stuck",
+        "if [ $1 = g ]; then cat ../started; echo y; else exec 3> ../alive; echo > ../started; exec sleep 600; fi",
+    );
+    // Reading `alive` ends only when the child that holds it open does.
+    let watch = "rm -f ../alive ../started; mkfifo ../alive ../started; timeout 60 cat ../alive & watcher=$!";
+    for run in ["nrg --pre ../stuck y f & read -r < ../started; kill $!", "nrg -j2 -q --pre ../stuck y f g"] {
+        dir.shell(&format!("{watch}; {run}; wait $watcher")).prints("");
+    }
+}

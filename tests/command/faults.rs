@@ -29,6 +29,7 @@ fn files_and_directories_that_vanish_are_named() {
 }
 
 #[test]
+#[cfg_attr(nerode_portable, ignore = "needs the limit on descriptors")]
 fn few_descriptors_are_enough_for_a_deep_and_wide_tree() {
     let dir = (1..=100).fold(Dir::new(), |dir, depth| {
         dir.file("d/".repeat(depth) + "f", "x\n").file("d/".repeat(depth) + "side/f", "x\n")
@@ -40,6 +41,7 @@ fn few_descriptors_are_enough_for_a_deep_and_wide_tree() {
 
 #[cfg(target_os = "linux")]
 #[test]
+#[cfg_attr(nerode_portable, ignore = "needs open directories")]
 fn a_path_longer_than_the_system_takes_is_still_searched() {
     let script = "(for i in {1..30}; do d=$(printf %0200d $i); mkdir $d; cd $d; done; echo x > f); nrg -I x";
     Dir::new().shell(script).prints("x\n");
@@ -63,41 +65,34 @@ fn a_failed_write_is_an_error() {
 }
 
 #[test]
+#[cfg_attr(nerode_portable, ignore = "needs signals")]
 fn a_mapped_file_that_shrinks_is_an_error_for_that_file() {
     let dir = Dir::with(&[("z", "words\n")]).file("f", "some words on a line\n".repeat(4_000_000));
     let script = "nrg --mmap -j2 words f z | { read -r; : > f; tail -1; }; exit ${PIPESTATUS[0]}";
     dir.shell(script).run().says("f: the file shrank").has_status(2).has_output("z:words\n");
 }
 
-/// On Linux the limit covers the heap and the stacks, and not a mapped file.
-#[cfg(target_os = "linux")]
 #[test]
-fn the_matches_of_one_line_need_not_fit_in_memory() {
-    const MATCHES: usize = 5_000_000;
-    let dir = Dir::new().file("f", "a ".repeat(MATCHES));
-    for (pipeline, expected) in [
-        (r"-U -o 'a\s' f | wc -l", MATCHES),
-        ("--count-matches a --and 'a ' f", MATCHES),
-        ("a -r bc f | wc -c", 3 * MATCHES + 1),
-        ("a --window 1 f | wc -c", 2 * MATCHES + 1),
-    ] {
-        dir.shell(&format!("ulimit -d 120000; nrg -j2 {pipeline}")).prints(format!("{expected}\n"));
-    }
-    dir.shell("TMPDIR=missing nrg --json a f")
-        .run()
-        .says("f: a line and its matches fit neither")
-        .has_status(2);
+#[cfg_attr(nerode_portable, ignore = "needs signals")]
+fn a_file_that_shrinks_leaves_no_half_of_a_line() {
+    let dir = Dir::with(&[("z", "w\n")]);
+    let cut = |flags: &str, text: String| {
+        std::fs::write(dir.path("f"), text).unwrap();
+        let script = format!("nrg {flags} w f z | {{ head -c 1; : > f; cat; }}; exit ${{PIPESTATUS[0]}}");
+        let ran = dir.shell(&script).run();
+        ran.says("f: the file shrank").has_status(2);
+        ran
+    };
+    let ran = cut("-j1 --json", "w\n".repeat(2_000_000));
+    assert!(ran.text().lines().all(|line| line.ends_with("}}") || line.ends_with(r#""summary"}"#)));
+    assert!(cut("-j1 -n", "w".repeat(8_000_000)).text().ends_with("w\nz:1:w\n"));
 }
 
 #[test]
-fn thousands_of_lookarounds_work_and_more_are_refused() {
-    let except = |count| (0..count).map(|number| format!("(?!{number};)")).collect::<String>();
-    let dir = Dir::new().file("f", "7; 1999; 2000; 5000;\n");
-    let dir = dir.file("many", except(2000) + r"\b\d+;").file("more", except(10_001));
-    dir.nrg("-o -f many f").prints("2000;\n5000;\n");
-    dir.nrg("-f more f")
-        .run()
-        .says("limit of 10000 different lookarounds")
-        .says("No flag raises")
-        .has_status(2);
+#[cfg_attr(nerode_portable, ignore = "needs signals")]
+fn a_limit_on_the_size_of_files_is_a_failed_write() {
+    let dir = Dir::new().file("f", "x\n".repeat(10_000));
+    dir.shell("ulimit -f 1; nrg x f > out").fails("cannot write the output: File too large");
+    dir.shell("ulimit -f 1; nrg x -r y --write f").run().says("File too large").has_status(2);
+    assert!(dir.read("f") == "x\n".repeat(10_000).as_bytes());
 }

@@ -138,6 +138,7 @@ fn links_are_followed_if_named_or_asked_for() {
 
 #[cfg(target_os = "linux")]
 #[test]
+#[cfg_attr(nerode_portable, ignore = "needs device numbers")]
 fn one_file_system_holds_for_followed_links() {
     let dir = Dir::with(&[("d/f", "")]).link("proc", "/proc/self/fdinfo");
     dir.nrg("--files -L --one-file-system").lists(&["d/f"]);
@@ -151,12 +152,14 @@ fn a_fifo_is_read_only_if_named() {
 }
 
 #[test]
+#[cfg_attr(nerode_portable, ignore = "needs inode numbers")]
 fn the_output_file_is_not_searched() {
     Dir::with(&[("f", "x\n"), ("out", "x\n")]).shell("nrg x >> out; cat out").prints("x\nf:x\n");
 }
 
 #[cfg(target_os = "linux")]
 #[test]
+#[cfg_attr(nerode_portable, ignore = "needs names as bytes")]
 fn names_need_not_be_utf8() {
     let dir = Dir::new().file(OsStr::from_bytes(b"d\xff/\xe9"), "x\n");
     dir.nrg("x").prints(b"d\xff/\xe9:x\n");

@@ -51,9 +51,11 @@ fn a_terminal_gets_headings_numbers_and_colour() {
 fn a_name_in_a_message_cannot_drive_the_terminal() {
     let text = shown(Dir::new().shell(r"! nrg x $'\e[2J' 2>&1"));
     assert!(text.starts_with(r"nrg: \u{1b}[2J: No such file"), "{text:?}");
+    assert_eq!(shown(Dir::new().shell(r"! nrg x $'a\nnrg: b' 2>&1")).lines().count(), 1);
 }
 
 #[test]
+#[cfg_attr(nerode_portable, ignore = "needs signals")]
 fn an_interrupt_leaves_no_colour_on() {
     let dir = Dir::new().file("f", format!("{}\n", "x".repeat(1000)).repeat(5000));
     let (mut child, mut screen) = start(dir.nrg("x+ f").env("TERM", "xterm"));

@@ -69,4 +69,9 @@ fn control_characters_cannot_drive_a_terminal() {
     );
     let harmless = "\x1b[1;31m\x1b[Ka\x1b[m\t£\r\n";
     assert_eq!(shown(harmless), harmless);
+    assert_eq!(shown("a\x1b[8m\r\na\x1b[31m"), "a\x1b[8m\x1b[0m\r\na\x1b[31m\x1b[0m\n");
+    assert_eq!(search.run(b"a\x9b2J \xd0\x9b\n", Via::File).0, "a\\x9B2J Л\n");
+    search.print.mode = Mode::Json;
+    let json = search.run("a\x7f\u{9b}\x1b\"Л\n".as_bytes(), Via::File).0;
+    assert!(json.contains(r#"{"text":"a\u007f\u009b\u001b\"Л\n"}"#), "{json}");
 }

@@ -17,11 +17,11 @@ mod status;
 mod tasks;
 
 use std::env;
-use std::io::{self, IsTerminal};
 
 use error::Error;
 use messages::Messages;
 use settings::Settings;
+use signals::CleanUp;
 use status::Status;
 
 fn main() {
@@ -33,15 +33,7 @@ fn run() -> Result<Status, Error> {
     let args = config::read_args(&command_line)?;
     let messages = Messages::new(&args);
     let settings = Settings::new(args, &messages)?;
-    if let Settings::ListFiles(files) | Settings::Search(files, _) = &settings {
-        signals::survive_lost_pages();
-        if files.print.colors.is_some() && io::stdout().is_terminal() {
-            signals::reset_colors_on_interrupt(files.print.hyperlinks.is_some());
-        }
-    }
-    if matches!(&settings, Settings::Search(_, search) if search.rewrite.write) {
-        signals::discard_drafts_on_interrupt();
-    }
+    signals::install(clean_up(&settings));
     match settings {
         Settings::About(about) => tasks::describe(about),
         Settings::Ask(inquiry) => answers::answer(&inquiry),
@@ -49,5 +41,19 @@ fn run() -> Result<Status, Error> {
         Settings::ListTypes(types) => tasks::list_types(&types),
         Settings::ListFiles(files) => tasks::list_files(&files, &messages),
         Settings::Search(files, search) => tasks::search(&files, &search, &messages),
+    }
+}
+
+fn clean_up(settings: &Settings) -> CleanUp {
+    let (files, search) = match settings {
+        Settings::ListFiles(files) => (files, None),
+        Settings::Search(files, search) => (files, Some(search)),
+        _ => return CleanUp::default(),
+    };
+    CleanUp {
+        colors: files.print.escape_controls,
+        hyperlinks: files.print.hyperlinks.is_some(),
+        children: search.is_some_and(|search| search.converter.is_some()),
+        drafts: search.is_some_and(|search| search.rewrite.write),
     }
 }

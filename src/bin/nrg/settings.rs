@@ -204,7 +204,8 @@ fn print_options(args: &Args, roots: &[Root], terminal: bool, messages: &Message
 }
 
 fn terminal_wants_color() -> bool {
-    env::var_os("NO_COLOR").is_none() && env::var_os("TERM").map_or(cfg!(windows), |name| name != "dumb")
+    env::var_os("NO_COLOR").is_none()
+        && env::var_os("TERM").map_or(platform::COLORS_WITHOUT_TERM, |name| name != "dumb")
 }
 
 fn hyperlinks(args: &Args, messages: &Messages) -> Hyperlinks {

@@ -1,117 +1,22 @@
 //! The signal handlers, which are the command's business and not the library's.
 
-#[cfg(unix)]
-pub use unix::{discard_drafts_on_interrupt, reset_colors_on_interrupt, survive_lost_pages};
+#[cfg(all(unix, not(nerode_portable)))]
+mod unix;
 
-/// Elsewhere a mapped file cannot be cut short.
-#[cfg(not(unix))]
-pub fn survive_lost_pages() {}
+#[cfg(all(unix, not(nerode_portable)))]
+pub use unix::install;
 
-#[cfg(not(unix))]
-pub fn reset_colors_on_interrupt(_hyperlinks: bool) {}
+/// Elsewhere a mapped file cannot be cut short, and an interrupt ends the process at once.
+#[cfg(any(not(unix), nerode_portable))]
+pub fn install(_: CleanUp) {}
 
-#[cfg(not(unix))]
-pub fn discard_drafts_on_interrupt() {}
-
-#[cfg(unix)]
-mod unix {
-    use std::ffi::{c_int, c_void};
-    use std::sync::atomic::{AtomicBool, Ordering};
-    use std::{mem, ptr, thread};
-
-    type Handler = extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void);
-
-    static HYPERLINKS: AtomicBool = AtomicBool::new(false);
-
-    /// Turns the fault on a mapped file that has shrunk into an error for that file.
-    pub fn survive_lost_pages() {
-        install(libc::SIGBUS, on_lost_page);
-    }
-
-    /// Sees that a search cut off in the middle of a match leaves the terminal as it found it.
-    pub fn reset_colors_on_interrupt(hyperlinks: bool) {
-        HYPERLINKS.store(hyperlinks, Ordering::Relaxed);
-        install(libc::SIGINT, on_interrupt);
-        install(libc::SIGTERM, on_interrupt);
-    }
-
-    /// Has a thread take the signals that end a run, since a handler could not wait for a rename
-    /// to finish. Call it before any other thread starts, so that they all block those signals.
-    pub fn discard_drafts_on_interrupt() {
-        // SAFETY: `sigemptyset` makes a valid set of the zeros.
-        let signals = unsafe {
-            let mut signals = mem::zeroed();
-            libc::sigemptyset(&mut signals);
-            for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
-                if !is_ignored(signal) {
-                    libc::sigaddset(&mut signals, signal);
-                }
-            }
-            signals
-        };
-        // SAFETY: the set is valid, and the old mask need not be asked for.
-        let mask = move |how| unsafe { libc::pthread_sigmask(how, &signals, ptr::null_mut()) };
-        mask(libc::SIG_BLOCK);
-        let watcher = thread::Builder::new().spawn(move || {
-            let mut signal = 0;
-            // SAFETY: both pointers are to live values.
-            while unsafe { libc::sigwait(&signals, &mut signal) } != 0 {}
-            // A second Ctrl-C ends the process even if the disk is stuck.
-            mask(libc::SIG_UNBLOCK);
-            let _no_more = nerode::search::platform::discard_drafts();
-            // SAFETY: the call takes no pointer.
-            unsafe { libc::raise(signal) };
-        });
-        if watcher.is_err() {
-            mask(libc::SIG_UNBLOCK);
-        }
-    }
-
-    /// A signal that the parent process ignores stays ignored.
-    fn is_ignored(signal: c_int) -> bool {
-        // SAFETY: all zeros is a valid `sigaction`, and a null action changes nothing.
-        unsafe {
-            let mut old: libc::sigaction = mem::zeroed();
-            libc::sigaction(signal, ptr::null(), &mut old) != 0 || old.sa_sigaction == libc::SIG_IGN
-        }
-    }
-
-    fn install(signal: c_int, handler: Handler) {
-        // SAFETY: all zeros is a valid `sigaction` with an empty mask, the pointers are to live
-        // values or null, and both handlers make only async-signal-safe calls.
-        unsafe {
-            let mut action: libc::sigaction = mem::zeroed();
-            action.sa_sigaction = handler as usize;
-            action.sa_flags = libc::SA_SIGINFO | libc::SA_NODEFER;
-            if !is_ignored(signal) {
-                libc::sigaction(signal, &action, ptr::null_mut());
-            }
-        }
-    }
-
-    extern "C" fn on_lost_page(signal: c_int, details: *mut libc::siginfo_t, _: *mut c_void) {
-        // SAFETY: under SA_SIGINFO the kernel passes valid details. A positive code means that
-        // this thread faulted at that address, rather than that a process sent the signal.
-        unsafe {
-            if (*details).si_code <= 0 || !nerode::search::recover_from_fault((*details).si_addr() as usize) {
-                libc::signal(signal, libc::SIG_DFL);
-                libc::raise(signal);
-            }
-        }
-    }
-
-    extern "C" fn on_interrupt(signal: c_int, _: *mut libc::siginfo_t, _: *mut c_void) {
-        let reset: &[u8] =
-            if HYPERLINKS.load(Ordering::Relaxed) { b"\x1b]8;;\x1b\\\x1b[0m" } else { b"\x1b[0m" };
-        // SAFETY: each call is async-signal-safe, and the pointers are to static data.
-        unsafe {
-            // A second Ctrl-C ends the process even if the terminal takes no more output.
-            libc::signal(signal, libc::SIG_DFL);
-            // Other threads must print nothing after the reset.
-            let terminal = libc::dup(libc::STDOUT_FILENO);
-            libc::dup2(libc::open(c"/dev/null".as_ptr(), libc::O_WRONLY), libc::STDOUT_FILENO);
-            libc::write(terminal, reset.as_ptr().cast(), reset.len());
-            libc::raise(signal);
-        }
-    }
+/// What a run that is interrupted has to undo.
+#[derive(Clone, Copy, Default)]
+#[cfg_attr(any(not(unix), nerode_portable), expect(dead_code))]
+pub struct CleanUp {
+    /// Whether output goes to a terminal, and may be cut off in the middle of a colour.
+    pub colors: bool,
+    pub hyperlinks: bool,
+    pub children: bool,
+    pub drafts: bool,
 }

@@ -2,6 +2,8 @@
 
 use std::{io, process};
 
+use nerode::search::platform;
+
 use crate::error::Error;
 use crate::messages;
 
@@ -22,5 +24,6 @@ pub fn exit(result: Result<Status, Error>) -> ! {
             Status::Failure
         }
     };
+    platform::stop_children();
     process::exit(status as i32)
 }

@@ -12,6 +12,7 @@ use std::time::Duration;
 use ignore::overrides::Override;
 
 use crate::search::event::{Event, Observer};
+use crate::search::platform::Enlisted;
 
 /// The ends of names, and the command that decompresses such a file from standard input.
 const DECOMPRESSORS: &[(&[&str], &str, &[&str])] = &[
@@ -78,6 +79,7 @@ pub(super) struct ChildReader {
     program: OsString,
     /// Its `stdout` is taken away once it has been read to the end.
     child: Child,
+    enlisted: Enlisted,
     complaint: Receiver<Vec<u8>>,
 }
 
@@ -90,7 +92,8 @@ impl ChildReader {
         })?;
         let stderr = child.stderr.take();
         let (sender, complaint) = mpsc::channel();
-        let reader = ChildReader { program: program.into(), child, complaint };
+        let reader =
+            ChildReader { program: program.into(), enlisted: Enlisted::new(&child), child, complaint };
         // A child stops when nobody empties its standard error.
         thread::Builder::new().spawn(move || sender.send(stderr.map(drain).unwrap_or_default()))?;
         Ok(reader)
@@ -103,9 +106,15 @@ impl ChildReader {
         }
         let complaint = self.complaint.recv_timeout(GRACE).unwrap_or_default();
         self.child.kill()?;
-        let status = self.child.wait()?;
+        let status = self.wait()?;
         let failed = status.code().is_some_and(|code| code != 0) && !complaint.is_empty();
         if failed { Err(self.failure(status, &complaint)) } else { Ok(()) }
+    }
+
+    fn wait(&mut self) -> io::Result<ExitStatus> {
+        let status = self.child.wait();
+        self.enlisted = Enlisted::default();
+        status
     }
 
     fn failure(&self, status: ExitStatus, complaint: &[u8]) -> io::Error {
@@ -123,7 +132,7 @@ impl Read for ChildReader {
         let count = stdout.read(buffer)?;
         if count == 0 && !buffer.is_empty() {
             self.child.stdout = None;
-            let status = self.child.wait()?;
+            let status = self.wait()?;
             if !status.success() {
                 return Err(self.failure(status, &self.complaint.recv_timeout(GRACE).unwrap_or_default()));
             }
@@ -136,7 +145,7 @@ impl Drop for ChildReader {
     fn drop(&mut self) {
         // Both do nothing to a child that has been waited for.
         let _ = self.child.kill();
-        let _ = self.child.wait();
+        let _ = self.wait();
     }
 }
 

@@ -162,7 +162,7 @@ impl<'a> Lister<'a> {
         if followed {
             kind = fs::metadata(path)?.file_type().into();
             if kind == EntryKind::Directory {
-                refuse_loop(FileId::of(path)?, place)?;
+                refuse_loop(platform::file_id(path)?, place)?;
             }
         }
         self.filter(subject, kind == EntryKind::Directory, place).map_err(Dropped::Skipped)?;
@@ -171,12 +171,14 @@ impl<'a> Lister<'a> {
         let is_too_large = |limit| fs::metadata(path).is_ok_and(|metadata| metadata.len() > limit);
         let is_output = |stdout: FileId| {
             (followed || candidate.inode.is_none_or(|inode| inode == stdout.inode))
-                && FileId::of(path).is_ok_and(|id| id == stdout)
+                && platform::file_id(path).is_ok_and(|id| id == stdout)
         };
         let entry = |kind| Entry { name: candidate.name.clone(), kind, on_disk: place.on_disk && !followed };
         Err(Dropped::Skipped(match kind {
             EntryKind::Directory if is_too_deep() => Skip::TooDeep,
-            EntryKind::Directory if options.one_file_system && FileId::of(path)?.device != place.device => {
+            EntryKind::Directory
+                if options.one_file_system && platform::file_id(path)?.device != place.device =>
+            {
                 Skip::OtherFileSystem
             }
             EntryKind::Directory => return Ok(entry(None)),
@@ -216,7 +218,7 @@ impl<'a> Lister<'a> {
 
     fn surroundings(&self) -> &Surroundings {
         self.surroundings.get_or_init(|| Surroundings {
-            stdout: self.tree.options.skip_stdout.then(FileId::of_stdout).flatten(),
+            stdout: self.tree.options.skip_stdout.then(platform::stdout_id).flatten(),
             open_directories: OPEN_DIRECTORIES.min(platform::open_file_limit() / 4),
         })
     }

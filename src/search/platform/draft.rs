@@ -1,0 +1,113 @@
+//! Puts a new file in an old one's place, with the old one's owner and permissions.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::Builder;
+
+use super::system;
+
+const TEMPORARY_PREFIX: &str = ".nrg-";
+
+/// The temporary names that exist. A name is made, moved or removed only under this lock.
+static NAMES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn names() -> MutexGuard<'static, Vec<PathBuf>> {
+    NAMES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every temporary file. No draft gets a name or replaces a file while the result lives.
+#[must_use]
+pub fn discard_drafts() -> impl Sized {
+    let mut names = names();
+    names.drain(..).for_each(|name| _ = fs::remove_file(name));
+    names
+}
+
+/// A file being written. It has no name where the system allows, so a kill leaves nothing behind.
+pub struct Draft {
+    pub file: File,
+    name: Option<PathBuf>,
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        if let Some(name) = &self.name {
+            names().extract_if(.., |known| known == name).for_each(|name| _ = fs::remove_file(name));
+        }
+    }
+}
+
+impl Write for Draft {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+impl Draft {
+    pub fn new(directory: &Path) -> io::Result<Draft> {
+        system::create_unnamed(directory)
+            .map_or_else(|| Draft::named(directory), |file| Ok(Draft { file, name: None }))
+    }
+
+    fn named(directory: &Path) -> io::Result<Draft> {
+        let mut names = names();
+        let (file, name) = Builder::new().prefix(TEMPORARY_PREFIX).tempfile_in(directory)?.keep()?;
+        names.push(name.clone());
+        Ok(Draft { file, name: Some(name) })
+    }
+
+    /// Gives it the owner, extended attributes and mode of `old`.
+    pub fn imitate(&self, old: &File, metadata: &Metadata) -> io::Result<()> {
+        system::copy_owner(metadata, &self.file)?;
+        system::copy_attributes(old, &self.file)?;
+        // Last, because a change of owner clears the set-user-ID bit.
+        self.file.set_permissions(metadata.permissions())
+    }
+
+    /// Atomically replaces `target`, which lies in `directory`.
+    pub fn replace(self, directory: &Path, target: &Path) -> io::Result<()> {
+        let mut names = names();
+        let Some(name) = &self.name else {
+            let link = |name: &Path| system::link_unnamed(&self.file, name);
+            return Ok(Builder::new().prefix(TEMPORARY_PREFIX).make_in(directory, link)?.persist(target)?);
+        };
+        fs::rename(name, target)?;
+        names.retain(|known| known != name);
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+    use std::io::Write;
+
+    use super::{Draft, discard_drafts};
+
+    #[test]
+    fn either_kind_of_draft_replaces_its_target_or_leaves_no_trace() {
+        for make in [Draft::new, Draft::named] {
+            let directory = tempfile::tempdir().unwrap();
+            let (directory, target) = (directory.path(), directory.path().join("f"));
+            fs::write(&target, "old").unwrap();
+            drop(make(directory).unwrap());
+            let mut draft = make(directory).unwrap();
+            draft.file.write_all(b"new").unwrap();
+            assert_eq!(fs::read(&target).unwrap(), b"old");
+            draft.replace(directory, &target).unwrap();
+            assert_eq!(fs::read(&target).unwrap(), b"new");
+            assert_eq!(fs::read_dir(directory).unwrap().count(), 1);
+
+            let _unfinished = make(directory).unwrap();
+            drop(discard_drafts());
+            assert_eq!(fs::read_dir(directory).unwrap().count(), 1);
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Every part of the platform, made of the standard library alone.
+
+use std::borrow::Cow;
+use std::fs::{self, File, Metadata};
+use std::hash::BuildHasher;
+use std::io::{self, IsTerminal, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use memmap2::Mmap;
+
+use super::{EntryKind, FileId};
+
+/// An open directory.
+pub struct Directory(PathBuf);
+
+impl Directory {
+    pub fn open(path: &Path) -> io::Result<Directory> {
+        Ok(Directory(path.into()))
+    }
+
+    pub fn open_directory(&self, name: &Path) -> io::Result<Directory> {
+        Ok(Directory(self.0.join(name)))
+    }
+
+    pub fn open_file(&self, name: &Path) -> io::Result<File> {
+        File::open(self.0.join(name))
+    }
+
+    /// Gives `each` the name, the kind and, where it is free, the inode of every entry.
+    pub fn list(
+        &self,
+        _buffer: &mut Vec<u8>,
+        mut each: impl FnMut(&[u8], EntryKind, Option<u64>),
+    ) -> io::Result<()> {
+        for entry in fs::read_dir(&self.0)? {
+            let entry = entry?;
+            let kind = entry.file_type().map_or(EntryKind::Unknown, EntryKind::from);
+            each(entry.file_name().as_encoded_bytes(), kind, None);
+        }
+        Ok(())
+    }
+
+    pub fn id(&self) -> io::Result<FileId> {
+        super::file_id(&self.0)
+    }
+
+    /// Whether a short read of a regular file in this directory means its end.
+    pub fn is_on_disk(&self) -> bool {
+        false
+    }
+
+    /// Whether fewer than `limit` files were open when this one was opened.
+    pub fn is_among_first(&self, _limit: usize) -> bool {
+        true
+    }
+}
+
+/// Follows links.
+pub fn file_id(path: &Path) -> io::Result<FileId> {
+    let (real, hasher) = (path.canonicalize()?, rustc_hash::FxBuildHasher);
+    Ok(FileId { device: hasher.hash_one(real.components().next()), inode: hasher.hash_one(&real) })
+}
+
+/// The regular file that standard output goes to, if that is known.
+pub fn stdout_id() -> Option<FileId> {
+    None
+}
+
+/// Reads a path from a list or a directory listing.
+pub fn path_from_bytes(bytes: &[u8]) -> Cow<'_, Path> {
+    match String::from_utf8_lossy(bytes) {
+        Cow::Borrowed(text) => Cow::Borrowed(Path::new(text)),
+        Cow::Owned(text) => Cow::Owned(text.into()),
+    }
+}
+
+/// A second handle on standard input, which has no buffer and can be mapped.
+pub fn stdin_file() -> io::Result<File> {
+    #[cfg(not(windows))]
+    let handle = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned()?;
+    #[cfg(windows)]
+    let handle = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned()?;
+    Ok(File::from(handle))
+}
+
+/// Whether standard input is a file or a pipe, and not a terminal or a null device.
+pub fn stdin_is_redirected() -> bool {
+    // A pipe cannot seek, and a null device can.
+    let is_input =
+        |mut stdin: File| stdin.stream_position().is_err() || stdin.metadata().is_ok_and(|it| it.is_file());
+    !io::stdin().is_terminal() && stdin_file().is_ok_and(is_input)
+}
+
+/// Standard output, with as little buffering as can be had.
+pub fn unbuffered_stdout() -> impl Write + Send {
+    io::stdout()
+}
+
+pub fn host_name() -> String {
+    std::env::var("COMPUTERNAME").unwrap_or_default()
+}
+
+/// How many files the process may have open.
+pub fn open_file_limit() -> usize {
+    usize::MAX
+}
+
+/// Makes room for `count` open files, before threads start.
+pub fn reserve_open_files(_count: usize) {}
+
+/// Asks a process to end. Safe to call from a signal handler.
+pub fn terminate(_process: u32) {}
+
+pub fn enlarge_pipe(_pipe: &File) {}
+
+/// Whether threads can [`read_at`] one file at the same time.
+pub const READS_AT_OFFSETS: bool = false;
+
+pub fn read_at(mut file: &File, into: &mut [u8], offset: u64) -> io::Result<usize> {
+    file.seek(io::SeekFrom::Start(offset))?;
+    file.read(into)
+}
+
+pub fn expect_parallel_reading(_map: &Mmap) {}
+
+/// Says that `len` bytes at `offset` of a file's mapping are unlikely to be read again.
+pub fn release_pages(_map: &Mmap, _offset: usize, _len: usize) {}
+
+/// Maps zeros over the pages from `start` to `end`, if it can. Safe to call from a signal handler.
+///
+/// # Safety
+///
+/// The range must lie in a read-only mapping that stays alive during the call.
+pub unsafe fn replace_with_zeros(_start: usize, _end: usize) -> bool {
+    false
+}
+
+/// A new file in `directory` that has no name until it is linked.
+pub fn create_unnamed(_directory: &Path) -> Option<File> {
+    None
+}
+
+pub fn link_unnamed(_file: &File, _name: &Path) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+pub fn copy_owner(_old: &Metadata, _new: &File) -> io::Result<()> {
+    Ok(())
+}
+
+/// Copies the extended attributes, access control lists among them.
+pub fn copy_attributes(_old: &File, _new: &File) -> io::Result<()> {
+    Ok(())
+}
+
+/// Whether the file is meant to be changed, and this user may change it.
+pub fn is_writable(path: &Path, metadata: &Metadata) -> bool {
+    !metadata.permissions().readonly() && File::options().write(true).open(path).is_ok()
+}
+
+/// False where the system does not tell.
+pub fn has_other_links(_metadata: &Metadata) -> bool {
+    false
+}
+
+/// Whether both describe the same file, with no change in between.
+pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
+    let state = |metadata: &Metadata| (metadata.created().ok(), metadata.len(), metadata.modified().ok());
+    state(before) == state(now)
+}

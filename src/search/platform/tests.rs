@@ -1,0 +1,63 @@
+//! The portable forms agree with those of Linux. `.ci/portable` runs the command on them.
+
+use std::path::Path;
+use std::{fs, io};
+
+use super::{Directory, linux, portable};
+
+/// What one kind of `Directory` sees in the subdirectory `inner` of `root`.
+macro_rules! view {
+    ($directory:ty, $root:expr) => {{
+        let inner = <$directory>::open($root).unwrap().open_directory("inner".as_ref()).unwrap();
+        let mut entries = Vec::new();
+        inner.list(&mut Vec::new(), |name, kind, _| entries.push((name.to_vec(), kind))).unwrap();
+        let text = io::read_to_string(inner.open_file("file".as_ref()).unwrap()).unwrap();
+        (entries, text, inner.id().unwrap())
+    }};
+}
+
+#[test]
+fn the_portable_directory_sees_the_same() {
+    let root = tempfile::tempdir().unwrap();
+    let inner = root.path().join("inner");
+    fs::create_dir_all(inner.join("directory")).unwrap();
+    fs::write(inner.join("file"), "text").unwrap();
+    // Enough names to need several reads.
+    for index in 0..600 {
+        std::os::unix::fs::symlink("file", inner.join(format!("{index:0200}"))).unwrap();
+    }
+    let seen = view!(linux::Directory, root.path());
+    assert_eq!((seen.0.len(), seen.1.as_str()), (602, "text"));
+    assert_eq!(seen, view!(portable::Directory, root.path()));
+}
+
+#[test]
+fn proc_is_not_a_disk() {
+    assert!(!Directory::open("/proc/self".as_ref()).unwrap().is_on_disk());
+}
+
+#[test]
+fn the_portable_path_is_the_same_unless_it_is_not_utf8() {
+    let name = "d/é".as_bytes();
+    assert_eq!(portable::path_from_bytes(name), linux::path_from_bytes(name));
+    assert_eq!(portable::path_from_bytes(b"a\xff"), Path::new("a\u{fffd}"));
+}
+
+#[test]
+fn the_portable_forms_tell_files_apart_and_see_a_change() {
+    let root = tempfile::tempdir().unwrap();
+    let [file, other, link] = ["file", "other", "link"].map(|name| root.path().join(name));
+    [&file, &other].map(|path| fs::write(path, "some text")).into_iter().for_each(Result::unwrap);
+    std::os::unix::fs::symlink(&file, &link).unwrap();
+    let id = |path| portable::file_id(path).unwrap();
+    assert!(id(&file) == id(&link) && id(&file) != id(&other) && id(&file).device == id(&other).device);
+
+    let (before, mut piece) = (fs::metadata(&file).unwrap(), [0; 9]);
+    let count = portable::read_at(&fs::File::open(&file).unwrap(), &mut piece, 5).unwrap();
+    assert_eq!(&piece[..count], b"text");
+    assert!(
+        portable::is_writable(&file, &before) && portable::is_unchanged(&before, &link.metadata().unwrap())
+    );
+    fs::write(&file, "more text now").unwrap();
+    assert!(!portable::is_unchanged(&before, &link.metadata().unwrap()));
+}
