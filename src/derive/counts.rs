@@ -7,7 +7,7 @@ use super::TermId;
 use super::term::{Repeat, Term, Terms};
 
 /// The least count whose residuals are joined. Below it they are as quick to follow one by one.
-pub(super) const LONG_COUNT: u32 = if cfg!(test) { 3 } else { 128 };
+pub(super) const LONG_COUNT: u32 = if cfg!(any(test, fuzzing)) { 3 } else { 128 };
 /// The most parts of a body in which there is seen to be only one way to match.
 const MAX_RIGID: usize = 32;
 /// Stands for a repeat with no most.

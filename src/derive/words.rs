@@ -11,9 +11,9 @@ use crate::syntax::{Direction, Fold};
 /// Neighbouring branches that make a list. Fewer are as quick to derive one by one.
 pub(super) const MIN_WORDS: usize = 8;
 /// Bytes from which a literal is a list by itself, and so has no term for each character.
-pub(super) const LONG_WORD: usize = if cfg!(test) { 5 } else { 256 };
+pub(super) const LONG_WORD: usize = if cfg!(any(test, fuzzing)) { 5 } else { 256 };
 /// A node with more words has its children in a table. Fewer are as quick to search by halves.
-const MAX_SEARCHED: usize = if cfg!(test) { 4 } else { 16 };
+const MAX_SEARCHED: usize = if cfg!(any(test, fuzzing)) { 4 } else { 16 };
 /// Letters that are compared as one number when the words are sorted.
 const KEY_LETTERS: usize = 4;
 

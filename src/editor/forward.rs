@@ -10,7 +10,7 @@ use crate::regex::{Carry, Route, Swept, Walk};
 
 /// Matches held behind an undecided one before a scout goes ahead to decide it. More take more
 /// memory; fewer read more text twice.
-const MAX_HELD: usize = if cfg!(test) { 2 } else { 1 << 16 };
+const MAX_HELD: usize = if cfg!(any(test, fuzzing)) { 2 } else { 1 << 16 };
 
 /// A search from left to right that can stop and go on.
 ///

@@ -95,8 +95,9 @@ impl<H: Haystack + ?Sized> RegexBuilder<H> {
         self
     }
 
-    /// The most bytes that the pattern may take with its counted repeats written out. It bounds
-    /// the work for each character of text. The default is 1 GiB; lower it for untrusted patterns.
+    /// The most bytes that the pattern may take with its counted repeats written out. Without
+    /// [`boolean`](Self::boolean) it bounds the work for each character of text. The default is
+    /// 1 GiB; lower it for untrusted patterns.
     pub fn size_limit(&mut self, bytes: usize) -> &mut Self {
         self.options.size_limit = SizeLimit::new(bytes);
         self

@@ -13,7 +13,7 @@ use crate::syntax::{CharSet, Direction, Fold, Kind, Look, Node, Width, bytes_of,
 /// Pieces past which a repeated group is not written out again.
 const MAX_UNROLLED: usize = 48;
 /// Pieces past which the rest of a pattern is one piece. More would give no better filter.
-const MAX_PIECES: usize = if cfg!(test) { 12 } else { 1 << 10 };
+const MAX_PIECES: usize = if cfg!(any(test, fuzzing)) { 12 } else { 1 << 10 };
 /// The most case variants of another length that a class may set aside.
 const MAX_STRAYS: usize = 4;
 /// Bytes of a lookaround that a filter takes in. More would make it no rarer.

@@ -11,7 +11,7 @@ use crate::syntax::{Fold, Literal, Node};
 const MAX_SEQUENCE: usize = 64;
 
 /// Bytes of literals past which a filter takes only the start of each. A byte costs 32 for a while.
-const MAX_TEXT: usize = if cfg!(test) { 100 } else { 2 << 20 };
+const MAX_TEXT: usize = if cfg!(any(test, fuzzing)) { 100 } else { 2 << 20 };
 
 /// Alternative strings, one of which a match has unless it has one of `strays`.
 struct Required {

@@ -10,7 +10,7 @@ use crate::syntax::{
     Flags, GroupNames, Look, Node, Options, Parser, WordEdge, forbid_literal, keep_within_line,
 };
 
-/// Steps for each character. A search that needs more reads under 200 KB a second.
+/// Steps for each character. More lets a hopeless search run longer before it is refused.
 const DEFAULT_WORK_LIMIT: u64 = 500;
 
 pub(super) struct Compiled {

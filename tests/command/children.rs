@@ -1,15 +1,19 @@
 //! Preprocessors and decompressors.
 
-use crate::common::{Dir, NRG};
+use crate::common::{Dir, NRG, has};
 
 #[test]
 fn each_format_goes_to_its_decompressor() {
     let dir = Dir::new();
-    let formats = "gzip:gz gzip:tgz bzip2:bz2 xz:xz lzma:lzma lz4:lz4 brotli:br zstd:zst";
-    dir.shell(&format!("for f in {formats}; do seq 1000 | ${{f%:*}} -c > -a.${{f#*:}}; done")).prints("");
-    let expected =
-        ["br", "bz2", "gz", "lz4", "lzma", "tgz", "xz", "zst"].map(|end| format!("-a.{end}:999\n"));
-    dir.nrg("-z --sort path -x 999").prints(expected.concat());
+    let formats = "brotli:br bzip2:bz2 gzip:gz lz4:lz4 lzma:lzma gzip:tgz xz:xz zstd:zst".split(' ');
+    let mut expected = String::new();
+    for (program, end) in
+        formats.filter_map(|format| format.split_once(':')).filter(|(program, _)| has(program))
+    {
+        dir.shell(&format!("seq 1000 | {program} -c > -a.{end}")).prints("");
+        expected += &format!("-a.{end}:999\n");
+    }
+    dir.nrg("-z --sort path -x 999").prints(expected);
     dir.nrg("-z --no-search-zip -x 999 -- -a.gz").finds_nothing();
 }
 

@@ -1,6 +1,6 @@
 //! The help, the man page and the completions.
 
-use crate::common::Dir;
+use crate::common::{Dir, has};
 
 #[test]
 fn the_committed_man_page_is_current() {
@@ -34,6 +34,9 @@ fn bash_completes_flags_and_their_values() {
 
 #[test]
 fn fish_completes_flags_and_their_values() {
+    if !has("fish") {
+        return;
+    }
     let dir = Dir::new();
     let offers = |line: &str| {
         let script = format!("nrg --generate complete-fish | source; complete -C 'nrg {line}' | cut -f1");
@@ -46,6 +49,9 @@ fn fish_completes_flags_and_their_values() {
 
 #[test]
 fn zsh_takes_its_script() {
+    if !has("zsh") {
+        return;
+    }
     let script = "autoload compinit; compinit -uD; source <(nrg --generate complete-zsh); echo $_comps[nrg]";
     Dir::new().program("zsh").args(["-fc", script]).prints("_nrg\n");
 }

@@ -16,6 +16,18 @@ use tempfile::TempDir;
 
 pub const NRG: &str = env!("CARGO_BIN_EXE_nrg");
 
+/// Whether a program that a fresh machine may lack is installed. If `NERODE_ALL_TOOLS` is set, it must be.
+pub fn has(program: &str) -> bool {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let is_found = std::env::split_paths(&path).any(|directory| directory.join(program).exists());
+    if !is_found {
+        assert!(std::env::var_os("NERODE_ALL_TOOLS").is_none(), "{program} is not installed");
+        // Past the test harness, which would hide it.
+        writeln!(std::io::stderr(), "not tested, since it is not installed: {program}").unwrap();
+    }
+    is_found
+}
+
 /// A working directory, inside a home directory of its own.
 pub struct Dir {
     home: TempDir,

@@ -6,7 +6,7 @@ use nerode::generic::{Haystack, Regex, RegexBuilder};
 /// Longer patterns find little more, and slow every run.
 const MAX_PATTERN: usize = 300;
 /// Keeps counted repeats from making one run take seconds.
-pub const SIZE_LIMIT: usize = 16 << 10;
+pub const SIZE_LIMIT: usize = 96 << 10;
 /// States enough for any text here. With fewer they are forgotten, and searches are slow.
 pub const AMPLE_STATES: usize = 1 << 20;
 

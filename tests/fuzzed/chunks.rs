@@ -1,6 +1,6 @@
-//! A search in small chunks on two threads prints what a search on one thread does.
+//! A search in small chunks on two threads, or of a trickling pipe, prints what one on one thread does.
 
-use std::io::{Seek, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 
 use nerode::print::{Mode, PrintOptions, Printer};
@@ -16,6 +16,15 @@ const TUNED: usize = 300 << 10;
 /// Each chunk costs a hand-over between threads.
 const MAX_CHUNKS: usize = 64;
 
+/// Yields at most so many bytes at once.
+struct Trickle<'a>(&'a [u8], usize);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        self.0.by_ref().take(self.1 as u64).read(into)
+    }
+}
+
 /// The lines of the pattern are the main one, `--and` and `--not`.
 fn query(case: &mut Case<'_>) -> Query {
     let mut patterns = case.pattern.splitn(3, '\n').map(String::from);
@@ -30,6 +39,7 @@ fn query(case: &mut Case<'_>) -> Query {
         line_ending: case.pick(&[LineEnding::LfOrCrlf, LineEnding::Lf, LineEnding::Crlf, LineEnding::Nul]),
         pattern_size_limit: Some(SIZE_LIMIT),
         state_memory_limit: Some(case.state_budget()),
+        work_limit: Some(u64::MAX),
         ..Query::default()
     }
 }
@@ -57,14 +67,16 @@ pub fn check(input: &[u8]) {
         binary: BinaryMode::Text,
         ..SearchOptions::default()
     };
-    let chunk_size = Some(1 + case.below(16) + text.len() / MAX_CHUNKS);
-    let chunked = SearchOptions { chunk_size, threads: 2, ..whole.clone() };
+    let size = 1 + case.below(16) + text.len() / MAX_CHUNKS;
+    let is_piped = case.one_in(3);
+    let chunked = SearchOptions { chunk_size: Some(size), threads: 2, ..whole.clone() };
 
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(&text).unwrap();
-    let [expected, got] = [&whole, &chunked].map(|options| {
+    let [expected, got] = [(&whole, false), (&chunked, is_piped)].map(|(options, is_piped)| {
         file.rewind().unwrap();
-        let (source, mut output) = (Source::File(&file), Vec::new());
+        let (mut pipe, mut output) = (Trickle(&text, size), Vec::new());
+        let source = if is_piped { Source::Stream(&mut pipe) } else { Source::File(&file) };
         let input = Input { path: Path::new("f"), origin: Origin::Named, source, max_count: None };
         let printer = Printer::new(&print, options, &matcher);
         let outcome = Searcher::new(&matcher, &printer, options).search(input, &mut output).unwrap();
@@ -72,7 +84,7 @@ pub fn check(input: &[u8]) {
     });
     assert_eq!(
         got, expected,
-        "{query:?} {chunked:?} {:?}, only matching: {}",
+        "{query:?} {chunked:?} {:?}, only matching: {}, piped: {is_piped}",
         print.mode, print.only_matching
     );
 }
