@@ -15,6 +15,8 @@ pub mod query;
 pub mod questions;
 pub mod walk;
 
+pub(crate) mod format;
+
 mod allowance;
 mod binary;
 mod buffer;
@@ -25,7 +27,6 @@ mod contents;
 mod context;
 mod decode;
 mod finder;
-pub mod format;
 mod hint;
 mod input;
 mod lines;
@@ -51,14 +52,14 @@ mod summary;
 mod text;
 mod worker;
 
-pub use contents::Contents;
-pub use decode::Decoding;
-pub use finder::Finder;
+pub(crate) use contents::Contents;
+pub(crate) use decode::Decoding;
+pub(crate) use finder::Finder;
 pub use format::Format;
 pub use hint::Hint;
 pub use input::{Input, Origin, Outcome, SearchError, Source, Stats};
 pub(crate) use list::List;
 pub use mapping::recover_from_fault;
 pub use options::{BinaryMode, Encoding, HintOptions, NulCheck, SearchOptions};
-pub use out::Out;
+pub(crate) use out::Out;
 pub use searcher::Searcher;

@@ -23,7 +23,7 @@ pub fn has(program: &str) -> bool {
     if !is_found {
         assert!(std::env::var_os("NERODE_ALL_TOOLS").is_none(), "{program} is not installed");
         // Past the test harness, which would hide it.
-        writeln!(std::io::stderr(), "not tested, since it is not installed: {program}").unwrap();
+        _ = writeln!(std::io::stderr(), "not tested, since it is not installed: {program}");
     }
     is_found
 }

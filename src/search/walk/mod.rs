@@ -20,7 +20,7 @@ mod unordered;
 use std::ops::Range;
 
 pub use filter::{Filter, FilterOptions, TypeChange};
-pub use listing::{Batch, FileKind, Found, Scratch};
+pub(super) use listing::{Batch, FileKind, Found, Scratch};
 pub use options::{IgnoreOptions, Order, Sort, SortKey, WalkOptions};
 pub use root::Root;
 
@@ -39,7 +39,7 @@ pub struct Tree<'a> {
 }
 
 /// A walk in progress. It has no threads of its own: those that call [`Walk::next`] do its work.
-pub struct Walk<'a> {
+pub(super) struct Walk<'a> {
     lister: Lister<'a>,
     strategy: Strategy,
 }
