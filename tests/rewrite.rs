@@ -244,3 +244,18 @@ fn an_interrupt_also_leaves_no_temporary_file() {
     let takes_interrupts = Dir::new().shell("kill -INT $$").run().status.is_none();
     assert_eq!(stop_midway(if takes_interrupts { Signal::INT } else { Signal::TERM }), 0);
 }
+
+#[test]
+fn a_long_stretch_of_encoded_text_before_a_match_is_kept() {
+    let utf16 = |word: &str| {
+        format!("\u{feff}{}{word}", "😀漢".repeat(40_000))
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>()
+    };
+    let shifted = |word: &str| format!("\x1b(J\\{}\x1b(B\\ {word}", "a".repeat(100_000)).into_bytes();
+    let dir = Dir::new().file("u", utf16("old")).file("j", shifted("old"));
+    dir.nrg("old -r new --write -q u").prints("");
+    dir.nrg("old -r new --write -q -E iso-2022-jp j").prints("");
+    assert!(dir.read("u") == utf16("new") && dir.read("j") == shifted("new"));
+}

@@ -9,6 +9,8 @@ const PER_TERM: usize = 128;
 const PER_LETTER: usize = 6;
 /// A place in the later turns of a repeat, which exists only in states.
 const PER_PLACE: usize = 16;
+/// The same where a turn can match nothing, so that the first state holds every turn.
+const PER_OPTIONAL_PLACE: usize = 512;
 
 /// In bytes, with counted repeats written out.
 pub fn size_of_pattern(node: &Node) -> usize {
@@ -29,8 +31,9 @@ pub fn size_of_pattern(node: &Node) -> usize {
                 .body
                 .places()
                 .saturating_mul(repeat.max.unwrap_or(repeat.min).saturating_sub(1) as usize);
+            let per_place = if repeat.body.width().min == 0 { PER_OPTIONAL_PLACE } else { PER_PLACE };
             sum(node.children())
-                .saturating_add(later_places.saturating_mul(PER_PLACE))
+                .saturating_add(later_places.saturating_mul(per_place))
                 .saturating_add(2 * PER_TERM)
         }
         _ => sum(node.children()).saturating_add(PER_TERM),

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io;
 
-use encoding_rs::{CoderResult, Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{CoderResult, Encoding, ISO_2022_JP, UTF_16BE, UTF_16LE};
 
 use super::refusal::Refusal;
 use crate::Span;
@@ -50,10 +50,10 @@ impl<'a> Recoder<'a> {
     /// The position in the bytes of position `to` in the text.
     fn advance(&mut self, to: usize) -> Result<usize, Refusal> {
         let mut passed = self.text.get(self.text_at..to).ok_or(Refusal::Unencodable(self.encoding))?;
+        // This encoding has shifts, which an encoder undoes at the end of each piece.
+        let most = if self.encoding == ISO_2022_JP { passed.len() } else { PIECE };
         while !passed.is_empty() {
-            // An encoding with shifts is back in its first state only at ASCII.
-            let ascii = passed.bytes().skip(PIECE).position(|byte| byte.is_ascii());
-            let (piece, rest) = passed.split_at(ascii.map_or(passed.len(), |at| PIECE + at));
+            let (piece, rest) = passed.split_at(passed.floor_char_boundary(most));
             let encoded =
                 self.encode(piece).filter(|encoded| self.bytes[self.bytes_at..].starts_with(encoded));
             self.bytes_at += encoded.ok_or(Refusal::Malformed(self.encoding))?.len();

@@ -39,6 +39,7 @@ fn deep_nesting_is_refused() {
 fn a_pattern_past_the_size_limit_is_refused() {
     let dir = Dir::with(&[("f", "a\n")]);
     dir.nrg("((a{1000}){1000}){1000} f").run().says("size limit").says("--regex-size-limit").has_status(2);
+    dir.nrg("((a*){8000}){8000} f").fails("size limit");
     dir.nrg("--regex-size-limit 1K a|b{1000} f").fails("size limit of 1024 bytes");
     dir.nrg("--regex-size-limit 1M a|b{1000} f").prints("a\n");
     dir.nrg("--regex-size-limit 10M -f /dev/zero f").fails("size limit");
