@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Dfa, Goal, Start, State, Transformation};
 use crate::derive::{Alphabet, Lowering, Unit};
 use crate::regex::testing::{Extras, for_seeds, parse, pattern, text};
+use crate::scan::fenced::Fenced;
 use crate::scan::{Isa, Shuffle};
 use crate::span::Span;
 use crate::syntax::Kind;
@@ -111,6 +112,7 @@ fn the_shuffle_gives_a_texts_transformation() {
         let mut text: Vec<u8> = (0..rng.usize(..2000)).map(|_| rng.choice(*b"aab c\n").unwrap()).collect();
         let at = rng.usize(..=text.len());
         text.splice(at..at, self::text(rng, 20, false));
+        let text = Fenced::new(&text);
         for shuffle in Isa::available().filter_map(|isa| Shuffle::new(&dfa, isa)) {
             assert_eq!(
                 shuffle.transformation(&text, Span::of(&text)),

@@ -291,7 +291,7 @@ fn chunks_change_nothing() {
         } else {
             (rng.usize(..150), rng.usize(1..40))
         };
-        let text = text(rng, len, true);
+        let text = Fenced::new(&text(rng, len, true));
         let (expected, mut got) = (plain_spans(&program, &text), Vec::new());
         _ = program.spans_in_chunks(&text, Span::of(&text), chunk_size, &mut |batch| {
             got.extend_from_slice(batch);

@@ -75,10 +75,10 @@ fn a_child_that_is_no_longer_needed_is_stopped() {
 #[test]
 #[cfg_attr(nerode_portable, ignore = "needs signals")]
 fn no_child_outlives_the_run() {
-    let dir = Dir::with(&[("f", ""), ("g", "")]).script(
-        "../stuck",
-        "if [ $1 = g ]; then cat ../started; echo y; else exec 3> ../alive; echo > ../started; exec sleep 600; fi",
-    );
+    // `seq` overfills its pipe, so that nrg knows of the child by the time it says it has started.
+    let stuck = "seq 30000; exec 3> ../alive; echo > ../started; exec sleep 600";
+    let dir = Dir::with(&[("f", ""), ("g", "")])
+        .script("../stuck", &format!("if [ $1 = g ]; then cat ../started; echo y; else {stuck}; fi"));
     // Reading `alive` ends only when the child that holds it open does.
     let watch = "rm -f ../alive ../started; mkfifo ../alive ../started; timeout 60 cat ../alive & watcher=$!";
     for run in ["nrg --pre ../stuck y f & read -r < ../started; kill $!", "nrg -j2 -q --pre ../stuck y f g"] {

@@ -24,7 +24,8 @@ impl Drop for Enlisted {
     }
 }
 
-/// Asks every preprocessor and decompressor to end. Safe to call from a signal handler.
+/// Asks every preprocessor and decompressor to end, but for one that is just being started. Safe to
+/// call from a signal handler.
 pub fn stop_children() {
     RUNNING.iter().map(|slot| slot.load(SeqCst)).filter(|&id| id != 0).for_each(system::terminate);
 }
