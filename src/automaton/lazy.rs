@@ -97,7 +97,7 @@ impl LazyDfa {
     }
 
     /// Says where in the text the next symbol is, for the sake of the work limit.
-    #[inline]
+    #[cold]
     pub fn move_to(&mut self, at: usize) {
         self.deriver.meter.move_to(at);
     }

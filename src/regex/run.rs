@@ -257,7 +257,9 @@ impl Search<'_> {
         }
         let state = self.marks.apply(self.program, dfa, run.state, self.text, run.at);
         let (symbol, len) = self.program.alphabet.after(self.text, run.at);
-        dfa.move_to(run.at);
+        if dfa.table()[state.slot(symbol)].is_unknown() {
+            dfa.move_to(run.at);
+        }
         let transition = dfa.next(state, symbol);
         let waiting = guard.doomed_at.filter(|_| run.end == NO_END);
         run.take(transition, len);
@@ -299,8 +301,11 @@ fn advance<const CONDITIONS: bool>(
                 *run = local;
                 return Halt::Limit;
             };
-            let (symbol, len) =
-                alphabet.direct(byte).map_or_else(|| alphabet.after(text, local.at), |symbol| (symbol, 1));
+            // A combinator here is not always inlined, which halves the speed.
+            let (symbol, len) = match alphabet.direct(byte) {
+                Some(symbol) => (symbol, 1),
+                None => alphabet.after(text, local.at),
+            };
             let transition = table[local.state.slot(symbol)];
             if transition.interrupts(local.at >= until, CONDITIONS || len == 1) {
                 break (transition, symbol, len);
