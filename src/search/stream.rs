@@ -88,6 +88,11 @@ impl<'a> Progress<'_, 'a> {
         }
     }
 
+    /// Whether lines are still released window by window, as they are until the first NUL.
+    fn awaits_nul(&self) -> bool {
+        self.rules.checks_everywhere() && self.tally.nul.is_none()
+    }
+
     /// Drops the text that neither context nor the NUL check can need again.
     fn discard_searched(&self, stream: &mut Stream<'_, 'a>) {
         let position = |absolute: u64| absolute.saturating_sub(stream.offset) as usize;
@@ -99,7 +104,7 @@ impl<'a> Progress<'_, 'a> {
             self.rules.before,
             self.rules.terminator,
         );
-        if self.rules.checks_everywhere() && self.tally.nul.is_none() {
+        if self.awaits_nul() {
             start = start.min(position(stream.windows.start()));
         }
         stream.discard(start);
@@ -107,7 +112,7 @@ impl<'a> Progress<'_, 'a> {
 
     /// Searches and drops the start of a long unfinished line, if nothing can need it again.
     fn discard_passed(&mut self, stream: &mut Stream<'_, 'a>) -> Result<(), SearchError> {
-        let end = match self.rules.checks_everywhere() && self.tally.nul.is_none() {
+        let end = match self.awaits_nul() {
             true => stream.windows.settled().saturating_sub(stream.offset) as usize,
             false => stream.buffer.bytes().len(),
         };
@@ -122,7 +127,7 @@ impl<'a> Progress<'_, 'a> {
     /// be searched before more is read.
     fn examine(&mut self, stream: &mut Stream<'_, 'a>, from: usize) -> Result<usize, SearchError> {
         let rules = self.rules;
-        if rules.checks_everywhere() && self.tally.nul.is_none() {
+        if self.awaits_nul() {
             let bytes = stream.buffer.bytes();
             let nul = memchr(0, &bytes[from..]).map(|at| from + at);
             let released =

@@ -66,10 +66,8 @@ impl Literal {
         for byte in self.text.bytes() {
             let other =
                 if self.fold != Fold::Exact && byte.is_ascii_alphabetic() { byte ^ 0x20 } else { byte };
-            if !(bytes.contains(byte) && bytes.contains(other)) {
-                bytes.insert(byte);
-                bytes.insert(other);
-            }
+            bytes.insert_new(byte);
+            bytes.insert_new(other);
         }
         if self.fold == Fold::Unicode {
             *bytes = bytes.union(ByteSet::NON_ASCII);

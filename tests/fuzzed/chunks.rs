@@ -1,6 +1,9 @@
 //! A search in small chunks on two threads, or of a trickling pipe, prints what one on one thread does.
 
-use std::io::{self, Read, Seek, Write};
+#[path = "../common/trickle.rs"]
+mod trickle;
+
+use std::io::{Seek, Write};
 use std::path::Path;
 
 use nerode::print::{Mode, PrintOptions, Printer};
@@ -9,21 +12,13 @@ use nerode::search::query::{LineEnding, Query};
 use nerode::search::{BinaryMode, Input, Origin, SearchOptions, Searcher, Source};
 
 use crate::case::{AMPLE_STATES, Case, SIZE_LIMIT};
+use trickle::Trickle;
 
 /// Filters start after 256 bytes, and are tuned after 128 KiB.
 const LENGTHS: [usize; 8] = [0, 0, 0, 0, 0, 300, 1000, 5000];
 const TUNED: usize = 300 << 10;
 /// Each chunk costs a hand-over between threads.
 const MAX_CHUNKS: usize = 64;
-
-/// Yields at most so many bytes at once.
-struct Trickle<'a>(&'a [u8], usize);
-
-impl Read for Trickle<'_> {
-    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        self.0.by_ref().take(self.1 as u64).read(into)
-    }
-}
 
 /// The lines of the pattern are the main one, `--and` and `--not`.
 fn query(case: &mut Case<'_>) -> Query {

@@ -1,12 +1,16 @@
 //! Runs one search on bytes that are offered in one of several ways.
 
-use std::io::{self, Read, Seek, Write};
+#[path = "../common/trickle.rs"]
+mod trickle;
+
+use std::io::{Seek, Write};
 use std::path::Path;
 
 use nerode::print::{PrintOptions, Printer};
 use nerode::search::native::NativeMatcher;
 use nerode::search::query::Query;
 use nerode::search::{Input, Origin, Outcome, SearchError, SearchOptions, Searcher, Source};
+use trickle::Trickle;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Via {
@@ -22,14 +26,6 @@ pub struct Search {
     pub options: SearchOptions,
     pub print: PrintOptions,
     pub origin: Origin,
-}
-
-struct Trickle<'a>(&'a [u8], usize);
-
-impl Read for Trickle<'_> {
-    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        self.0.by_ref().take(self.1 as u64).read(into)
-    }
 }
 
 impl Search {
