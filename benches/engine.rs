@@ -4,11 +4,11 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
-use nerode::Span;
-use nerode::search::matcher::Matcher;
-use nerode::search::native::NativeMatcher;
-use nerode::search::query::Query;
-use nerode::search::questions;
+use nerode::grep::Span;
+use nerode::grep::matcher::Matcher;
+use nerode::grep::matcher::native::NativeMatcher;
+use nerode::grep::matcher::native::explain;
+use nerode::grep::matcher::query::Query;
 
 /// Lines of made-up words, the common ones far more common, as in prose.
 fn prose(len: usize) -> Vec<u8> {
@@ -90,7 +90,7 @@ fn scan_loops(criterion: &mut Criterion) {
     for (name, pattern) in patterns {
         let (matcher, regex) = (NativeMatcher::new(&query(pattern)).unwrap(), peer(pattern));
         assert_eq!(our_lines(&matcher, &text), peer_lines(&regex, &text), "{name}");
-        let plan = questions::plan(&query(pattern), Some(&text)).unwrap();
+        let plan = explain::plan(&query(pattern), Some(&text)).unwrap();
         if !plan.contains(name) {
             eprintln!("on this processor, \"{name}\" runs another loop:\n{plan}");
         }

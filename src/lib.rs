@@ -33,41 +33,35 @@
 //! | `rewrite` | Replacements as a patch, or in place |
 //! | `bin/nrg` | Flags and `main` |
 
+// Parts of the engine, such as selecting lines, have no caller but the command.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+mod api;
 mod automaton;
 mod byte_set;
 #[cfg(feature = "capi")]
 mod capi;
 mod derive;
+mod engine;
 mod error;
 mod language;
-mod regex;
 mod scan;
 mod span;
-mod strings;
 mod syntax;
+#[cfg(test)]
+mod testing;
 mod utf8;
 
-pub mod bytes;
 pub mod editor;
-pub mod generic;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub mod print;
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod rewrite;
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod search;
+pub mod grep;
 
+pub use api::str::{CaptureMatches, Captures, Match, Matches, Regex, RegexBuilder, Split, SplitN, escape};
+pub use api::{CaptureLocations, NoExpand, Replacer, bytes, generic};
 pub use error::{Error, ErrorKind};
-pub use generic::{CaptureLocations, NoExpand, Replacer};
 pub use language::{Comparison, Language, LanguageBuilder, Relation};
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub use span::Span;
-pub use strings::{CaptureMatches, Captures, Match, Matches, Regex, RegexBuilder, Split, SplitN, escape};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -4,6 +4,7 @@
 //! a transition that accepts, meaning that a match ended just before its symbol.
 
 mod byte_table;
+mod captures;
 mod complete;
 mod lazy;
 mod minimize;
@@ -11,11 +12,10 @@ mod monoid;
 mod state;
 #[cfg(test)]
 mod tests;
-mod trace;
-mod whole;
+mod whole_strings;
 
 pub use byte_table::{AfterHit, ByteTable, Row, Source};
+pub use captures::Tracer;
 pub use complete::{Dfa, State};
 pub use lazy::{Goal, LazyDfa, Start, StateId, Suspended, Transition};
 pub use monoid::Transformation;
-pub use trace::Tracer;

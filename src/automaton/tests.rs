@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::{Dfa, Goal, Start, State, Transformation};
 use crate::derive::{Alphabet, Lowering, Unit};
-use crate::regex::testing::{Extras, for_seeds, parse, pattern, text};
-use crate::scan::fenced::Fenced;
+use crate::scan::simd::fenced::Fenced;
 use crate::scan::{Isa, Shuffle};
 use crate::span::Span;
 use crate::syntax::Kind;
+use crate::testing::{Extras, for_seeds, parse, pattern, text};
 use crate::utf8;
 
 fn complete(pattern: &str, goal: Goal, start: Start) -> Option<Dfa> {

@@ -4,8 +4,9 @@ use std::ffi::{CString, c_char, c_int};
 use std::ops::Range;
 
 use super::boundary::{CSpan, Failure, Out, answer, bytes, caught, given};
-use crate::bytes::Regex;
-use crate::generic::{self, Haystack, RegexBuilder};
+use crate::api;
+use crate::api::bytes::Regex;
+use crate::api::{Haystack, RegexBuilder};
 
 const CASE_INSENSITIVE: u32 = 1;
 const MULTI_LINE: u32 = 2;
@@ -26,7 +27,7 @@ impl Fault {
     }
 }
 
-fn build<H: Haystack + ?Sized>(pattern: &str, flags: u32) -> Result<generic::Regex<H>, Fault> {
+fn build<H: Haystack + ?Sized>(pattern: &str, flags: u32) -> Result<api::Regex<H>, Fault> {
     let has = |flag: u32| flags & flag != 0;
     RegexBuilder::new(&if has(LITERAL) { crate::escape(pattern) } else { pattern.into() })
         .case_insensitive(has(CASE_INSENSITIVE))

@@ -4,7 +4,7 @@ use std::ffi::c_int;
 
 use super::boundary::{CSpan, Failure, Out, answer, caught, given, spans, status};
 use super::text::CText;
-use crate::bytes::Regex;
+use crate::api::bytes::Regex;
 use crate::editor::{Index, View};
 
 /// Empty after a panic, which may have left the index half updated.

@@ -6,7 +6,7 @@ use std::mem::MaybeUninit;
 use super::boundary::{CSpan, Failure, Out, answer, bytes, given, spans, status};
 use super::text::CText;
 use crate::CaptureLocations;
-use crate::bytes::Regex;
+use crate::api::bytes::Regex;
 use crate::editor::{Backward, Forward, Groups};
 
 fn write_groups(locations: &CaptureLocations, out: &mut [MaybeUninit<CSpan>]) {

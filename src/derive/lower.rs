@@ -10,7 +10,8 @@ use super::term::{Identity, Repeat, SetId, SymbolSet, Term, Terms};
 use super::words::{LONG_WORD, MIN_WORDS, WordList};
 use super::{Alphabet, TermId, Unit, WorkLimit};
 use crate::error::{Error, ErrorKind};
-use crate::syntax::{self, Around, CharSet, Direction, Fold, Kind, Literal, Look, Node};
+use crate::syntax;
+use crate::syntax::{Around, CharSet, Direction, Fold, Kind, Literal, Look, Node};
 
 /// Each takes a pass over the text, and is compared with all the others when it is listed.
 const MAX_CONDITIONS: usize = 10_000;

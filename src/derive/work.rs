@@ -7,7 +7,6 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-#[cfg(any(test, feature = "cli"))]
 use crate::error::{Error, ErrorKind};
 
 /// Characters whose steps can be saved up. More lets a search through a longer hard stretch;
@@ -21,7 +20,6 @@ pub struct WorkLimit {
     exceeded: AtomicBool,
 }
 
-#[cfg(any(test, feature = "cli"))]
 impl WorkLimit {
     pub fn new(steps_per_char: u64) -> WorkLimit {
         WorkLimit { steps_per_char, exceeded: AtomicBool::new(false) }

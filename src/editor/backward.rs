@@ -2,10 +2,10 @@
 
 use std::ops::{Range, RangeBounds};
 
-use super::worker::{Worker, check_len};
+use super::session::{Worker, check_len};
 use super::{Budget, SearchError, Text};
-use crate::generic::Regex;
-use crate::regex::{Route, Walk};
+use crate::api::Regex;
+use crate::engine::{Route, Walk};
 
 /// A search from right to left for one match, that can stop and go on.
 ///

@@ -2,11 +2,11 @@
 
 use std::ops::{Range, RangeBounds};
 
-use super::succession::{Found, Succession, Verdict};
-use super::worker::{Worker, check_len};
+use super::session::{Worker, check_len};
+use super::undecided::{Found, Succession, Verdict};
 use super::{Budget, SearchError, Text};
-use crate::generic::Regex;
-use crate::regex::{Carry, Route, Swept, Walk};
+use crate::api::Regex;
+use crate::engine::{Carry, Route, Swept, Walk};
 
 /// Matches held behind an undecided one before a scout goes ahead to decide it. More take more
 /// memory; fewer read more text twice.

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::worker::{Worker, check_len};
+use super::session::{Worker, check_len};
 use super::{Budget, SearchError, Text};
-use crate::generic::{CaptureLocations, Regex};
-use crate::regex::{Route, Walk};
+use crate::api::{CaptureLocations, Regex};
+use crate::engine::{Route, Walk};
 use crate::span::Span;
 
 /// A search for the groups of one match, that can stop and go on. It reads the match twice.

@@ -20,31 +20,28 @@
 
 mod backward;
 mod budget;
-mod calls;
 mod error;
 mod forward;
 mod groups;
 mod index;
+mod oneshot;
 mod reader;
 #[cfg(feature = "ropey")]
 mod rope;
+mod session;
 mod stream;
-mod succession;
-mod summary;
 #[cfg(test)]
 mod tests;
 mod text;
-mod tree;
-mod view;
-mod worker;
+mod undecided;
 
 pub use backward::Backward;
 pub use budget::Budget;
-pub use calls::MatchesIn;
 pub use error::SearchError;
 pub use forward::Forward;
 pub use groups::Groups;
 pub use index::Index;
+pub use index::view::View;
+pub use oneshot::MatchesIn;
 pub use stream::Stream;
 pub use text::{Pieces, Text};
-pub use view::View;

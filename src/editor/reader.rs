@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::{Budget, SearchError, Text, text};
 use crate::derive::Unit;
-use crate::regex::{Extent, MARGIN, Program, Sight, Window};
+use crate::engine::{Extent, MARGIN, Program, Sight, Window};
 use crate::span::Span;
 use crate::utf8;
 
@@ -18,7 +18,7 @@ const MAX_WINDOW: usize = 128 << 10;
 const PACE: Duration = Duration::from_micros(200);
 const PACED_WINDOWS: (usize, usize) = (16, 16 << 10);
 
-pub(super) struct Reader {
+pub(crate) struct Reader {
     sight: Sight,
     unit: Unit,
     buffer: Vec<u8>,

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::SearchError;
-use super::succession::{Found, Succession};
-use super::worker::Worker;
-use crate::generic::Regex;
-use crate::regex::{MARGIN, Route, Sight, Walk, Window};
+use super::session::Worker;
+use super::undecided::{Found, Succession};
+use crate::api::Regex;
+use crate::engine::{MARGIN, Route, Sight, Walk, Window};
 use crate::span::Span;
 use crate::utf8;
 

@@ -6,10 +6,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use fastrand::Rng;
 
 use super::{Backward, Budget, Forward, Groups, Index, Pieces, SearchError, Stream, Text};
-use crate::regex::testing::{self, Extras, for_seeds};
-use crate::regex::{Bounds, Matches};
+use crate::api::bytes;
+use crate::engine::{Bounds, Matches};
 use crate::span::Span;
-use crate::{Regex, RegexBuilder, bytes, generic, utf8};
+use crate::testing;
+use crate::testing::{Extras, for_seeds};
+use crate::{Regex, RegexBuilder, api, utf8};
 
 /// Patterns whose matches are long, or decided far away.
 const FAR_REACHING: &[&str] = &[
@@ -29,7 +31,7 @@ const FAR_REACHING: &[&str] = &[
 ];
 
 /// A random regex. The editor's calls are the same for `str` and bytes, so one type serves.
-fn regex(rng: &mut Rng) -> generic::Regex<[u8]> {
+fn regex(rng: &mut Rng) -> api::Regex<[u8]> {
     loop {
         let extras = Extras { bytes: rng.u32(..6) == 0, beyond: rng.bool() };
         let pattern = match rng.u32(..4) {

@@ -14,8 +14,8 @@ pub use compare::{Comparison, Relation};
 
 use crate::automaton::{Dfa, State};
 use crate::derive::{Alphabet, Symbol, Unit, list_conditions};
+use crate::engine::Config;
 use crate::error::{Error, ErrorKind};
-use crate::regex::Config;
 use crate::syntax::{Kind, Node, Options, Parser};
 
 /// Enough for some hundred thousand states, and spent in about a second.

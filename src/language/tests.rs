@@ -1,11 +1,11 @@
 //! Known answers, and each answer against the matcher.
 
 use super::{Language, LanguageBuilder, Relation};
+use crate::engine::Config;
 use crate::error::ErrorKind;
-use crate::regex::Config;
-use crate::regex::testing::{Extras, compile, for_seeds, pattern, text};
 use crate::span::Span;
 use crate::syntax::Kind;
+use crate::testing::{Extras, compile, for_seeds, pattern, text};
 
 fn language(pattern: &str) -> Language {
     LanguageBuilder::new(pattern).boolean(true).build().unwrap()

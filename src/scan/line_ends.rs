@@ -4,8 +4,8 @@
 //! inline, with the vectors that every x86-64 processor has.
 
 use super::Isa;
-use super::classifier::Classifier;
-use super::vector::{Kernel, Vector, prefetch};
+use super::simd::classifier::Classifier;
+use super::simd::{Kernel, Vector, prefetch};
 use crate::byte_set::ByteSet;
 
 /// Bytes searched inline. Most lines end within them, with no branch taken on where.

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::fenced::Fenced;
+use super::simd::fenced::Fenced;
 use super::*;
 use crate::byte_set::ByteSet;
-use crate::regex::testing::for_seeds;
+use crate::testing::for_seeds;
 
 const BYTES: &[u8] = b"aaaabbbAB \n\0\x80\xd0\xff";
 
@@ -66,7 +66,7 @@ fn check(rng: &mut Rng, strings: &[Vec<ByteSet>], scan: impl Fn(&[u8], Range<usi
 
 #[test]
 fn the_failure_function_has_its_textbook_values() {
-    assert_eq!(*kmp::failure(b"abaaaba"), [0, 0, 1, 1, 1, 2, 3]);
+    assert_eq!(*literal::kmp::failure(b"abaaaba"), [0, 0, 1, 1, 1, 2, 3]);
 }
 
 #[test]

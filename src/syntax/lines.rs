@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use super::{Look, Newline, Node, char_range};
 use crate::byte_set::ByteSet;
-#[cfg(feature = "cli")]
 use crate::error::{Error, ErrorKind};
 
 /// Fails if the pattern spells the ASCII `byte` out, as opposed to having it in a class.
-#[cfg(feature = "cli")]
 pub fn forbid_literal(node: &Node, byte: u8, kind: ErrorKind) -> Result<(), Error> {
     if !node
         .any(&mut |node| matches!(node, Node::Literal(literal) if literal.text.as_bytes().contains(&byte)))

@@ -141,7 +141,6 @@ impl Look {
     }
 
     /// Whether it is about the start or end of a line or of the text.
-    #[cfg(any(test, feature = "cli"))]
     pub fn is_anchor(self) -> bool {
         self.tells_apart(Kind::Edge, Kind::Other)
     }

@@ -116,7 +116,6 @@ impl Node {
     }
 
     /// Whether the pattern, its lookarounds included, can read `byte`.
-    #[cfg(any(test, feature = "cli"))]
     pub fn reads(&self, byte: u8) -> bool {
         self.match_bytes().contains(byte)
             || self.any(&mut |node| matches!(node, Node::Around(at) if at.body.match_bytes().contains(byte)))

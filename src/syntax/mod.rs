@@ -14,7 +14,6 @@ mod parse;
 mod tests;
 
 pub use limit::SizeLimit;
-#[cfg(feature = "cli")]
 pub use lines::forbid_literal;
 pub use lines::keep_within_line;
 pub use look::{Kind, Look, Newline, WordEdge};

@@ -232,7 +232,6 @@ impl Node {
     }
 
     /// The same node over other children.
-    #[cfg(any(test, feature = "cli"))]
     pub fn map(&self, mut change: impl FnMut(&Node) -> Node) -> Node {
         match self {
             Node::Concat(parts) => Node::concat(parts.iter().map(change)),

@@ -1,9 +1,9 @@
 //! The parser against `regex-syntax`, and its errors.
 
 use super::{Options, Parser};
+use crate::engine::{Config, Program};
 use crate::error::{Error, ErrorKind};
-use crate::regex::testing::{for_seeds, spans};
-use crate::regex::{Config, Program};
+use crate::testing::{for_seeds, spans};
 
 fn error(pattern: &str) -> Error {
     Parser::new(Options { boolean: true, ..Options::default() }).parse(pattern).unwrap_err()

@@ -6,10 +6,10 @@ mod trickle;
 use std::io::{Seek, Write};
 use std::path::Path;
 
-use nerode::print::{Mode, PrintOptions, Printer};
-use nerode::search::native::NativeMatcher;
-use nerode::search::query::{LineEnding, Query};
-use nerode::search::{BinaryMode, Input, Origin, SearchOptions, Searcher, Source};
+use nerode::grep::matcher::native::NativeMatcher;
+use nerode::grep::matcher::query::{LineEnding, Query};
+use nerode::grep::print::{Mode, PrintOptions, Printer};
+use nerode::grep::{BinaryMode, Input, Origin, SearchOptions, Searcher, Source};
 
 use crate::case::{AMPLE_STATES, Case, SIZE_LIMIT};
 use trickle::Trickle;

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use fastrand::Rng;
-use nerode::print::{Colors, Mode};
-use nerode::search::{BinaryMode, NulCheck, Origin};
+use nerode::grep::print::{Colors, Mode};
+use nerode::grep::{BinaryMode, NulCheck, Origin};
 
 use crate::harness::{Search, Via};
 

@@ -6,10 +6,10 @@ mod trickle;
 use std::io::{Seek, Write};
 use std::path::Path;
 
-use nerode::print::{PrintOptions, Printer};
-use nerode::search::native::NativeMatcher;
-use nerode::search::query::Query;
-use nerode::search::{Input, Origin, Outcome, SearchError, SearchOptions, Searcher, Source};
+use nerode::grep::matcher::native::NativeMatcher;
+use nerode::grep::matcher::query::Query;
+use nerode::grep::print::{PrintOptions, Printer};
+use nerode::grep::{Input, Origin, Outcome, SearchError, SearchOptions, Searcher, Source};
 use trickle::Trickle;
 
 #[derive(Clone, Copy, Debug)]

@@ -2,8 +2,8 @@
 
 use std::io::{self, Read, Write};
 
-use nerode::print::Mode;
-use nerode::search::{SearchError, Source};
+use nerode::grep::print::Mode;
+use nerode::grep::{SearchError, Source};
 
 use crate::harness::{Search, Via, file_with};
 

@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use nerode::search::query::Query;
-use nerode::search::questions;
+use nerode::grep::matcher::native::explain;
+use nerode::grep::matcher::query::Query;
 use nerode::{ErrorKind, Language};
 
 use crate::args::Question;
@@ -39,7 +39,7 @@ fn refused(cause: nerode::Error) -> Error {
 }
 
 fn language(query: &Query) -> Result<Language, Error> {
-    questions::language(query).map_err(refused)
+    explain::language(query).map_err(refused)
 }
 
 /// In double quotes, with escapes for what would not show or is not UTF-8.
@@ -58,7 +58,7 @@ fn explain(query: &Query, sample: Option<&Path>) -> Result<Status, Error> {
         read.map(|_| text).map_err(|cause| Error::Read { path: path.into(), cause })
     };
     // The plan is worth having even if the DFA turns out too large.
-    print(&questions::plan(query, sample.map(read).transpose()?.as_deref()).map_err(refused)?)?;
+    print(&explain::plan(query, sample.map(read).transpose()?.as_deref()).map_err(refused)?)?;
     let language = language(query)?;
     let size = match () {
         _ if language.is_empty() => "empty",

@@ -3,11 +3,11 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use nerode::print::{Colors, HyperlinkFormat, Mode, PrintOptions};
-use nerode::rewrite::RewriteOptions;
-use nerode::search::SearchOptions;
-use nerode::search::query::Query;
-use nerode::search::walk::{FilterOptions, Sort, WalkOptions};
+use nerode::grep::SearchOptions;
+use nerode::grep::matcher::query::Query;
+use nerode::grep::print::{Colors, HyperlinkFormat, Mode, PrintOptions};
+use nerode::grep::rewrite::RewriteOptions;
+use nerode::grep::walk::{FilterOptions, Sort, WalkOptions};
 
 /// A flag that means one thing writes straight to the library's options. The other fields are
 /// for flags whose effect depends on one another or on the surroundings.

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use nerode::search::platform;
+use nerode::grep::os;
 
 use crate::args::Args;
 use crate::error::Error;
@@ -48,6 +48,6 @@ fn words_of(text: &[u8]) -> Vec<OsString> {
     text.split(|&byte| byte == b'\n')
         .map(<[u8]>::trim_ascii)
         .filter(|line| !line.is_empty() && !line.starts_with(b"#"))
-        .map(|line| platform::path_from_bytes(line).into_owned().into())
+        .map(|line| os::path_from_bytes(line).into_owned().into())
         .collect()
 }

@@ -1,9 +1,9 @@
 //! The choice of a regex engine for a query.
 
 use nerode::ErrorKind;
-use nerode::search::matcher::Matcher;
-use nerode::search::native::NativeMatcher;
-use nerode::search::query::Query;
+use nerode::grep::matcher::Matcher;
+use nerode::grep::matcher::native::NativeMatcher;
+use nerode::grep::matcher::query::Query;
 
 use crate::args::Engine;
 use crate::error::Error;
@@ -54,7 +54,7 @@ pub fn gave_up(refusal: nerode::Error) -> Error {
 
 #[cfg(feature = "pcre2")]
 fn pcre2(query: &Query) -> Result<Box<dyn Matcher>, Error> {
-    match nerode::search::pcre2::Pcre2Matcher::new(query) {
+    match nerode::grep::matcher::pcre2::Pcre2Matcher::new(query) {
         Ok(matcher) => Ok(Box::new(matcher)),
         Err(cause) => Err(Error::Pattern { cause: cause.into(), advice: None }),
     }

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use nerode::search::event::{Event, Observer};
+use nerode::grep::event::{Event, Observer};
 
 use crate::args::{Args, Verbosity};
 

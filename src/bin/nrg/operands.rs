@@ -6,8 +6,8 @@ use std::io::{self, Read};
 use std::mem;
 use std::path::{Path, PathBuf};
 
-use nerode::search::platform;
-use nerode::search::walk::Root;
+use nerode::grep::os;
+use nerode::grep::walk::Root;
 
 use crate::args::{Args, PatternSource};
 use crate::engine;
@@ -80,7 +80,7 @@ impl Operands {
                 lines(&text).collect()
             };
             let names = names.into_iter().filter(|name| !name.is_empty());
-            roots.extend(names.map(|name| Root::new(platform::path_from_bytes(name).into_owned())));
+            roots.extend(names.map(|name| Root::new(os::path_from_bytes(name).into_owned())));
         }
         if self.stdin_taken && roots.iter().any(Root::is_stdin) {
             return Err(STDIN_TWICE);
@@ -90,7 +90,7 @@ impl Operands {
 
     /// Whether a search without paths reads standard input rather than the current directory.
     pub fn stdin_has_text(&self) -> bool {
-        !self.stdin_taken && platform::stdin_is_redirected()
+        !self.stdin_taken && os::stdin_is_redirected()
     }
 
     /// Reads all of a file, unless `check` refuses one of its pieces.

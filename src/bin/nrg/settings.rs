@@ -6,12 +6,12 @@ use std::process::{Command, Stdio};
 use std::{env, mem, thread};
 
 use ignore::types::FileTypeDef;
-use nerode::print::{Hyperlinks, Mode, PrintOptions, Template};
-use nerode::rewrite::RewriteOptions;
-use nerode::search::files::{Converter, RunOptions};
-use nerode::search::query::{LineEnding, Query};
-use nerode::search::walk::{Filter, Order, Root, Sort, SortKey, WalkOptions};
-use nerode::search::{BinaryMode, HintOptions, NulCheck, SearchOptions, platform};
+use nerode::grep::files::{Converter, RunOptions};
+use nerode::grep::matcher::query::{LineEnding, Query};
+use nerode::grep::print::{Hyperlinks, Mode, PrintOptions, Template};
+use nerode::grep::rewrite::RewriteOptions;
+use nerode::grep::walk::{Filter, Order, Root, Sort, SortKey, WalkOptions};
+use nerode::grep::{BinaryMode, HintOptions, NulCheck, SearchOptions, os};
 
 use crate::args::{About, Args, Buffering, ColorChoice, Conversion, Document, Engine, Question, Scope, Task};
 use crate::error::Error;
@@ -205,7 +205,7 @@ fn print_options(args: &Args, roots: &[Root], terminal: bool, messages: &Message
 
 fn terminal_wants_color() -> bool {
     env::var_os("NO_COLOR").is_none()
-        && env::var_os("TERM").map_or(platform::COLORS_WITHOUT_TERM, |name| name != "dumb")
+        && env::var_os("TERM").map_or(os::COLORS_WITHOUT_TERM, |name| name != "dumb")
 }
 
 fn hyperlinks(args: &Args, messages: &Messages) -> Hyperlinks {
@@ -221,7 +221,7 @@ fn hyperlinks(args: &Args, messages: &Messages) -> Hyperlinks {
     });
     Hyperlinks {
         format: args.hyperlink_format.clone(),
-        host: from_command.unwrap_or_else(platform::host_name),
+        host: from_command.unwrap_or_else(os::host_name),
         wsl_prefix: env::var("WSL_DISTRO_NAME").map(|name| format!("wsl$/{name}")).unwrap_or_default(),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{io, process};
 
-use nerode::search::platform;
+use nerode::grep::os;
 
 use crate::error::Error;
 use crate::messages;
@@ -24,6 +24,6 @@ pub fn exit(result: Result<Status, Error>) -> ! {
             Status::Failure
         }
     };
-    platform::stop_children();
+    os::stop_children();
     process::exit(status as i32)
 }

@@ -5,13 +5,14 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use ignore::types::FileTypeDef;
-use nerode::print::{Mode, PathPrinter, PrintOptions, Printer, json_summary};
-use nerode::rewrite::{Changed, Rewrite, RewriteOptions};
-use nerode::search::files::{self, FileScope, FileTerms, Run, Totals};
-use nerode::search::matcher::Matcher;
-use nerode::search::query::Query;
-use nerode::search::walk::Tree;
-use nerode::search::{Stats, platform};
+use nerode::grep::files;
+use nerode::grep::files::{FileScope, FileTerms, Run, Totals};
+use nerode::grep::matcher::Matcher;
+use nerode::grep::matcher::query::Query;
+use nerode::grep::print::{Mode, PathPrinter, PrintOptions, Printer, json_summary};
+use nerode::grep::rewrite::{Changed, Rewrite, RewriteOptions};
+use nerode::grep::walk::Tree;
+use nerode::grep::{Stats, os};
 
 use crate::args::{About, Scope};
 use crate::error::Error;
@@ -56,7 +57,7 @@ pub fn list_files(files: &Files, messages: &Messages) -> Result<Status, Error> {
             printer.print(path, line);
         }
     };
-    run(files, messages, &mut platform::unbuffered_stdout()).list(print_path, |totals| {
+    run(files, messages, &mut os::unbuffered_stdout()).list(print_path, |totals| {
         status::exit(totals.map(|totals| status_of(&totals, files, messages)).map_err(Error::Write))
     })
 }
@@ -102,7 +103,7 @@ pub fn search(files: &Files, search: &Search, messages: &Messages) -> Result<Sta
         scope: scope.as_ref(),
     };
     // Exiting at once spares the wait for threads whose work no longer matters.
-    run(files, messages, &mut platform::unbuffered_stdout()).search(&each_file, |totals| {
+    run(files, messages, &mut os::unbuffered_stdout()).search(&each_file, |totals| {
         let written = rewrite.as_ref().filter(|_| search.rewrite.write).map(Rewrite::changed);
         let within_limit = matcher.check_limit().map_err(engine::gave_up);
         status::exit(within_limit.and_then(|()| conclude(totals, written, started, files, messages)))

@@ -1,10 +1,10 @@
 //! Flags that decide which files are searched.
 
-use nerode::search::walk::TypeChange;
+use nerode::grep::walk::TypeChange;
 
 use super::{Flag, ValueKind};
 use crate::args::Args;
-use nerode::search::BinaryMode;
+use nerode::grep::BinaryMode;
 
 pub(super) const FLAGS: &[Flag] = &[
     Flag::value("glob", "GLOB", |args, value| {

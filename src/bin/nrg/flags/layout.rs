@@ -186,7 +186,7 @@ pub(super) const FLAGS: &[Flag] = &[
 mod tests {
     #[test]
     fn shells_are_offered_every_hyperlink_alias() {
-        let mut known: Vec<_> = nerode::print::HyperlinkFormat::aliases().collect();
+        let mut known: Vec<_> = nerode::grep::print::HyperlinkFormat::aliases().collect();
         let mut offered = super::HYPERLINK_ALIASES.to_vec();
         known.sort_unstable();
         offered.sort_unstable();

@@ -1,6 +1,6 @@
 //! Flags that give the patterns and change what they match.
 
-use nerode::search::query::{Boundary, Case};
+use nerode::grep::matcher::query::{Boundary, Case};
 
 use super::{Flag, ValueKind};
 use crate::args::{Engine, PatternSource, Scope};

@@ -1,7 +1,7 @@
 //! Flags that decide how a file's bytes become lines of text.
 
-use nerode::search::query::LineEnding;
-use nerode::search::{BinaryMode, Encoding};
+use nerode::grep::matcher::query::LineEnding;
+use nerode::grep::{BinaryMode, Encoding};
 
 use super::{Flag, ValueError, ValueKind};
 use crate::args::{Args, Conversion};

@@ -1,7 +1,7 @@
 //! Flags that decide which results are printed, and in what order.
 
-use nerode::print::Mode;
-use nerode::search::walk::{Sort, SortKey};
+use nerode::grep::print::Mode;
+use nerode::grep::walk::{Sort, SortKey};
 
 use super::{Flag, Value, ValueError, ValueKind};
 use crate::args::{Context, Task};

@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_void};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{mem, ptr, thread};
 
-use nerode::search::{platform, recover_from_fault};
+use nerode::grep::{os, recover_from_fault};
 
 use super::CleanUp;
 
@@ -52,7 +52,7 @@ fn discard_drafts_on_interrupt() {
         while unsafe { libc::sigwait(&signals, &mut signal) } != 0 {}
         // A second Ctrl-C ends the process even if the disk is stuck.
         mask(libc::SIG_UNBLOCK);
-        let _no_more = platform::discard_drafts();
+        let _no_more = os::discard_drafts();
         // SAFETY: the call takes no pointer.
         unsafe { libc::raise(signal) };
     });
@@ -104,7 +104,7 @@ extern "C" fn on_interrupt(signal: c_int, _: *mut libc::siginfo_t, _: *mut c_voi
     unsafe {
         // A second Ctrl-C ends the process even if the terminal takes no more output.
         libc::signal(signal, libc::SIG_DFL);
-        platform::stop_children();
+        os::stop_children();
         if COLORS.load(Ordering::Relaxed) {
             // Other threads must print nothing after the reset.
             let terminal = libc::dup(libc::STDOUT_FILENO);

@@ -1,0 +1,119 @@
+//! The options of a pattern.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use super::shared::Compiled;
+use super::{Haystack, Regex};
+use crate::engine::Config;
+use crate::error::Error;
+use crate::syntax::{Options, SizeLimit};
+
+/// Compiles a pattern with options. A flag in the pattern, such as `(?-i)`, overrides its option.
+///
+/// ```
+/// let regex = nerode::RegexBuilder::new(r"\b(?:\w+&~(.*ing))\b")
+///     .boolean(true)
+///     .case_insensitive(true)
+///     .build()?;
+/// assert_eq!(regex.find("SINGING birds").unwrap().as_str(), "birds");
+/// # Ok::<(), nerode::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct RegexBuilder<H: ?Sized> {
+    pattern: String,
+    options: Options,
+    config: Config,
+    haystack: PhantomData<fn(&H)>,
+}
+
+impl<H: ?Sized> Clone for RegexBuilder<H> {
+    fn clone(&self) -> Self {
+        RegexBuilder { pattern: self.pattern.clone(), config: self.config.clone(), ..*self }
+    }
+}
+
+impl<H: Haystack + ?Sized> RegexBuilder<H> {
+    /// Starts from the defaults: Unicode is on, and every other flag is off.
+    pub fn new(pattern: &str) -> Self {
+        let options = Options { whole_characters: H::CHARACTERS, ..Options::default() };
+        RegexBuilder { pattern: pattern.into(), options, config: Config::default(), haystack: PhantomData }
+    }
+
+    /// Compiles the pattern, or says what is wrong with it and where.
+    pub fn build(&self) -> Result<Regex<H>, Error> {
+        let compiled = Arc::new(Compiled::new(&self.pattern, self.options, self.config.clone())?);
+        Ok(Regex { compiled, haystack: PhantomData })
+    }
+
+    /// The flag `i`: letters match in either case.
+    pub fn case_insensitive(&mut self, yes: bool) -> &mut Self {
+        self.options.flags.case_insensitive = yes;
+        self
+    }
+
+    /// The flag `m`: `^` and `$` hold at the ends of each line.
+    pub fn multi_line(&mut self, yes: bool) -> &mut Self {
+        self.options.flags.multi_line = yes;
+        self
+    }
+
+    /// The flag `s`: `.` matches line terminators too.
+    pub fn dot_matches_new_line(&mut self, yes: bool) -> &mut Self {
+        self.options.flags.dot_matches_newline = yes;
+        self
+    }
+
+    /// The flag `R`: `\r` and `\r\n` end a line, as `\n` does.
+    pub fn crlf(&mut self, yes: bool) -> &mut Self {
+        self.options.flags.crlf = yes;
+        self
+    }
+
+    /// The flag `U`: `x*` is lazy and `x*?` is greedy.
+    pub fn swap_greed(&mut self, yes: bool) -> &mut Self {
+        self.options.flags.swap_greed = yes;
+        self
+    }
+
+    /// The flag `x`: the pattern's white space and `#` comments are ignored.
+    pub fn ignore_whitespace(&mut self, yes: bool) -> &mut Self {
+        self.options.flags.ignore_whitespace = yes;
+        self
+    }
+
+    /// The flag `u`. Without it, classes, `\b` and case know only ASCII, and `.` is one byte,
+    /// which is an error in a pattern for `str`.
+    pub fn unicode(&mut self, yes: bool) -> &mut Self {
+        self.options.flags.unicode = yes;
+        self
+    }
+
+    /// Whether `A&B` (both) and `~(A)` (anything but) are operators. By default they are text.
+    pub fn boolean(&mut self, yes: bool) -> &mut Self {
+        self.options.boolean = yes;
+        self
+    }
+
+    /// The most bytes that the pattern may take with its counted repeats written out. Without
+    /// [`boolean`](Self::boolean) it bounds the work for each character of text. The default is
+    /// 1 GiB; lower it for untrusted patterns.
+    pub fn size_limit(&mut self, bytes: usize) -> &mut Self {
+        self.options.size_limit = SizeLimit::new(bytes);
+        self
+    }
+
+    /// The most bytes of states that one automaton keeps on one thread. Past it a search forgets
+    /// them and goes on more slowly; it never fails. The default is 16 MiB.
+    pub fn dfa_size_limit(&mut self, bytes: usize) -> &mut Self {
+        self.config.state_budget = bytes;
+        self
+    }
+
+    /// How deep groups and repeats may nest. Compiling recurses this deep, so a limit far above
+    /// the default of 250 needs a larger stack.
+    pub fn nest_limit(&mut self, depth: u32) -> &mut Self {
+        self.options.nest_limit = depth;
+        self
+    }
+}

@@ -1,0 +1,71 @@
+//! Lends caches for the price of one uncontended atomic swap.
+
+use std::cell::UnsafeCell;
+use std::panic::RefUnwindSafe;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use crate::engine::{Cache, Lease, Program};
+
+/// Threads that can search at once without a lock. Each adds a cache line to every pattern.
+const SLOTS: usize = 8;
+
+#[derive(Default)]
+pub struct Pool([Slot; SLOTS]);
+
+#[derive(Default)]
+#[repr(align(64))]
+struct Slot {
+    lent: AtomicBool,
+    cache: UnsafeCell<Option<Box<Cache>>>,
+}
+
+// SAFETY: only the holder of the one `Loan` that set `lent` reaches the cache, which is `Send`.
+unsafe impl Sync for Slot where Cache: Send {}
+
+// A panic discards the cache that it interrupts.
+impl RefUnwindSafe for Slot {}
+
+pub struct Loan<'p>(Source<'p>);
+
+enum Source<'p> {
+    Slot(&'p Slot),
+    Spare(Box<Lease<'p>>),
+}
+
+impl Pool {
+    /// This thread's cache, or one of the program's if that is in use.
+    #[inline]
+    pub fn lend<'p>(&'p self, program: &'p Program) -> Loan<'p> {
+        static THREADS: AtomicUsize = AtomicUsize::new(0);
+        thread_local!(static SLOT: usize = THREADS.fetch_add(1, Ordering::Relaxed) % SLOTS);
+
+        let slot = &self.0[SLOT.with(|slot| *slot)];
+        if slot.lent.swap(true, Ordering::Acquire) {
+            return Loan(Source::Spare(Box::new(program.lease())));
+        }
+        Loan(Source::Slot(slot))
+    }
+}
+
+impl Loan<'_> {
+    #[inline]
+    pub fn cache(&mut self) -> &mut Cache {
+        match &mut self.0 {
+            // SAFETY: this loan set `lent`, and is borrowed for as long as the reference lives.
+            Source::Slot(slot) => unsafe { &mut *slot.cache.get() }.get_or_insert_default(),
+            Source::Spare(lease) => lease,
+        }
+    }
+}
+
+impl Drop for Loan<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        if let Source::Slot(slot) = self.0 {
+            if std::thread::panicking() {
+                *self.cache() = Cache::default();
+            }
+            slot.lent.store(false, Ordering::Release);
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! A match, and the groups inside it.
+
+use std::fmt;
+use std::ops::{Index, Range};
+use std::sync::Arc;
+
+use super::Haystack;
+use super::haystack::bytes;
+use super::shared::Names;
+use super::template;
+use super::template::Part;
+use crate::span::Span;
+
+/// Where a pattern or one of its groups matched, and the text there.
+#[derive(PartialEq, Eq)]
+pub struct Match<'h, H: ?Sized> {
+    pub(super) haystack: &'h H,
+    pub(super) span: Span,
+}
+
+impl<'h, H: Haystack + ?Sized> Match<'h, H> {
+    /// The offset of the first byte.
+    pub fn start(&self) -> usize {
+        self.span.start
+    }
+
+    /// The offset after the last byte.
+    pub fn end(&self) -> usize {
+        self.span.end
+    }
+
+    /// `start()..end()`.
+    pub fn range(&self) -> Range<usize> {
+        self.span.range()
+    }
+
+    /// The length in bytes.
+    pub fn len(&self) -> usize {
+        self.span.len()
+    }
+
+    /// Whether the match is only a position.
+    pub fn is_empty(&self) -> bool {
+        self.span.is_empty()
+    }
+
+    /// The bytes that matched.
+    pub fn as_bytes(&self) -> &'h [u8] {
+        bytes(self.text())
+    }
+
+    fn text(&self) -> &'h H {
+        &self.haystack[self.range()]
+    }
+}
+
+impl<'h> Match<'h, str> {
+    /// The text that matched.
+    #[inline]
+    pub fn as_str(&self) -> &'h str {
+        self.text()
+    }
+}
+
+impl<H: ?Sized> Clone for Match<'_, H> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<H: ?Sized> Copy for Match<'_, H> {}
+
+impl<H: Haystack + ?Sized> fmt::Debug for Match<'_, H> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Match").field(&self.range()).field(&self.text()).finish()
+    }
+}
+
+impl<H: Haystack + ?Sized> From<Match<'_, H>> for Range<usize> {
+    fn from(found: Match<'_, H>) -> Range<usize> {
+        found.range()
+    }
+}
+
+/// What each group of one match matched. Groups are numbered by their opening parentheses, and
+/// group 0 is the whole match.
+///
+/// Indexing by number or name gives a group's text, and panics, as a slice would, if there is no
+/// such group or it took no part. [`get`](Self::get) and [`name`](Self::name) never panic.
+pub struct Captures<'h, H: ?Sized> {
+    pub(super) haystack: &'h H,
+    pub(super) whole: Span,
+    pub(super) groups: Vec<Option<Span>>,
+    pub(super) names: Arc<Names>,
+}
+
+impl<'h, H: Haystack + ?Sized> Captures<'h, H> {
+    /// The group with this number, if it took part in the match.
+    #[inline]
+    pub fn get(&self, number: usize) -> Option<Match<'h, H>> {
+        Some(Match { haystack: self.haystack, span: (*self.groups.get(number)?)? })
+    }
+
+    /// The whole match.
+    pub fn get_match(&self) -> Match<'h, H> {
+        Match { haystack: self.haystack, span: self.whole }
+    }
+
+    /// The group with this name, if it took part in the match.
+    pub fn name(&self, name: &str) -> Option<Match<'h, H>> {
+        self.get(self.names.number(name)?)
+    }
+
+    /// The number of groups in the pattern, with group 0.
+    #[expect(clippy::len_without_is_empty, reason = "group 0 is always there")]
+    pub fn len(&self) -> usize {
+        self.groups.len()
+    }
+
+    /// Every group in order, as [`get`](Self::get) gives it.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Option<Match<'h, H>>> + Clone {
+        (0..self.len()).map(|number| self.get(number))
+    }
+
+    /// The text of the whole match, and of the `N` groups that took part in it.
+    ///
+    /// ```
+    /// let regex = nerode::Regex::new(r"(\w+)=(\w+)")?;
+    /// let (_, [key, value]) = regex.captures("tabs=4").unwrap().extract();
+    /// assert_eq!((key, value), ("tabs", "4"));
+    /// # Ok::<(), nerode::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the number of groups that took part is not `N`.
+    pub fn extract<const N: usize>(&self) -> (&'h H, [&'h H; N]) {
+        let mut texts = [self.get_match().text(); N];
+        let groups = self.iter().skip(1).flatten();
+        assert_eq!(groups.clone().count(), N, "extract needs the number of groups that took part");
+        texts.iter_mut().zip(groups).for_each(|(text, group)| *text = group.text());
+        (self.get_match().text(), texts)
+    }
+
+    /// Appends `template` to `out`, with each `$1`, `$name` or `${name}` replaced by that group's
+    /// text, or by nothing if it has none. `$$` is a dollar sign. A bare name takes in every
+    /// letter, digit and `_` that follows, so write `${1}st` and not `$1st`.
+    pub fn expand(&self, template: &H, out: &mut H::Owned) {
+        for part in template::parts(bytes(template)) {
+            let group = match part {
+                Part::Text(range) => Some(&template[range]),
+                Part::Group(name) => name
+                    .parse()
+                    .map_or_else(|_| self.name(name), |number| self.get(number))
+                    .map(|at| at.text()),
+            };
+            group.inspect(|text| text.append_to(out));
+        }
+    }
+}
+
+impl<H: Haystack + ?Sized> Index<usize> for Captures<'_, H> {
+    type Output = H;
+
+    fn index(&self, number: usize) -> &H {
+        self.get(number).unwrap_or_else(|| panic!("the match has no group {number}")).text()
+    }
+}
+
+impl<H: Haystack + ?Sized> Index<&str> for Captures<'_, H> {
+    type Output = H;
+
+    fn index(&self, name: &str) -> &H {
+        self.name(name).unwrap_or_else(|| panic!("the match has no group named {name:?}")).text()
+    }
+}
+
+impl<H: Haystack + ?Sized> fmt::Debug for Captures<'_, H> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.iter()).finish()
+    }
+}
+
+/// The offsets of a match's groups, apart from the text.
+#[derive(Clone, Debug)]
+pub struct CaptureLocations(pub(crate) Vec<Option<Span>>);
+
+impl CaptureLocations {
+    /// The start and end of the group with this number, if it took part in the match.
+    #[inline]
+    pub fn get(&self, number: usize) -> Option<(usize, usize)> {
+        self.0.get(number)?.map(|span| (span.start, span.end))
+    }
+
+    /// The number of groups in the pattern, with group 0.
+    #[expect(clippy::len_without_is_empty, reason = "group 0 is always there")]
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+}

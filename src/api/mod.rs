@@ -1,0 +1,24 @@
+//! The calls of the `regex` crate, written once for `str` and for bytes.
+//!
+//! `generic` exports the types, and `str` and `bytes` give each a name without its parameter.
+
+mod builder;
+pub mod bytes;
+mod cache_pool;
+mod captures;
+pub mod generic;
+mod haystack;
+mod iter;
+mod parallel;
+mod regex;
+mod replace;
+pub(crate) mod shared;
+pub(crate) mod str;
+mod template;
+
+pub use builder::RegexBuilder;
+pub use captures::{CaptureLocations, Captures, Match};
+pub use haystack::Haystack;
+pub use iter::{CaptureMatches, Matches, Split, SplitN};
+pub use regex::Regex;
+pub use replace::{NoExpand, Replacer};

@@ -1,0 +1,60 @@
+//! Searches of text in pieces that run to their end in one call.
+
+use std::iter::FusedIterator;
+use std::ops::{Range, RangeBounds};
+
+use super::{Backward, Budget, Forward, Groups, Text};
+use crate::api::{CaptureLocations, Regex};
+
+/// Searches of [`Text`] in pieces. Assertions and lookarounds always see the whole text.
+impl<H: ?Sized> Regex<H> {
+    /// The first match that starts at `position` or later.
+    pub fn next_match<T: Text + ?Sized>(&self, text: &T, position: usize) -> Option<Range<usize>> {
+        self.matches_in(text, position..).next()
+    }
+
+    /// The last match that starts before `position` and does not end after it, as [`Backward`]
+    /// defines that.
+    pub fn previous_match<T: Text + ?Sized>(&self, text: &T, position: usize) -> Option<Range<usize>> {
+        Backward::new(self, text, ..position).find(text, &mut Budget::unlimited()).ok()?
+    }
+
+    /// The successive matches that lie in `range`, as [`Forward`] gives them.
+    ///
+    /// ```
+    /// let text = nerode::editor::Pieces::new(&["concat c", "at cat", "s"]);
+    /// let regex = nerode::Regex::new(r"\bcat\b")?;
+    /// assert_eq!(regex.matches_in(&text, 3..14).collect::<Vec<_>>(), [7..10]);
+    /// # Ok::<(), nerode::Error>(())
+    /// ```
+    pub fn matches_in<'t, T: Text + ?Sized>(
+        &self,
+        text: &'t T,
+        range: impl RangeBounds<usize>,
+    ) -> MatchesIn<'t, T> {
+        MatchesIn { search: Forward::new(self, text, range), text }
+    }
+
+    /// The groups of the match `found`, or `None` if it is not one.
+    pub fn groups_of<T: Text + ?Sized>(&self, text: &T, found: Range<usize>) -> Option<CaptureLocations> {
+        Groups::new(self, text, found).find(text, &mut Budget::unlimited()).ok()?
+    }
+}
+
+/// The iterator of [`Regex::matches_in`].
+#[derive(Debug)]
+pub struct MatchesIn<'t, T: ?Sized> {
+    search: Forward,
+    text: &'t T,
+}
+
+impl<T: Text + ?Sized> Iterator for MatchesIn<'_, T> {
+    type Item = Range<usize>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Range<usize>> {
+        self.search.next(self.text, &mut Budget::unlimited()).ok()?
+    }
+}
+
+impl<T: Text + ?Sized> FusedIterator for MatchesIn<'_, T> {}

@@ -1,0 +1,69 @@
+//! What every search here owns: a pattern, a cache for it, and a reader.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::reader::Reader;
+use super::{Budget, SearchError, Text};
+use crate::api::Regex;
+use crate::api::shared::Compiled;
+use crate::engine::{Cache, Route, Walk};
+
+pub(crate) struct Worker {
+    pub compiled: Arc<Compiled>,
+    pub cache: Cache,
+    pub reader: Reader,
+}
+
+impl Worker {
+    pub fn new<H: ?Sized>(regex: &Regex<H>) -> Worker {
+        let compiled = Arc::clone(&regex.compiled);
+        let cache = std::mem::take(&mut *compiled.program.lease());
+        Worker { cache, reader: Reader::new(&compiled.program), compiled }
+    }
+
+    /// A walk that is to be read next.
+    pub fn begin(&mut self, route: Route, from: usize, limit: usize) -> Walk {
+        self.reader.start_small();
+        Walk::new(route, from, limit)
+    }
+
+    /// Takes `walk` to its end, and returns what it found.
+    pub fn finish<T: Text + ?Sized>(
+        &mut self,
+        walk: &mut Walk,
+        text: &T,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<usize>, SearchError> {
+        while !walk.done {
+            let window = self.reader.next(text, (walk.at, walk.limit), budget)?;
+            walk.read(&self.compiled.program, &mut self.cache, window);
+        }
+        Ok(walk.found)
+    }
+
+    /// The start of the match that ends at `end`, which is not before `floor`.
+    pub fn start_of<T: Text + ?Sized>(&mut self, text: &T, floor: usize, end: usize) -> usize {
+        let mut walk = self.begin(Route::Start, end, floor.min(end));
+        self.finish(&mut walk, text, &mut Budget::unlimited()).ok().flatten().unwrap_or(end)
+    }
+}
+
+impl Drop for Worker {
+    /// Leaves the cache warm for the next search, unless a panic may have left it half updated.
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            *self.compiled.program.lease() = std::mem::take(&mut self.cache);
+        }
+    }
+}
+
+impl fmt::Debug for Worker {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.compiled.pattern.fmt(f)
+    }
+}
+
+pub(super) fn check_len<T: Text + ?Sized>(text: &T, expected: usize) -> Result<(), SearchError> {
+    if text.byte_len() == expected { Ok(()) } else { Err(SearchError::TextChanged) }
+}

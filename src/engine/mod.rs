@@ -1,0 +1,28 @@
+//! The matcher: picks a plan for a pattern, and finds lines, spans and captures.
+//!
+//! A [`Program`] is immutable and shared. A [`Cache`] holds one thread's automata and its choice
+//! of filter.
+
+mod cache;
+mod explain;
+mod extent;
+mod lines;
+mod parallel;
+mod prefilter;
+mod program;
+mod resume;
+mod run;
+#[cfg(test)]
+mod tests;
+
+pub use cache::{Cache, Lease};
+pub use extent::Extent;
+pub use lines::{LineCaches, LineQuery};
+pub use program::{Config, Program};
+pub use resume::count::Counter;
+pub use resume::directed::{Route, Walk};
+pub use resume::pending::{Carry, Fate, Swept};
+pub use resume::window::{MARGIN, Sight, Window};
+pub use run::forward::Bounds;
+pub use run::matches::Matches;
+pub use run::short_text::SHORT;

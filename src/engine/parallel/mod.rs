@@ -1,0 +1,4 @@
+//! Searching one text on many threads.
+
+mod monoid;
+mod speculate;

@@ -1,0 +1,45 @@
+//! A part of a longer text, with enough around it to decide every assertion inside it.
+
+use crate::engine::{Extent, Program};
+use crate::span::Span;
+use crate::syntax::{Direction, Node};
+
+/// Bytes kept past the reach of lookarounds: enough to move to the edge of a character twice,
+/// and to decode the next.
+pub const MARGIN: usize = 12;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Window<'a> {
+    /// The part, with the pattern's [`Sight`] and a [`MARGIN`] on each side, or up to the edge.
+    pub text: &'a [u8],
+    /// The offset of `text` in the whole.
+    pub origin: usize,
+    /// Offsets in `text`, between symbols.
+    pub part: Span,
+    /// Whether the search ends with this part, so that a match may end at its far side.
+    pub last: bool,
+}
+
+/// How far from a position the lookarounds can read.
+#[derive(Clone, Copy, Debug)]
+pub struct Sight {
+    pub behind: Extent,
+    pub ahead: Extent,
+}
+
+fn reach(node: &Node, direction: Direction) -> Extent {
+    let inner = node.children().iter().map(|child| reach(child, direction)).fold(Extent::NONE, Extent::or);
+    match node {
+        Node::Around(around) if around.direction == direction => Extent::of(&around.body).then(inner),
+        _ => inner,
+    }
+}
+
+impl Program {
+    pub fn sight(&self) -> Sight {
+        if self.conditions.is_empty() {
+            return Sight { behind: Extent::NONE, ahead: Extent::NONE };
+        }
+        Sight { behind: reach(&self.node, Direction::Backward), ahead: reach(&self.node, Direction::Forward) }
+    }
+}

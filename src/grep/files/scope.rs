@@ -1,0 +1,107 @@
+//! `--scope file`: the terms of a query, asked of a whole file one at a time.
+
+use std::io;
+
+use crate::grep::input::open::Opened;
+use crate::grep::matcher::file_terms::FileTerms;
+use crate::grep::matcher::{Matcher, Patterns, Scanner, SpanSink};
+use crate::grep::walk::Found;
+use crate::grep::{Format, HintOptions, SearchError, SearchOptions, Searcher};
+use crate::span::Span;
+
+/// The test of a whole file, shared between threads.
+pub struct FileScope<'a> {
+    terms: &'a FileTerms,
+    silent_format: &'a dyn Format,
+    trial_options: SearchOptions,
+    reject_options: Option<SearchOptions>,
+}
+
+impl<'a> FileScope<'a> {
+    /// `silent_format` prints nothing and stops at the first match. `misses_show` says whether
+    /// a file without a match leaves a mark on the output or the totals.
+    pub fn new(
+        terms: &'a FileTerms,
+        options: &SearchOptions,
+        silent_format: &'a dyn Format,
+        misses_show: bool,
+    ) -> Self {
+        let plain = SearchOptions { invert: false, hints: HintOptions::default(), ..options.clone() };
+        FileScope {
+            terms,
+            silent_format,
+            reject_options: misses_show.then(|| plain.clone()),
+            trial_options: SearchOptions { before_context: 0, after_context: 0, passthru: false, ..plain },
+        }
+    }
+}
+
+/// One thread's use of a [`FileScope`].
+pub(super) struct Judge<'a> {
+    /// A searcher for each term, and whether the term must match.
+    trials: Vec<(Searcher<'a>, bool)>,
+    rejects: Option<Searcher<'a>>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(scope: &'a FileScope<'a>, format: &'a dyn Format) -> Self {
+        let trials = scope
+            .terms
+            .each()
+            .map(|(term, wanted)| (Searcher::new(term, scope.silent_format, &scope.trial_options), wanted));
+        let rejects = scope.reject_options.as_ref().map(|options| Searcher::new(&Nothing, format, options));
+        Judge { trials: trials.collect(), rejects }
+    }
+
+    /// Leaves `opened` at its start.
+    pub fn selects(&mut self, file: &Found<'_>, opened: &mut Opened) -> Result<bool, SearchError> {
+        for (searcher, wanted) in &mut self.trials {
+            let outcome = searcher.search(opened.input(file, Some(1)), &mut io::sink())?;
+            opened.rewind().map_err(SearchError::Read)?;
+            if outcome.matched != *wanted {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// What prints a file that was not selected as one without a match, if that shows at all.
+    pub fn searcher_of_rejects(&mut self) -> Option<&mut Searcher<'a>> {
+        self.rejects.as_mut()
+    }
+}
+
+/// Matches nowhere.
+struct Nothing;
+
+impl Matcher for Nothing {
+    fn scanner(&self) -> Box<dyn Scanner + '_> {
+        Box::new(Nothing)
+    }
+
+    fn is_multiline(&self) -> bool {
+        false
+    }
+
+    fn group_count(&self) -> usize {
+        1
+    }
+
+    fn group_index(&self, _: &str) -> Option<usize> {
+        None
+    }
+}
+
+impl Scanner for Nothing {
+    fn matching_lines(&mut self, _: &[u8], _: &mut Vec<Span>) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn spans(&mut self, _: &[u8], _: Span, _: Patterns, _: SpanSink<'_>) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn captures(&mut self, _: &[u8], _: Span, _: Span, _: &mut [Option<Span>]) -> io::Result<()> {
+        Ok(())
+    }
+}

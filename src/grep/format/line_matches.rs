@@ -1,0 +1,118 @@
+//! Locates the matches and groups within a reported line, for a format that asks.
+
+use std::ops::ControlFlow;
+
+use super::{Line, Matches};
+use crate::grep::input::SearchError;
+use crate::grep::matcher::query::LineEnding;
+use crate::grep::matcher::{Matcher, Patterns, Scanner};
+use crate::grep::memory::spill_vec::List;
+use crate::span::Span;
+
+pub struct Finder<'a> {
+    pub(crate) matcher: &'a dyn Matcher,
+    pub(crate) scanner: Box<dyn Scanner + 'a>,
+    line_ending: LineEnding,
+    patterns: Patterns,
+    multiline: bool,
+    /// A line longer than the first number is searched on the pool, in chunks of the second.
+    pub(crate) spread: Option<(usize, usize)>,
+}
+
+impl<'a> Finder<'a> {
+    pub(crate) fn new(matcher: &'a dyn Matcher, line_ending: LineEnding, patterns: Patterns) -> Self {
+        let (scanner, multiline) = (matcher.scanner(), matcher.is_multiline());
+        Finder { matcher, scanner, line_ending, patterns, multiline, spread: None }
+    }
+
+    /// The part of a line that matches may lie in.
+    fn within(&self, line: &[u8]) -> Span {
+        Span::of(if self.multiline { line } else { self.line_ending.strip(line) })
+    }
+
+    /// Calls `each` with the line's matches, as spans of `line.bytes`. As in ripgrep, an empty
+    /// match at the very end of an input is left out.
+    #[inline]
+    pub fn each(
+        &mut self,
+        line: &Line<'_>,
+        mut each: impl FnMut(Span) -> ControlFlow<()>,
+    ) -> Result<(), SearchError> {
+        let length = line.bytes.len();
+        match line.matches {
+            Matches::None => Ok(()),
+            Matches::InLine => self.scan(line.bytes, &mut |found| {
+                found.iter().filter(|found| found.start < length).try_for_each(|&found| each(found))
+            }),
+            Matches::Located(found) => {
+                _ = found.iter().try_for_each(|&found| each(found));
+                Ok(())
+            }
+            Matches::Known { start, found, .. } => {
+                let inside = found[found.partition_point(|found| found.start < start)..].iter();
+                _ = inside.take_while(|found| found.start - start < length).try_for_each(|found| {
+                    each(Span::new(found.start - start, length.min(found.end - start)))
+                });
+                Ok(())
+            }
+        }
+    }
+
+    pub(crate) fn scan(
+        &mut self,
+        line: &[u8],
+        sink: &mut dyn FnMut(&[Span]) -> ControlFlow<()>,
+    ) -> Result<(), SearchError> {
+        let within = self.within(line);
+        match self.spread {
+            Some((long, chunk_size)) if line.len() > long => {
+                self.scanner.forget_text();
+                self.matcher.spans_in_chunks(line, within, self.patterns, chunk_size, sink)
+            }
+            _ => self.scanner.spans(line, within, self.patterns, sink),
+        }
+        .map_err(SearchError::Read)
+    }
+
+    /// Replaces the contents of `matches` with those of the line.
+    pub(crate) fn collect(&mut self, line: &Line<'_>, matches: &mut List<Span>) -> Result<(), SearchError> {
+        matches.clear();
+        let mut failure = None;
+        self.each(line, |found| match matches.push(found) {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(cause) => {
+                failure = Some(cause);
+                ControlFlow::Break(())
+            }
+        })?;
+        failure.map_or(Ok(()), |cause| Err(SearchError::Read(cause)))
+    }
+
+    pub fn count(&mut self, line: &Line<'_>) -> Result<u64, SearchError> {
+        let mut count = 0;
+        self.each(line, |_| {
+            count += 1;
+            ControlFlow::Continue(())
+        })?;
+        Ok(count)
+    }
+
+    /// Fills `groups` for one of the line's matches, and returns the text that they are spans of.
+    pub fn captures<'t>(
+        &mut self,
+        line: &Line<'t>,
+        found: Span,
+        groups: &mut [Option<Span>],
+    ) -> Result<&'t [u8], SearchError> {
+        let (text, within, found) = match line.matches {
+            Matches::Known { text, start, found: known } => {
+                // `found` may have been cut short at the end of the line.
+                let whole = known[known.partition_point(|known| known.start < start + found.start)];
+                (text, Span::of(text), whole)
+            }
+            _ => (line.bytes, self.within(line.bytes), found),
+        };
+        self.scanner.captures(text, within, found, groups).map_err(SearchError::Read)?;
+        Ok(text)
+    }
+}

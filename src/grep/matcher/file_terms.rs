@@ -1,0 +1,147 @@
+//! The terms of a query as separate matchers, for asking them of whole files.
+
+use std::{io, iter};
+
+use super::native::compile::settled_case;
+use super::query::Query;
+use super::{Matcher, Patterns, Scanner, SpanSink};
+use crate::error::Error;
+use crate::grep::memory::spill_vec::List;
+use crate::span::Span;
+
+/// Each term of a query, compiled apart. As a [`Matcher`], it selects the lines that match the
+/// main pattern or any other that is required.
+pub struct FileTerms {
+    main: Box<dyn Matcher>,
+    required: Vec<Box<dyn Matcher>>,
+    forbidden: Vec<Box<dyn Matcher>>,
+}
+
+impl FileTerms {
+    pub fn new<E>(query: &Query, compile: impl Fn(&Query) -> Result<Box<dyn Matcher>, E>) -> Result<Self, E> {
+        let mut alone =
+            Query { and: Vec::new(), not: Vec::new(), case: settled_case(query), ..query.clone() };
+        let main = compile(&alone)?;
+        alone.reports_groups = false;
+        let mut term = |pattern: &String| {
+            alone.patterns = vec![pattern.clone()];
+            compile(&alone)
+        };
+        let required = query.and.iter().map(&mut term).collect::<Result<_, _>>()?;
+        let forbidden = query.not.iter().map(&mut term).collect::<Result<_, _>>()?;
+        Ok(FileTerms { main, required, forbidden })
+    }
+
+    /// Each term, and whether a selected file must match it.
+    pub(crate) fn each(&self) -> impl Iterator<Item = (&dyn Matcher, bool)> {
+        self.wanted().map(|term| (term, true)).chain(self.forbidden.iter().map(|term| (&**term, false)))
+    }
+
+    fn wanted(&self) -> impl Iterator<Item = &dyn Matcher> {
+        iter::once(&self.main).chain(&self.required).map(|term| &**term)
+    }
+}
+
+impl Matcher for FileTerms {
+    fn scanner(&self) -> Box<dyn Scanner + '_> {
+        let others = self.required.iter().map(|term| term.scanner()).collect();
+        Box::new(Union { main: self.main.scanner(), others, found: Vec::new(), spans: List::default() })
+    }
+
+    fn is_multiline(&self) -> bool {
+        self.wanted().any(|term| term.is_multiline())
+    }
+
+    fn check_limit(&self) -> Result<(), Error> {
+        self.each().try_for_each(|(term, _)| term.check_limit())
+    }
+
+    fn group_count(&self) -> usize {
+        self.main.group_count()
+    }
+
+    fn group_index(&self, name: &str) -> Option<usize> {
+        self.main.group_index(name)
+    }
+
+    fn line_matches_in_chunks(&self, text: &[u8], line: Span, chunk_size: usize) -> io::Result<bool> {
+        let mut answers = self.wanted().map(|term| term.line_matches_in_chunks(text, line, chunk_size));
+        answers.find(|answer| !matches!(answer, Ok(false))).unwrap_or(Ok(false))
+    }
+
+    fn spans_in_chunks(
+        &self,
+        text: &[u8],
+        within: Span,
+        patterns: Patterns,
+        chunk_size: usize,
+        sink: SpanSink<'_>,
+    ) -> io::Result<()> {
+        if patterns == Patterns::Main || self.required.is_empty() {
+            return self.main.spans_in_chunks(text, within, patterns, chunk_size, sink);
+        }
+        merged(self.wanted(), &mut List::default(), sink, |term, sink| {
+            term.spans_in_chunks(text, within, patterns, chunk_size, sink)
+        })
+    }
+}
+
+struct Union<'a> {
+    main: Box<dyn Scanner + 'a>,
+    others: Vec<Box<dyn Scanner + 'a>>,
+    found: Vec<Span>,
+    spans: List<Span>,
+}
+
+impl Scanner for Union<'_> {
+    fn matching_lines(&mut self, block: &[u8], lines: &mut Vec<Span>) -> io::Result<()> {
+        self.found.clear();
+        for scanner in iter::once(&mut self.main).chain(&mut self.others) {
+            scanner.matching_lines(block, &mut self.found)?;
+        }
+        self.found.sort_by_key(|line| line.start);
+        self.found.dedup();
+        lines.append(&mut self.found);
+        Ok(())
+    }
+
+    fn spans(&mut self, text: &[u8], within: Span, patterns: Patterns, sink: SpanSink<'_>) -> io::Result<()> {
+        if patterns == Patterns::Main || self.others.is_empty() {
+            return self.main.spans(text, within, patterns, sink);
+        }
+        let scanners = iter::once(&mut self.main).chain(&mut self.others);
+        merged(scanners, &mut self.spans, sink, |scanner, sink| scanner.spans(text, within, patterns, sink))
+    }
+
+    fn captures(
+        &mut self,
+        text: &[u8],
+        within: Span,
+        found: Span,
+        groups: &mut [Option<Span>],
+    ) -> io::Result<()> {
+        self.main.captures(text, within, found, groups)
+    }
+
+    fn forget_text(&mut self) {
+        self.main.forget_text();
+    }
+}
+
+/// Gives `sink` the matches that `find` reports for all `terms`, joined where they overlap.
+fn merged<T>(
+    terms: impl Iterator<Item = T>,
+    found: &mut List<Span>,
+    sink: SpanSink<'_>,
+    find: impl Fn(T, SpanSink<'_>) -> io::Result<()>,
+) -> io::Result<()> {
+    found.clear();
+    for term in terms {
+        found.gather(|sink| find(term, sink))?;
+    }
+    found.merge();
+    if !found.is_empty() {
+        let _ = sink(found);
+    }
+    Ok(())
+}

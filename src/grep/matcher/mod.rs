@@ -1,0 +1,120 @@
+//! All that a search knows of a regex engine.
+
+pub(crate) mod file_terms;
+pub mod native;
+#[cfg(feature = "pcre2")]
+pub mod pcre2;
+pub mod query;
+
+use std::io;
+use std::ops::ControlFlow;
+
+use crate::error::Error;
+use crate::span::Span;
+
+/// Takes matches in order, a bounded batch at a time, and may stop the search.
+pub type SpanSink<'a> = &'a mut dyn FnMut(&[Span]) -> ControlFlow<()>;
+
+/// A compiled query, shared between threads.
+pub trait Matcher: Send + Sync {
+    /// Working memory for one thread. It warms up as it is used, so keep it for many inputs.
+    fn scanner(&self) -> Box<dyn Scanner + '_>;
+
+    /// Whether inputs must be searched whole, because a match can contain a line's terminator.
+    fn is_multiline(&self) -> bool;
+
+    /// Whether a line is selected just when it has a match, as it is without `--and` and `--not`.
+    /// Saying so saves a pass when the matches of a long line are counted.
+    fn selects_by_matches(&self) -> bool {
+        false
+    }
+
+    /// Fails once a search has passed the work limit. Every later search of it fails too.
+    fn check_limit(&self) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// The number of capture groups, group 0 included.
+    fn group_count(&self) -> usize;
+
+    fn group_index(&self, name: &str) -> Option<usize>;
+
+    /// Whether one long line is selected, found in chunks on the current rayon pool. `line`
+    /// includes its terminator.
+    fn line_matches_in_chunks(&self, text: &[u8], line: Span, _chunk_size: usize) -> io::Result<bool> {
+        let mut lines = Vec::new();
+        self.scanner().matching_lines(&text[line.range()], &mut lines)?;
+        Ok(!lines.is_empty())
+    }
+
+    /// As [`Scanner::spans`], but in chunks on the current rayon pool. `sink` runs on the
+    /// calling thread.
+    fn spans_in_chunks(
+        &self,
+        text: &[u8],
+        within: Span,
+        patterns: Patterns,
+        _chunk_size: usize,
+        sink: SpanSink<'_>,
+    ) -> io::Result<()> {
+        self.scanner().spans(text, within, patterns, sink)
+    }
+
+    /// Begins on a line that will not be kept, unless the query must see a line whole.
+    fn line_in_pieces(&self, _counts_matches: bool) -> Option<Box<dyn LineInPieces + '_>> {
+        None
+    }
+}
+
+/// The search of one line, of which only a piece is in memory at a time.
+pub trait LineInPieces: Send {
+    /// The bytes that it must see on each side of a piece, where the line has them.
+    fn margin(&self) -> usize;
+
+    /// `piece` starts where the one before it ended, between characters. The last ends before
+    /// the terminator.
+    fn read(&mut self, text: &[u8], piece: Span, is_last: bool) -> io::Result<()>;
+
+    /// After the last piece: 0 if the line is not selected, and else its matches if they are counted.
+    fn result(&self) -> u64;
+}
+
+/// Whose matches to report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Patterns {
+    /// The main pattern's: what a replacement replaces.
+    Main,
+    /// The main and the `--and` patterns', merged where they overlap: what is highlighted.
+    All,
+}
+
+/// One thread's use of a [`Matcher`].
+pub trait Scanner: Send {
+    /// Appends the lines of `block` that the query selects, in order, each with its terminator.
+    /// `block` is whole lines; its last may lack a terminator.
+    fn matching_lines(&mut self, block: &[u8], lines: &mut Vec<Span>) -> io::Result<()>;
+
+    /// Reports the matches of all the lines of `block` at once, if that tells which lines are
+    /// selected too, and no match is empty. Otherwise it does nothing and returns false.
+    fn matches_of_lines(&mut self, _block: &[u8], _sink: SpanSink<'_>) -> io::Result<bool> {
+        Ok(false)
+    }
+
+    /// Reports the successive leftmost-first matches that lie in `within`: a line without its
+    /// terminator, or a whole input if the matcher is multiline. Assertions see the text around
+    /// it. An empty match right after another match is left out.
+    fn spans(&mut self, text: &[u8], within: Span, patterns: Patterns, sink: SpanSink<'_>) -> io::Result<()>;
+
+    /// Fills `groups`, of length [`Matcher::group_count`], for a match of the main pattern that
+    /// [`Scanner::spans`] reported for the same `text` and `within`.
+    fn captures(
+        &mut self,
+        text: &[u8],
+        within: Span,
+        found: Span,
+        groups: &mut [Option<Span>],
+    ) -> io::Result<()>;
+
+    /// Must come before [`Scanner::captures`] on a new text that another scanner searched.
+    fn forget_text(&mut self) {}
+}

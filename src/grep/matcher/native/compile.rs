@@ -1,0 +1,137 @@
+//! Turns a query into programs, one for each of its patterns.
+
+use std::sync::Arc;
+
+use crate::derive::WorkLimit;
+use crate::engine::{Config, Program};
+use crate::error::{Error, ErrorKind};
+use crate::grep::matcher::query::{Boundary, Case, LineEnding, Query};
+use crate::syntax::{
+    Flags, GroupNames, Look, Node, Options, Parser, WordEdge, forbid_literal, keep_within_line,
+};
+
+/// Steps for each character. More lets a hopeless search run longer before it is refused.
+const DEFAULT_WORK_LIMIT: u64 = 500;
+
+pub(crate) struct Compiled {
+    /// The main pattern, then the `--and` and `--not` ones, and whether a selected line has a
+    /// match of each.
+    pub patterns: Vec<(Arc<Program>, bool)>,
+    /// Of the main pattern.
+    pub groups: GroupNames,
+    /// Whether inputs must be searched whole.
+    pub multiline: bool,
+    pub work_limit: Arc<WorkLimit>,
+}
+
+impl Compiled {
+    pub fn new(query: &Query) -> Result<Compiled, Error> {
+        let options = options(query);
+        let (mut nodes, groups) = parse(query, options)?;
+        let terminator = query.line_ending.terminator();
+        // As in ripgrep, an anchor also makes the search one of the whole input, which `-c` shows.
+        let needs_whole = |node: &Node| {
+            node.reads(terminator)
+                || node.any(&mut |node| matches!(node, Node::Look(look) if look.is_anchor()))
+        };
+        let multiline = query.multiline && nodes.iter().any(needs_whole);
+        for node in &mut nodes {
+            if !query.multiline {
+                let banned = query.line_ending.bytes();
+                banned.iter().try_for_each(|&byte| forbid_literal(node, byte, ErrorKind::LineTerminator))?;
+                keep_within_line(node, banned, (terminator == b'\n').then(|| options.newline(options.flags)));
+            }
+            if query.refuse_nul {
+                forbid_literal(node, 0, ErrorKind::Nul)?;
+            }
+        }
+
+        let work_limit = Arc::new(WorkLimit::new(query.work_limit.unwrap_or(DEFAULT_WORK_LIMIT)));
+        let defaults = Config::default();
+        let config = Config {
+            unicode: !query.no_unicode,
+            nul_is_edge: terminator == 0 && !multiline,
+            size_limit: options.size_limit,
+            state_budget: query.state_memory_limit.unwrap_or(defaults.state_budget),
+            work_limit: Some(Arc::clone(&work_limit)),
+            ..defaults
+        };
+        let compile =
+            |(index, node)| Ok((Arc::new(Program::new(node, config.clone())?), index <= query.and.len()));
+        Ok(Compiled {
+            patterns: nodes.into_iter().enumerate().map(compile).collect::<Result<_, Error>>()?,
+            groups,
+            multiline,
+            work_limit,
+        })
+    }
+}
+
+/// What smart case comes to for all the terms of `query` together. It stays undecided for
+/// patterns that only PCRE2 reads.
+pub(crate) fn settled_case(query: &Query) -> Case {
+    if query.case != Case::Smart {
+        return query.case;
+    }
+    let mut parser = Parser::new(Options { groups_wanted: false, ..options(query) });
+    for text in query.patterns.iter().chain(&query.and).chain(&query.not) {
+        if query.fixed_strings {
+            parser.fixed(text);
+        } else if parser.parse(text).is_err() {
+            return Case::Smart;
+        }
+    }
+    if parser.casing().is_all_lower() { Case::Insensitive } else { Case::Sensitive }
+}
+
+fn options(query: &Query) -> Options {
+    Options {
+        flags: Flags {
+            case_insensitive: query.case == Case::Insensitive,
+            multi_line: true,
+            dot_matches_newline: query.multiline && query.dot_matches_newline,
+            unicode: !query.no_unicode,
+            crlf: query.line_ending == LineEnding::Crlf,
+            ..Flags::default()
+        },
+        boolean: query.boolean,
+        end_before_crlf: query.line_ending == LineEnding::LfOrCrlf,
+        groups_wanted: query.reports_groups,
+        size_limit: query.size_limit(),
+        ..Options::default()
+    }
+}
+
+/// The main pattern, then the `--and` and `--not` ones.
+fn parse(query: &Query, options: Options) -> Result<(Vec<Node>, GroupNames), Error> {
+    let lists = std::iter::once(&query.patterns[..])
+        .chain(query.and.iter().chain(&query.not).map(std::slice::from_ref));
+    let (mut nodes, mut groups, mut casing) = (Vec::new(), None, Default::default());
+    for patterns in lists {
+        let mut parser =
+            Parser::new(Options { groups_wanted: options.groups_wanted && groups.is_none(), ..options });
+        let branches = patterns
+            .iter()
+            .map(|text| if query.fixed_strings { Ok(parser.fixed(text)) } else { parser.parse(text) });
+        let node = Node::or_with_shared_start(branches.collect::<Result<_, _>>()?);
+        nodes.push(bounded(node, query.boundary, options));
+        casing = parser.casing().with(casing);
+        groups.get_or_insert(parser.into_groups());
+    }
+    if query.case == Case::Smart && casing.is_all_lower() && !options.flags.case_insensitive {
+        return parse(query, Options { flags: Flags { case_insensitive: true, ..options.flags }, ..options });
+    }
+    Ok((nodes, groups.unwrap_or_default()))
+}
+
+fn bounded(node: Node, boundary: Option<Boundary>, options: Options) -> Node {
+    let newline = options.newline(options.flags);
+    let [before, after] = match boundary {
+        None => return node,
+        Some(Boundary::Line) => [Look::line_start(newline), Look::line_end(newline)],
+        Some(Boundary::Word) => {
+            [WordEdge::StartHalf, WordEdge::EndHalf].map(|edge| Look::word(edge, options.flags.unicode))
+        }
+    };
+    Node::concat([Node::Look(before), node, Node::Look(after)])
+}

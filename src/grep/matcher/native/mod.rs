@@ -1,0 +1,152 @@
+//! Our own engine, as a [`Matcher`].
+
+pub(crate) mod compile;
+pub mod explain;
+mod long_line;
+mod scanner;
+
+use std::io;
+use std::ops::ControlFlow;
+
+use super::query::{LineEnding, Query};
+use super::{LineInPieces, Matcher, Patterns, Scanner, SpanSink};
+use crate::engine::LineQuery;
+use crate::error::Error;
+use crate::span::Span;
+use crate::syntax::{Look, Newline, Node};
+use compile::Compiled;
+use long_line::Pieces;
+use scanner::NativeScanner;
+
+pub struct NativeMatcher {
+    compiled: Compiled,
+    /// Absent if inputs are searched whole.
+    lines: Option<LineQuery>,
+    terminator: u8,
+    /// Whether `$` can give an empty match on both sides of the `\r` of a `\r\n`.
+    doubles_at_crlf: bool,
+    /// Whether finding the matches is also a good way to find the selected lines.
+    spans_select_lines: bool,
+}
+
+impl NativeMatcher {
+    pub fn new(query: &Query) -> Result<NativeMatcher, Error> {
+        let compiled = Compiled::new(query)?;
+        let terminator = query.line_ending.terminator();
+        let lines =
+            (!compiled.multiline).then(|| LineQuery::new(&compiled.patterns, terminator)).transpose()?;
+        let line_end = Node::Look(Look::line_end(Newline::LfOrCrlf));
+        let doubles = |node: &Node| node.width().min == 0 && node.any(&mut |node| *node == line_end);
+        let doubles_at_crlf = query.line_ending == LineEnding::LfOrCrlf
+            && compiled.patterns.iter().any(|(program, _)| doubles(program.node()));
+        // With lookaround, lines are selected by a simpler pattern, which is much quicker.
+        let spans_select_lines = matches!(&compiled.patterns[..], [(only, _)] if only.node().width().min > 0 && !only.has_conditions());
+        Ok(NativeMatcher { spans_select_lines, compiled, lines, terminator, doubles_at_crlf })
+    }
+
+    /// `result`, unless the work limit makes it void.
+    #[inline]
+    fn checked<T>(&self, result: T) -> io::Result<T> {
+        self.check_limit().map(|()| result).map_err(io::Error::other)
+    }
+
+    /// Runs `find`, which reports the matches of one pattern, and passes on those that count.
+    #[inline]
+    fn one_pattern(
+        &self,
+        text: &[u8],
+        sink: SpanSink<'_>,
+        find: impl FnOnce(SpanSink<'_>) -> ControlFlow<()>,
+    ) -> io::Result<()> {
+        let mut sink =
+            |batch: &[Span]| if self.check_limit().is_ok() { sink(batch) } else { ControlFlow::Break(()) };
+        if !self.doubles_at_crlf {
+            _ = find(&mut sink);
+            return self.checked(());
+        }
+        // A line has one end, so that a Windows file has as many matches as a Unix one.
+        let (mut last_end, mut kept) = (None, Vec::new());
+        _ = find(&mut |batch| {
+            kept.clear();
+            kept.extend(batch.iter().filter(|found| {
+                let before = last_end.replace(found.end).filter(|end| end + 1 == found.start);
+                !(found.is_empty() && before.is_some_and(|end| text[end..].starts_with(b"\r\n")))
+            }));
+            if kept.is_empty() { ControlFlow::Continue(()) } else { sink(&kept) }
+        });
+        self.checked(())
+    }
+
+    /// Whether the matches of the main pattern are all that `patterns` asks for.
+    fn main_suffices(&self, patterns: Patterns) -> bool {
+        let mut others = self.compiled.patterns[1..].iter();
+        others.all(|&(_, wanted)| !self.compiled.multiline && (patterns == Patterns::Main || !wanted))
+    }
+
+    /// The whole lines that `found` touches, within `within`, without the last's terminator
+    /// unless it is in the match.
+    fn lines_of(&self, text: &[u8], within: Span, found: Span) -> Span {
+        let before = memchr::memrchr(self.terminator, &text[within.start..found.start]);
+        let ends_line = !found.is_empty() && text[found.end - 1] == self.terminator;
+        let after =
+            if ends_line { Some(0) } else { memchr::memchr(self.terminator, &text[found.end..within.end]) };
+        Span::new(
+            before.map_or(within.start, |at| within.start + at + 1),
+            after.map_or(within.end, |at| found.end + at),
+        )
+    }
+}
+
+impl Matcher for NativeMatcher {
+    fn scanner(&self) -> Box<dyn Scanner + '_> {
+        Box::new(NativeScanner::new(self))
+    }
+
+    fn is_multiline(&self) -> bool {
+        self.compiled.multiline
+    }
+
+    fn selects_by_matches(&self) -> bool {
+        self.compiled.patterns.len() == 1
+    }
+
+    #[inline]
+    fn check_limit(&self) -> Result<(), Error> {
+        self.compiled.work_limit.check()
+    }
+
+    fn group_count(&self) -> usize {
+        self.compiled.groups.len()
+    }
+
+    fn group_index(&self, name: &str) -> Option<usize> {
+        self.compiled.groups.iter().position(|known| known.as_deref() == Some(name))
+    }
+
+    fn line_matches_in_chunks(&self, text: &[u8], line: Span, chunk_size: usize) -> io::Result<bool> {
+        let content = Span::new(
+            line.start,
+            line.end - usize::from(text[line.range()].last() == Some(&self.terminator)),
+        );
+        self.checked(
+            self.lines
+                .as_ref()
+                .is_some_and(|lines| lines.selects_in_chunks(text, content, chunk_size.max(1))),
+        )
+    }
+
+    fn line_in_pieces(&self, counts_matches: bool) -> Option<Box<dyn LineInPieces + '_>> {
+        Some(Box::new(Pieces::new(self, counts_matches)?))
+    }
+
+    fn spans_in_chunks(
+        &self,
+        text: &[u8],
+        within: Span,
+        patterns: Patterns,
+        chunk_size: usize,
+        sink: SpanSink<'_>,
+    ) -> io::Result<()> {
+        NativeScanner::new(self).report(text, within, patterns, Some(chunk_size), sink)
+    }
+}

@@ -1,0 +1,178 @@
+//! One thread's search with our own engine.
+
+use std::io;
+
+use super::NativeMatcher;
+use crate::engine::{Bounds, Lease, LineCaches, Matches, Program};
+use crate::grep::matcher::{Patterns, Scanner, SpanSink};
+use crate::grep::memory::spill_vec::List;
+use crate::span::Span;
+
+pub(super) struct NativeScanner<'m> {
+    matcher: &'m NativeMatcher,
+    lines: Option<LineCaches<'m>>,
+    /// For finding spans, one for each pattern.
+    caches: Vec<Lease<'m>>,
+    batch: Vec<Span>,
+}
+
+impl<'m> NativeScanner<'m> {
+    pub fn new(matcher: &'m NativeMatcher) -> Self {
+        let caches = matcher.compiled.patterns.iter().map(|(program, _)| program.lease()).collect();
+        NativeScanner { matcher, lines: None, caches, batch: Vec::new() }
+    }
+
+    /// Reports the matches of one pattern, found in chunks of the given size if there is one.
+    #[inline]
+    fn find(
+        &mut self,
+        pattern: usize,
+        text: &[u8],
+        within: Span,
+        chunk_size: Option<usize>,
+        sink: SpanSink<'_>,
+    ) -> io::Result<()> {
+        let cache = &mut self.caches[pattern];
+        let program: &Program = cache.program;
+        self.matcher.one_pattern(text, sink, |sink| match chunk_size {
+            Some(size) => program.spans_in_chunks(text, within, size, sink),
+            None => Matches::new(within.start, Bounds::until(within.end)).for_each_batch(
+                program,
+                cache,
+                text,
+                &mut self.batch,
+                sink,
+            ),
+        })
+    }
+
+    fn collect(
+        &mut self,
+        pattern: usize,
+        text: &[u8],
+        within: Span,
+        chunk_size: Option<usize>,
+        all: &mut List<Span>,
+    ) -> io::Result<()> {
+        all.gather(|sink| self.find(pattern, text, within, chunk_size, sink))
+    }
+
+    #[inline]
+    pub fn report(
+        &mut self,
+        text: &[u8],
+        within: Span,
+        patterns: Patterns,
+        chunk_size: Option<usize>,
+        sink: SpanSink<'_>,
+    ) -> io::Result<()> {
+        if self.matcher.main_suffices(patterns) {
+            return self.find(0, text, within, chunk_size, sink);
+        }
+        // The other terms are put to many parts of one text, whose lookarounds are marked only once.
+        self.caches[1..].iter_mut().for_each(|cache| cache.stay_on_text(true));
+        let reported = self.report_terms(text, within, patterns, chunk_size, sink);
+        self.caches[1..].iter_mut().for_each(|cache| cache.stay_on_text(false));
+        reported
+    }
+
+    fn report_terms(
+        &mut self,
+        text: &[u8],
+        within: Span,
+        patterns: Patterns,
+        chunk_size: Option<usize>,
+        sink: SpanSink<'_>,
+    ) -> io::Result<()> {
+        let matcher = self.matcher;
+        let (mut spans, mut selected) = (List::default(), List::default());
+        self.collect(0, text, within, chunk_size, &mut spans)?;
+        if matcher.compiled.multiline {
+            self.keep_selected(text, within, &mut spans, &mut selected)?;
+        } else {
+            selected.push(within)?;
+        }
+        let chunk_size = chunk_size.filter(|_| !matcher.compiled.multiline);
+        if patterns == Patterns::All {
+            for (pattern, _) in
+                matcher.compiled.patterns.iter().enumerate().skip(1).filter(|(_, (_, wanted))| *wanted)
+            {
+                selected
+                    .iter()
+                    .try_for_each(|&lines| self.collect(pattern, text, lines, chunk_size, &mut spans))?;
+            }
+            spans.merge();
+        }
+        if !spans.is_empty() {
+            _ = sink(&spans);
+        }
+        Ok(())
+    }
+
+    /// Keeps the matches whose lines, taken together, pass `--and` and `--not`, and lists those lines.
+    fn keep_selected(
+        &mut self,
+        text: &[u8],
+        within: Span,
+        spans: &mut List<Span>,
+        selected: &mut List<Span>,
+    ) -> io::Result<()> {
+        let (matcher, mut result) = (self.matcher, Ok(()));
+        // The lines last tested, whether they are one line, and the result.
+        let mut last: Option<(Span, bool, bool)> = None;
+        spans.retain(|_, found| {
+            if let Some((lines, true, passed)) = last
+                && found.end <= lines.end
+            {
+                return passed;
+            }
+            let lines = matcher.lines_of(text, within, found);
+            let mut others = self.caches.iter_mut().zip(&matcher.compiled.patterns).skip(1);
+            let passed =
+                others.all(|(cache, (program, wanted))| program.is_match(cache, text, lines) == *wanted);
+            last = Some((lines, !text[found.range()].contains(&matcher.terminator), passed));
+            if passed && result.is_ok() {
+                result = selected.push(lines);
+            }
+            passed
+        });
+        matcher.checked(result?)
+    }
+}
+
+impl Scanner for NativeScanner<'_> {
+    fn matching_lines(&mut self, block: &[u8], lines: &mut Vec<Span>) -> io::Result<()> {
+        let Some(query) = &self.matcher.lines else {
+            return Err(io::Error::other("a multiline pattern cannot be searched line by line"));
+        };
+        self.lines.get_or_insert_with(|| query.caches()).select(block, lines);
+        self.matcher.checked(())
+    }
+
+    fn matches_of_lines(&mut self, block: &[u8], sink: SpanSink<'_>) -> io::Result<bool> {
+        if self.matcher.spans_select_lines {
+            self.find(0, block, Span::of(block), None, sink)?;
+        }
+        Ok(self.matcher.spans_select_lines)
+    }
+
+    fn spans(&mut self, text: &[u8], within: Span, patterns: Patterns, sink: SpanSink<'_>) -> io::Result<()> {
+        self.report(text, within, patterns, None, sink)
+    }
+
+    fn captures(
+        &mut self,
+        text: &[u8],
+        _within: Span,
+        found: Span,
+        groups: &mut [Option<Span>],
+    ) -> io::Result<()> {
+        let cache = &mut self.caches[0];
+        cache.program.captures(cache, text, found, groups);
+        self.matcher.checked(())
+    }
+
+    fn forget_text(&mut self) {
+        self.caches[0].forget_text();
+    }
+}

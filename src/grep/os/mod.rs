@@ -1,0 +1,51 @@
+//! All that differs between operating systems.
+//!
+//! `portable` does everything with the standard library. `unix` replaces the parts that it can do
+//! better, and `linux` does the same to `unix`. Building with `--cfg nerode_portable` uses
+//! `portable` alone on any system.
+
+mod atomic_replace;
+mod children;
+mod entry;
+#[cfg(all(target_os = "linux", not(nerode_portable)))]
+mod linux;
+mod pipe;
+#[allow(dead_code, reason = "other systems replace parts of it")]
+mod portable;
+#[cfg(all(test, target_os = "linux", not(nerode_portable)))]
+mod tests;
+#[cfg(all(unix, not(nerode_portable)))]
+mod unix;
+
+cfg_select! {
+    any(nerode_portable, not(unix)) => {
+        use portable as system;
+    }
+    target_os = "linux" => {
+        use linux as system;
+    }
+    _ => {
+        use unix as system;
+    }
+}
+
+pub use atomic_replace::discard_drafts;
+pub use children::stop_children;
+pub use system::{host_name, path_from_bytes, stdin_is_redirected, unbuffered_stdout};
+
+pub(crate) use atomic_replace::Draft;
+pub(crate) use children::Enlisted;
+pub(crate) use entry::{EntryKind, FileId};
+pub(crate) use pipe::PipeReader;
+pub(crate) use system::{
+    Directory, READS_AT_OFFSETS, expect_parallel_reading, file_id, has_other_links, is_unchanged,
+    is_writable, open_file_limit, read_at, release_pages, replace_with_zeros, reserve_open_files, stdin_file,
+    stdout_id,
+};
+
+/// Whether a terminal shows colour though `TERM` is not set.
+pub const COLORS_WITHOUT_TERM: bool = cfg!(windows);
+
+/// What `--hyperlink-format default` stands for.
+pub(crate) const DEFAULT_HYPERLINK: &str =
+    if cfg!(windows) { "file://{path}" } else { "file://{host}{path}" };

@@ -1,0 +1,155 @@
+//! JSON Lines messages.
+
+use std::path::Path;
+use std::time::Duration;
+
+use super::json_data::data;
+use super::standard::style::Layout;
+use crate::grep::format::{Batch, Formatter, Line, Role, Totals};
+use crate::grep::{Finder, List, Out, SearchError, Stats};
+use crate::span::Span;
+
+pub(super) struct JsonFormatter<'a> {
+    layout: &'a Layout,
+    matches: List<Span>,
+    groups: Vec<Option<Span>>,
+    replacement: List<u8>,
+}
+
+impl<'a> JsonFormatter<'a> {
+    pub fn new(layout: &'a Layout) -> Self {
+        JsonFormatter { layout, matches: List::default(), groups: Vec::new(), replacement: List::default() }
+    }
+
+    fn line(
+        &mut self,
+        path: &Path,
+        line: &Line<'_>,
+        finder: &mut Finder<'_>,
+        out: &mut Out<'_>,
+    ) -> Result<(), SearchError> {
+        finder.collect(line, &mut self.matches)?;
+        open_message(self.layout, if line.role == Role::Selected { "match" } else { "context" }, path, out);
+        out.put(br#","lines":"#);
+        data(self.layout, line.bytes, out);
+        out.put(br#","line_number":"#);
+        optional(self.layout.options.line_number.then_some(line.number), out);
+        out.put(br#","absolute_offset":"#);
+        out.number(line.offset);
+        out.put(br#","submatches":["#);
+        for (index, &found) in self.matches.iter().enumerate() {
+            out.put(if index == 0 { br#"{"match":"# } else { br#",{"match":"# });
+            data(self.layout, &line.bytes[found.range()], out);
+            if let Some(template) = &self.layout.template {
+                self.replacement.clear();
+                template.expand(line, found, finder, &mut self.groups, &mut self.replacement)?;
+                out.put(br#","replacement":"#);
+                data(self.layout, &self.replacement, out);
+            }
+            out.put(br#","start":"#);
+            out.number(found.start as u64);
+            out.put(br#","end":"#);
+            out.number(found.end as u64);
+            out.put(b"}");
+        }
+        out.text(b"]}}\n");
+        Ok(())
+    }
+}
+
+impl Formatter for JsonFormatter<'_> {
+    fn lines(
+        &mut self,
+        batch: &Batch<'_>,
+        finder: &mut Finder<'_>,
+        out: &mut Out<'_>,
+    ) -> Result<u64, SearchError> {
+        if batch.is_first {
+            open_message(self.layout, "begin", batch.path, out);
+            out.text(b"}}\n");
+        }
+        let mut count = 0;
+        for line in batch.pieces.iter().flat_map(|piece| batch.lines(piece)) {
+            self.line(batch.path, &line, finder, out)?;
+            count += if line.role == Role::Selected { self.matches.len() as u64 } else { 0 };
+        }
+        Ok(count)
+    }
+
+    fn finish(&mut self, path: &Path, totals: &Totals, out: &mut Out<'_>) -> bool {
+        let Stats {
+            matches,
+            matched_lines,
+            searches_with_match,
+            searches,
+            bytes_printed,
+            bytes_searched,
+            elapsed,
+        } = totals.stats;
+        if totals.has_lines {
+            open_message(self.layout, "end", path, out);
+            out.put(br#","binary_offset":"#);
+            optional(totals.binary.map(|binary| binary.offset), out);
+            let (secs, nanos, human) = (elapsed.as_secs(), elapsed.subsec_nanos(), elapsed.as_secs_f64());
+            out.put(
+                format!(r#","stats":{{"elapsed":{{"secs":{secs},"nanos":{nanos},"human":"{human:.6}s"}}"#)
+                    .as_bytes(),
+            );
+            for (key, number) in [
+                (r#","searches":"#, searches),
+                (r#","searches_with_match":"#, searches_with_match),
+                (r#","bytes_searched":"#, bytes_searched),
+                (r#","bytes_printed":"#, bytes_printed),
+                (r#","matched_lines":"#, matched_lines),
+                (r#","matches":"#, matches),
+            ] {
+                out.put(key.as_bytes());
+                out.number(number);
+            }
+            out.text(b"}}}\n");
+        }
+        matched_lines > 0
+    }
+}
+
+#[inline]
+fn open_message(layout: &Layout, kind: &str, path: &Path, out: &mut Out<'_>) {
+    out.put(br#"{"type":""#);
+    out.put(kind.as_bytes());
+    out.put(br#"","data":{"path":"#);
+    data(layout, path.as_os_str().as_encoded_bytes(), out);
+}
+
+fn optional(number: Option<u64>, out: &mut Out<'_>) {
+    match number {
+        Some(number) => out.number(number),
+        None => out.put(b"null"),
+    }
+}
+
+/// The message that ends JSON output, with its newline.
+pub fn json_summary(totals: &Stats, elapsed_total: Duration) -> String {
+    let duration = |time: Duration| {
+        format!(
+            r#"{{"human":"{:.6}s","nanos":{},"secs":{}}}"#,
+            time.as_secs_f64(),
+            time.subsec_nanos(),
+            time.as_secs()
+        )
+    };
+    format!(
+        concat!(
+            r#"{{"data":{{"elapsed_total":{},"stats":{{"bytes_printed":{},"bytes_searched":{},"elapsed":{},"#,
+            r#""matched_lines":{},"matches":{},"searches":{},"searches_with_match":{}}}}},"type":"summary"}}"#,
+            "\n"
+        ),
+        duration(elapsed_total),
+        totals.bytes_printed,
+        totals.bytes_searched,
+        duration(totals.elapsed),
+        totals.matched_lines,
+        totals.matches,
+        totals.searches,
+        totals.searches_with_match,
+    )
+}

@@ -1,0 +1,88 @@
+//! Chooses the format that the options ask for.
+
+use super::color::RESET;
+use super::counts::TallyFormatter;
+use super::json::JsonFormatter;
+use super::options::{Mode, PrintOptions};
+use super::standard::StandardFormatter;
+use super::standard::style::Layout;
+use crate::grep::SearchOptions;
+use crate::grep::format::{Format, Formatter, Needs};
+use crate::grep::matcher::Matcher;
+
+/// The [`Format`] for a set of options. One serves all threads.
+pub struct Printer {
+    layout: Layout,
+    file_separator: Option<Vec<u8>>,
+}
+
+impl Printer {
+    pub fn new(options: &PrintOptions, search: &SearchOptions, matcher: &dyn Matcher) -> Printer {
+        Printer {
+            layout: Layout::new(options, search, matcher),
+            file_separator: file_separator(options, search),
+        }
+    }
+
+    /// What the caller writes between the outputs of two inputs, with its line terminator.
+    pub fn file_separator(&self) -> Option<&[u8]> {
+        self.file_separator.as_deref()
+    }
+}
+
+fn file_separator(options: &PrintOptions, search: &SearchOptions) -> Option<Vec<u8>> {
+    let has_context = !search.passthru && (search.before_context > 0 || search.after_context > 0);
+    let separator = match options.mode {
+        Mode::Lines if options.heading => &[][..],
+        Mode::Lines if has_context => options.context_separator.as_deref()?,
+        _ => return None,
+    };
+    Some([separator, search.line_ending.bytes()].concat())
+}
+
+impl Format for Printer {
+    fn needs(&self) -> Needs {
+        let options = &self.layout.options;
+        let stats = options.stats || options.mode == Mode::Json;
+        let prints = Needs {
+            lines: true,
+            line_numbers: options.line_number,
+            replaces: options.replacement.is_some(),
+            stats,
+            ..Needs::default()
+        };
+        let counts = Needs { matches: stats, every_match: stats, stats, ..Needs::default() };
+        match options.mode {
+            _ if options.quiet => Needs { first_line_only: !stats, ..counts },
+            Mode::Lines => Needs {
+                matches: self.layout.uses_matches,
+                every_match: self.layout.uses_every_match,
+                hides_binary: true,
+                ..prints
+            },
+            Mode::Json => Needs { matches: true, every_match: true, ..prints },
+            Mode::Count | Mode::CountMatches => {
+                let matches = stats || self.layout.counts_matches;
+                Needs { matches, every_match: matches, ..counts }
+            }
+            Mode::FilesWithMatches | Mode::FilesWithoutMatch => Needs { first_line_only: !stats, ..counts },
+        }
+    }
+
+    fn broken_line_end(&self) -> Vec<u8> {
+        let Layout { options, line_ending, .. } = &self.layout;
+        if options.mode == Mode::Json {
+            return b"\n".to_vec();
+        }
+        let reset = if options.colors.is_some() || options.escape_controls { RESET } else { b"" };
+        [reset, line_ending.bytes()].concat()
+    }
+
+    fn formatter(&self) -> Box<dyn Formatter + '_> {
+        match self.layout.options.mode {
+            Mode::Lines if !self.layout.options.quiet => Box::new(StandardFormatter::new(&self.layout)),
+            Mode::Json if !self.layout.options.quiet => Box::new(JsonFormatter::new(&self.layout)),
+            _ => Box::new(TallyFormatter(&self.layout)),
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! The options in the form that printing uses: escape bytes built and the template parsed.
+
+use crate::grep::SearchOptions;
+use crate::grep::format::Role;
+use crate::grep::matcher::Matcher;
+use crate::grep::matcher::query::LineEnding;
+use crate::grep::print::color::{Paint, Part};
+use crate::grep::print::options::{Mode, PrintOptions};
+use crate::grep::print::path::PathPrinter;
+use crate::grep::print::replace::Template;
+
+/// How a numeric field is printed.
+pub(crate) struct Field {
+    pub paint: Paint,
+    /// The end of the paint and the separator, for each [`Role`].
+    pub ends: [Vec<u8>; 2],
+}
+
+pub(crate) struct Layout {
+    pub options: PrintOptions,
+    pub line_ending: LineEnding,
+    pub paths: PathPrinter,
+    pub line_number: Field,
+    /// Byte offsets look like columns.
+    pub column: Field,
+    pub matched: Paint,
+    pub highlight: Paint,
+    pub template: Option<Template>,
+    /// Whether a count is of matches, not of lines.
+    pub counts_matches: bool,
+    /// Whether the standard format must know where the matches are.
+    pub uses_matches: bool,
+    /// Whether the first of each line is not enough.
+    pub uses_every_match: bool,
+    /// Whether a line's text is printed whole and unchanged, but for colour.
+    pub keeps_text: bool,
+    /// Whether lines are printed exactly as they are, with nothing before them.
+    pub copies: bool,
+}
+
+impl Layout {
+    pub fn new(options: &PrintOptions, search: &SearchOptions, matcher: &dyn Matcher) -> Layout {
+        let mut options = options.clone();
+        options.max_columns = options.max_columns.filter(|&limit| limit > 0);
+        let paint = |part| Paint::new(options.colors.as_ref(), part);
+        let field = |part| {
+            let paint = paint(part);
+            let ends = [&options.field_match_separator, &options.field_context_separator]
+                .map(|separator| [paint.off, separator].concat());
+            Field { paint, ends }
+        };
+        let matched = paint(Part::Match);
+        let changes_matches = options.replacement.is_some() || options.window.is_some();
+        let uses_every_match = changes_matches
+            || matched.has_style()
+            || options.only_matching
+            || options.per_match
+            || options.stats;
+        let uses_matches = uses_every_match || options.column;
+        let keeps_text = !changes_matches && !options.trim && options.max_columns.is_none();
+        let has_fields = options.with_path && !options.heading || options.line_number || options.byte_offset;
+        Layout {
+            line_ending: search.line_ending,
+            paths: PathPrinter::new(&options),
+            line_number: field(Part::Line),
+            column: field(Part::Column),
+            highlight: paint(Part::Highlight),
+            matched,
+            template: options.replacement.as_deref().map(|template| Template::new(template, matcher)),
+            counts_matches: !search.invert && (options.mode == Mode::CountMatches || matcher.is_multiline()),
+            uses_matches,
+            uses_every_match,
+            keeps_text,
+            copies: keeps_text && !uses_matches && !has_fields,
+            options,
+        }
+    }
+
+    pub fn separator(&self, role: Role) -> &[u8] {
+        match role {
+            Role::Selected => &self.options.field_match_separator,
+            Role::Context => &self.options.field_context_separator,
+        }
+    }
+
+    /// What follows a path: NUL if that was asked for, and otherwise `usual`.
+    pub fn after_path<'a>(&self, usual: &'a [u8]) -> &'a [u8] {
+        if self.options.null_after_path { b"\0" } else { usual }
+    }
+}

@@ -1,0 +1,153 @@
+//! Finds the matches in a text that the template changes, and what each becomes.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use memchr::memchr;
+
+use super::Rewrite;
+use super::refusal::Refusal;
+use crate::grep::matcher::query::LineEnding;
+use crate::grep::matcher::{Patterns, Scanner};
+use crate::grep::{List, SearchError};
+use crate::span::Span;
+
+/// Text whose matching lines are listed at once. More saves calls; less saves memory.
+const BLOCK_SIZE: usize = 256 << 10;
+
+/// Takes, in order, each span that changes and its new bytes.
+pub(super) type EditSink<'a> = &'a mut dyn FnMut(Span, &[u8]) -> Result<(), SearchError>;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Count {
+    /// What a limit applies to: lines, or matches in a multiline search.
+    pub selected: u64,
+    pub edits: u64,
+}
+
+pub(super) struct Editor<'a> {
+    scanner: Box<dyn Scanner + 'a>,
+    lines: Vec<Span>,
+    expander: Expander<'a>,
+}
+
+/// Has a scanner of its own, because groups are found while the other is busy with spans.
+struct Expander<'a> {
+    rewrite: &'a Rewrite<'a>,
+    scanner: Box<dyn Scanner + 'a>,
+    groups: Vec<Option<Span>>,
+    replacement: List<u8>,
+    /// Whether the text's lines end in `\r\n`, as new ones then must.
+    uses_crlf: bool,
+}
+
+impl<'a> Editor<'a> {
+    pub fn new(rewrite: &'a Rewrite<'a>) -> Self {
+        let groups = vec![None; rewrite.template.group_count()];
+        let expander = Expander {
+            rewrite,
+            scanner: rewrite.matcher.scanner(),
+            groups,
+            replacement: List::default(),
+            uses_crlf: false,
+        };
+        Editor { scanner: rewrite.matcher.scanner(), lines: Vec::new(), expander }
+    }
+
+    pub fn find(&mut self, text: &[u8], limit: u64, sink: EditSink<'_>) -> Result<Count, SearchError> {
+        let rewrite = self.expander.rewrite;
+        let terminator = rewrite.search.line_ending.terminator();
+        self.expander.uses_crlf =
+            rewrite.guards_crlf && memchr(b'\n', text).is_some_and(|at| text[..at].ends_with(b"\r"));
+        let mut count = Count::default();
+        if rewrite.matcher.is_multiline() {
+            // No line follows the last terminator, so nothing can match there.
+            let end = text.len() + usize::from(text.last().is_some_and(|&last| last != terminator));
+            let mut is_wanted = |found: Span| {
+                let is_wanted = found.start < end && count.selected < limit;
+                count.selected += u64::from(is_wanted);
+                is_wanted
+            };
+            count.edits = self.edit(text, Span::of(text), 0, &mut is_wanted, sink)?;
+            return Ok(count);
+        }
+
+        let ending = if rewrite.guards_crlf { LineEnding::Crlf } else { rewrite.search.line_ending };
+        let mut start = 0;
+        while start < text.len() && count.selected < limit {
+            let least = text.len().min(start + BLOCK_SIZE);
+            let end = memchr(terminator, &text[least..]).map_or(text.len(), |at| least + at + 1);
+            self.lines.clear();
+            self.scanner.matching_lines(&text[start..end], &mut self.lines).map_err(Refusal::Failed)?;
+            for index in 0..(self.lines.len() as u64).min(limit - count.selected) as usize {
+                let offset = start + self.lines[index].start;
+                let line = &text[offset..start + self.lines[index].end];
+                count.selected += 1;
+                count.edits += self.edit(line, Span::of(ending.strip(line)), offset, &mut |_| true, sink)?;
+            }
+            start = end;
+        }
+        Ok(count)
+    }
+
+    /// Edits the matches in `within` for as long as they are wanted. `text` starts at `offset`.
+    fn edit(
+        &mut self,
+        text: &[u8],
+        within: Span,
+        offset: usize,
+        is_wanted: &mut dyn FnMut(Span) -> bool,
+        sink: EditSink<'_>,
+    ) -> Result<u64, SearchError> {
+        self.expander.scanner.forget_text();
+        let (mut edits, mut failure) = (0, None);
+        let mut each = |&found: &Span| -> ControlFlow<()> {
+            if !is_wanted(found) {
+                return Break(());
+            }
+            let edited = self.expander.expand(text, within, found).and_then(|(old, new)| {
+                if text[old.range()] == *new {
+                    return Ok(());
+                }
+                edits += 1;
+                sink(Span::new(offset + old.start, offset + old.end), new)
+            });
+            failure = edited.err();
+            if failure.is_some() { Break(()) } else { Continue(()) }
+        };
+        self.scanner
+            .spans(text, within, Patterns::Main, &mut |found| found.iter().try_for_each(&mut each))
+            .map_err(Refusal::Failed)?;
+        failure.map_or(Ok(edits), Err)
+    }
+}
+
+impl Expander<'_> {
+    /// The part of `found` that is replaced, and its replacement.
+    fn expand(&mut self, text: &[u8], within: Span, found: Span) -> Result<(Span, &[u8]), SearchError> {
+        let splits_crlf = |at: usize| at > 0 && text[at - 1..].starts_with(b"\r\n");
+        let guarded = |span: Span| match self.rewrite.guards_crlf && !span.is_empty() && splits_crlf(span.end)
+        {
+            true => Span::new(span.start, span.end - 1),
+            false => span,
+        };
+        if !self.groups.is_empty() {
+            self.scanner.captures(text, within, found, &mut self.groups).map_err(Refusal::Failed)?;
+            self.groups.iter_mut().flatten().for_each(|group| *group = guarded(*group));
+        }
+        let old = guarded(found);
+        self.replacement.clear();
+        if self.rewrite.guards_crlf && found.is_empty() && splits_crlf(found.start) {
+            return Ok((old, &[]));
+        }
+        self.rewrite.template.fill(&text[old.range()], text, &self.groups, &mut self.replacement)?;
+        if self.uses_crlf && !splits_crlf(old.start) && self.replacement.contains(&b'\n') {
+            for line in std::mem::take(&mut self.replacement).split_inclusive(|&byte| byte == b'\n') {
+                for part in [LineEnding::Crlf.strip(line), if line.ends_with(b"\n") { b"\r\n" } else { b"" }]
+                {
+                    self.replacement.append(part).map_err(Refusal::Failed)?;
+                }
+            }
+        }
+        Ok((old, &self.replacement))
+    }
+}

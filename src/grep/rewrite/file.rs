@@ -1,0 +1,128 @@
+//! The way of one file: see whether it matches, read it whole, edit it, and report.
+
+use std::fs::File;
+use std::io::{self, Seek, Write};
+use std::path::Path;
+use std::sync::PoisonError;
+
+use memchr::memchr;
+
+use super::Rewrite;
+use super::diff::Diff;
+use super::edits::{Count, EditSink, Editor};
+use super::recode;
+use super::recode::Recoder;
+use super::refusal::Refusal;
+use super::write::{Original, Writer};
+use crate::grep::files::Actor;
+use crate::grep::matcher::query::LineEnding;
+use crate::grep::{BinaryMode, Contents, Decoding, Input, Outcome, SearchError, Searcher, Source, Stats};
+use crate::span::Span;
+
+pub(super) struct Rewriter<'a> {
+    rewrite: &'a Rewrite<'a>,
+    trial: Searcher<'a>,
+    reporter: Option<Searcher<'a>>,
+    editor: Editor<'a>,
+}
+
+impl Actor for Rewriter<'_> {
+    fn act(&mut self, input: Input<'_>, output: &mut (dyn Write + Send)) -> Result<Outcome, SearchError> {
+        let Input { path, origin, max_count, .. } = input;
+        let (mut file, is_on_disk) = match input.source {
+            Source::File(file) if file.metadata().is_ok_and(|metadata| metadata.is_file()) => (file, false),
+            Source::DiskFile(file) => (file, true),
+            _ => return Err(Refusal::NotRegular.into()),
+        };
+        let source = |file| if is_on_disk { Source::DiskFile(file) } else { Source::File(file) };
+        // Most files have no match, and an ordinary search is the fastest way to learn that.
+        let mut outcome =
+            self.trial.search(Input { path, origin, source: source(file), max_count }, &mut io::sink())?;
+        if outcome.matched {
+            let path = path.canonicalize().map_err(Refusal::Failed)?;
+            if !self.rewrite.visited.lock().unwrap_or_else(PoisonError::into_inner).insert(path.clone()) {
+                return Ok(Outcome::default());
+            }
+            outcome.stats = self.rewrite_file(&path, file, max_count, output)?;
+        }
+        let Some(reporter) = &mut self.reporter else { return Ok(outcome) };
+        // The handle still leads to the old text.
+        file.rewind().map_err(SearchError::Read)?;
+        reporter.search(Input { path, origin, source: source(file), max_count }, output)
+    }
+}
+
+impl<'a> Rewriter<'a> {
+    pub fn new(rewrite: &'a Rewrite<'a>) -> Self {
+        let searcher = |format| Searcher::new(rewrite.matcher, format, rewrite.search);
+        let reporter = rewrite.report.as_ref().map(|report| searcher(report));
+        Rewriter { rewrite, trial: searcher(&rewrite.silent), reporter, editor: Editor::new(rewrite) }
+    }
+
+    fn rewrite_file(
+        &mut self,
+        path: &Path,
+        file: &File,
+        max_count: Option<u64>,
+        output: &mut dyn Write,
+    ) -> Result<Stats, SearchError> {
+        let Rewrite { options, search, print, .. } = *self.rewrite;
+        let metadata = &file.metadata().map_err(Refusal::Failed)?;
+        let contents = &Contents::new(file, metadata.len(), !search.no_mmap).map_err(Refusal::Failed)?;
+        let limit = search.max_count.into_iter().chain(max_count).min().unwrap_or(u64::MAX);
+
+        let mut count = Count::default();
+        if options.write {
+            let original = Original { path, file, metadata, contents };
+            let mut writer = Writer::new(&original);
+            count = self.edit(contents.bytes(), limit, &mut |old, new| Ok(writer.edit(old, new)?))?;
+            writer.commit()?;
+        }
+        if options.diff {
+            let mut sink = io::sink();
+            let mut diff =
+                Diff::new(path, contents, search, print, if print.quiet { &mut sink } else { output });
+            count = self.edit(contents.bytes(), limit, &mut |old, new| diff.edit(old, new))?;
+            diff.finish()?;
+        }
+
+        let mut changed = self.rewrite.changed.lock().unwrap_or_else(PoisonError::into_inner);
+        changed.matches += count.edits;
+        changed.files += u64::from(count.edits > 0);
+        Ok(Stats {
+            matches: count.edits,
+            matched_lines: count.selected,
+            searches_with_match: 1,
+            searches: 1,
+            bytes_searched: metadata.len(),
+            ..Stats::default()
+        })
+    }
+
+    /// Gives `sink` the edits of a file's bytes, or else refuses the file before any.
+    fn edit(&mut self, bytes: &[u8], limit: u64, sink: EditSink<'_>) -> Result<Count, SearchError> {
+        let search = self.rewrite.search;
+        let allows_nul = search.binary == BinaryMode::Text || search.line_ending == LineEnding::Nul;
+        let check_text =
+            |text| if allows_nul || memchr(0, text).is_none() { Ok(()) } else { Err(Refusal::Binary) };
+        let Decoding { mark, encoding } = Decoding::sniff(bytes, search.encoding);
+        let Some(encoding) = encoding else {
+            check_text(&bytes[mark..])?;
+            let mut shifted = |old: Span, new: &[u8]| sink(Span::new(mark + old.start, mark + old.end), new);
+            return self.editor.find(&bytes[mark..], limit, &mut shifted);
+        };
+
+        let decoded = recode::decode(encoding, &bytes[mark..]).map_err(Refusal::Failed)?;
+        let text = str::from_utf8(&decoded).map_err(|_| Refusal::Malformed(encoding))?;
+        check_text(text.as_bytes())?;
+        let mut recode = |sink: EditSink<'_>| {
+            let mut recoder = Recoder::new(encoding, text, bytes, mark);
+            self.editor.find(text.as_bytes(), limit, &mut |old, new| {
+                let (old, new) = recoder.edit(old, new)?;
+                sink(old, &new)
+            })
+        };
+        recode(&mut |_, _| Ok(()))?;
+        recode(sink)
+    }
+}

@@ -1,0 +1,127 @@
+//! Applies a replacement to files: as a patch, or in place.
+//!
+//! `edits` finds what changes in a file's text, `recode` turns that into changes of its
+//! bytes, and `diff` prints them or `write` carries them out.
+
+mod diff;
+mod edits;
+mod file;
+mod recode;
+mod refusal;
+mod write;
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+use super::SearchOptions;
+use super::files::{Action, Actor};
+use super::matcher::Matcher;
+use super::matcher::query::{LineEnding, Query};
+use super::print::{Mode, PrintOptions, Printer, Template};
+
+/// What to do with the changes. Both may be asked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct RewriteOptions {
+    pub diff: bool,
+    pub write: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Changed {
+    pub matches: u64,
+    pub files: u64,
+}
+
+/// One run's rewriting, shared between threads.
+pub struct Rewrite<'a> {
+    options: RewriteOptions,
+    matcher: &'a dyn Matcher,
+    search: &'a SearchOptions,
+    print: &'a PrintOptions,
+    template: Template,
+    /// Whether the `\r` of a `\r\n` belongs to the line's end, and so to no match.
+    guards_crlf: bool,
+    /// Prints nothing, and stops at the first match.
+    silent: Printer,
+    /// Prints the counts, names or JSON of a written file, if those were asked for.
+    report: Option<Printer>,
+    /// A file may be reached by several paths, and must change only once.
+    visited: Mutex<HashSet<PathBuf>>,
+    changed: Mutex<Changed>,
+}
+
+impl<'a> Rewrite<'a> {
+    /// `matcher` is compiled from `query`. The template is `print`'s replacement.
+    pub fn new(
+        options: RewriteOptions,
+        query: &Query,
+        matcher: &'a dyn Matcher,
+        search: &'a SearchOptions,
+        print: &'a PrintOptions,
+    ) -> Self {
+        let silent = PrintOptions { quiet: true, ..PrintOptions::default() };
+        let names_return = query.patterns.iter().any(|pattern| names_return(pattern, query.fixed_strings));
+        Rewrite {
+            options,
+            matcher,
+            search,
+            print,
+            template: Template::new(print.replacement.as_deref().unwrap_or(b"$0"), matcher),
+            guards_crlf: matches!(query.line_ending, LineEnding::LfOrCrlf | LineEnding::Crlf)
+                && !names_return,
+            silent: Printer::new(&silent, search, matcher),
+            report: (print.mode != Mode::Lines).then(|| Printer::new(print, search, matcher)),
+            visited: Mutex::default(),
+            changed: Mutex::default(),
+        }
+    }
+
+    /// What has been changed so far, or would be by the patch.
+    pub fn changed(&self) -> Changed {
+        *self.changed.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Action for Rewrite<'_> {
+    fn actor(&self) -> Box<dyn Actor + '_> {
+        Box::new(file::Rewriter::new(self))
+    }
+}
+
+/// Whether a pattern spells a carriage return outside a negated class, and so means to match one.
+fn names_return(pattern: &str, is_fixed: bool) -> bool {
+    let (mut rest, mut is_negated) = (pattern.as_bytes(), false);
+    while let [first, after @ ..] = rest {
+        let is_return = match (first, after) {
+            (b'\\', [b'r', ..] | [b'x', b'0', b'd' | b'D', ..]) => !is_fixed,
+            (b'\\', [b'x' | b'u', b'{', digits @ ..]) => {
+                let mut digits = digits.iter().skip_while(|&&digit| digit == b'0');
+                !is_fixed && matches!((digits.next(), digits.next()), (Some(b'd' | b'D'), Some(b'}')))
+            }
+            _ => *first == b'\r',
+        };
+        if is_return && !is_negated {
+            return true;
+        }
+        is_negated = !is_fixed && (rest.starts_with(b"[^") || is_negated && *first != b']');
+        rest = if *first == b'\\' && !is_fixed { after.get(1..).unwrap_or_default() } else { after };
+    }
+    false
+}
+
+#[cfg(test)]
+mod tests {
+    use super::names_return;
+
+    #[test]
+    fn a_return_is_named_only_by_spelling_it() {
+        for pattern in [r"\r$", r"[ \r]+", r"\x0D", r"\x{00d}", "\r", r"[^a]\r"] {
+            assert!(names_return(pattern, false), "{pattern}");
+        }
+        for pattern in [r"\\r", r"[^\r\n]*", r"\s+$", r"\x{d0}", "r"] {
+            assert!(!names_return(pattern, false), "{pattern}");
+        }
+        assert!(!names_return(r"\r", true));
+    }
+}

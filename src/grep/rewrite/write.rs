@@ -1,0 +1,98 @@
+//! Writes the edited copy of a file beside it, and puts the copy in its place in one step.
+
+use std::fs::{self, File, Metadata};
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use super::refusal::Refusal;
+use crate::grep::Contents;
+use crate::grep::os;
+use crate::grep::os::Draft;
+use crate::span::Span;
+
+/// Bytes gathered for one write. More saves system calls where edits are close together.
+const WRITE_SIZE: usize = 128 << 10;
+
+/// A file as it was when it was read.
+pub(super) struct Original<'a> {
+    /// Its path without symbolic links.
+    pub path: &'a Path,
+    pub file: &'a File,
+    pub metadata: &'a Metadata,
+    pub contents: &'a Contents<'a>,
+}
+
+pub(super) struct Writer<'a> {
+    original: &'a Original<'a>,
+    /// Made for the first edit, so that a file without any is left alone.
+    draft: Option<BufWriter<Draft>>,
+    copied: usize,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(original: &'a Original<'a>) -> Self {
+        Writer { original, draft: None, copied: 0 }
+    }
+
+    fn directory(&self) -> &'a Path {
+        self.original.path.parent().unwrap_or(self.original.path)
+    }
+
+    fn begin(&self) -> Result<BufWriter<Draft>, Refusal> {
+        if !os::is_writable(self.original.path, self.original.metadata) {
+            return Err(Refusal::ReadOnly);
+        }
+        if os::has_other_links(self.original.metadata) {
+            return Err(Refusal::OtherLinks);
+        }
+        Ok(BufWriter::with_capacity(WRITE_SIZE, Draft::new(self.directory()).map_err(Refusal::Failed)?))
+    }
+
+    pub fn edit(&mut self, old: Span, new: &[u8]) -> Result<(), Refusal> {
+        let draft = match &mut self.draft {
+            Some(draft) => draft,
+            None => self.draft.insert(self.begin()?),
+        };
+        let kept = &self.original.contents.bytes()[self.copied..old.start];
+        self.copied = old.end;
+        draft.write_all(kept).and_then(|()| draft.write_all(new)).map_err(Refusal::Failed)
+    }
+
+    pub fn commit(mut self) -> Result<(), Refusal> {
+        let Original { path, file, metadata, contents } = *self.original;
+        let Some(mut draft) = self.draft.take() else { return Ok(()) };
+        draft.write_all(&contents.bytes()[self.copied..]).map_err(Refusal::Failed)?;
+        let draft = draft.into_inner().map_err(|error| Refusal::Failed(error.into_error()))?;
+        draft.imitate(file, metadata).map_err(Refusal::Ownership)?;
+        // Some file systems report a full disk only now.
+        draft.file.sync_all().map_err(Refusal::Failed)?;
+
+        contents.check_intact().map_err(Refusal::Failed)?;
+        if !fs::symlink_metadata(path).is_ok_and(|now| os::is_unchanged(metadata, &now)) {
+            return Err(Refusal::Changed);
+        }
+        draft.replace(self.directory(), path).map_err(Refusal::Failed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_changed_after_it_was_read_is_left_alone() {
+        let directory = tempfile::tempdir().unwrap();
+        let path = &directory.path().join("f");
+        fs::write(path, "old").unwrap();
+        let file = &File::open(path).unwrap();
+        let (metadata, contents) = (&file.metadata().unwrap(), &Contents::new(file, 3, false).unwrap());
+        let original = Original { path, file, metadata, contents };
+        let mut writer = Writer::new(&original);
+        writer.edit(Span::new(0, 3), b"new").unwrap();
+
+        fs::write(path, "another's").unwrap();
+        assert!(matches!(writer.commit(), Err(Refusal::Changed)));
+        assert_eq!(fs::read(path).unwrap(), b"another's");
+        assert_eq!(fs::read_dir(directory.path()).unwrap().count(), 1);
+    }
+}

@@ -1,0 +1,166 @@
+//! One ignore file, behind a quick test that spares most names its globs.
+//!
+//! Most rules can only match a name that holds some literal text. One automaton looks for all
+//! those literals at a tenth of the cost of the globs, which are not even compiled until a name
+//! gets past it.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use aho_corasick::AhoCorasick;
+use ignore::gitignore::{Gitignore, GitignoreBuilder, Glob};
+use ignore::{Error, Match};
+
+use crate::grep::os::path_from_bytes;
+
+/// Literals are cut to this length. Longer ones hardly reject more, and make a larger automaton.
+const LONGEST_LITERAL: usize = 12;
+
+pub(super) struct IgnoreFile {
+    path: PathBuf,
+    /// Finds something in `/name/` if any rule can match. `None` if some rule has no literal.
+    screen: Option<AhoCorasick>,
+    rules: GitignoreBuilder,
+    compiled: OnceLock<Gitignore>,
+}
+
+impl IgnoreFile {
+    /// Gives `None` if `text` has no rules. Those that are bad go to `report`.
+    pub fn new(path: &Path, text: &[u8], caseless: bool, report: impl Fn(Error)) -> Option<IgnoreFile> {
+        let mut rules = GitignoreBuilder::new(".");
+        rules.case_insensitive(caseless).map_err(&report).ok()?;
+        let mut literals = Vec::new();
+        let text = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(text);
+        for (line, number) in text.split(|&byte| byte == b'\n').zip(1..) {
+            let report =
+                |cause| report(in_file(path, Error::WithLineNumber { line: number, err: Box::new(cause) }));
+            let line = match str::from_utf8(line.strip_suffix(b"\r").unwrap_or(line)) {
+                Ok(line) if line.starts_with('#') || line.trim_end().is_empty() => continue,
+                Ok(line) => line,
+                // As in ripgrep, the rules end at a line that is not text.
+                Err(_) => break,
+            };
+            match rules.add_line(Some(path.into()), line) {
+                Ok(_) => literals.push(required_literal(line)),
+                Err(cause) => report(cause),
+            }
+        }
+        if literals.is_empty() {
+            return None;
+        }
+        let screen = literals.into_iter().collect::<Option<Vec<_>>>().and_then(|literals| {
+            AhoCorasick::builder().ascii_case_insensitive(caseless).prefilter(false).build(literals).ok()
+        });
+        Some(IgnoreFile { path: path.into(), screen, rules, compiled: OnceLock::new() })
+    }
+
+    /// `relative` is a path from this file's directory, and `fenced` is its last part as `/name/`.
+    pub fn matched(
+        &self,
+        relative: &[u8],
+        fenced: &[u8],
+        is_directory: bool,
+        report: impl Fn(Error),
+    ) -> Match<&Glob> {
+        if self.screen.as_ref().is_some_and(|screen| !screen.is_match(fenced)) {
+            return Match::None;
+        }
+        let compile = || self.rules.build().map_err(|cause| report(in_file(&self.path, cause)));
+        let compiled = self.compiled.get_or_init(|| compile().unwrap_or_else(|()| Gitignore::empty()));
+        compiled.matched(path_from_bytes(relative), is_directory)
+    }
+}
+
+fn in_file(path: &Path, cause: Error) -> Error {
+    Error::WithPath { path: path.into(), err: Box::new(cause) }
+}
+
+/// Text that `/name/` holds for every name that `rule` can match. It gives up on any syntax
+/// under which the rule's last part could match more than the name.
+fn required_literal(rule: &str) -> Option<Vec<u8>> {
+    let rule = rule.trim_end();
+    let rule = rule.strip_prefix('!').unwrap_or(rule);
+    let rule = rule.strip_suffix('/').unwrap_or(rule);
+    let mut runs = vec![vec![b'/']];
+    let mut bytes = rule.bytes();
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'/' => runs = vec![vec![b'/']],
+            b'*' | b'?' => runs.push(Vec::new()),
+            b'[' => {
+                skip_plain_class(&mut bytes)?;
+                runs.push(Vec::new());
+            }
+            b'{' | b'}' => return None,
+            b'\\' => runs.last_mut()?.push(bytes.next().filter(|escaped| b"#!*?[]".contains(escaped))?),
+            _ => runs.last_mut()?.push(byte),
+        }
+    }
+    runs.last_mut()?.push(b'/');
+    let mut longest =
+        runs.into_iter().max_by_key(Vec::len).filter(|run| run.iter().any(|&byte| byte != b'/'))?;
+    longest.truncate(LONGEST_LITERAL);
+    Some(longest)
+}
+
+/// Passes the rest of a class of letters, digits and ranges of them, which cannot match `/`.
+fn skip_plain_class(bytes: &mut impl Iterator<Item = u8>) -> Option<()> {
+    let mut previous = bytes.next().filter(u8::is_ascii_alphanumeric)?;
+    loop {
+        match bytes.next()? {
+            b']' if previous != b'-' => return Some(()),
+            byte if byte.is_ascii_alphanumeric() || byte == b'-' && previous != b'-' => previous = byte,
+            _ => return None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_longest_run_of_the_last_part_is_required() {
+        let literal = |rule| required_literal(rule).map(|bytes| String::from_utf8(bytes).unwrap());
+        for (rule, expected) in
+            [("*.o", ".o/"), ("!/a/build/", "/build/"), ("*.tab.[ch]", ".tab."), (".*", "/.")]
+        {
+            assert_eq!(literal(rule).as_deref(), Some(expected));
+        }
+        for rule in ["*", "logs/**", "a[!b]c", "{a,b/c}"] {
+            assert_eq!(literal(rule), None);
+        }
+    }
+
+    #[test]
+    fn the_screen_changes_no_verdict() {
+        const PIECES: [&str; 24] = [
+            "a", "a", "b", "B", "é", ".", "/", "/", "*", "*", "**", "?", "[ab]", "[!a]", "[.-0]", "[", "]",
+            "{a,b/a}", "!", "\\", "\\!", " ", "#", "-",
+        ];
+        const LETTERS: [&str; 12] = ["a", "a", "a", "b", "b", "B", "É", ".a", "!", " ", "[", "#"];
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut screened_matches = 0;
+        for _ in 0..4000 {
+            let rule: String = (0..rng.usize(1..5)).map(|_| PIECES[rng.usize(..PIECES.len())]).collect();
+            let caseless = rng.bool();
+            let Some(file) = IgnoreFile::new(Path::new("rules"), rule.as_bytes(), caseless, drop) else {
+                continue;
+            };
+            let mut plain = GitignoreBuilder::new(".");
+            let plain =
+                plain.case_insensitive(caseless).unwrap().add_line(None, &rule).unwrap().build().unwrap();
+            for _ in 0..60 {
+                let depth = rng.usize(1..4);
+                let mut name = || (0..rng.usize(1..3)).map(|_| LETTERS[rng.usize(..LETTERS.len())]).collect();
+                let names: Vec<String> = (0..depth).map(|_| name()).collect();
+                let (path, fenced) = (names.join("/"), format!("/{}/", names[depth - 1]));
+                let found = file.matched(path.as_bytes(), fenced.as_bytes(), true, drop).map(drop);
+                let expected = plain.matched(&path, true).map(drop);
+                assert_eq!(format!("{found:?}"), format!("{expected:?}"), "{rule:?} on {path:?}");
+                screened_matches += usize::from(file.screen.is_some() && !found.is_none());
+            }
+        }
+        assert!(screened_matches > 1000, "only {screened_matches} matches passed a screen");
+    }
+}

@@ -1,0 +1,244 @@
+//! Reads one directory and decides which of its entries the walk keeps.
+
+use std::ops::Range;
+use std::path::{self, Path};
+use std::sync::{Arc, OnceLock};
+use std::{fs, io, iter};
+
+use ignore::Match;
+
+use super::Tree;
+use super::ignore_stack::{Markers, Rulebook, Subject};
+use super::listing::{Ancestor, Candidate, Entry, FileKind, Listing, Place, Scratch};
+use super::root::RootKind;
+use crate::grep::event::{Event, Observer, Skip};
+use crate::grep::os;
+use crate::grep::os::{Directory, EntryKind, FileId, path_from_bytes};
+
+/// The most directories to keep open. Beyond it, files are opened by their whole paths.
+pub(super) const OPEN_DIRECTORIES: usize = 256;
+
+pub(super) struct Lister<'a> {
+    pub tree: Tree<'a>,
+    rulebook: Rulebook<'a>,
+    observer: &'a dyn Observer,
+    /// Found with the first directory, so that a search of named files does not pay for it.
+    surroundings: OnceLock<Surroundings>,
+}
+
+struct Surroundings {
+    stdout: Option<FileId>,
+    open_directories: usize,
+}
+
+/// Why an entry is not kept.
+enum Dropped<'a> {
+    Skipped(Skip<'a>),
+    Failed(io::Error),
+    Loop { ancestor_length: usize },
+}
+
+impl From<io::Error> for Dropped<'_> {
+    fn from(cause: io::Error) -> Self {
+        Dropped::Failed(cause)
+    }
+}
+
+impl<'a> Lister<'a> {
+    pub fn new(tree: Tree<'a>, observer: &'a dyn Observer) -> Self {
+        let rulebook = Rulebook::new(tree.options.ignore, &tree.filter.ignore_files, observer);
+        Lister { tree, rulebook, observer, surroundings: OnceLock::new() }
+    }
+
+    pub fn roots(&self, range: Range<usize>) -> Listing {
+        let mut listing = Listing::default();
+        for root in &self.tree.roots[range] {
+            let path = root.path();
+            match root.kind() {
+                Ok(RootKind::Stdin) => listing.push_path(path, Some(FileKind::Stdin)),
+                Ok(RootKind::File { .. }) => listing.push_path(path, Some(FileKind::NamedFile)),
+                Ok(RootKind::Special) => listing.push_path(path, Some(FileKind::NamedSpecial)),
+                Ok(RootKind::Directory) if self.tree.options.max_depth == Some(0) => {
+                    self.observer.notice(Event::Skipped { path: or_dot(path), reason: Skip::TooDeep });
+                }
+                Ok(RootKind::Directory) => listing.push_path(path, None),
+                Err(cause) => self.observer.notice(Event::Failed { path, cause }),
+            }
+        }
+        listing
+    }
+
+    /// Lists the directory that is entry `index` of `parent`. One that cannot be read is empty.
+    pub fn directory(&self, parent: &Listing, index: usize, scratch: &mut Scratch) -> Listing {
+        let name = parent.name(&parent.entries[index]);
+        let shown = [&parent.prefix, name].concat();
+        let path = path_from_bytes(&shown);
+        self.read(parent, name, &path, scratch).unwrap_or_else(|cause| {
+            self.observer.notice(Event::Failed { path: or_dot(&path), cause: &cause });
+            Listing::default()
+        })
+    }
+
+    fn read(&self, parent: &Listing, name: &[u8], path: &Path, scratch: &mut Scratch) -> io::Result<Listing> {
+        let directory = match &parent.directory {
+            Some(parent) => parent.open_directory(&path_from_bytes(name))?,
+            None => Directory::open(or_dot(path))?,
+        };
+        let Scratch { shown, absolute, raw_listing, candidates } = scratch;
+        let (mut names, mut markers) = (Vec::with_capacity(512), Markers::default());
+        candidates.clear();
+        directory.list(raw_listing, |name, kind, inode| {
+            markers.note(name);
+            candidates.push(Candidate { name: names.len()..names.len() + name.len(), kind, inode });
+            names.extend_from_slice(name);
+        })?;
+        let place = self.place(parent.place.as_ref(), name, path, &directory, markers)?;
+
+        let prefix = with_separator(path);
+        shown.clone_from(&prefix);
+        absolute.clone_from(&place.absolute);
+        let mut entries = Vec::with_capacity(candidates.len());
+        for candidate in candidates {
+            let name = &names[candidate.name.clone()];
+            shown.truncate(prefix.len());
+            shown.extend_from_slice(name);
+            absolute.truncate(place.absolute.len());
+            absolute.extend_from_slice(name);
+            absolute.push(b'/');
+            let path = &*path_from_bytes(shown);
+            match self.judge(candidate, Subject { name, shown: path, absolute }, &place) {
+                Ok(entry) => entries.push(entry),
+                Err(Dropped::Skipped(reason)) => self.observer.notice(Event::Skipped { path, reason }),
+                Err(Dropped::Failed(cause)) => self.observer.notice(Event::Failed { path, cause: &cause }),
+                Err(Dropped::Loop { ancestor_length }) => {
+                    let ancestor = path_from_bytes(&shown[..ancestor_length]);
+                    self.observer.notice(Event::Loop { link: path, ancestor: or_dot(&ancestor) });
+                }
+            }
+        }
+        let directory = directory.is_among_first(self.surroundings().open_directories).then_some(directory);
+        Ok(Listing { directory, prefix, names, entries, place: Some(place) })
+    }
+
+    fn place(
+        &self,
+        parent: Option<&Place>,
+        name: &[u8],
+        path: &Path,
+        directory: &Directory,
+        markers: Markers,
+    ) -> io::Result<Place> {
+        let id = directory.id()?;
+        let (inherited, absolute) = match parent {
+            Some(parent) => (parent.rules.clone(), [&parent.absolute, name, b"/"].concat()),
+            None => self.rulebook.above(or_dot(path)),
+        };
+        let same_device = parent.filter(|parent| parent.device == id.device);
+        let lineage = self.tree.options.follow_links.then(|| {
+            let parent = parent.and_then(|parent| parent.lineage.clone());
+            Arc::new(Ancestor { id, path_length: path.as_os_str().len(), parent })
+        });
+        Ok(Place {
+            depth: parent.map_or(0, |parent| parent.depth + 1),
+            rules: self.rulebook.inside(&inherited, path, absolute.len(), markers),
+            absolute,
+            device: id.device,
+            on_disk: same_device.map_or_else(|| directory.is_on_disk(), |parent| parent.on_disk),
+            lineage,
+        })
+    }
+
+    fn judge<'s>(
+        &'s self,
+        candidate: &Candidate,
+        subject: Subject<'_>,
+        place: &'s Place,
+    ) -> Result<Entry, Dropped<'s>> {
+        let (options, path) = (self.tree.options, subject.shown);
+        let mut kind = candidate.kind;
+        if kind == EntryKind::Unknown {
+            kind = fs::symlink_metadata(path)?.file_type().into();
+        }
+        let followed = kind == EntryKind::Link && options.follow_links;
+        if followed {
+            kind = fs::metadata(path)?.file_type().into();
+            if kind == EntryKind::Directory {
+                refuse_loop(os::file_id(path)?, place)?;
+            }
+        }
+        self.filter(subject, kind == EntryKind::Directory, place).map_err(Dropped::Skipped)?;
+
+        let is_too_deep = || options.max_depth.is_some_and(|limit| place.depth + 1 >= limit);
+        let is_too_large = |limit| fs::metadata(path).is_ok_and(|metadata| metadata.len() > limit);
+        let is_output = |stdout: FileId| {
+            (followed || candidate.inode.is_none_or(|inode| inode == stdout.inode))
+                && os::file_id(path).is_ok_and(|id| id == stdout)
+        };
+        let entry = |kind| Entry { name: candidate.name.clone(), kind, on_disk: place.on_disk && !followed };
+        Err(Dropped::Skipped(match kind {
+            EntryKind::Directory if is_too_deep() => Skip::TooDeep,
+            EntryKind::Directory if options.one_file_system && os::file_id(path)?.device != place.device => {
+                Skip::OtherFileSystem
+            }
+            EntryKind::Directory => return Ok(entry(None)),
+            EntryKind::File if options.max_file_size.is_some_and(is_too_large) => Skip::TooLarge,
+            EntryKind::File if self.surroundings().stdout.is_some_and(is_output) => Skip::Output,
+            EntryKind::File => return Ok(entry(Some(FileKind::Walked))),
+            EntryKind::Link => Skip::Link,
+            EntryKind::Special | EntryKind::Unknown => Skip::Special,
+        }))
+    }
+
+    /// The tests of a path's name, from the highest rank down.
+    fn filter<'s>(
+        &'s self,
+        subject: Subject<'_>,
+        is_directory: bool,
+        place: &'s Place,
+    ) -> Result<(), Skip<'s>> {
+        let Tree { filter, options, .. } = self.tree;
+        match filter.globs.matched(subject.shown, is_directory) {
+            Match::Ignore(_) => return Err(Skip::Glob),
+            Match::Whitelist(_) => return Ok(()),
+            Match::None => {}
+        }
+        let by_rule = self.rulebook.verdict(&place.rules, subject, is_directory);
+        if let Match::Ignore(rule) = by_rule {
+            return Err(Skip::Rule(rule));
+        }
+        let by_type =
+            filter.types.as_ref().map_or(Match::None, |types| types.matched(subject.shown, is_directory));
+        if by_type.is_ignore() {
+            return Err(Skip::Type);
+        }
+        let is_wanted = options.hidden || by_rule.is_whitelist() || by_type.is_whitelist();
+        if subject.name.starts_with(b".") && !is_wanted { Err(Skip::Hidden) } else { Ok(()) }
+    }
+
+    fn surroundings(&self) -> &Surroundings {
+        self.surroundings.get_or_init(|| Surroundings {
+            stdout: self.tree.options.skip_stdout.then(os::stdout_id).flatten(),
+            open_directories: OPEN_DIRECTORIES.min(os::open_file_limit() / 4),
+        })
+    }
+}
+
+fn refuse_loop(target: FileId, place: &Place) -> Result<(), Dropped<'static>> {
+    let mut ancestors = iter::successors(place.lineage.as_deref(), |ancestor| ancestor.parent.as_deref());
+    match ancestors.find(|ancestor| ancestor.id == target) {
+        Some(ancestor) => Err(Dropped::Loop { ancestor_length: ancestor.path_length }),
+        None => Ok(()),
+    }
+}
+
+/// The current directory has the empty path, so that paths below it have no `./`.
+fn or_dot(path: &Path) -> &Path {
+    if path.as_os_str().is_empty() { Path::new(".") } else { path }
+}
+
+/// The bytes of `directory`, ready for a name to be appended. The empty path stays empty.
+fn with_separator(directory: &Path) -> Vec<u8> {
+    let bytes = directory.as_os_str().as_encoded_bytes();
+    let is_ready = bytes.last().is_none_or(|&last| path::is_separator(last.into()));
+    [bytes, if is_ready { &[] } else { path::MAIN_SEPARATOR_STR.as_bytes() }].concat()
+}

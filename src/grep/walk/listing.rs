@@ -1,0 +1,146 @@
+//! The entries of one directory that passed the filters, and the batches that they are cut into.
+
+use std::fs::File;
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::ignore_stack::Rules;
+use crate::grep::os::{Directory, EntryKind, FileId, path_from_bytes};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileKind {
+    Stdin,
+    /// A root that is a regular file.
+    NamedFile,
+    /// A root that is a FIFO, a device or the like.
+    NamedSpecial,
+    /// A regular file that was found in a directory.
+    Walked,
+}
+
+/// Roots, and files sorted across directories, also come as a listing: one of whole paths.
+#[derive(Default)]
+pub(super) struct Listing {
+    /// Kept open while descriptors are plentiful, so that the kernel need not resolve whole paths.
+    pub directory: Option<Directory>,
+    /// What comes before a name in its printed path.
+    pub prefix: Vec<u8>,
+    pub names: Vec<u8>,
+    pub entries: Vec<Entry>,
+    /// `None` for a listing of whole paths.
+    pub place: Option<Place>,
+}
+
+#[derive(Clone)]
+pub(super) struct Entry {
+    pub name: Range<usize>,
+    /// `None` for a directory.
+    pub kind: Option<FileKind>,
+    pub on_disk: bool,
+}
+
+/// What a directory hands down to those inside it.
+pub(super) struct Place {
+    pub depth: usize,
+    /// The path that ignore files are matched against, with a final slash.
+    pub absolute: Vec<u8>,
+    pub rules: Rules,
+    pub device: u64,
+    pub on_disk: bool,
+    /// Kept only when links are followed.
+    pub lineage: Option<Arc<Ancestor>>,
+}
+
+pub(super) struct Ancestor {
+    pub id: FileId,
+    /// How much of a descendant's printed path is this directory's.
+    pub path_length: usize,
+    pub parent: Option<Arc<Ancestor>>,
+}
+
+impl Listing {
+    pub fn name(&self, entry: &Entry) -> &[u8] {
+        &self.names[entry.name.clone()]
+    }
+
+    pub fn push_path(&mut self, path: &Path, kind: Option<FileKind>) {
+        let start = self.names.len();
+        self.names.extend_from_slice(path.as_os_str().as_encoded_bytes());
+        self.entries.push(Entry { name: start..self.names.len(), kind, on_disk: false });
+    }
+}
+
+/// One thread's reusable buffers.
+#[derive(Default)]
+pub struct Scratch {
+    pub(super) shown: Vec<u8>,
+    pub(super) absolute: Vec<u8>,
+    pub(super) raw_listing: Vec<u8>,
+    pub(super) candidates: Vec<Candidate>,
+}
+
+/// An entry as the system lists it.
+pub(super) struct Candidate {
+    pub name: Range<usize>,
+    pub kind: EntryKind,
+    pub inode: Option<u64>,
+}
+
+/// Some files for one thread to take in order.
+pub struct Batch {
+    /// Counts the batches of an ordered walk from 0.
+    pub position: Option<u64>,
+    pub(super) listing: Arc<Listing>,
+    pub(super) entries: Range<usize>,
+}
+
+impl Batch {
+    /// Cuts a run of files into batches of at most `size`, without positions.
+    pub(super) fn cut(listing: &Arc<Listing>, run: Range<usize>, size: usize) -> impl Iterator<Item = Batch> {
+        let end = run.end;
+        run.step_by(size.max(1)).map(move |start| Batch {
+            position: None,
+            listing: Arc::clone(listing),
+            entries: start..end.min(start + size.max(1)),
+        })
+    }
+
+    pub fn try_for_each<E>(
+        &self,
+        scratch: &mut Scratch,
+        mut visit: impl FnMut(&Found<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let Listing { directory, prefix, entries, .. } = &*self.listing;
+        scratch.shown.clone_from(prefix);
+        for entry in &entries[self.entries.clone()] {
+            let Some(kind) = entry.kind else { continue };
+            let name = self.listing.name(entry);
+            scratch.shown.truncate(prefix.len());
+            scratch.shown.extend_from_slice(name);
+            let path = path_from_bytes(&scratch.shown);
+            visit(&Found { path: &path, kind, on_disk: entry.on_disk, directory: directory.as_ref(), name })?;
+        }
+        Ok(())
+    }
+}
+
+/// A file that passed the filters.
+pub struct Found<'a> {
+    pub path: &'a Path,
+    pub kind: FileKind,
+    /// Whether a short read of it is known to mean its end.
+    pub on_disk: bool,
+    directory: Option<&'a Directory>,
+    name: &'a [u8],
+}
+
+impl Found<'_> {
+    pub fn open(&self) -> io::Result<File> {
+        match self.directory {
+            Some(directory) => directory.open_file(&path_from_bytes(self.name)),
+            None => File::open(self.path),
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! The directory walk: from roots to the files that pass the filters, in batches for threads.
+//!
+//! The `ignore` crate reads and matches the globs, the file types and the ignore files. Its own
+//! walker defines what this one must find, and a test holds the two equal. This one makes fewer
+//! system calls, allocates by the directory rather than by the file, and can keep an order while
+//! many threads use it.
+
+mod filter;
+mod ignore_file;
+mod ignore_stack;
+mod lister;
+mod listing;
+mod options;
+mod ordered;
+mod root;
+#[cfg(all(test, unix))]
+mod tests;
+mod unordered;
+
+use std::ops::Range;
+
+pub use filter::{Filter, FilterOptions, TypeChange};
+pub(super) use listing::{Batch, FileKind, Found, Scratch};
+pub use options::{IgnoreOptions, Order, Sort, SortKey, WalkOptions};
+pub use root::Root;
+
+use super::event::Observer;
+use super::os;
+use lister::{Lister, OPEN_DIRECTORIES};
+use ordered::Ordered;
+use unordered::Unordered;
+
+/// What is to be walked.
+#[derive(Clone, Copy)]
+pub struct Tree<'a> {
+    pub roots: &'a [Root],
+    pub filter: &'a Filter,
+    pub options: &'a WalkOptions,
+}
+
+/// A walk in progress. It has no threads of its own: those that call [`Walk::next`] do its work.
+pub(super) struct Walk<'a> {
+    lister: Lister<'a>,
+    strategy: Strategy,
+}
+
+enum Strategy {
+    Unordered(Unordered),
+    Ordered(Ordered),
+}
+
+impl<'a> Walk<'a> {
+    /// A walk for `threads` threads that are yet to start, or with 0 for the calling thread, in
+    /// batches of at most `batch_size` files.
+    pub fn new(tree: Tree<'a>, threads: usize, batch_size: usize, observer: &'a dyn Observer) -> Walk<'a> {
+        if threads > 0 {
+            os::reserve_open_files(2 * OPEN_DIRECTORIES);
+        }
+        let sharing = Sharing { threads: threads.max(1), largest_batch: batch_size.max(1) };
+        let roots = tree.roots.len();
+        let strategy = match tree.options.order {
+            Order::Any => Strategy::Unordered(Unordered::new(roots, sharing)),
+            Order::Listed => Strategy::Ordered(Ordered::new(roots, None, sharing)),
+            Order::Sorted(sort) => Strategy::Ordered(Ordered::new(roots, Some(sort), sharing)),
+        };
+        Walk { lister: Lister::new(tree, observer), strategy }
+    }
+
+    pub fn next(&self, scratch: &mut Scratch) -> Option<Batch> {
+        match &self.strategy {
+            Strategy::Unordered(walk) => walk.next(&self.lister, scratch),
+            Strategy::Ordered(walk) => walk.next(&self.lister, scratch),
+        }
+    }
+
+    /// Makes [`Walk::next`] give `None` from now on, also where it is waiting.
+    pub fn stop(&self) {
+        match &self.strategy {
+            Strategy::Unordered(walk) => walk.stop(),
+            Strategy::Ordered(walk) => walk.stop(),
+        }
+    }
+}
+
+/// How finely work is cut up.
+#[derive(Clone, Copy)]
+struct Sharing {
+    threads: usize,
+    largest_batch: usize,
+}
+
+impl Sharing {
+    /// Named files are often large, so each thread gets at least this many groups of them.
+    const ROOT_GROUPS_PER_THREAD: usize = 16;
+
+    /// Large batches while `queued` tasks keep all threads busy, and else a share for each.
+    fn batch_size(self, files: usize, queued: usize) -> usize {
+        if queued >= self.threads {
+            self.largest_batch
+        } else {
+            self.largest_batch.min(files.div_ceil(self.threads))
+        }
+    }
+
+    fn root_groups(self, roots: usize) -> impl DoubleEndedIterator<Item = Range<usize>> {
+        let size = (roots / (Self::ROOT_GROUPS_PER_THREAD * self.threads)).clamp(1, self.largest_batch);
+        (0..roots).step_by(size).map(move |start| start..roots.min(start + size))
+    }
+}

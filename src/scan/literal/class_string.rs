@@ -1,0 +1,39 @@
+//! Finds a short string that has a set of bytes at each position, such as a caseless literal.
+
+use std::ops::Range;
+
+use super::rare_bytes::Probes;
+use crate::byte_set::ByteSet;
+use crate::scan::{Frequencies, Hit, Hits, Isa};
+
+#[derive(Clone, Debug)]
+pub struct Sequence {
+    sets: Vec<ByteSet>,
+    skip: Probes,
+}
+
+impl Sequence {
+    /// `sets` must not be empty. A check can read all of them, so the caller keeps them few.
+    pub fn new(sets: Vec<ByteSet>, frequencies: &Frequencies, isa: Isa) -> Sequence {
+        Sequence { skip: Probes::new(sets.iter().copied(), frequencies, isa), sets }
+    }
+
+    /// Estimated cycles for each byte, when the skip does not stop.
+    pub fn cost(&self) -> f32 {
+        self.skip.cost()
+    }
+
+    pub fn scan(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
+        let last = self.skip.find(
+            text,
+            starts.clone(),
+            #[inline(always)]
+            |start| {
+                hits.alarms += 1;
+                self.sets.iter().zip(&text[start..]).all(|(set, &byte)| set.contains(byte))
+                    && hits.add(Hit::sure(start, self.sets.len()))
+            },
+        );
+        last.map_or(starts.end, |last| last + 1)
+    }
+}

@@ -1,0 +1,86 @@
+//! Knuth, Morris and Pratt's search for one literal, with a vector skip.
+//!
+//! The state is the length of the prefix matched so far, so no byte is matched twice however
+//! repetitive the text. The skip finds the next place where the literal's rarest bytes line up.
+
+use std::ops::Range;
+
+use super::rare_bytes::Probes;
+use crate::byte_set::ByteSet;
+use crate::scan::{Frequencies, Hit, Hits, Isa};
+
+#[derive(Clone, Debug)]
+pub struct Kmp {
+    /// With a word of padding after it.
+    padded: Box<[u8]>,
+    failure: Box<[u32]>,
+    skip: Probes,
+}
+
+/// For each prefix of `needle`, the length of its longest proper suffix that is also a prefix.
+pub(crate) fn failure(needle: &[u8]) -> Box<[u32]> {
+    let mut failure = vec![0; needle.len()];
+    let mut matched = 0;
+    for (end, &byte) in needle.iter().enumerate().skip(1) {
+        while matched > 0 && needle[matched] != byte {
+            matched = failure[matched - 1] as usize;
+        }
+        matched += usize::from(needle[matched] == byte);
+        failure[end] = matched as u32;
+    }
+    failure.into()
+}
+
+/// How many of their first `most` bytes `a` and `b` share, a word at a time.
+#[inline(always)]
+fn common_prefix(a: &[u8], b: &[u8], most: usize) -> usize {
+    let mut shared = 0;
+    while let (Some(a), Some(b)) = (a[shared..].first_chunk(), b[shared..].first_chunk()) {
+        let equal = (u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b)).trailing_zeros() as usize / 8;
+        shared += equal;
+        if equal < 8 || shared >= most {
+            return shared.min(most);
+        }
+    }
+    shared + a[shared..most].iter().zip(&b[shared..]).take_while(|(a, b)| a == b).count()
+}
+
+impl Kmp {
+    /// `needle` must not be empty.
+    pub fn new(needle: &[u8], frequencies: &Frequencies, isa: Isa) -> Kmp {
+        let skip = Probes::new(needle.iter().map(|&byte| ByteSet::single(byte)), frequencies, isa);
+        Kmp { padded: [needle, &[0; 8]].concat().into(), failure: failure(needle), skip }
+    }
+
+    /// Estimated cycles for each byte, when the skip does not stop.
+    pub fn cost(&self) -> f32 {
+        self.skip.cost()
+    }
+
+    pub fn scan(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
+        let (failure, len) = (&*self.failure, self.failure.len());
+        // The text before `read` ends with the first `matched` bytes of the needle.
+        let (mut read, mut matched) = (0, 0);
+        let last = self.skip.find(
+            text,
+            starts.clone(),
+            #[inline(always)]
+            |start| {
+                hits.alarms += 1;
+                if start >= read {
+                    (read, matched) = (start, 0);
+                }
+                while matched > read - start {
+                    matched = failure[matched - 1] as usize;
+                }
+                if matched < read - start {
+                    return false;
+                }
+                let more = common_prefix(&self.padded[matched..], &text[read..], len - matched);
+                (read, matched) = (read + more, matched + more);
+                matched == len && hits.add(Hit::sure(start, matched))
+            },
+        );
+        last.map_or(starts.end, |last| last + 1)
+    }
+}

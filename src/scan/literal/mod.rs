@@ -1,0 +1,9 @@
+//! Finding strings: one by KMP, a few by nibble tables, and thousands by hashing.
+
+pub(crate) mod aho_corasick;
+pub(crate) mod buckets;
+pub(crate) mod class_string;
+pub(crate) mod hashed;
+pub(crate) mod kmp;
+mod rare_bytes;
+pub(crate) mod string_set;
