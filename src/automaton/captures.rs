@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::state::{Residuals, StateTable};
-use crate::derive::{Deriver, Expression, Pass, Place, Reached, Symbol};
+use crate::derive::{DeriveAt, Deriver, Expression, Pass, Reached, Symbol};
 use crate::syntax::Kind;
 
 /// Positions noted before they are folded into slots. More spends memory on long matches; fewer
@@ -32,7 +32,7 @@ struct Edge {
 /// The offset saved in each slot: a group's start and then its end.
 type Slots = [Option<usize>];
 
-pub struct Tracer {
+pub struct CaptureDfa {
     deriver: Deriver,
     pass: Pass,
     states: StateTable,
@@ -52,9 +52,9 @@ pub struct Tracer {
     slots: Vec<Option<usize>>,
 }
 
-impl Tracer {
-    pub fn new(expression: Arc<Expression>, slot_count: usize, budget: usize) -> Tracer {
-        Tracer {
+impl CaptureDfa {
+    pub fn new(expression: Arc<Expression>, slot_count: usize, budget: usize) -> CaptureDfa {
+        CaptureDfa {
             row_len: expression.alphabet.len() + expression.conditions.len(),
             deriver: Deriver::new(expression),
             pass: Pass::default(),
@@ -173,7 +173,7 @@ impl Tracer {
         }
         let expression = self.expression();
         let mut next = Residuals::new(expression.context(expression.alphabet.kind(symbol)), false);
-        let place = Place { before: current.header.before, symbol, marks: &current.marks };
+        let place = DeriveAt { before: current.header.before, symbol, marks: &current.marks };
         let (links, mut end) = (self.links.len() as u32, None);
         self.deriver.begin(&mut self.pass);
         for (parent, &term) in current.terms.iter().enumerate() {

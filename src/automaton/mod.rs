@@ -15,7 +15,7 @@ mod tests;
 mod whole_strings;
 
 pub use byte_table::{AfterHit, ByteTable, Row, Source};
-pub use captures::Tracer;
+pub use captures::CaptureDfa;
 pub use complete::{Dfa, State};
 pub use lazy::{Goal, LazyDfa, Start, StateId, Suspended, Transition};
 pub use monoid::Transformation;

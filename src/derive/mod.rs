@@ -14,7 +14,7 @@ mod words;
 mod work;
 
 pub use alphabet::{Alphabet, Symbol, Unit};
-pub use derivative::{Deriver, Pass, Place, Reached};
+pub use derivative::{DeriveAt, Deriver, Pass, Reached};
 pub use lower::{Expression, Lowering, list_conditions};
 pub use size::size_of_pattern;
 pub use term::TermId;

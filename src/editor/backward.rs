@@ -2,10 +2,10 @@
 
 use std::ops::{Range, RangeBounds};
 
-use super::session::{Worker, check_len};
+use super::session::{Session, check_len};
 use super::{Budget, SearchError, Text};
 use crate::api::Regex;
-use crate::engine::{Route, Walk};
+use crate::engine::{DirectedRun, Route};
 
 /// A search from right to left for one match, that can stop and go on.
 ///
@@ -32,12 +32,12 @@ use crate::engine::{Route, Walk};
 /// [`Index`]: super::Index
 #[derive(Debug)]
 pub struct Backward {
-    worker: Worker,
+    worker: Session,
     text_len: usize,
     /// The end of the range.
     end: usize,
-    to_start: Option<Walk>,
-    to_end: Option<Walk>,
+    to_start: Option<DirectedRun>,
+    to_end: Option<DirectedRun>,
 }
 
 impl Backward {
@@ -47,13 +47,13 @@ impl Backward {
         text: &T,
         range: impl RangeBounds<usize>,
     ) -> Backward {
-        let mut worker = Worker::new(regex);
+        let mut worker = Session::new(regex);
         let within = worker.reader.within(text, range);
         Backward {
             worker,
             text_len: text.byte_len(),
             end: within.map_or(0, |within| within.end),
-            to_start: within.map(|within| Walk::new(Route::Previous, within.end, within.start)),
+            to_start: within.map(|within| DirectedRun::new(Route::Previous, within.end, within.start)),
             to_end: None,
         }
     }
@@ -74,7 +74,7 @@ impl Backward {
             }
             let shorter =
                 self.end.checked_sub(1).and_then(|end| self.worker.reader.within(text, to_start.limit..end));
-            self.to_start = shorter.map(|within| Walk::new(Route::Previous, within.end, within.start));
+            self.to_start = shorter.map(|within| DirectedRun::new(Route::Previous, within.end, within.start));
         }
         Ok(None)
     }

@@ -2,11 +2,11 @@
 
 use std::ops::{Range, RangeBounds};
 
-use super::session::{Worker, check_len};
+use super::session::{Session, check_len};
 use super::undecided::{Found, Succession, Verdict};
 use super::{Budget, SearchError, Text};
 use crate::api::Regex;
-use crate::engine::{Carry, Route, Swept, Walk};
+use crate::engine::{DirectedRun, PendingSearches, Route, WindowMatches};
 
 /// Matches held behind an undecided one before a scout goes ahead to decide it. More take more
 /// memory; fewer read more text twice.
@@ -19,24 +19,24 @@ const MAX_HELD: usize = if cfg!(any(test, fuzzing)) { 2 } else { 1 << 16 };
 /// from frame to frame. After an edit, start a new one. [`Budget`] has an example.
 #[derive(Debug)]
 pub struct Forward {
-    worker: Worker,
+    worker: Session,
     text_len: usize,
     /// Where the range ends, until it has all been read.
     end: Option<usize>,
     succession: Succession,
     scout: Option<Scout>,
     /// The walk to the start of the next match, and that match's end.
-    walk: Option<(Walk, usize)>,
+    walk: Option<(DirectedRun, usize)>,
 }
 
 /// Reads ahead, keeping no matches, to learn which of the carried searches accepts first.
 #[derive(Debug)]
 struct Scout {
     at: usize,
-    carry: Carry,
+    carry: PendingSearches,
     /// For each of its own searches, the answer if that one does, unless it is known to fail.
     answers: Vec<Option<usize>>,
-    swept: Swept,
+    swept: WindowMatches,
 }
 
 impl Forward {
@@ -46,7 +46,7 @@ impl Forward {
         text: &T,
         range: impl RangeBounds<usize>,
     ) -> Forward {
-        let mut worker = Worker::new(regex);
+        let mut worker = Session::new(regex);
         let within = worker.reader.within(text, range);
         Forward {
             worker,
@@ -75,7 +75,7 @@ impl Forward {
             match (self.succession.release(), self.end) {
                 (Some(Found { span, exact: true }), _) => return Ok(Some(span.range())),
                 (Some(Found { span, .. }), _) => {
-                    self.walk = Some((Walk::new(Route::Start, span.end, span.start), span.end));
+                    self.walk = Some((DirectedRun::new(Route::Start, span.end, span.start), span.end));
                 }
                 (None, Some(end)) if self.succession.held().len() > MAX_HELD => {
                     self.scout(text, end, budget)?
@@ -92,7 +92,7 @@ impl Forward {
         end: usize,
         budget: &mut Budget<'_>,
     ) -> Result<(), SearchError> {
-        let Worker { compiled, cache, reader } = &mut self.worker;
+        let Session { compiled, cache, reader } = &mut self.worker;
         let window = reader.next(text, (self.succession.at, end), budget)?;
         self.succession.read(&compiled.program, cache, window);
         cache.keep_only([&mut self.succession.carry].into_iter());
@@ -110,14 +110,14 @@ impl Forward {
         end: usize,
         budget: &mut Budget<'_>,
     ) -> Result<(), SearchError> {
-        let (Worker { compiled, cache, reader }, succession) = (&mut self.worker, &mut self.succession);
+        let (Session { compiled, cache, reader }, succession) = (&mut self.worker, &mut self.succession);
         let scout = self.scout.get_or_insert_with(|| Scout {
             at: succession.at,
             carry: succession.carry.clone(),
             answers: (succession.standings.iter().enumerate())
                 .map(|(index, standing)| (standing.verdict != Verdict::Fails).then_some(index))
                 .collect(),
-            swept: Swept::default(),
+            swept: WindowMatches::default(),
         });
         let first = loop {
             let window = reader.next(text, (scout.at, end), budget)?;

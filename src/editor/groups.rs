@@ -2,20 +2,20 @@
 
 use std::ops::Range;
 
-use super::session::{Worker, check_len};
+use super::session::{Session, check_len};
 use super::{Budget, SearchError, Text};
 use crate::api::{CaptureLocations, Regex};
-use crate::engine::{Route, Walk};
+use crate::engine::{DirectedRun, Route};
 use crate::span::Span;
 
 /// A search for the groups of one match, that can stop and go on. It reads the match twice.
 #[derive(Debug)]
 pub struct Groups {
-    worker: Worker,
+    worker: Session,
     text_len: usize,
     found: Span,
     /// Checks that it is a match.
-    check: Option<Walk>,
+    check: Option<DirectedRun>,
     /// Where the replay stands, until it is over.
     at: Option<usize>,
     locations: CaptureLocations,
@@ -24,14 +24,14 @@ pub struct Groups {
 impl Groups {
     /// A search for the groups of `found`, which any search of `text` may have given.
     pub fn new<H: ?Sized, T: Text + ?Sized>(regex: &Regex<H>, text: &T, found: Range<usize>) -> Groups {
-        let (mut worker, found) = (Worker::new(regex), Span::new(found.start, found.end));
+        let (mut worker, found) = (Session::new(regex), Span::new(found.start, found.end));
         let whole = worker.reader.within(text, found.range()) == Some(found);
         Groups {
             locations: CaptureLocations(vec![None; worker.compiled.group_count()]),
             worker,
             text_len: text.byte_len(),
             found,
-            check: whole.then(|| Walk::new(Route::End, found.start, found.end)),
+            check: whole.then(|| DirectedRun::new(Route::End, found.start, found.end)),
             at: Some(found.start),
         }
     }
@@ -48,7 +48,7 @@ impl Groups {
         if self.worker.finish(check, text, budget)? != Some(self.found.end) {
             return Ok(None);
         }
-        let Worker { compiled, cache, reader } = &mut self.worker;
+        let Session { compiled, cache, reader } = &mut self.worker;
         while let Some(at) = self.at {
             let window = reader.next(text, (at, self.found.end), budget)?;
             cache.forget_text();

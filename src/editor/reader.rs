@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::{Budget, SearchError, Text, text};
 use crate::derive::Unit;
-use crate::engine::{Extent, MARGIN, Program, Sight, Window};
+use crate::engine::{Extent, LookaroundReach, MARGIN, Program, Window};
 use crate::span::Span;
 use crate::utf8;
 
@@ -19,7 +19,7 @@ const PACE: Duration = Duration::from_micros(200);
 const PACED_WINDOWS: (usize, usize) = (16, 16 << 10);
 
 pub(crate) struct Reader {
-    sight: Sight,
+    sight: LookaroundReach,
     unit: Unit,
     buffer: Vec<u8>,
     /// The size of the next window, and when the last was cut.
@@ -120,7 +120,7 @@ impl Reader {
         limit: usize,
         size: usize,
     ) -> Window<'a> {
-        let Sight { behind, ahead } = self.sight;
+        let LookaroundReach { behind, ahead } = self.sight;
         let around = |size: usize| {
             let size = size.min(at.abs_diff(limit));
             let part = if at <= limit { Span::new(at, at + size) } else { Span::new(at - size, at) };

@@ -7,31 +7,31 @@ use super::reader::Reader;
 use super::{Budget, SearchError, Text};
 use crate::api::Regex;
 use crate::api::shared::Compiled;
-use crate::engine::{Cache, Route, Walk};
+use crate::engine::{Cache, DirectedRun, Route};
 
-pub(crate) struct Worker {
+pub(crate) struct Session {
     pub compiled: Arc<Compiled>,
     pub cache: Cache,
     pub reader: Reader,
 }
 
-impl Worker {
-    pub fn new<H: ?Sized>(regex: &Regex<H>) -> Worker {
+impl Session {
+    pub fn new<H: ?Sized>(regex: &Regex<H>) -> Session {
         let compiled = Arc::clone(&regex.compiled);
         let cache = std::mem::take(&mut *compiled.program.lease());
-        Worker { cache, reader: Reader::new(&compiled.program), compiled }
+        Session { cache, reader: Reader::new(&compiled.program), compiled }
     }
 
     /// A walk that is to be read next.
-    pub fn begin(&mut self, route: Route, from: usize, limit: usize) -> Walk {
+    pub fn begin(&mut self, route: Route, from: usize, limit: usize) -> DirectedRun {
         self.reader.start_small();
-        Walk::new(route, from, limit)
+        DirectedRun::new(route, from, limit)
     }
 
     /// Takes `walk` to its end, and returns what it found.
     pub fn finish<T: Text + ?Sized>(
         &mut self,
-        walk: &mut Walk,
+        walk: &mut DirectedRun,
         text: &T,
         budget: &mut Budget<'_>,
     ) -> Result<Option<usize>, SearchError> {
@@ -49,7 +49,7 @@ impl Worker {
     }
 }
 
-impl Drop for Worker {
+impl Drop for Session {
     /// Leaves the cache warm for the next search, unless a panic may have left it half updated.
     fn drop(&mut self) {
         if !std::thread::panicking() {
@@ -58,7 +58,7 @@ impl Drop for Worker {
     }
 }
 
-impl fmt::Debug for Worker {
+impl fmt::Debug for Session {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.compiled.pattern.fmt(f)
     }

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::SearchError;
-use super::session::Worker;
+use super::session::Session;
 use super::undecided::{Found, Succession};
 use crate::api::Regex;
-use crate::engine::{MARGIN, Route, Sight, Walk, Window};
+use crate::engine::{DirectedRun, LookaroundReach, MARGIN, Route, Window};
 use crate::span::Span;
 use crate::utf8;
 
@@ -31,8 +31,8 @@ const MAX_INTAKE: usize = 64 << 10;
 /// ```
 #[derive(Debug)]
 pub struct Stream {
-    worker: Worker,
-    sight: Sight,
+    worker: Session,
+    sight: LookaroundReach,
     succession: Succession,
     buffer: Vec<u8>,
     /// The offset of the buffer in the stream.
@@ -66,7 +66,7 @@ impl Stream {
     /// possible, with all that a lookbehind could see from there, in a buffer of up to twice that.
     pub fn with_limit<H: ?Sized>(regex: &Regex<H>, limit: usize) -> Stream {
         Stream {
-            worker: Worker::new(regex),
+            worker: Session::new(regex),
             sight: regex.compiled.program.sight(),
             succession: Succession::new(0),
             buffer: Vec::new(),
@@ -108,7 +108,7 @@ impl Stream {
         let before = std::mem::replace(&mut self.complete, self.origin + complete) - self.origin;
         // Marks are made for all that a lookbehind without bound can see, so it too waits for a
         // byte that it cannot cross. Only a new byte can be one.
-        let Sight { behind, ahead } = self.sight;
+        let LookaroundReach { behind, ahead } = self.sight;
         let wait = if behind.max.is_none() { behind.or(ahead) } else { ahead };
         if wait.max.is_some() || self.buffer[before..complete].iter().any(|&byte| !wait.bytes.contains(byte))
         {
@@ -127,7 +127,7 @@ impl Stream {
     }
 
     fn read(&mut self, end: usize, last: bool, visit: &mut dyn FnMut(Range<u64>, &[u8])) {
-        let (Worker { compiled, cache, .. }, text, origin) =
+        let (Session { compiled, cache, .. }, text, origin) =
             (&mut self.worker, &self.buffer[..], self.origin);
         let part = Span::new(self.succession.at - origin, end);
         self.succession.read(&compiled.program, cache, Window { text, origin, part, last });
@@ -136,7 +136,7 @@ impl Stream {
             let mut start = start.max(self.floor);
             if !exact {
                 let (mut walk, part) =
-                    (Walk::new(Route::Start, end, start), Span::new(start - origin, end - origin));
+                    (DirectedRun::new(Route::Start, end, start), Span::new(start - origin, end - origin));
                 walk.read(&compiled.program, cache, Window { text, origin, part, last: true });
                 start = walk.found.unwrap_or(end);
             }

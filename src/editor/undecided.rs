@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::engine::{Cache, Carry, Program, Swept, Window};
+use crate::engine::{Cache, PendingSearches, Program, Window, WindowMatches};
 use crate::span::Span;
 
 #[derive(Clone, Copy, Debug)]
@@ -34,25 +34,25 @@ pub(super) struct Standing {
 pub(super) struct Succession {
     /// Where the next window starts.
     pub at: usize,
-    pub carry: Carry,
+    pub carry: PendingSearches,
     pub standings: Vec<Standing>,
     held: VecDeque<Found>,
     released: usize,
     /// The number of matches, released or not, that nothing can void.
     certain: usize,
-    swept: Swept,
+    swept: WindowMatches,
 }
 
 impl Succession {
     pub fn new(at: usize) -> Succession {
         Succession {
             at,
-            carry: Carry::default(),
+            carry: PendingSearches::default(),
             standings: vec![Standing { start: at, rank: 0, verdict: Verdict::Open }],
             held: VecDeque::new(),
             released: 0,
             certain: 0,
-            swept: Swept::default(),
+            swept: WindowMatches::default(),
         }
     }
 

@@ -7,7 +7,7 @@ use super::Program;
 use super::prefilter::skipper::{Purpose, Skipper};
 use super::resume::matches::Sweeper;
 use super::run::lookaround::Marks;
-use crate::automaton::{Goal, LazyDfa, Tracer};
+use crate::automaton::{CaptureDfa, Goal, LazyDfa};
 use crate::syntax::Direction;
 
 /// Each part is made on first use. A cache must only ever be used with one program.
@@ -16,7 +16,7 @@ pub struct Cache {
     /// By [`Purpose::index`].
     pub(super) seekers: [Option<Box<Seeker>>; 3],
     pub(super) backward: Option<Box<LazyDfa>>,
-    pub(super) tracer: Option<Box<Tracer>>,
+    pub(super) tracer: Option<Box<CaptureDfa>>,
     pub(super) marks: Marks,
     stays_on_text: bool,
     /// For text that is read a window at a time.

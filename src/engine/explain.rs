@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::Program;
 use super::prefilter::choose::Tuner;
-use super::prefilter::hits::{Finder, Loop};
+use super::prefilter::hits::{Prefilter, ScanLoop};
 use super::prefilter::skipper::Purpose;
 use super::prefilter::{Filter, Part};
 
@@ -53,7 +53,7 @@ impl Program {
         self.plan(Purpose::Spans, sample)
     }
 
-    fn steps(&self, finder: Option<&Finder>) -> String {
+    fn steps(&self, finder: Option<&Prefilter>) -> String {
         let dfa = match self.conditions.len() {
             0 => "the lazy DFA".into(),
             count => format!(
@@ -69,15 +69,15 @@ impl Program {
     }
 }
 
-fn name(scan: &Loop) -> &'static str {
+fn name(scan: &ScanLoop) -> &'static str {
     match scan {
-        Loop::Kmp(_) => "KMP with a vector skip",
-        Loop::Sequence(_) => "class skipping",
-        Loop::Buckets(_) => "nibble buckets",
-        Loop::Literals(_) => "Aho-Corasick",
-        Loop::Hashed(_) => "a hashed filter",
-        Loop::Chain(_) => "class-run masks",
-        Loop::Interleaved(_) => "the interleaved DFA",
+        ScanLoop::Kmp(_) => "KMP with a vector skip",
+        ScanLoop::Sequence(_) => "class skipping",
+        ScanLoop::Buckets(_) => "nibble buckets",
+        ScanLoop::Literals(_) => "Aho-Corasick",
+        ScanLoop::Hashed(_) => "a hashed filter",
+        ScanLoop::Chain(_) => "class-run masks",
+        ScanLoop::Interleaved(_) => "the interleaved DFA",
     }
 }
 

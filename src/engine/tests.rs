@@ -6,7 +6,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::prefilter::choose::Tuner;
-use super::prefilter::hits::Finder;
+use super::prefilter::hits::Prefilter;
 use super::prefilter::skipper::Purpose;
 use super::{Bounds, Config, LineQuery, Matches, Program};
 use crate::scan::simd::fenced::Fenced;
@@ -31,7 +31,7 @@ fn plain_spans(program: &Program, text: &[u8]) -> Vec<Span> {
     spans_with(program, text, None)
 }
 
-fn spans_with(program: &Program, text: &[u8], finder: Option<Finder>) -> Vec<Span> {
+fn spans_with(program: &Program, text: &[u8], finder: Option<Prefilter>) -> Vec<Span> {
     let (mut cache, in_batches) =
         (super::Cache::default(), finder.is_some() && !text.len().is_multiple_of(4));
     cache.seeker(program, Purpose::Spans).0.skipper.insist_on(finder);
@@ -47,9 +47,10 @@ fn spans_with(program: &Program, text: &[u8], finder: Option<Finder>) -> Vec<Spa
     spans
 }
 
-fn every_finder(program: &Program, purpose: Purpose) -> Vec<Finder> {
-    let for_filter =
-        |filter| Finder::for_filter(program, filter, Frequencies::typical(), purpose == Purpose::Spans, true);
+fn every_finder(program: &Program, purpose: Purpose) -> Vec<Prefilter> {
+    let for_filter = |filter| {
+        Prefilter::for_filter(program, filter, Frequencies::typical(), purpose == Purpose::Spans, true)
+    };
     let lanes = [false, true].into_iter().filter(|_| program.conditions.is_empty());
     program
         .filters()

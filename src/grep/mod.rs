@@ -25,13 +25,13 @@ pub mod walk;
 
 pub use crate::span::Span;
 pub use format::Format;
-pub(crate) use format::buffer::Out;
-pub(crate) use format::line_matches::Finder;
+pub(crate) use format::buffer::OutputBuffer;
+pub(crate) use format::line_matches::LineMatches;
 pub use hint::Hint;
 pub(crate) use input::decode::Decoding;
 pub use input::mmap::recover_from_fault;
 pub(crate) use input::whole_file::Contents;
 pub use input::{Input, Origin, Outcome, SearchError, Source, Stats};
-pub(crate) use memory::spill_vec::List;
+pub(crate) use memory::spill_vec::SpillVec;
 pub use options::{BinaryMode, Encoding, HintOptions, NulCheck, SearchOptions};
 pub use searcher::Searcher;

@@ -28,7 +28,7 @@ pub(super) enum OnNul {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Rules {
+pub(super) struct Plan {
     pub needs: Needs,
     pub line_ending: LineEnding,
     pub terminator: u8,
@@ -55,8 +55,8 @@ pub(super) struct Rules {
     pub threads: usize,
 }
 
-impl Rules {
-    pub fn new(options: &SearchOptions, needs: Needs, multiline: bool, origin: Origin) -> Rules {
+impl Plan {
+    pub fn new(options: &SearchOptions, needs: Needs, multiline: bool, origin: Origin) -> Plan {
         let max_count = if needs.first_line_only {
             Some(options.max_count.map_or(1, |max| max.min(1)))
         } else {
@@ -70,7 +70,7 @@ impl Rules {
             !options.stop_on_nonmatch && (multiline || options.line_ending != LineEnding::Nul);
         let counts_after = selects_past_limit && max_count.is_some() && !needs.first_line_only;
         let chunk_size = options.chunk_size.map(|size| size.clamp(1, usize::MAX / 16));
-        Rules {
+        Plan {
             needs,
             line_ending: options.line_ending,
             terminator: options.line_ending.terminator(),

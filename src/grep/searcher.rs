@@ -4,11 +4,11 @@ use std::io::Write;
 use std::mem;
 use std::time::Instant;
 
-use super::chunk::prefix::Carry;
-use super::chunk::report::{Crew, Tally};
+use super::chunk::prefix::Prefix;
+use super::chunk::report::{Tally, WorkerPool};
 use super::chunk::select::Selection;
-use super::drive::{Bench, Progress, Sink};
-use super::format::buffer::Out;
+use super::drive::{InputSearch, SearchScratch, Sink};
+use super::format::buffer::OutputBuffer;
 use super::format::{Binary, Format, Totals};
 use super::hint;
 use super::input::buffer::Buffer;
@@ -16,26 +16,29 @@ use super::input::read::Reading;
 use super::input::{Input, Origin, Outcome, SearchError, Stats};
 use super::matcher::Matcher;
 use super::options::{NulCheck, SearchOptions};
-use super::plan::{OnNul, Rules};
+use super::plan::{OnNul, Plan};
 
 /// Holds warm buffers, so keep one for each thread.
 pub struct Searcher<'a> {
     options: &'a SearchOptions,
-    named_rules: Rules,
-    walked_rules: Rules,
-    crew: Crew<'a>,
-    bench: Bench<'a>,
+    named_rules: Plan,
+    walked_rules: Plan,
+    crew: WorkerPool<'a>,
+    bench: SearchScratch<'a>,
     buffer: Buffer,
     sample: Vec<u8>,
 }
 
 impl<'a> Searcher<'a> {
     pub fn new(matcher: &'a dyn Matcher, format: &'a dyn Format, options: &'a SearchOptions) -> Self {
-        let rules = |origin| Rules::new(options, format.needs(), matcher.is_multiline(), origin);
+        let rules = |origin| Plan::new(options, format.needs(), matcher.is_multiline(), origin);
         let (named_rules, walked_rules) = (rules(Origin::Named), rules(Origin::Walked));
-        let crew = Crew::new(matcher, format);
-        let bench =
-            Bench { worker: crew.take(&named_rules), selection: Selection::default(), output: Vec::new() };
+        let crew = WorkerPool::new(matcher, format);
+        let bench = SearchScratch {
+            worker: crew.take(&named_rules),
+            selection: Selection::default(),
+            output: Vec::new(),
+        };
         Searcher {
             options,
             named_rules,
@@ -61,12 +64,12 @@ impl<'a> Searcher<'a> {
         }
         let started = rules.needs.stats.then(Instant::now);
         let may_hint = self.options.hints.enabled && input.origin == Origin::Named && !rules.invert;
-        let mut progress = Progress {
+        let mut progress = InputSearch {
             rules,
             crew: &self.crew,
             bench: &mut self.bench,
             sink: Sink::new(output),
-            carry: Carry::default(),
+            carry: Prefix::default(),
             tally: Tally::default(),
             searched: 0,
         };
@@ -85,9 +88,9 @@ impl<'a> Searcher<'a> {
 
         let mut totals = progress.totals();
         totals.stats.elapsed = started.map(|started| started.elapsed()).unwrap_or_default();
-        let Progress { bench, mut sink, .. } = progress;
+        let InputSearch { bench, mut sink, .. } = progress;
         let mut drain = |bytes: &[u8]| sink.write(bytes, None);
-        let mut out = Out::new(mem::take(&mut bench.output), &mut drain);
+        let mut out = OutputBuffer::new(mem::take(&mut bench.output), &mut drain);
         let matched = bench.worker.formatter.finish(input.path, &totals, &mut out);
         let escapes = out.escapes();
         let mut rest = out.into_rest()?;
@@ -104,7 +107,7 @@ impl<'a> Searcher<'a> {
     }
 }
 
-impl Progress<'_, '_> {
+impl InputSearch<'_, '_> {
     fn totals(&self) -> Totals {
         let Tally { selected, matches, nul, has_lines, escapes, .. } = self.tally;
         let mut bytes_searched = self.stopped_at().unwrap_or(self.searched);

@@ -13,7 +13,7 @@ pub use suspend::Suspended;
 pub use transition::{StateId, Transition};
 
 use super::state::{Residuals, StateTable};
-use crate::derive::{Alphabet, Deriver, Expression, Pass, Place, Symbol};
+use crate::derive::{Alphabet, DeriveAt, Deriver, Expression, Pass, Symbol};
 use crate::syntax::Kind;
 
 /// Puts a derivative's steps on the scale of a budget in bytes.
@@ -250,7 +250,7 @@ impl LazyDfa {
     fn derive_next(&mut self, symbol: Symbol) -> u32 {
         let LazyDfa { deriver, pass, current, next, goal, .. } = self;
         let (header, list) = (current.header, &mut next.terms);
-        let place = Place { before: header.before, symbol, marks: &current.marks };
+        let place = DeriveAt { before: header.before, symbol, marks: &current.marks };
         let cut = *goal != Goal::All;
         list.clear();
         deriver.begin(pass);

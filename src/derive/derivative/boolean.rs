@@ -1,6 +1,6 @@
 //! Brzozowski's derivative, for `&` and `~`: one term for all that may follow, in no order.
 
-use super::{Deriver, Place};
+use super::{DeriveAt, Deriver};
 use crate::derive::TermId;
 use crate::derive::term::Term;
 
@@ -36,7 +36,7 @@ impl Booleans {
 
 impl Deriver {
     /// The derivative of `term`, and whether it is nullable.
-    pub(super) fn boolean(&mut self, term: TermId, place: Place<'_>) -> (TermId, bool) {
+    pub(super) fn boolean(&mut self, term: TermId, place: DeriveAt<'_>) -> (TermId, bool) {
         if let Some(known) = self.booleans.get(term) {
             return known;
         }

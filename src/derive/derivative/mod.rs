@@ -19,7 +19,7 @@ const HUGE_PATTERN: usize = 20_000;
 
 /// Where a derivative is taken: all that an assertion there can depend on.
 #[derive(Clone, Copy)]
-pub struct Place<'a> {
+pub struct DeriveAt<'a> {
     pub before: Kind,
     /// The symbol to derive by.
     pub symbol: Symbol,
@@ -149,7 +149,7 @@ impl Deriver {
         &mut self,
         pass: &mut Pass,
         term: TermId,
-        place: Place<'_>,
+        place: DeriveAt<'_>,
         cut: bool,
         report: &mut impl FnMut(Reached, &[u32]),
     ) -> bool {
@@ -204,7 +204,7 @@ impl Deriver {
     }
 
     /// The derivative of any term as one term, in which order is lost, and whether it is nullable.
-    fn consult(&mut self, term: TermId, place: Place<'_>) -> (TermId, bool) {
+    fn consult(&mut self, term: TermId, place: DeriveAt<'_>) -> (TermId, bool) {
         let alphabet = &self.expression.alphabet;
         match self.terms.get(term) {
             Term::Look(look) => {
@@ -235,7 +235,7 @@ impl Deriver {
         &mut self,
         pass: &mut Pass,
         term: TermId,
-        place: Place<'_>,
+        place: DeriveAt<'_>,
         cut: bool,
         list: &mut Vec<TermId>,
     ) -> bool {
@@ -246,7 +246,7 @@ impl Deriver {
     pub fn extend_by_root(
         &mut self,
         pass: &mut Pass,
-        place: Place<'_>,
+        place: DeriveAt<'_>,
         cut: bool,
         list: &mut Vec<TermId>,
     ) -> bool {

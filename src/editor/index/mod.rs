@@ -10,12 +10,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::session::{Worker, check_len};
+use super::session::{Session, check_len};
 use super::{Budget, SearchError, Text};
 use crate::api::Regex;
-use crate::engine::{Carry, Fate, Swept};
+use crate::engine::{PendingSearches, Resolution, WindowMatches};
 use crate::span::Span;
-use summary::Summary;
+use summary::LeafSummary;
 use tree::{Carries, Tree};
 use view::{OpenLeaf, View};
 
@@ -46,13 +46,13 @@ const LEAF: usize = 8 << 10;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Index {
-    worker: Worker,
+    worker: Session,
     pub(super) tree: Tree,
     leaf_len: usize,
     /// The leaves share the few carries that differ. Unused ones go when there are `sift_at`.
-    carries: FxHashSet<Arc<Carry>>,
+    carries: FxHashSet<Arc<PendingSearches>>,
     sift_at: usize,
-    swept: Swept,
+    swept: WindowMatches,
     open: OpenLeaf,
 }
 
@@ -66,12 +66,12 @@ impl Index {
     #[doc(hidden)]
     pub fn with_leaf_len<H: ?Sized>(regex: &Regex<H>, len: usize, leaf_len: usize) -> Index {
         Index {
-            worker: Worker::new(regex),
+            worker: Session::new(regex),
             tree: Tree::stale(len),
             leaf_len: leaf_len.clamp(1, LEAF),
             carries: FxHashSet::default(),
             sift_at: 0,
-            swept: Swept::default(),
+            swept: WindowMatches::default(),
             open: OpenLeaf::default(),
         }
     }
@@ -128,7 +128,7 @@ impl Index {
         let before = stale.start.checked_sub(1).and_then(|offset| self.tree.leaf_at(offset).1);
         let entry = before.map_or_else(Arc::default, |carries| Arc::clone(&carries.exit));
 
-        let Worker { compiled, cache, reader } = &mut self.worker;
+        let Session { compiled, cache, reader } = &mut self.worker;
         let size = if stale.len() <= self.leaf_len * 3 / 2 {
             stale.len()
         } else {
@@ -140,8 +140,9 @@ impl Index {
         compiled.program.sweep(cache, window, &entry, &mut self.swept);
 
         let fates = (self.swept.fates.iter())
-            .map(|&fate| Fate { start: fate.start.map(|start| start - span.start), ..fate });
-        let summary = Summary::new(span.len(), window.part.start, window.text.len() - window.part.end, fates);
+            .map(|&fate| Resolution { start: fate.start.map(|start| start - span.start), ..fate });
+        let summary =
+            LeafSummary::new(span.len(), window.part.start, window.text.len() - window.part.end, fates);
         let exit = self.shared_exit();
         if span.end == stale.end
             && span.end < len
@@ -154,7 +155,7 @@ impl Index {
         span.len()
     }
 
-    fn shared_exit(&mut self) -> Arc<Carry> {
+    fn shared_exit(&mut self) -> Arc<PendingSearches> {
         if let Some(known) = self.carries.get(&self.swept.exit) {
             return Arc::clone(known);
         }

@@ -1,13 +1,13 @@
 //! What a stretch of a document comes to, as a function of the text after it.
 //!
 //! All that later text can do to a stretch is to decide which of the searches carried out of it is
-//! the first to accept again. So a summary is a table with a [`Fate`] for each, and summaries
+//! the first to accept again. So a summary is a table with a [`Resolution`] for each, and summaries
 //! compose as functions do.
 
-use crate::engine::Fate;
+use crate::engine::Resolution;
 
 #[derive(Debug, Default)]
-pub(crate) struct Summary {
+pub(crate) struct LeafSummary {
     pub len: usize,
     /// How many bytes before the stretch, and after it, were read to make the summary.
     pub before: usize,
@@ -16,17 +16,22 @@ pub(crate) struct Summary {
     pub stale: bool,
     /// Starts count from the start of the stretch. There is seldom more than one fate, so the
     /// first needs no allocation.
-    first: Fate,
-    others: Box<[Fate]>,
+    first: Resolution,
+    others: Box<[Resolution]>,
 }
 
-impl Summary {
-    pub fn stale(len: usize) -> Summary {
-        Summary { len, stale: true, ..Summary::default() }
+impl LeafSummary {
+    pub fn stale(len: usize) -> LeafSummary {
+        LeafSummary { len, stale: true, ..LeafSummary::default() }
     }
 
-    pub fn new(len: usize, before: usize, after: usize, mut fates: impl Iterator<Item = Fate>) -> Summary {
-        Summary {
+    pub fn new(
+        len: usize,
+        before: usize,
+        after: usize,
+        mut fates: impl Iterator<Item = Resolution>,
+    ) -> LeafSummary {
+        LeafSummary {
             len,
             before,
             after,
@@ -37,23 +42,23 @@ impl Summary {
     }
 
     /// The fate of the stretch if this search at its end is the first to accept again.
-    pub fn fate(&self, search: usize) -> Fate {
+    pub fn fate(&self, search: usize) -> Resolution {
         // While a change spreads, a stretch may be asked about a search that it does not carry.
         search.checked_sub(1).and_then(|index| self.others.get(index)).copied().unwrap_or(self.first)
     }
 
     /// The summary of this stretch followed by `next`'s. Associative.
-    pub fn compose(&self, next: &Summary) -> Summary {
+    pub fn compose(&self, next: &LeafSummary) -> LeafSummary {
         let stale = self.stale || next.stale;
         let fates = (0..if stale { 0 } else { 1 + next.others.len() }).map(|search| {
             let second = next.fate(search);
             let first = self.fate(second.entry);
             let start = second.start.map(|start| self.len + start).or(first.start);
-            Fate { count: first.count + second.count, entry: first.entry, start }
+            Resolution { count: first.count + second.count, entry: first.entry, start }
         });
         let before = self.before.max(next.before.saturating_sub(self.len));
         let after = next.after.max(self.after.saturating_sub(next.len));
-        Summary { stale, ..Summary::new(self.len + next.len, before, after, fates) }
+        LeafSummary { stale, ..LeafSummary::new(self.len + next.len, before, after, fates) }
     }
 
     pub fn heap_memory(&self) -> usize {

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::summary::Summary;
-use crate::engine::Carry;
+use super::summary::LeafSummary;
+use crate::engine::PendingSearches;
 use crate::span::Span;
 
 #[derive(Debug)]
 pub(crate) struct Tree {
-    pub summary: Summary,
+    pub summary: LeafSummary,
     height: u8,
     shape: Shape,
 }
@@ -23,8 +23,8 @@ enum Shape {
 /// The searches that run into a leaf, and out of it.
 #[derive(Debug)]
 pub(crate) struct Carries {
-    pub entry: Arc<Carry>,
-    pub exit: Arc<Carry>,
+    pub entry: Arc<PendingSearches>,
+    pub exit: Arc<PendingSearches>,
 }
 
 /// A leaf, and what the rest of the document makes of it.
@@ -40,10 +40,10 @@ pub(crate) struct Place<'t> {
 
 impl Tree {
     pub fn stale(len: usize) -> Tree {
-        Tree { summary: Summary::stale(len), height: 0, shape: Shape::Leaf(None) }
+        Tree { summary: LeafSummary::stale(len), height: 0, shape: Shape::Leaf(None) }
     }
 
-    pub fn leaf(summary: Summary, carries: Carries) -> Tree {
+    pub fn leaf(summary: LeafSummary, carries: Carries) -> Tree {
         Tree { summary, height: 0, shape: Shape::Leaf(Some(carries)) }
     }
 
@@ -139,7 +139,7 @@ impl Tree {
     /// Goes down to a leaf. `go_right` is given each branch's halves, and the offset between them.
     fn descend(
         &self,
-        mut go_right: impl FnMut(&Summary, &Summary, usize) -> bool,
+        mut go_right: impl FnMut(&LeafSummary, &LeafSummary, usize) -> bool,
     ) -> (Span, Option<&Carries>) {
         let (mut tree, mut start) = (self, 0);
         loop {

@@ -6,15 +6,15 @@ use std::ops::{Range, RangeBounds};
 use super::tree::{Place, Tree};
 use crate::editor::Text;
 use crate::editor::reader::clamp;
-use crate::editor::session::Worker;
-use crate::engine::Swept;
+use crate::editor::session::Session;
+use crate::engine::WindowMatches;
 use crate::span::Span;
 
 /// The matches of an [`Index`](super::Index) that is up to date, numbered from 0 in order.
 ///
 /// A question takes O(log n), plus a search of the leaves that the answers are in.
 pub struct View<'a, T: ?Sized> {
-    pub(crate) worker: &'a mut Worker,
+    pub(crate) worker: &'a mut Session,
     pub(crate) tree: &'a Tree,
     pub(crate) open: &'a mut OpenLeaf,
     pub(crate) text: &'a T,
@@ -26,7 +26,7 @@ pub(crate) struct OpenLeaf {
     span: Option<Span>,
     /// The number of the first.
     rank: usize,
-    swept: Swept,
+    swept: WindowMatches,
 }
 
 impl OpenLeaf {
@@ -94,7 +94,7 @@ impl<'a, T: Text + ?Sized> View<'a, T> {
         open.close();
         open.rank = place.rank;
         let Some(carries) = place.carries.filter(|_| place.count > 0) else { return };
-        let Worker { compiled, cache, reader } = &mut *self.worker;
+        let Session { compiled, cache, reader } = &mut *self.worker;
         let mut window = reader.cut(self.text, span.start, span.end, span.len());
         window.last = span.end == self.tree.summary.len;
         compiled.program.sweep(cache, window, &carries.entry, &mut open.swept);

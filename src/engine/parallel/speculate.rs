@@ -121,12 +121,12 @@ impl Guess {
 
 /// The guesses of neighbouring chunks, each in step with the one before where that was cheap.
 #[derive(Default)]
-struct Summary(Vec<Guess>);
+struct Guesses(Vec<Guess>);
 
-impl Summary {
+impl Guesses {
     /// The summary of this one's chunks followed by `next`'s. Associative in the matches that
     /// result.
-    fn compose(mut self, next: Summary, program: &Program, text: &[u8]) -> Summary {
+    fn compose(mut self, next: Guesses, program: &Program, text: &[u8]) -> Guesses {
         for mut guess in next.0 {
             let entry = self.0.last().filter(|last| last.undecided_from.is_none()).map(Guess::exit);
             if let Some(entry) = entry.filter(|entry| guess.entry.at <= entry.at) {
@@ -157,7 +157,7 @@ impl Program {
                 true => Bounds { end: within.end, stop: end, horizon: end + overrun },
                 false => Bounds::until(within.end),
             };
-            Summary(vec![Guess::new(self, &mut self.lease(), text, start, bounds, most)])
+            Guesses(vec![Guess::new(self, &mut self.lease(), text, start, bounds, most)])
         };
 
         let mut position = Position { at: within.start, last_end: None };
@@ -171,7 +171,7 @@ impl Program {
             let summary = batch
                 .into_par_iter()
                 .map(|index| guess(index, most))
-                .reduce(Summary::default, |first, next| first.compose(next, self, text));
+                .reduce(Guesses::default, |first, next| first.compose(next, self, text));
             let mut held = 0;
             for mut guess in summary.0 {
                 held += if guess.matches.len() < most { guess.matches.len() } else { BATCH_MATCHES };

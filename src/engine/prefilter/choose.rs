@@ -3,9 +3,9 @@
 //! Costs are estimated cycles. They come from counting and not from a clock, so that the same
 //! text always gives the same plan.
 
-use super::hits::Finder;
+use super::hits::Prefilter;
 use super::skipper::Purpose;
-use super::{Filter, Part, Place};
+use super::{Filter, HitOffset, Part};
 use crate::automaton::{AfterHit, ByteTable, Goal, LazyDfa, Source};
 use crate::engine::Program;
 use crate::scan::{Frequencies, Interleaved, Overflow, line_ends};
@@ -39,13 +39,13 @@ const SIZE_FACTORS: [(usize, f32); 2] = [(1000, 4.0), (1_000_000, 40.0)];
 
 /// The cost of a hit, which the DFA has to confirm from `confirm` bytes before it, if at all.
 #[inline]
-pub(crate) fn hit_cost(finder: &Finder, confirm: Option<usize>) -> usize {
+pub(crate) fn hit_cost(finder: &Prefilter, confirm: Option<usize>) -> usize {
     let report = if finder.is_interleaved() { Interleaved::COST.1 as usize } else { HIT_COST };
     report + confirm.map_or(0, |lead| CONFIRM_COST + lead * (PLAIN_COST as usize + 1))
 }
 
 /// The cost for each of `bytes` in which the hits cost `hit_cycles`. Clears the count of alarms.
-pub(crate) fn cost(finder: &mut Finder, hit_cycles: usize, bytes: usize) -> f32 {
+pub(crate) fn cost(finder: &mut Prefilter, hit_cycles: usize, bytes: usize) -> f32 {
     finder.cost()
         + (hit_cycles + std::mem::take(&mut finder.hits.alarms) * ALARM_COST) as f32 / bytes.max(1) as f32
 }
@@ -57,7 +57,7 @@ pub(crate) struct Tuner {
     minimized: bool,
 }
 
-type Choice = (Option<Finder>, f32);
+type Choice = (Option<Prefilter>, f32);
 
 impl Tuner {
     pub fn new(purpose: Purpose) -> Tuner {
@@ -75,13 +75,13 @@ impl Tuner {
         frequencies: &Frequencies,
         bytes: usize,
         all: bool,
-    ) -> Vec<Finder> {
+    ) -> Vec<Prefilter> {
         let most = bytes.saturating_mul(STRINGS_PER_BYTE);
         let too_large = |part: &Part| matches!(part, Part::Strings(set) if set.strings.len() > most);
         if filter.parts.iter().any(too_large) {
             return Vec::new();
         }
-        Finder::for_filter(program, filter, frequencies, self.purpose == Purpose::Spans, all)
+        Prefilter::for_filter(program, filter, frequencies, self.purpose == Purpose::Spans, all)
     }
 
     /// The best filter of strings for typical text, if it promises to beat the DFA. About `bytes`
@@ -103,7 +103,7 @@ impl Tuner {
         text: &[u8],
         at: usize,
         seen: usize,
-        old: Option<Finder>,
+        old: Option<Prefilter>,
     ) -> Choice {
         let start = at.min(text.len().saturating_sub(SAMPLE));
         let (sample, bytes) = (&text[start..text.len().min(start + SAMPLE)], seen + text.len());
@@ -137,7 +137,7 @@ impl Tuner {
         best
     }
 
-    pub fn interleaved(&self, program: &Program, minimize: bool) -> Finder {
+    pub fn interleaved(&self, program: &Program, minimize: bool) -> Prefilter {
         let budget = program.config.state_budget;
         let source = match minimize.then(|| program.minimal()).flatten() {
             Some(dfa) => Source::Minimal(dfa.clone()),
@@ -152,12 +152,12 @@ impl Tuner {
             _ => (AfterHit::Restart, false),
         };
         let lanes = Interleaved::new(ByteTable::new(source, after_hit, TABLE_BUDGET.min(budget)), eager);
-        let place = Place { lead: program.extent(), looks_before: 0, looks_after: None };
-        Finder::interleaved(lanes, place, self.purpose != Purpose::Spans)
+        let place = HitOffset { lead: program.extent(), looks_before: 0, looks_after: None };
+        Prefilter::interleaved(lanes, place, self.purpose != Purpose::Spans)
     }
 
     /// Makes `finder` the best choice if it is the cheapest on `sample`.
-    fn try_on(&mut self, mut finder: Finder, sample: &[u8], slowdown: f32, best: &mut Choice) {
+    fn try_on(&mut self, mut finder: Prefilter, sample: &[u8], slowdown: f32, best: &mut Choice) {
         let allowed = (best.1 - finder.cost()) * sample.len() as f32;
         // The last two are the lines known to match, and their bytes after the match.
         let (mut at, mut cycles, mut lines, mut unread) = (0, 0, 0, 0);

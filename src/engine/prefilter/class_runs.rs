@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::outline::{Outliner, Piece};
-use super::{Filter, MAX_TRIED, Part, Place, share};
+use super::{Filter, HitOffset, MAX_TRIED, Part, share};
 use crate::byte_set::ByteSet;
 use crate::engine::extent::Extent;
 use crate::scan::{Chain, Isa, Link, More};
@@ -129,7 +129,7 @@ fn chains(pieces: &[Piece<'_>], mut lead: Extent, whole: bool, isa: Isa) -> Vec<
             continue;
         }
         furthest = end;
-        let mut place = Place { lead: steps[end - 1].lead, ..Place::START };
+        let mut place = HitOffset { lead: steps[end - 1].lead, ..HitOffset::START };
         steps[start..end].iter().for_each(|step| place.note_context(&pieces[step.piece], step.lead));
         let share = share(links.iter().flat_map(|link| std::iter::repeat_n(link.set, link.count)));
         if let Some(coarse) = coarsened(&links).and_then(|links| Chain::new(&links, isa)) {

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::outline::Edges;
-use super::{Filter, Part, Place, StringSet};
+use super::{Filter, HitOffset, Part, StringSet};
 use crate::derive::Alphabet;
 use crate::engine::Program;
 use crate::scan::{
@@ -18,7 +18,7 @@ use crate::syntax::Look;
 pub(crate) const MAX_HITS: usize = 128;
 
 /// One scan loop.
-pub(crate) enum Loop {
+pub(crate) enum ScanLoop {
     Kmp(Kmp),
     Sequence(Sequence),
     Buckets(Box<Buckets>),
@@ -28,29 +28,29 @@ pub(crate) enum Loop {
     Interleaved(Box<Interleaved>),
 }
 
-impl Loop {
+impl ScanLoop {
     /// The loops that can find these strings. The first is the quickest to build.
-    fn for_strings(set: &StringSet, frequencies: &Frequencies, isa: Isa, all: bool) -> Vec<Loop> {
+    fn for_strings(set: &StringSet, frequencies: &Frequencies, isa: Isa, all: bool) -> Vec<ScanLoop> {
         let strings = &set.strings;
         if strings.len() == 1 {
             return vec![match Strings::literal(strings.get(0)) {
-                Some(literal) => Loop::Kmp(Kmp::new(&literal, frequencies, isa)),
-                None => Loop::Sequence(Sequence::new(strings.sets(strings.get(0)), frequencies, isa)),
+                Some(literal) => ScanLoop::Kmp(Kmp::new(&literal, frequencies, isa)),
+                None => ScanLoop::Sequence(Sequence::new(strings.sets(strings.get(0)), frequencies, isa)),
             }];
         }
         let hashed =
-            || set.hashed.get_or_init(|| Hashed::new(strings).map(Arc::new)).clone().map(Loop::Hashed);
+            || set.hashed.get_or_init(|| Hashed::new(strings).map(Arc::new)).clone().map(ScanLoop::Hashed);
         let literals = || {
             let automaton = || hashed().is_none().then(|| Literals::automaton(strings))?;
             set.literals
                 .get_or_init(|| Literals::packed(strings).or_else(automaton).map(Arc::new))
                 .clone()
-                .map(Loop::Literals)
+                .map(ScanLoop::Literals)
         };
         let buckets = Nibbles::ALL.into_iter().filter_map(|nibbles| {
-            Some(Loop::Buckets(Box::new(Buckets::new(strings, nibbles, frequencies, isa)?)))
+            Some(ScanLoop::Buckets(Box::new(Buckets::new(strings, nibbles, frequencies, isa)?)))
         });
-        let shared: [&dyn Fn() -> Option<Loop>; 2] = [&literals, &hashed];
+        let shared: [&dyn Fn() -> Option<ScanLoop>; 2] = [&literals, &hashed];
         buckets
             .chain(shared.iter().filter_map(|make| make()))
             .take(if all { usize::MAX } else { 1 })
@@ -60,13 +60,13 @@ impl Loop {
     /// Estimated cycles for each byte, when nothing is found.
     fn cost(&self) -> f32 {
         match self {
-            Loop::Kmp(kmp) => kmp.cost(),
-            Loop::Sequence(sequence) => sequence.cost(),
-            Loop::Buckets(buckets) => buckets.cost(),
-            Loop::Literals(literals) => literals.cost(),
-            Loop::Hashed(hashed) => hashed.cost(),
-            Loop::Chain(chain) => chain.cost(),
-            Loop::Interleaved(_) => Interleaved::COST.0,
+            ScanLoop::Kmp(kmp) => kmp.cost(),
+            ScanLoop::Sequence(sequence) => sequence.cost(),
+            ScanLoop::Buckets(buckets) => buckets.cost(),
+            ScanLoop::Literals(literals) => literals.cost(),
+            ScanLoop::Hashed(hashed) => hashed.cost(),
+            ScanLoop::Chain(chain) => chain.cost(),
+            ScanLoop::Interleaved(_) => Interleaved::COST.0,
         }
     }
 
@@ -78,13 +78,13 @@ impl Loop {
         hits: &mut Hits,
     ) -> Result<usize, Overflow> {
         Ok(match self {
-            Loop::Kmp(kmp) => kmp.scan(text, range, hits),
-            Loop::Sequence(sequence) => sequence.scan(text, range, hits),
-            Loop::Buckets(buckets) => buckets.scan(text, range, hits),
-            Loop::Literals(literals) => literals.scan(text, range, hits),
-            Loop::Hashed(hashed) => hashed.scan(text, range, hits),
-            Loop::Chain(chain) => chain.scan(text, range, stop, hits),
-            Loop::Interleaved(lanes) => lanes.scan(text, range, stop, hits)?,
+            ScanLoop::Kmp(kmp) => kmp.scan(text, range, hits),
+            ScanLoop::Sequence(sequence) => sequence.scan(text, range, hits),
+            ScanLoop::Buckets(buckets) => buckets.scan(text, range, hits),
+            ScanLoop::Literals(literals) => literals.scan(text, range, hits),
+            ScanLoop::Hashed(hashed) => hashed.scan(text, range, hits),
+            ScanLoop::Chain(chain) => chain.scan(text, range, stop, hits),
+            ScanLoop::Interleaved(lanes) => lanes.scan(text, range, stop, hits)?,
         })
     }
 }
@@ -122,15 +122,15 @@ impl Surroundings {
     }
 }
 
-pub(crate) struct Finder {
-    main: Loop,
+pub(crate) struct Prefilter {
+    main: ScanLoop,
     /// Loops whose hits always need confirming.
-    others: Vec<Loop>,
+    others: Vec<ScanLoop>,
     /// Whether what the main loop is sure of answers the search.
     exact: bool,
     /// What must also hold around such a hit.
     surroundings: Option<Surroundings>,
-    pub place: Place,
+    pub place: HitOffset,
     /// A hit can come this many bytes after the match's end.
     lag: usize,
     /// The hits before `scanned`, of which the first `passed` are done with.
@@ -139,9 +139,9 @@ pub(crate) struct Finder {
     scanned: usize,
 }
 
-impl Finder {
-    fn new(main: Loop, others: Vec<Loop>, exact: bool, place: Place) -> Finder {
-        Finder {
+impl Prefilter {
+    fn new(main: ScanLoop, others: Vec<ScanLoop>, exact: bool, place: HitOffset) -> Prefilter {
+        Prefilter {
             main,
             others,
             exact,
@@ -162,11 +162,11 @@ impl Finder {
         frequencies: &Frequencies,
         spans: bool,
         all: bool,
-    ) -> Vec<Finder> {
+    ) -> Vec<Prefilter> {
         let isa = program.config.isa;
         let loops = |part: &Part, all| match part {
-            Part::Strings(set) => Loop::for_strings(set, frequencies, isa, all),
-            Part::Chain(chain, _) => vec![Loop::Chain(Box::new(ChainScan::new(Arc::clone(chain))))],
+            Part::Strings(set) => ScanLoop::for_strings(set, frequencies, isa, all),
+            Part::Chain(chain, _) => vec![ScanLoop::Chain(Box::new(ChainScan::new(Arc::clone(chain))))],
         };
         let Some((main, others)) = filter.parts.split_first() else { return Vec::new() };
         let (mut exact, mut surroundings) = (matches!(main, Part::Chain(_, true)) && !spans, None);
@@ -184,26 +184,29 @@ impl Finder {
         }
         let finder = |main| {
             let others = others.iter().map(|part| loops(part, false).pop()).collect::<Option<_>>()?;
-            Some(Finder {
+            Some(Prefilter {
                 surroundings: surroundings.clone(),
-                ..Finder::new(main, others, exact, filter.place)
+                ..Prefilter::new(main, others, exact, filter.place)
             })
         };
         loops(main, all).into_iter().filter_map(finder).collect()
     }
 
-    pub fn interleaved(lanes: Interleaved, place: Place, exact: bool) -> Finder {
+    pub fn interleaved(lanes: Interleaved, place: HitOffset, exact: bool) -> Prefilter {
         // A match shows on the last byte of the character after it.
-        Finder { lag: 4, ..Finder::new(Loop::Interleaved(Box::new(lanes)), Vec::new(), exact, place) }
+        Prefilter {
+            lag: 4,
+            ..Prefilter::new(ScanLoop::Interleaved(Box::new(lanes)), Vec::new(), exact, place)
+        }
     }
 
-    pub fn loops(&self) -> impl Iterator<Item = &Loop> {
+    pub fn loops(&self) -> impl Iterator<Item = &ScanLoop> {
         std::iter::once(&self.main).chain(&self.others)
     }
 
     /// Estimated cycles for each byte, when nothing is found.
     pub fn cost(&self) -> f32 {
-        self.loops().map(Loop::cost).sum()
+        self.loops().map(ScanLoop::cost).sum()
     }
 
     pub fn is_exact(&self) -> bool {
@@ -212,7 +215,7 @@ impl Finder {
 
     #[inline]
     pub fn is_interleaved(&self) -> bool {
-        matches!(self.main, Loop::Interleaved(_))
+        matches!(self.main, ScanLoop::Interleaved(_))
     }
 
     /// Where the DFA must start, not before `floor`, to confirm a hit.
@@ -228,8 +231,8 @@ impl Finder {
         (self.hits.wanted, self.passed, self.scanned) = (wanted, 0, 0);
         for scan in std::iter::once(&mut self.main).chain(&mut self.others) {
             match scan {
-                Loop::Chain(chain) => chain.reset(),
-                Loop::Interleaved(lanes) => lanes.reset(),
+                ScanLoop::Chain(chain) => chain.reset(),
+                ScanLoop::Interleaved(lanes) => lanes.reset(),
                 _ => {}
             }
         }
@@ -243,8 +246,8 @@ impl Finder {
         hits.wanted = 1;
         match &self.main {
             _ if !self.exact || !self.others.is_empty() || self.surroundings.is_some() => return None,
-            Loop::Kmp(kmp) => kmp.scan(text, within.range(), hits),
-            Loop::Sequence(sequence) => sequence.scan(text, within.range(), hits),
+            ScanLoop::Kmp(kmp) => kmp.scan(text, within.range(), hits),
+            ScanLoop::Sequence(sequence) => sequence.scan(text, within.range(), hits),
             _ => return None,
         };
         // The string has one length, so if the first does not fit, no other does.
@@ -304,7 +307,7 @@ impl Finder {
         open_ended: bool,
     ) -> Result<Option<usize>, Overflow> {
         let unseen = match &mut self.main {
-            Loop::Interleaved(lanes) if !open_ended => lanes.finish(text)?,
+            ScanLoop::Interleaved(lanes) if !open_ended => lanes.finish(text)?,
             _ => open_ended,
         };
         let from = unseen.then(|| self.confirm_from(text, floor, stop));

@@ -24,14 +24,14 @@ pub(crate) const MIN_SHARE: f32 = 1e-30;
 /// Every match contains one of the parts.
 pub(crate) struct Filter {
     pub parts: Vec<Part>,
-    pub place: Place,
+    pub place: HitOffset,
     /// The share of positions at which it is expected to fire, in typical text.
     pub share: f32,
 }
 
 /// How a place where a filter fires relates to the match.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Place {
+pub(crate) struct HitOffset {
     /// What the match can span before that place.
     pub lead: Extent,
     /// How many bytes before the match the filter takes in. At the start of the text they may be
@@ -67,11 +67,11 @@ impl Part {
     }
 }
 
-impl Place {
-    pub const START: Place = Place { lead: Extent::NONE, looks_before: 0, looks_after: None };
+impl HitOffset {
+    pub const START: HitOffset = HitOffset { lead: Extent::NONE, looks_before: 0, looks_after: None };
 
-    pub fn or(self, other: Place) -> Place {
-        Place {
+    pub fn or(self, other: HitOffset) -> HitOffset {
+        HitOffset {
             lead: self.lead.or(other.lead),
             looks_before: self.looks_before.max(other.looks_before),
             looks_after: self.looks_after.into_iter().chain(other.looks_after).reduce(Extent::or),

@@ -2,7 +2,7 @@
 
 use super::choose;
 use super::choose::{PLAIN_COST, Tuner};
-use super::hits::{Finder, MAX_HITS};
+use super::hits::{MAX_HITS, Prefilter};
 use crate::engine::{Bounds, Program};
 use crate::scan::{Hit, Overflow};
 use crate::span::Span;
@@ -60,7 +60,7 @@ pub(crate) enum Skip {
 pub(crate) struct Skipper {
     purpose: Purpose,
     tuner: Tuner,
-    pub finder: Option<Finder>,
+    pub finder: Option<Prefilter>,
     /// Estimated cycles for each byte.
     pub cost: f32,
     window: Span,
@@ -88,7 +88,7 @@ impl Skipper {
     }
 
     #[cfg(test)]
-    pub fn insist_on(&mut self, finder: Option<Finder>) {
+    pub fn insist_on(&mut self, finder: Option<Prefilter>) {
         (self.finder, self.choose_at, self.trial_len) = (finder, usize::MAX, usize::MAX);
         self.reset();
     }
@@ -212,7 +212,7 @@ impl Skipper {
 
 /// What a hit means for a search at `at`. Adds its cost to `cycles`.
 #[inline(always)]
-fn skip_to(hit: Hit, finder: &Finder, text: &[u8], at: usize, bounds: Bounds, cycles: &mut usize) -> Skip {
+fn skip_to(hit: Hit, finder: &Prefilter, text: &[u8], at: usize, bounds: Bounds, cycles: &mut usize) -> Skip {
     if let Some(end) = hit.end().filter(|&end| end <= bounds.end) {
         *cycles += choose::hit_cost(finder, None);
         return Skip::Found(Span::new(hit.at, end));

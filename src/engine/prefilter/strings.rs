@@ -1,7 +1,7 @@
 //! The strings, and sets of strings, that every match must contain.
 
 use super::outline::{Edges, Outliner, Piece};
-use super::{Filter, MAX_TRIED, MIN_SHARE, Part, Place, share};
+use super::{Filter, HitOffset, MAX_TRIED, MIN_SHARE, Part, share};
 use crate::byte_set::ByteSet;
 use crate::engine::extent::Extent;
 use crate::scan::{SetId, Strings};
@@ -17,7 +17,7 @@ const MAX_TEXT: usize = if cfg!(any(test, fuzzing)) { 100 } else { 2 << 20 };
 struct Required {
     strings: Strings,
     strays: Vec<char>,
-    place: Place,
+    place: HitOffset,
     /// Whether the strings are matches, where `edges` hold around them.
     exact: bool,
     edges: Edges,
@@ -37,7 +37,7 @@ struct Letter {
 struct Factor {
     sets: Vec<ByteSet>,
     strays: Vec<char>,
-    place: Place,
+    place: HitOffset,
     exact: bool,
     share: f32,
 }
@@ -95,7 +95,7 @@ impl Required {
         Required {
             strings: Strings::default(),
             strays: Vec::new(),
-            place: Place::START,
+            place: HitOffset::START,
             exact,
             edges: [None; 2],
             share: 0.0,
@@ -195,7 +195,7 @@ impl Factor {
         Factor {
             sets: Vec::new(),
             strays: Vec::new(),
-            place: Place { lead, ..Place::START },
+            place: HitOffset { lead, ..HitOffset::START },
             exact,
             share: 1.0,
         }

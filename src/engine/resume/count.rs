@@ -1,12 +1,12 @@
 //! Counts the matches in a text that is seen a window at a time, and not kept.
 
-use crate::engine::{Carry, Lease, MARGIN, Program, Swept, Window};
+use crate::engine::{Lease, MARGIN, PendingSearches, Program, Window, WindowMatches};
 
 pub struct Counter<'p> {
     cache: Lease<'p>,
     margin: usize,
-    carry: Carry,
-    swept: Swept,
+    carry: PendingSearches,
+    swept: WindowMatches,
     /// For each carried search, the matches so far if it is the first to accept again.
     counts: Vec<u64>,
 }
@@ -19,8 +19,8 @@ impl<'p> Counter<'p> {
         (!program.may_split_characters()).then(|| Counter {
             cache: program.lease(),
             margin,
-            carry: Carry::default(),
-            swept: Swept::default(),
+            carry: PendingSearches::default(),
+            swept: WindowMatches::default(),
             counts: vec![0],
         })
     }

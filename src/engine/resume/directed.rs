@@ -17,7 +17,7 @@ pub enum Route {
 
 /// Between its windows, the cache must be used for nothing else.
 #[derive(Clone, Copy, Debug)]
-pub struct Walk {
+pub struct DirectedRun {
     pub route: Route,
     /// Where the next window starts, and where the last must end.
     pub at: usize,
@@ -30,9 +30,9 @@ pub struct Walk {
     state: Option<StateId>,
 }
 
-impl Walk {
-    pub fn new(route: Route, from: usize, limit: usize) -> Walk {
-        Walk { route, at: from, limit, found: None, idle_at: from, done: false, state: None }
+impl DirectedRun {
+    pub fn new(route: Route, from: usize, limit: usize) -> DirectedRun {
+        DirectedRun { route, at: from, limit, found: None, idle_at: from, done: false, state: None }
     }
 
     /// Reads the part of `window`, which must have the walk's position at one end.
@@ -64,7 +64,7 @@ impl Walk {
         let clear =
             2 * (at - last_end) > part.len() && !program.is_match(cache, text, Span::new(part.start, at));
         if clear {
-            *self = Walk::new(self.route, origin + last_end, self.limit);
+            *self = DirectedRun::new(self.route, origin + last_end, self.limit);
         }
         clear
     }

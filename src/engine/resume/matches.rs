@@ -11,8 +11,8 @@ use crate::derive::TermId;
 use crate::engine::cache::Seeker;
 use crate::engine::prefilter::first_bytes::FirstBytes;
 use crate::engine::prefilter::skipper::{Purpose, Skipper};
-use crate::engine::run::forward::{Guard, Halt, Outcome, Run, Search};
-use crate::engine::{Bounds, Cache, Carry, Fate, Matches, Program, Swept, Window};
+use crate::engine::run::forward::{Halt, Outcome, RereadGuard, Run, Search};
+use crate::engine::{Bounds, Cache, Matches, PendingSearches, Program, Resolution, Window, WindowMatches};
 use crate::span::Span;
 use crate::syntax::Direction;
 
@@ -31,19 +31,25 @@ struct Sweep<'a> {
     cache: &'a mut Cache,
     sweeper: &'a mut Sweeper,
     window: Window<'a>,
-    out: &'a mut Swept,
+    out: &'a mut WindowMatches,
     /// The carried search that the matches from here on depend on.
     entry: usize,
     /// Where the next search starts, and where the last match ended.
     at: usize,
     last_end: Option<usize>,
-    guard: Guard,
+    guard: RereadGuard,
 }
 
 impl Program {
     /// Fills `out` for a window that the searches `entry` run into. A carry is good only with the
     /// cache that made it.
-    pub fn sweep(&self, cache: &mut Cache, window: Window<'_>, entry: &Carry, out: &mut Swept) {
+    pub fn sweep(
+        &self,
+        cache: &mut Cache,
+        window: Window<'_>,
+        entry: &PendingSearches,
+        out: &mut WindowMatches,
+    ) {
         let mut sweeper = cache.sweeper.take().unwrap_or_else(|| {
             let dfa = LazyDfa::suspendable(self.expression(Direction::Forward), self.config.state_budget);
             Box::new(Sweeper {
@@ -58,7 +64,7 @@ impl Program {
         out.exit.0.clear();
         out.fates.clear();
         (out.accepted, out.began_earlier) = (None, None);
-        let (at, guard) = (window.part.start, Guard::default());
+        let (at, guard) = (window.part.start, RereadGuard::default());
         Sweep {
             program: self,
             cache,
@@ -75,14 +81,14 @@ impl Program {
     }
 
     /// Whether no match can end after a carry, which must not be from the start of the text.
-    pub fn is_spent(&self, carry: &Carry) -> bool {
+    pub fn is_spent(&self, carry: &PendingSearches) -> bool {
         self.anchored && carry.0.iter().all(Suspended::is_empty)
     }
 }
 
 impl Cache {
     /// Bounds the memory that sweeps take, at the price of every carry but those `kept`.
-    pub fn keep_only<'a>(&mut self, kept: impl Iterator<Item = &'a mut Carry>) {
+    pub fn keep_only<'a>(&mut self, kept: impl Iterator<Item = &'a mut PendingSearches>) {
         if let Some(sweeper) = &mut self.sweeper {
             sweeper.seeker.dfa.shed_terms(kept.flat_map(|carry| &mut carry.0));
         }
@@ -90,7 +96,7 @@ impl Cache {
 }
 
 impl Sweep<'_> {
-    fn all(&mut self, entry: &Carry) {
+    fn all(&mut self, entry: &PendingSearches) {
         let Window { text, part, last, .. } = self.window;
         let alphabet = &*self.program.alphabet;
         let kind_before = |at| alphabet.kind(alphabet.before(text, at).0);
@@ -210,7 +216,7 @@ impl Sweep<'_> {
 
     fn carry(&mut self, left: Suspended, start: usize) {
         let start = (start != EARLIER).then(|| self.window.origin + start);
-        self.out.fates.push(Fate { count: self.out.spans.len(), entry: self.entry, start });
+        self.out.fates.push(Resolution { count: self.out.spans.len(), entry: self.entry, start });
         self.out.exit.0.push(left);
     }
 }

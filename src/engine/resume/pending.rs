@@ -14,28 +14,28 @@ use crate::span::Span;
 
 /// The searches under way at a position. Only the last, the seeker, still looks for starts.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Carry(pub(crate) Vec<Suspended>);
+pub struct PendingSearches(pub(crate) Vec<Suspended>);
 
-impl Default for Carry {
-    fn default() -> Carry {
-        Carry(vec![Suspended::default()])
+impl Default for PendingSearches {
+    fn default() -> PendingSearches {
+        PendingSearches(vec![Suspended::default()])
     }
 }
 
-impl Carry {
+impl PendingSearches {
     /// The index of the last search.
     pub fn seeker(&self) -> usize {
         self.0.len() - 1
     }
 
     pub fn memory(&self) -> usize {
-        size_of::<Carry>() + self.0.iter().map(Suspended::memory).sum::<usize>()
+        size_of::<PendingSearches>() + self.0.iter().map(Suspended::memory).sum::<usize>()
     }
 }
 
 /// What some text comes to, if a given search at its end is the first that will accept again.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Fate {
+pub struct Resolution {
     /// How many of the matches that end in the text stand.
     pub count: usize,
     /// Which search at the text's start is then the first that accepts again.
@@ -47,7 +47,7 @@ pub struct Fate {
 
 /// The yield of one window. Offsets are in the whole text.
 #[derive(Debug, Default)]
-pub struct Swept {
+pub struct WindowMatches {
     /// The matches that end in the window, if no search in `exit` but the last accepts again.
     pub spans: Vec<Span>,
     /// The search at the window's start that accepted in it, if one did.
@@ -55,7 +55,7 @@ pub struct Swept {
     /// Set if the first match is that search's and may have begun before the window, so that its
     /// start in `spans` means nothing. True if it began exactly at the start noted for the search.
     pub began_earlier: Option<bool>,
-    pub exit: Carry,
+    pub exit: PendingSearches,
     /// One for each search in `exit`.
-    pub fates: Vec<Fate>,
+    pub fates: Vec<Resolution>,
 }

@@ -10,7 +10,7 @@ pub const MARGIN: usize = 12;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Window<'a> {
-    /// The part, with the pattern's [`Sight`] and a [`MARGIN`] on each side, or up to the edge.
+    /// The part, with the pattern's [`LookaroundReach`] and a [`MARGIN`] on each side, or up to the edge.
     pub text: &'a [u8],
     /// The offset of `text` in the whole.
     pub origin: usize,
@@ -22,7 +22,7 @@ pub struct Window<'a> {
 
 /// How far from a position the lookarounds can read.
 #[derive(Clone, Copy, Debug)]
-pub struct Sight {
+pub struct LookaroundReach {
     pub behind: Extent,
     pub ahead: Extent,
 }
@@ -36,10 +36,13 @@ fn reach(node: &Node, direction: Direction) -> Extent {
 }
 
 impl Program {
-    pub fn sight(&self) -> Sight {
+    pub fn sight(&self) -> LookaroundReach {
         if self.conditions.is_empty() {
-            return Sight { behind: Extent::NONE, ahead: Extent::NONE };
+            return LookaroundReach { behind: Extent::NONE, ahead: Extent::NONE };
         }
-        Sight { behind: reach(&self.node, Direction::Backward), ahead: reach(&self.node, Direction::Forward) }
+        LookaroundReach {
+            behind: reach(&self.node, Direction::Backward),
+            ahead: reach(&self.node, Direction::Forward),
+        }
     }
 }

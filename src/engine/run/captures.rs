@@ -1,6 +1,6 @@
 //! What each group of a match matched, found by replaying the match alone.
 
-use crate::automaton::Tracer;
+use crate::automaton::CaptureDfa;
 use crate::engine::{Cache, Program, Window};
 use crate::span::Span;
 use crate::syntax::Direction;
@@ -19,7 +19,7 @@ impl Program {
         if groups.len() > 1 {
             let tracer = cache.tracer.get_or_insert_with(|| {
                 let expression = self.lower(&self.node, Direction::Forward, true);
-                Box::new(Tracer::new(expression, groups.len() * 2, self.config.state_budget))
+                Box::new(CaptureDfa::new(expression, groups.len() * 2, self.config.state_budget))
             });
             let alphabet = &*self.alphabet;
             if origin + part.start == found.start {

@@ -80,7 +80,7 @@ pub(crate) enum Halt {
 
 /// What a search knows of residuals that the last one followed in vain.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Guard {
+pub(crate) struct RereadGuard {
     /// Whether to note such residuals, and drop those noted.
     pub on: bool,
     /// Where the DFA's remembered residuals stand.
@@ -88,12 +88,12 @@ pub(crate) struct Guard {
     waste: usize,
 }
 
-impl Guard {
+impl RereadGuard {
     /// Takes note of a search that moved on by `gained` bytes and read `in_vain` more.
     #[inline]
     pub fn review(&mut self, dfa: &LazyDfa, gained: usize, in_vain: usize) {
         if self.on && !dfa.remembers_any() {
-            *self = Guard::default();
+            *self = RereadGuard::default();
         }
         self.waste = (self.waste + in_vain).saturating_sub(FREE_OVERRUN + 2 * gained);
         self.on |= self.waste > MAX_WASTE;
@@ -114,7 +114,7 @@ impl Search<'_> {
     pub fn first(&mut self, mut at: usize) -> Option<usize> {
         let (program, text, bounds) = (self.program, self.text, self.bounds);
         if !program.conditions.is_empty() || program.anchored {
-            return self.next(at, &mut Guard::default()).end();
+            return self.next(at, &mut RereadGuard::default()).end();
         }
         let (alphabet, seek_end, Seeker { dfa, skipper }) =
             (&*program.alphabet, bounds.seek_end(), &mut *self.seeker);
@@ -129,14 +129,14 @@ impl Search<'_> {
             match advance::<false>(dfa, alphabet, text, &mut run, seek_end, until) {
                 Halt::Dead => return Some(run.end),
                 Halt::Idle if run.at < seek_end => at = run.at,
-                _ => return self.conclude(run, &mut Guard::default()).end(),
+                _ => return self.conclude(run, &mut RereadGuard::default()).end(),
             }
         }
     }
 
     /// The first match from `at` on. Until the skipper is reset, `at` must not go back.
     #[inline]
-    pub fn next(&mut self, mut at: usize, guard: &mut Guard) -> Outcome {
+    pub fn next(&mut self, mut at: usize, guard: &mut RereadGuard) -> Outcome {
         let (program, text, bounds) = (self.program, self.text, self.bounds);
         let (alphabet, seek_end) = (&*program.alphabet, bounds.seek_end());
         loop {
@@ -165,7 +165,7 @@ impl Search<'_> {
 
     /// Finishes a run that has passed the last place where a match may start.
     #[inline]
-    fn conclude(&mut self, mut run: Run, guard: &mut Guard) -> Outcome {
+    fn conclude(&mut self, mut run: Run, guard: &mut RereadGuard) -> Outcome {
         let bounds = self.bounds;
         if bounds.stop <= bounds.end {
             let Some(state) = self.seeker.dfa.stop_seeking(run.state) else { return run.outcome() };
@@ -224,7 +224,7 @@ impl Search<'_> {
 
     /// Reads up to `limit`, or until the DFA is idle past `until`.
     #[inline]
-    pub fn advance(&mut self, run: &mut Run, limit: usize, until: usize, guard: &mut Guard) -> Halt {
+    pub fn advance(&mut self, run: &mut Run, limit: usize, until: usize, guard: &mut RereadGuard) -> Halt {
         let (alphabet, has_conditions) = (&*self.program.alphabet, !self.program.conditions.is_empty());
         if !guard.on && !has_conditions {
             return advance::<false>(&mut self.seeker.dfa, alphabet, self.text, run, limit, until);
@@ -250,7 +250,7 @@ impl Search<'_> {
 
     /// Reads one symbol, with marks and doomed residuals.
     #[inline]
-    pub fn step(&mut self, run: &mut Run, guard: &mut Guard) -> Halt {
+    pub fn step(&mut self, run: &mut Run, guard: &mut RereadGuard) -> Halt {
         let dfa = &mut self.seeker.dfa;
         if guard.doomed_at.take_if(|at| *at == run.at && run.end == NO_END).is_some() {
             run.state = dfa.doom(run.state).0;

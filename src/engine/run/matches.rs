@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::forward::{Guard, Outcome, Search};
+use super::forward::{Outcome, RereadGuard, Search};
 use crate::automaton::{Goal, LazyDfa, Start};
 use crate::derive::Unit;
 use crate::engine::prefilter::skipper::Purpose;
@@ -98,7 +98,7 @@ pub struct Matches {
     last_end: Option<usize>,
     started: bool,
     undecided: bool,
-    guard: Guard,
+    guard: RereadGuard,
     /// The furthest that any search has read.
     pub(crate) read: usize,
 }
@@ -110,7 +110,7 @@ impl Matches {
 
     /// Goes on from `from`, as after a match that ended at `last_end`.
     pub fn after(from: usize, last_end: Option<usize>, bounds: Bounds) -> Matches {
-        let guard = Guard::default();
+        let guard = RereadGuard::default();
         Matches { at: from, bounds, last_end, started: false, undecided: false, guard, read: from }
     }
 

@@ -1,10 +1,10 @@
 //! One search of a text so short that starting a filter would cost more than it saves.
 
-use super::forward::{Guard, Halt, Outcome, Run};
+use super::forward::{Halt, Outcome, RereadGuard, Run};
 use crate::automaton::Start;
 use crate::engine::prefilter::first_bytes::FirstBytes;
 use crate::engine::prefilter::skipper::Purpose;
-use crate::engine::{Bounds, Cache, Program, Route, Walk, Window};
+use crate::engine::{Bounds, Cache, DirectedRun, Program, Route, Window};
 use crate::scan::Frequencies;
 use crate::span::Span;
 use crate::syntax::{Kind, Look, Node};
@@ -74,7 +74,7 @@ impl Program {
         match self.shortcut.get_or_init(|| Shortcut::of(self)) {
             Shortcut::FromStart if at == 0 => Some(self.run_from_start(cache, purpose, text)),
             Shortcut::FromEnd if crate::utf8::floor(text, at) == at => {
-                let mut walk = Walk::new(Route::Start, part.end, at);
+                let mut walk = DirectedRun::new(Route::Start, part.end, at);
                 walk.read(self, cache, Window { text, origin: 0, part, last: true });
                 Some(walk.found.map(|start| Span::new(start, part.end)))
             }
@@ -112,7 +112,7 @@ impl Program {
         mut at: usize,
         first: Option<&FirstBytes>,
     ) -> Option<Span> {
-        let (alphabet, guard) = (&*self.alphabet, &mut Guard::default());
+        let (alphabet, guard) = (&*self.alphabet, &mut RereadGuard::default());
         let run = loop {
             at += first.map_or(0, |first| first.skip(&text[at..]));
             if text.len() - at < self.width.min {

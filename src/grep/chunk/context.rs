@@ -4,18 +4,18 @@
 //! Context after it is reported by the chunk that owns the context.
 
 use super::lines;
-use super::prefix::Carry;
+use super::prefix::Prefix;
 use super::select::Selection;
 use crate::grep::format::{Piece, Role};
 use crate::grep::input::text::Text;
-use crate::grep::plan::Rules;
+use crate::grep::plan::Plan;
 use crate::span::Span;
 
 /// Replaces `pieces` with the selection's runs, already numbered, and their context.
 pub(crate) fn surround(
-    rules: &Rules,
+    rules: &Plan,
     text: &Text<'_>,
-    carry: &Carry,
+    carry: &Prefix,
     selection: &Selection,
     pieces: &mut Vec<Piece>,
 ) {

@@ -4,7 +4,7 @@
 //! state is constant, and only the counts remain.
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Summary {
+pub(crate) struct Counts {
     /// All lines, where they are numbered and more follow.
     pub lines: u64,
     pub selected: u64,
@@ -15,10 +15,10 @@ pub(crate) struct Summary {
     pub long_lines: Vec<usize>,
 }
 
-impl Summary {
+impl Counts {
     /// The summary of this chunk's text followed by `next`'s. Associative, with the default as
     /// its identity.
-    pub fn compose(mut self, next: Summary) -> Summary {
+    pub fn compose(mut self, next: Counts) -> Counts {
         self.lines += next.lines;
         self.selected += next.selected;
         self.matches += next.matches;
@@ -30,12 +30,12 @@ impl Summary {
 
 #[cfg(test)]
 mod tests {
-    use super::Summary;
+    use super::Counts;
 
     #[test]
     fn composition_is_a_monoid() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let mut random = || Summary {
+        let mut random = || Counts {
             lines: rng.u64(..99),
             selected: rng.u64(..99),
             matches: rng.u64(..99),
@@ -44,8 +44,8 @@ mod tests {
         };
         for _ in 0..500 {
             let [a, b, c] = [random(), random(), random()];
-            assert_eq!(a.clone().compose(Summary::default()), a);
-            assert_eq!(Summary::default().compose(a.clone()), a);
+            assert_eq!(a.clone().compose(Counts::default()), a);
+            assert_eq!(Counts::default().compose(a.clone()), a);
             assert_eq!(a.clone().compose(b.clone()).compose(c.clone()), a.compose(b.compose(c)));
         }
     }

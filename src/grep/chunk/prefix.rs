@@ -6,10 +6,10 @@
 use super::lines;
 use super::select::Selection;
 use crate::grep::input::text::Text;
-use crate::grep::plan::Rules;
+use crate::grep::plan::Plan;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Carry {
+pub(crate) struct Prefix {
     pub lines: u64,
     /// Selected lines that count towards the limit.
     pub selected: u64,
@@ -21,9 +21,9 @@ pub(crate) struct Carry {
     pub stopped_at: Option<u64>,
 }
 
-impl Carry {
+impl Prefix {
     /// Whether a chunk with this carry and this selection has anything to report.
-    pub fn reports(&self, rules: &Rules, selection: &Selection) -> bool {
+    pub fn reports(&self, rules: &Plan, selection: &Selection) -> bool {
         let owes_context = rules.passthru || self.after_left > 0 && rules.needs.lines;
         selection.summary.selected > 0
             || !selection.runs.is_empty()
@@ -31,8 +31,8 @@ impl Carry {
     }
 
     /// The carry for the next chunk. Cuts `selection` short where the search ends within it.
-    pub fn advance(&self, rules: &Rules, text: &Text<'_>, selection: &mut Selection) -> Carry {
-        let mut next = Carry { lines: self.lines + selection.summary.lines, ..*self };
+    pub fn advance(&self, rules: &Plan, text: &Text<'_>, selection: &mut Selection) -> Prefix {
+        let mut next = Prefix { lines: self.lines + selection.summary.lines, ..*self };
         if let Some(limit) = rules.max_lines.filter(|_| !rules.selects_past_limit) {
             let end = end_of_selected(rules, text.bytes, selection, limit.saturating_sub(self.selected));
             selection.keep_runs_before(rules, text.bytes, end);
@@ -73,7 +73,7 @@ impl Carry {
     }
 
     /// Ends the block after the first unselected line that follows a selected one, if it has one.
-    fn stop_at_nonmatch(&self, rules: &Rules, text: &[u8], selection: &mut Selection) -> bool {
+    fn stop_at_nonmatch(&self, rules: &Plan, text: &[u8], selection: &mut Selection) -> bool {
         let mut end = match selection.runs.first() {
             _ if self.selected > 0 => selection.block.start,
             Some(run) => run.span.start,
@@ -95,7 +95,7 @@ impl Carry {
 }
 
 /// The end of the `count`th selected line, or of the block if it has fewer.
-fn end_of_selected(rules: &Rules, text: &[u8], selection: &Selection, count: u64) -> usize {
+fn end_of_selected(rules: &Plan, text: &[u8], selection: &Selection, count: u64) -> usize {
     if count == 0 {
         return selection.block.start;
     }
@@ -114,7 +114,7 @@ fn end_of_selected(rules: &Rules, text: &[u8], selection: &Selection, count: u64
 }
 
 impl Selection {
-    fn keep_runs_before(&mut self, rules: &Rules, text: &[u8], end: usize) {
+    fn keep_runs_before(&mut self, rules: &Plan, text: &[u8], end: usize) {
         if self.runs.last().is_none_or(|run| run.span.end <= end) {
             return;
         }

@@ -4,16 +4,16 @@ use std::sync::{Mutex, PoisonError};
 
 use super::context;
 use super::lines;
-use super::prefix::Carry;
+use super::prefix::Prefix;
 use super::select::Selection;
-use crate::grep::format::buffer::Out;
-use crate::grep::format::line_matches::Finder;
+use crate::grep::format::buffer::OutputBuffer;
+use crate::grep::format::line_matches::LineMatches;
 use crate::grep::format::{Batch, Format, Formatter, Piece, Role};
 use crate::grep::input::SearchError;
 use crate::grep::input::binary;
 use crate::grep::input::text::Text;
 use crate::grep::matcher::Matcher;
-use crate::grep::plan::{OnNul, Rules};
+use crate::grep::plan::{OnNul, Plan};
 use crate::span::Span;
 
 /// What reported chunks add up to.
@@ -44,7 +44,7 @@ impl Tally {
 /// A chunk whose turn in the carry has come.
 pub(crate) struct Report<'a> {
     pub text: &'a Text<'a>,
-    pub carry: Carry,
+    pub carry: Prefix,
     pub selection: &'a mut Selection,
     /// Whether a NUL byte was seen before this chunk.
     pub is_binary: bool,
@@ -52,17 +52,17 @@ pub(crate) struct Report<'a> {
     pub matches: Option<&'a [Span]>,
 }
 
-pub(crate) struct Worker<'a> {
-    pub finder: Finder<'a>,
+pub(crate) struct ChunkWorker<'a> {
+    pub finder: LineMatches<'a>,
     pub formatter: Box<dyn Formatter + 'a>,
     pub matched: Vec<Span>,
     pieces: Vec<Piece>,
 }
 
-impl Worker<'_> {
+impl ChunkWorker<'_> {
     pub fn scan(
         &mut self,
-        rules: &Rules,
+        rules: &Plan,
         text: &Text<'_>,
         chunk: Span,
         selection: &mut Selection,
@@ -72,9 +72,9 @@ impl Worker<'_> {
 
     pub fn report(
         &mut self,
-        rules: &Rules,
+        rules: &Plan,
         report: Report<'_>,
-        out: &mut Out<'_>,
+        out: &mut OutputBuffer<'_>,
     ) -> Result<Tally, SearchError> {
         let Report { text, carry, selection, is_binary, matches } = report;
         let mut tally = Tally {
@@ -129,7 +129,7 @@ impl Worker<'_> {
 /// Withdraws the pieces that a NUL byte forbids. Returns a selected line that is counted but
 /// not shown.
 fn screen(
-    rules: &Rules,
+    rules: &Plan,
     text: &Text<'_>,
     is_binary: bool,
     pieces: &mut Vec<Piece>,
@@ -157,28 +157,28 @@ fn screen(
 }
 
 /// Makes workers for helping threads, and keeps them warm from one input to the next.
-pub(crate) struct Crew<'a> {
+pub(crate) struct WorkerPool<'a> {
     pub matcher: &'a dyn Matcher,
     pub format: &'a dyn Format,
-    idle: Mutex<Vec<Worker<'a>>>,
+    idle: Mutex<Vec<ChunkWorker<'a>>>,
 }
 
-impl<'a> Crew<'a> {
+impl<'a> WorkerPool<'a> {
     pub fn new(matcher: &'a dyn Matcher, format: &'a dyn Format) -> Self {
-        Crew { matcher, format, idle: Mutex::default() }
+        WorkerPool { matcher, format, idle: Mutex::default() }
     }
 
-    pub fn take(&self, rules: &Rules) -> Worker<'a> {
+    pub fn take(&self, rules: &Plan) -> ChunkWorker<'a> {
         let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        idle.unwrap_or_else(|| Worker {
-            finder: Finder::new(self.matcher, rules.line_ending, rules.patterns()),
+        idle.unwrap_or_else(|| ChunkWorker {
+            finder: LineMatches::new(self.matcher, rules.line_ending, rules.patterns()),
             formatter: self.format.formatter(),
             matched: Vec::new(),
             pieces: Vec::new(),
         })
     }
 
-    pub fn give_back(&self, worker: Worker<'a>) {
+    pub fn give_back(&self, worker: ChunkWorker<'a>) {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(worker);
     }
 }

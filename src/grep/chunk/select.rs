@@ -6,14 +6,14 @@ use std::ops::ControlFlow;
 
 use memchr::memchr;
 
-use super::counts::Summary;
+use super::counts::Counts;
 use super::lines;
 use crate::grep::format::Piece;
 use crate::grep::input::SearchError;
 use crate::grep::input::binary;
 use crate::grep::input::text::Text;
 use crate::grep::matcher::Scanner;
-use crate::grep::plan::Rules;
+use crate::grep::plan::Plan;
 use crate::span::Span;
 
 /// The longest block whose matches are all held at once. There can be one for each byte.
@@ -59,7 +59,7 @@ pub(crate) struct Selection {
     pub located: Vec<Span>,
     /// Working memory: where in `located` each line's matches start.
     firsts: Vec<u32>,
-    pub summary: Summary,
+    pub summary: Counts,
 }
 
 impl Selection {
@@ -67,13 +67,13 @@ impl Selection {
         self.block = block;
         self.runs.clear();
         self.located.clear();
-        self.summary = Summary::default();
+        self.summary = Counts::default();
     }
 
     /// Searches the lines that start in `chunk`. `matched` is working memory.
     pub fn scan(
         &mut self,
-        rules: &Rules,
+        rules: &Plan,
         text: &Text<'_>,
         chunk: Span,
         scanner: &mut dyn Scanner,
@@ -114,7 +114,7 @@ impl Selection {
     }
 
     /// Becomes the selection of a block of one line.
-    pub fn select_line(&mut self, rules: &Rules, line: Span, matches: bool) {
+    pub fn select_line(&mut self, rules: &Plan, line: Span, matches: bool) {
         self.reset(line);
         self.summary.lines = 1;
         if matches != rules.invert {
@@ -132,7 +132,7 @@ impl Selection {
     /// searching each line twice. Returns whether it could.
     fn select_by_matches(
         &mut self,
-        rules: &Rules,
+        rules: &Plan,
         text: &Text<'_>,
         scanner: &mut dyn Scanner,
         matched: &mut Vec<Span>,
@@ -174,7 +174,7 @@ impl Selection {
     }
 
     /// Fills a newly reset selection from the matching lines, given as spans of the block.
-    fn select(&mut self, rules: &Rules, text: &Text<'_>, matched: &[Span]) {
+    fn select(&mut self, rules: &Plan, text: &Text<'_>, matched: &[Span]) {
         let (start, block) = (self.block.start, &text.bytes[self.block.range()]);
         let numbered = rules.needs.line_numbers;
         let keeps_runs = !rules.is_sum() || rules.needs.matches && !rules.invert;
@@ -203,7 +203,7 @@ impl Selection {
 }
 
 /// The lines that start in `chunk`, but for a last one that is long, whose start comes second.
-fn owned_lines(rules: &Rules, text: &[u8], chunk: Span) -> (Span, Option<usize>) {
+fn owned_lines(rules: &Plan, text: &[u8], chunk: Span) -> (Span, Option<usize>) {
     let start = match chunk.start {
         0 => 0,
         _ => lines::end(&text[..chunk.end], chunk.start - 1, rules.terminator),

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use memchr::{memchr, memchr2};
 use rayon::prelude::*;
 
-use super::Progress;
+use super::InputSearch;
 use super::{pipeline, reduce, threads};
 use crate::grep::chunk::select::{Grid, Pause};
 use crate::grep::input::SearchError;
@@ -17,7 +17,7 @@ use crate::span::Span;
 /// Smaller answers an early match sooner, at the cost of a few more calls.
 const FIRST_CHUNK_SIZE: usize = 4 << 10;
 
-impl Progress<'_, '_> {
+impl InputSearch<'_, '_> {
     /// Searches from the line start `at` until the text ends or the search stops, or else
     /// returns [`Pause::Nul`].
     pub fn search_lines(&mut self, text: &Text<'_>, mut at: usize) -> Result<Pause, SearchError> {

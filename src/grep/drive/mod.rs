@@ -11,14 +11,14 @@ pub(crate) mod threads;
 use std::io::Write;
 use std::mem;
 
-use super::chunk::prefix::Carry;
-use super::chunk::report::{Crew, Report, Tally, Worker};
+use super::chunk::prefix::Prefix;
+use super::chunk::report::{ChunkWorker, Report, Tally, WorkerPool};
 use super::chunk::select::Selection;
-use super::format::buffer::Out;
+use super::format::buffer::OutputBuffer;
 use super::input::SearchError;
 use super::input::mmap::Mapping;
 use super::input::text::Text;
-use super::plan::{OnNul, Rules};
+use super::plan::{OnNul, Plan};
 use crate::span::Span;
 
 pub(super) struct Sink<'a> {
@@ -59,24 +59,24 @@ impl<'a> Sink<'a> {
 }
 
 /// The calling thread's memory, reused from one input to the next.
-pub(super) struct Bench<'a> {
-    pub worker: Worker<'a>,
+pub(super) struct SearchScratch<'a> {
+    pub worker: ChunkWorker<'a>,
     pub selection: Selection,
     pub output: Vec<u8>,
 }
 
-pub(super) struct Progress<'p, 'a> {
-    pub rules: Rules,
-    pub crew: &'p Crew<'a>,
-    pub bench: &'p mut Bench<'a>,
+pub(super) struct InputSearch<'p, 'a> {
+    pub rules: Plan,
+    pub crew: &'p WorkerPool<'a>,
+    pub bench: &'p mut SearchScratch<'a>,
     pub sink: Sink<'p>,
-    pub carry: Carry,
+    pub carry: Prefix,
     pub tally: Tally,
     /// How much of the input has been searched, if the search has not stopped.
     pub searched: u64,
 }
 
-impl Progress<'_, '_> {
+impl InputSearch<'_, '_> {
     pub fn stopped_at(&self) -> Option<u64> {
         self.tally.halted_at.or(self.carry.stopped_at)
     }
@@ -95,7 +95,7 @@ impl Progress<'_, '_> {
 
     /// Carries, reports and writes the bench's selection, all on this thread.
     pub fn report(&mut self, text: &Text<'_>, matches: Option<&[Span]>) -> Result<(), SearchError> {
-        let Bench { worker, selection, output } = &mut *self.bench;
+        let SearchScratch { worker, selection, output } = &mut *self.bench;
         let carry = self.carry;
         self.carry = carry.advance(&self.rules, text, selection);
         if !carry.reports(&self.rules, selection) {
@@ -103,7 +103,7 @@ impl Progress<'_, '_> {
         }
         let report = Report { text, carry, selection, is_binary: self.tally.nul.is_some(), matches };
         let mut drain = |bytes: &[u8]| self.sink.write(bytes, text.mapping);
-        let mut out = Out::new(mem::take(output), &mut drain);
+        let mut out = OutputBuffer::new(mem::take(output), &mut drain);
         self.tally.add(worker.report(&self.rules, report, &mut out)?);
         *output = out.into_rest()?;
         let written = drain(output);

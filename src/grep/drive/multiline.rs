@@ -3,18 +3,18 @@
 use std::mem;
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::Progress;
+use super::InputSearch;
 use super::threads;
 use crate::grep::chunk::lines;
 use crate::grep::format::Piece;
 use crate::grep::input::SearchError;
 use crate::grep::input::text::Text;
 use crate::grep::matcher::{Scanner, SpanSink};
-use crate::grep::memory::spill_vec::List;
-use crate::grep::plan::Rules;
+use crate::grep::memory::spill_vec::SpillVec;
+use crate::grep::plan::Plan;
 use crate::span::Span;
 
-impl Progress<'_, '_> {
+impl InputSearch<'_, '_> {
     pub fn search_multiline(&mut self, text: &Text<'_>) -> Result<(), SearchError> {
         self.searched = text.bytes.len() as u64;
         if text.bytes.is_empty() {
@@ -92,14 +92,14 @@ fn end_of_lines(text: &[u8], found: Span, terminator: u8) -> usize {
 
 /// Gathers matches into blocks of neighbouring lines, and reports them a chunk at a time.
 struct Blocks<'b, 'p, 'a> {
-    progress: &'b mut Progress<'p, 'a>,
-    rules: Rules,
+    progress: &'b mut InputSearch<'p, 'a>,
+    rules: Plan,
     text: &'b Text<'b>,
     scanner: &'b mut dyn Scanner,
     /// The lines touched by the latest matches, which the next match may extend.
     open: Option<Span>,
     /// The matches in the lines that are not yet reported, if the format needs them.
-    matches: List<Span>,
+    matches: SpillVec<Span>,
     /// The end of the latest match, if it is not empty and ends a line.
     unprobed: Option<usize>,
     count: u64,
@@ -109,7 +109,7 @@ struct Blocks<'b, 'p, 'a> {
 }
 
 impl<'b, 'p, 'a> Blocks<'b, 'p, 'a> {
-    fn new(progress: &'b mut Progress<'p, 'a>, text: &'b Text<'b>, scanner: &'b mut dyn Scanner) -> Self {
+    fn new(progress: &'b mut InputSearch<'p, 'a>, text: &'b Text<'b>, scanner: &'b mut dyn Scanner) -> Self {
         progress.bench.selection.reset(Span::default());
         let rules = progress.rules;
         Blocks {
@@ -118,7 +118,7 @@ impl<'b, 'p, 'a> Blocks<'b, 'p, 'a> {
             text,
             scanner,
             open: None,
-            matches: List::default(),
+            matches: SpillVec::default(),
             unprobed: None,
             count: 0,
             restart: Some(0),
@@ -287,7 +287,7 @@ impl<'b, 'p, 'a> Blocks<'b, 'p, 'a> {
 
 fn first_match(
     scanner: &mut dyn Scanner,
-    rules: &Rules,
+    rules: &Plan,
     text: &[u8],
     within: Span,
 ) -> Result<Option<Span>, SearchError> {

@@ -10,14 +10,14 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::{io, mem, thread};
 
 use super::threads::Helpers;
-use super::{Progress, Sink};
-use crate::grep::chunk::prefix::Carry;
-use crate::grep::chunk::report::{Report, Tally, Worker};
+use super::{InputSearch, Sink};
+use crate::grep::chunk::prefix::Prefix;
+use crate::grep::chunk::report::{ChunkWorker, Report, Tally};
 use crate::grep::chunk::select::{Grid, Pause, Selection};
-use crate::grep::format::buffer::Out;
+use crate::grep::format::buffer::OutputBuffer;
 use crate::grep::input::SearchError;
 use crate::grep::input::text::Text;
-use crate::grep::plan::Rules;
+use crate::grep::plan::Plan;
 use crate::span::Span;
 
 /// Neighbouring chunks that a thread claims while it finds little. More keep threads out of each
@@ -53,8 +53,8 @@ struct State {
     carried: usize,
     /// The first chunk that is not wanted.
     end: usize,
-    carry: Carry,
-    to_format: VecDeque<(usize, Carry, Selection)>,
+    carry: Prefix,
+    to_format: VecDeque<(usize, Prefix, Selection)>,
     tally: Tally,
     result: Result<Pause, SearchError>,
     is_writing: bool,
@@ -67,7 +67,7 @@ struct State {
 }
 
 struct Pipeline<'a, 'o> {
-    rules: &'a Rules,
+    rules: &'a Plan,
     text: &'a Text<'a>,
     grid: Grid,
     threads: usize,
@@ -81,7 +81,7 @@ struct Pipeline<'a, 'o> {
 type Locked<'a> = MutexGuard<'a, State>;
 
 pub(crate) fn run(
-    progress: &mut Progress<'_, '_>,
+    progress: &mut InputSearch<'_, '_>,
     text: &Text<'_>,
     grid: Grid,
 ) -> Result<Pause, SearchError> {
@@ -163,7 +163,7 @@ impl Pipeline<'_, '_> {
             && state.held_bytes < BYTES_AHEAD * self.threads
     }
 
-    fn work(&self, worker: &mut Worker<'_>) {
+    fn work(&self, worker: &mut ChunkWorker<'_>) {
         let _leaving = Leaving(self);
         let mut claimed = 0..0;
         let mut run_chunks = 1;
@@ -238,15 +238,15 @@ impl Pipeline<'_, '_> {
     fn format<'s>(
         &'s self,
         mut state: Locked<'s>,
-        worker: &mut Worker<'_>,
+        worker: &mut ChunkWorker<'_>,
         index: usize,
-        carry: Carry,
+        carry: Prefix,
         mut selection: Selection,
     ) -> Locked<'s> {
         let buffer = state.spare_buffers.pop().unwrap_or_default();
         self.unlock(state);
         let mut drain = |bytes: &[u8]| self.write_early(index, bytes);
-        let mut out = Out::new(buffer, &mut drain);
+        let mut out = OutputBuffer::new(buffer, &mut drain);
         let report = Report {
             text: self.text,
             carry,

@@ -4,15 +4,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
-use super::Progress;
-use crate::grep::chunk::counts::Summary;
-use crate::grep::chunk::prefix::Carry;
-use crate::grep::chunk::report::{Report, Worker};
+use super::InputSearch;
+use crate::grep::chunk::counts::Counts;
+use crate::grep::chunk::prefix::Prefix;
+use crate::grep::chunk::report::{ChunkWorker, Report};
 use crate::grep::chunk::select::{Grid, Pause, Selection};
-use crate::grep::format::buffer::Out;
+use crate::grep::format::buffer::OutputBuffer;
 use crate::grep::input::SearchError;
 use crate::grep::input::text::Text;
-use crate::grep::plan::Rules;
+use crate::grep::plan::Plan;
 use crate::span::Span;
 
 /// Chunks in one leaf of the tree. More keep threads out of each other's page tables; fewer
@@ -21,16 +21,16 @@ const LEAF_CHUNKS: usize = 16;
 
 /// Adds the lines of `grid` to the tally. A NUL byte makes order matter, so then it adds nothing.
 pub(crate) fn sum(
-    progress: &mut Progress<'_, '_>,
+    progress: &mut InputSearch<'_, '_>,
     text: &Text<'_>,
     grid: Grid,
 ) -> Result<Pause, SearchError> {
     let (rules, crew) = (&progress.rules, progress.crew);
     let leaf_chunks = (grid.len() / (4 * rules.threads)).clamp(1, LEAF_CHUNKS);
     let saw_nul = AtomicBool::new(false);
-    let leaf = |index: usize| -> Result<Summary, SearchError> {
+    let leaf = |index: usize| -> Result<Counts, SearchError> {
         let mut worker = crew.take(rules);
-        let (mut selection, mut summary) = (Selection::default(), Summary::default());
+        let (mut selection, mut summary) = (Selection::default(), Counts::default());
         for chunk in index * leaf_chunks..grid.len().min((index + 1) * leaf_chunks) {
             if saw_nul.load(Ordering::Relaxed) {
                 break;
@@ -47,7 +47,7 @@ pub(crate) fn sum(
         Ok(summary)
     };
     let leaves = (0..grid.len().div_ceil(leaf_chunks)).into_par_iter().map(leaf);
-    let summary = leaves.try_reduce(Summary::default, |left, right| Ok(left.compose(right)))?;
+    let summary = leaves.try_reduce(Counts::default, |left, right| Ok(left.compose(right)))?;
     if summary.nul.is_some() {
         return Ok(Pause::At(grid.span.start));
     }
@@ -61,12 +61,12 @@ pub(crate) fn sum(
 }
 
 fn summarise(
-    rules: &Rules,
+    rules: &Plan,
     text: &Text<'_>,
-    worker: &mut Worker<'_>,
+    worker: &mut ChunkWorker<'_>,
     selection: &mut Selection,
-) -> Result<Summary, SearchError> {
-    let report = Report { text, carry: Carry::default(), selection, is_binary: false, matches: None };
-    let tally = worker.report(rules, report, &mut Out::new(Vec::new(), &mut |_| Ok(())))?;
-    Ok(Summary { matches: tally.matches, ..std::mem::take(&mut selection.summary) })
+) -> Result<Counts, SearchError> {
+    let report = Report { text, carry: Prefix::default(), selection, is_binary: false, matches: None };
+    let tally = worker.report(rules, report, &mut OutputBuffer::new(Vec::new(), &mut |_| Ok(())))?;
+    Ok(Counts { matches: tally.matches, ..std::mem::take(&mut selection.summary) })
 }

@@ -5,12 +5,12 @@ use std::path::Path;
 
 use memchr::memchr;
 
-use super::Progress;
-use super::stream_long_line::Passing;
+use super::InputSearch;
+use super::stream_long_line::DiscardedLine;
 use crate::grep::chunk::lines;
 use crate::grep::input::SearchError;
 use crate::grep::input::binary;
-use crate::grep::input::binary::Windows;
+use crate::grep::input::binary::NulWindows;
 use crate::grep::input::buffer::Buffer;
 use crate::grep::input::text::Text;
 
@@ -38,8 +38,8 @@ pub(crate) struct Stream<'s, 'a> {
     pub offset: u64,
     /// How much of the buffer is already searched, and there only as context.
     pub searched: usize,
-    pub windows: Windows,
-    pub passing: Option<Passing<'a>>,
+    pub windows: NulWindows,
+    pub passing: Option<DiscardedLine<'a>>,
 }
 
 impl Stream<'_, '_> {
@@ -54,7 +54,7 @@ impl Stream<'_, '_> {
     }
 }
 
-impl<'a> Progress<'_, 'a> {
+impl<'a> InputSearch<'_, 'a> {
     pub fn search_stream(&mut self, mut stream: Stream<'_, 'a>) -> Result<(), SearchError> {
         let rules = self.rules;
         let (mut examined, mut kept, mut has_ended) = (stream.searched, 0, false);

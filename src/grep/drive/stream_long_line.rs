@@ -1,6 +1,6 @@
 //! Lets a long line of a stream pass through the buffer, where it is only counted or listed.
 
-use super::Progress;
+use super::InputSearch;
 use crate::grep::chunk::lines;
 use crate::grep::input::SearchError;
 use crate::grep::input::text::Text;
@@ -9,18 +9,18 @@ use crate::span::Span;
 use crate::utf8;
 
 /// A line whose start is no longer in the buffer.
-pub(crate) struct Passing<'a> {
+pub(crate) struct DiscardedLine<'a> {
     line: Box<dyn LineInPieces + 'a>,
     /// The position in the input of its next piece.
     at: u64,
 }
 
-impl<'a> Progress<'_, 'a> {
+impl<'a> InputSearch<'_, 'a> {
     /// Searches most of the unfinished line with which `text` ends, if it is long and need not
     /// be kept. Gives how much of `text` can then be dropped.
     pub fn pass_line(
         &mut self,
-        passing: &mut Option<Passing<'a>>,
+        passing: &mut Option<DiscardedLine<'a>>,
         text: &Text<'_>,
         line_start: usize,
     ) -> Result<usize, SearchError> {
@@ -30,9 +30,9 @@ impl<'a> Progress<'_, 'a> {
         }
         if passing.is_none() && !rules.keeps_lines() {
             let line = self.crew.matcher.line_in_pieces(rules.counts_matches());
-            *passing = line.map(|line| Passing { line, at: text.absolute(line_start) });
+            *passing = line.map(|line| DiscardedLine { line, at: text.absolute(line_start) });
         }
-        let Some(Passing { line, at }) = passing else { return Ok(0) };
+        let Some(DiscardedLine { line, at }) = passing else { return Ok(0) };
         let (start, margin) = ((*at - text.offset) as usize, line.margin());
         let end = utf8::floor(text.bytes, text.bytes.len().saturating_sub(margin));
         // A piece shorter than its margins would make the search quadratic.
@@ -47,7 +47,7 @@ impl<'a> Progress<'_, 'a> {
     /// Searches the rest of the line, which `text` holds from `line_start` on. Gives its end.
     pub fn finish_line(
         &mut self,
-        Passing { mut line, at }: Passing<'_>,
+        DiscardedLine { mut line, at }: DiscardedLine<'_>,
         text: &Text<'_>,
         line_start: usize,
     ) -> Result<usize, SearchError> {

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::ordered_output::{Closed, Slot};
-use super::scope::{FileScope, Judge};
+use super::scope::{FileScope, FileTest};
 use crate::grep::event::{Event, Observer};
 use crate::grep::input::convert::Converter;
 use crate::grep::input::open::Opened;
@@ -51,22 +51,22 @@ impl Budget {
     }
 }
 
-pub(super) struct Worker<'a> {
+pub(super) struct FileWorker<'a> {
     search: &'a Search<'a>,
     actor: Box<dyn Actor + 'a>,
-    judge: Option<Judge<'a>>,
+    judge: Option<FileTest<'a>>,
     budget: Option<&'a Budget>,
     observer: &'a dyn Observer,
 }
 
-impl<'a> Worker<'a> {
+impl<'a> FileWorker<'a> {
     pub fn new(search: &'a Search<'a>, budget: Option<&'a Budget>, observer: &'a dyn Observer) -> Self {
         let actor = match search.action {
             Some(action) => action.actor(),
             None => Box::new(Searcher::new(search.matcher, search.format, search.options)),
         };
-        let judge = search.scope.map(|scope| Judge::new(scope, search.format));
-        Worker { search, actor, judge, budget, observer }
+        let judge = search.scope.map(|scope| FileTest::new(scope, search.format));
+        FileWorker { search, actor, judge, budget, observer }
     }
 
     pub fn search(&mut self, file: &Found<'_>, slot: &mut Slot<'_, '_>) -> Result<(), Closed> {

@@ -17,7 +17,7 @@ pub use scope::FileScope;
 use super::event::Observer;
 use super::os;
 use super::walk::{Scratch, Tree, Walk};
-use each_file::Worker;
+use each_file::FileWorker;
 use ordered_output::{Closed, Output, Slot};
 
 /// The most files that a thread takes at once. More cost fewer locks but share work less evenly.
@@ -61,7 +61,7 @@ impl<'a> Run<'a> {
             let mut worker = None;
             let mut scratch = Scratch::default();
             while let Some(batch) = walk.next(&mut scratch) {
-                let worker = worker.get_or_insert_with(|| Worker::new(search, budget.as_ref(), observer));
+                let worker = worker.get_or_insert_with(|| FileWorker::new(search, budget.as_ref(), observer));
                 slot.start_batch(batch.position);
                 batch.try_for_each(&mut scratch, |file| {
                     worker.search(file, slot)?;

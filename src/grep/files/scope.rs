@@ -37,20 +37,20 @@ impl<'a> FileScope<'a> {
 }
 
 /// One thread's use of a [`FileScope`].
-pub(super) struct Judge<'a> {
+pub(super) struct FileTest<'a> {
     /// A searcher for each term, and whether the term must match.
     trials: Vec<(Searcher<'a>, bool)>,
     rejects: Option<Searcher<'a>>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> FileTest<'a> {
     pub fn new(scope: &'a FileScope<'a>, format: &'a dyn Format) -> Self {
         let trials = scope
             .terms
             .each()
             .map(|(term, wanted)| (Searcher::new(term, scope.silent_format, &scope.trial_options), wanted));
         let rejects = scope.reject_options.as_ref().map(|options| Searcher::new(&Nothing, format, options));
-        Judge { trials: trials.collect(), rejects }
+        FileTest { trials: trials.collect(), rejects }
     }
 
     /// Leaves `opened` at its start.

@@ -8,16 +8,16 @@ const LIMIT: usize = 1 << 20;
 
 pub(crate) type Drain<'a> = &'a mut dyn FnMut(&[u8]) -> Result<(), SearchError>;
 
-pub struct Out<'a> {
+pub struct OutputBuffer<'a> {
     buffer: Vec<u8>,
     drain: Drain<'a>,
     failure: Option<SearchError>,
     escapes: usize,
 }
 
-impl<'a> Out<'a> {
+impl<'a> OutputBuffer<'a> {
     pub(crate) fn new(buffer: Vec<u8>, drain: Drain<'a>) -> Self {
-        Out { buffer, drain, failure: None, escapes: 0 }
+        OutputBuffer { buffer, drain, failure: None, escapes: 0 }
     }
 
     /// Appends a few bytes. Every line of output must also call `text` or `relieve`.
@@ -139,7 +139,7 @@ impl<'a> Out<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::Out;
+    use super::OutputBuffer;
 
     #[test]
     fn numbers_and_short_pieces_come_out_whole() {
@@ -147,7 +147,7 @@ mod tests {
         let random = (0..20_000).map(|_| rng.u64(..) >> rng.u32(..64));
         for number in (0..11_000).chain([99_999_999, 100_000_000]).chain(random) {
             let mut drain = |_: &[u8]| Ok(());
-            let (mut out, expected) = (Out::new(b"<".to_vec(), &mut drain), number.to_string());
+            let (mut out, expected) = (OutputBuffer::new(b"<".to_vec(), &mut drain), number.to_string());
             out.number(number);
             out.put(expected.as_bytes());
             assert_eq!(out.into_rest().unwrap(), format!("<{expected}{expected}").as_bytes());

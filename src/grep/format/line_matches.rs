@@ -6,10 +6,10 @@ use super::{Line, Matches};
 use crate::grep::input::SearchError;
 use crate::grep::matcher::query::LineEnding;
 use crate::grep::matcher::{Matcher, Patterns, Scanner};
-use crate::grep::memory::spill_vec::List;
+use crate::grep::memory::spill_vec::SpillVec;
 use crate::span::Span;
 
-pub struct Finder<'a> {
+pub struct LineMatches<'a> {
     pub(crate) matcher: &'a dyn Matcher,
     pub(crate) scanner: Box<dyn Scanner + 'a>,
     line_ending: LineEnding,
@@ -19,10 +19,10 @@ pub struct Finder<'a> {
     pub(crate) spread: Option<(usize, usize)>,
 }
 
-impl<'a> Finder<'a> {
+impl<'a> LineMatches<'a> {
     pub(crate) fn new(matcher: &'a dyn Matcher, line_ending: LineEnding, patterns: Patterns) -> Self {
         let (scanner, multiline) = (matcher.scanner(), matcher.is_multiline());
-        Finder { matcher, scanner, line_ending, patterns, multiline, spread: None }
+        LineMatches { matcher, scanner, line_ending, patterns, multiline, spread: None }
     }
 
     /// The part of a line that matches may lie in.
@@ -75,7 +75,11 @@ impl<'a> Finder<'a> {
     }
 
     /// Replaces the contents of `matches` with those of the line.
-    pub(crate) fn collect(&mut self, line: &Line<'_>, matches: &mut List<Span>) -> Result<(), SearchError> {
+    pub(crate) fn collect(
+        &mut self,
+        line: &Line<'_>,
+        matches: &mut SpillVec<Span>,
+    ) -> Result<(), SearchError> {
         matches.clear();
         let mut failure = None;
         self.each(line, |found| match matches.push(found) {

@@ -8,8 +8,8 @@ use std::path::Path;
 use super::chunk::lines;
 use super::input::{SearchError, Stats};
 use crate::span::Span;
-use buffer::Out;
-use line_matches::Finder;
+use buffer::OutputBuffer;
+use line_matches::LineMatches;
 
 /// An output format, shared between threads.
 pub trait Format: Sync {
@@ -47,12 +47,12 @@ pub trait Formatter: Send {
     fn lines(
         &mut self,
         batch: &Batch<'_>,
-        finder: &mut Finder<'_>,
-        out: &mut Out<'_>,
+        finder: &mut LineMatches<'_>,
+        out: &mut OutputBuffer<'_>,
     ) -> Result<u64, SearchError>;
 
     /// Prints what follows an input's lines. Returns whether the input counts as a success.
-    fn finish(&mut self, path: &Path, totals: &Totals, out: &mut Out<'_>) -> bool;
+    fn finish(&mut self, path: &Path, totals: &Totals, out: &mut OutputBuffer<'_>) -> bool;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

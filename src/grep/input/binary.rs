@@ -7,7 +7,7 @@ use memchr::{memchr, memrchr};
 
 use crate::grep::chunk::lines;
 use crate::grep::format::{Piece, Role};
-use crate::grep::plan::{OnNul, Rules};
+use crate::grep::plan::{OnNul, Plan};
 use crate::span::Span;
 
 /// The size of ripgrep's buffer.
@@ -20,16 +20,16 @@ pub(crate) const MARK_SIZE: usize = 3;
 /// A read without a NUL releases the lines that it completes, and one with a NUL releases none.
 /// No read is larger than [`WINDOW`]. Positions are in the input.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Windows {
+pub(crate) struct NulWindows {
     start: u64,
     released: u64,
     read_start: u64,
     read_end: u64,
 }
 
-impl Windows {
-    pub fn new(first_read: usize) -> Windows {
-        Windows { start: 0, released: 0, read_start: 0, read_end: first_read as u64 }
+impl NulWindows {
+    pub fn new(first_read: usize) -> NulWindows {
+        NulWindows { start: 0, released: 0, read_start: 0, read_end: first_read as u64 }
     }
 
     /// Where the text that is still needed starts.
@@ -43,15 +43,15 @@ impl Windows {
     }
 
     /// The end of the lines released when `clean`, which starts at `offset`, has no NUL.
-    pub fn release(&mut self, rules: &Rules, clean: &[u8], offset: u64) -> usize {
+    pub fn release(&mut self, rules: &Plan, clean: &[u8], offset: u64) -> usize {
         while self.read_end <= offset + clean.len() as u64 {
             self.complete_read(rules, &clean[..(self.read_end - offset) as usize], offset);
         }
         self.released.saturating_sub(offset) as usize
     }
 
-    /// As [`Windows::release`], but the last read ends with `clean`, however short that makes it.
-    pub fn complete_read(&mut self, rules: &Rules, clean: &[u8], offset: u64) -> usize {
+    /// As [`NulWindows::release`], but the last read ends with `clean`, however short that makes it.
+    pub fn complete_read(&mut self, rules: &Plan, clean: &[u8], offset: u64) -> usize {
         let read_start = (self.read_start - offset) as usize;
         if let Some(at) = memrchr(rules.terminator, &clean[read_start..]) {
             let released = read_start + at + 1;
@@ -100,13 +100,7 @@ pub(crate) fn find_in_pieces(text: &[u8], pieces: &[Piece]) -> Option<(usize, us
 
 /// Drops the line that holds position `at` of `pieces[index]` and all that follows it.
 /// Returns that line.
-pub(crate) fn withdraw(
-    rules: &Rules,
-    text: &[u8],
-    pieces: &mut Vec<Piece>,
-    index: usize,
-    at: usize,
-) -> Piece {
+pub(crate) fn withdraw(rules: &Plan, text: &[u8], pieces: &mut Vec<Piece>, index: usize, at: usize) -> Piece {
     let piece = pieces[index];
     let span = match piece.is_single {
         true => piece.span,

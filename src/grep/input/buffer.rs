@@ -3,7 +3,7 @@
 
 use std::io::{self, Read};
 
-use crate::grep::memory::spill_vec::List;
+use crate::grep::memory::spill_vec::SpillVec;
 
 /// The size to begin with. Pages that no read reaches cost nothing.
 const FIRST_SIZE: usize = 512 << 10;
@@ -14,7 +14,7 @@ const CACHE_LINE: usize = 64;
 
 #[derive(Default)]
 pub(crate) struct Buffer {
-    space: List<u8>,
+    space: SpillVec<u8>,
     /// Where the bytes start, and how many there are.
     head: usize,
     filled: usize,
@@ -65,7 +65,7 @@ impl Buffer {
     pub fn read(&mut self, reader: &mut dyn Read, size: usize) -> io::Result<usize> {
         let needed = CACHE_LINE + self.filled + size;
         if self.space.is_empty() && needed <= FIRST_SIZE {
-            self.space = List::zeroed(FIRST_SIZE);
+            self.space = SpillVec::zeroed(FIRST_SIZE);
         } else if needed > self.space.len() {
             self.space.lengthen(needed)?;
         }

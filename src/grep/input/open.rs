@@ -6,14 +6,14 @@ use std::io::{self, Cursor, Read, Seek};
 use super::convert::{ChildReader, Converter};
 use crate::grep::event::Observer;
 use crate::grep::walk::{FileKind, Found};
-use crate::grep::{Input, List, Origin, Source};
+use crate::grep::{Input, Origin, Source, SpillVec};
 
 pub(crate) enum Opened {
     Stdin,
     Regular(File),
     Special(File),
     Child(Box<ChildReader>),
-    Copy(Cursor<List<u8>>),
+    Copy(Cursor<SpillVec<u8>>),
 }
 
 impl Opened {
@@ -63,7 +63,7 @@ impl Opened {
             Opened::Special(handle) => handle,
             Opened::Child(child) => child,
         };
-        let mut copy = List::default();
+        let mut copy = SpillVec::default();
         io::copy(stream, &mut copy)?;
         Ok(Opened::Copy(Cursor::new(copy)))
     }

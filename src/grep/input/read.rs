@@ -7,7 +7,7 @@ use std::path::Path;
 use memchr::memchr;
 
 use super::binary;
-use super::binary::Windows;
+use super::binary::NulWindows;
 use super::buffer::Buffer;
 use super::decode;
 use super::decode::{Decoding, DecodingReader};
@@ -17,7 +17,7 @@ use super::text::Text;
 use super::{SearchError, Source};
 use crate::grep::chunk::lines;
 use crate::grep::chunk::select::Pause;
-use crate::grep::drive::Progress;
+use crate::grep::drive::InputSearch;
 use crate::grep::drive::stream::{Pace, Stream};
 use crate::grep::options::{NulCheck, SearchOptions};
 use crate::grep::plan::OnNul;
@@ -27,7 +27,7 @@ use crate::grep::{hint, os};
 const FIRST_READ_SIZE: usize = binary::WINDOW;
 
 pub(crate) struct Reading<'r, 'p, 'a> {
-    pub progress: &'r mut Progress<'p, 'a>,
+    pub progress: &'r mut InputSearch<'p, 'a>,
     pub options: &'r SearchOptions,
     pub path: &'r Path,
     pub buffer: &'r mut Buffer,
@@ -101,7 +101,7 @@ impl Reading<'_, '_, '_> {
     }
 
     /// Looks at the start of the input. Returns how to decode it, and its NUL check's windows.
-    fn sniff(&mut self, start: &[u8]) -> (Decoding, Windows) {
+    fn sniff(&mut self, start: &[u8]) -> (Decoding, NulWindows) {
         let decoding = Decoding::sniff(start, self.options.encoding);
         if decoding != Decoding::default() {
             self.check_everywhere();
@@ -112,7 +112,7 @@ impl Reading<'_, '_, '_> {
             sample.extend_from_slice(&start[decoding.mark..start.len().min(hint::SAMPLE_SIZE)]);
         }
 
-        (decoding, Windows::new(if decoding.mark == 0 { binary::MARK_SIZE } else { binary::WINDOW }))
+        (decoding, NulWindows::new(if decoding.mark == 0 { binary::MARK_SIZE } else { binary::WINDOW }))
     }
 
     fn search_bytes(&mut self, bytes: &[u8], mapping: Option<&Mapping<'_>>) -> Result<(), SearchError> {
@@ -128,7 +128,7 @@ impl Reading<'_, '_, '_> {
     }
 
     /// Searches a whole input that is in memory and needs no decoding.
-    fn search_text(&mut self, mut text: Text<'_>, mut windows: Windows) -> Result<(), SearchError> {
+    fn search_text(&mut self, mut text: Text<'_>, mut windows: NulWindows) -> Result<(), SearchError> {
         let rules = self.progress.rules;
         check_start(self.progress, text.bytes);
         if rules.multiline {
@@ -188,7 +188,7 @@ impl Reading<'_, '_, '_> {
         &mut self,
         reader: &mut dyn Read,
         pace: Pace,
-        windows: Windows,
+        windows: NulWindows,
     ) -> Result<(), SearchError> {
         if self.progress.rules.multiline {
             while self.buffer.read(reader, FIRST_READ_SIZE).map_err(SearchError::Read)? > 0 {}
@@ -214,7 +214,7 @@ impl Reading<'_, '_, '_> {
     }
 }
 
-fn check_start(progress: &mut Progress<'_, '_>, start: &[u8]) {
+fn check_start(progress: &mut InputSearch<'_, '_>, start: &[u8]) {
     if progress.rules.nul_check == NulCheck::StartAndReportedLines
         && progress.rules.on_nul != OnNul::Nothing
         && let Some(nul) = memchr(0, &start[..start.len().min(binary::WINDOW)])

@@ -4,13 +4,13 @@ use std::fs::File;
 use std::io::{self, Seek};
 
 use super::mmap::{MAP_SIZE, Mapping};
-use crate::grep::memory::spill_vec::List;
+use crate::grep::memory::spill_vec::SpillVec;
 
 pub struct Contents<'f>(Store<'f>);
 
 enum Store<'f> {
     Mapped(Mapping<'f>),
-    Read(List<u8>),
+    Read(SpillVec<u8>),
 }
 
 impl<'f> Contents<'f> {
@@ -18,7 +18,7 @@ impl<'f> Contents<'f> {
         if let Some(mapping) = (may_map && size >= MAP_SIZE).then(|| Mapping::new(file, size)).flatten() {
             return Ok(Contents(Store::Mapped(mapping)));
         }
-        let mut bytes = List::default();
+        let mut bytes = SpillVec::default();
         file.rewind()?;
         io::copy(&mut file, &mut bytes)?;
         Ok(Contents(Store::Read(bytes)))

@@ -6,7 +6,7 @@ use super::native::compile::settled_case;
 use super::query::Query;
 use super::{Matcher, Patterns, Scanner, SpanSink};
 use crate::error::Error;
-use crate::grep::memory::spill_vec::List;
+use crate::grep::memory::spill_vec::SpillVec;
 use crate::span::Span;
 
 /// Each term of a query, compiled apart. As a [`Matcher`], it selects the lines that match the
@@ -45,7 +45,7 @@ impl FileTerms {
 impl Matcher for FileTerms {
     fn scanner(&self) -> Box<dyn Scanner + '_> {
         let others = self.required.iter().map(|term| term.scanner()).collect();
-        Box::new(Union { main: self.main.scanner(), others, found: Vec::new(), spans: List::default() })
+        Box::new(Union { main: self.main.scanner(), others, found: Vec::new(), spans: SpillVec::default() })
     }
 
     fn is_multiline(&self) -> bool {
@@ -80,7 +80,7 @@ impl Matcher for FileTerms {
         if patterns == Patterns::Main || self.required.is_empty() {
             return self.main.spans_in_chunks(text, within, patterns, chunk_size, sink);
         }
-        merged(self.wanted(), &mut List::default(), sink, |term, sink| {
+        merged(self.wanted(), &mut SpillVec::default(), sink, |term, sink| {
             term.spans_in_chunks(text, within, patterns, chunk_size, sink)
         })
     }
@@ -90,7 +90,7 @@ struct Union<'a> {
     main: Box<dyn Scanner + 'a>,
     others: Vec<Box<dyn Scanner + 'a>>,
     found: Vec<Span>,
-    spans: List<Span>,
+    spans: SpillVec<Span>,
 }
 
 impl Scanner for Union<'_> {
@@ -131,7 +131,7 @@ impl Scanner for Union<'_> {
 /// Gives `sink` the matches that `find` reports for all `terms`, joined where they overlap.
 fn merged<T>(
     terms: impl Iterator<Item = T>,
-    found: &mut List<Span>,
+    found: &mut SpillVec<Span>,
     sink: SpanSink<'_>,
     find: impl Fn(T, SpanSink<'_>) -> io::Result<()>,
 ) -> io::Result<()> {

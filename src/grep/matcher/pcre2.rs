@@ -6,7 +6,7 @@ use pcre2::bytes::{CaptureLocations, Regex, RegexBuilder};
 
 use super::query::{Boundary, Case, LineEnding, Query};
 use super::{Matcher, Patterns, Scanner, SpanSink};
-use crate::grep::memory::spill_vec::List;
+use crate::grep::memory::spill_vec::SpillVec;
 use crate::span::Span;
 use crate::utf8;
 
@@ -144,7 +144,7 @@ impl Matcher for Pcre2Matcher {
             main: Term::new(&self.main),
             and: self.and.iter().map(Term::new).collect(),
             not: self.not.iter().map(Term::new).collect(),
-            merged: List::default(),
+            merged: SpillVec::default(),
         })
     }
 
@@ -216,7 +216,7 @@ struct Pcre2Scanner<'a> {
     main: Term<'a>,
     and: Vec<Term<'a>>,
     not: Vec<Term<'a>>,
-    merged: List<Span>,
+    merged: SpillVec<Span>,
 }
 
 impl Pcre2Scanner<'_> {

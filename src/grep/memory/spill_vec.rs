@@ -27,7 +27,7 @@ unsafe impl Plain for u8 {}
 unsafe impl Plain for Span {}
 
 #[derive(Default)]
-pub struct List<T> {
+pub struct SpillVec<T> {
     heap: Vec<T>,
     claim: Claim,
     /// When present, it holds the items, and `heap` has no capacity.
@@ -40,7 +40,7 @@ struct Spill {
     len: usize,
 }
 
-impl<T: Plain> List<T> {
+impl<T: Plain> SpillVec<T> {
     #[inline]
     pub fn push(&mut self, item: T) -> io::Result<()> {
         self.append(&[item])
@@ -122,7 +122,7 @@ impl<T: Plain> List<T> {
 
     #[cold]
     fn free(&mut self) {
-        *self = List { heap: Vec::new(), claim: Claim::default(), spill: None };
+        *self = SpillVec { heap: Vec::new(), claim: Claim::default(), spill: None };
     }
 
     pub fn truncate(&mut self, len: usize) {
@@ -144,10 +144,10 @@ impl<T: Plain> List<T> {
     }
 }
 
-impl List<u8> {
+impl SpillVec<u8> {
     /// For a small `len`. Pages that are never written cost nothing.
     pub fn zeroed(len: usize) -> Self {
-        List { heap: vec![0; len], ..List::default() }
+        SpillVec { heap: vec![0; len], ..SpillVec::default() }
     }
 
     /// Lengthens it to `len` with bytes of no meaning.
@@ -161,7 +161,7 @@ impl List<u8> {
     }
 }
 
-impl Write for List<u8> {
+impl Write for SpillVec<u8> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.append(bytes).map(|()| bytes.len())
     }
@@ -171,13 +171,13 @@ impl Write for List<u8> {
     }
 }
 
-impl AsRef<[u8]> for List<u8> {
+impl AsRef<[u8]> for SpillVec<u8> {
     fn as_ref(&self) -> &[u8] {
         self
     }
 }
 
-impl List<Span> {
+impl SpillVec<Span> {
     /// Sorts the spans and joins those that overlap. Those that only touch stay apart, unless one is empty.
     pub fn merge(&mut self) {
         self.sort_unstable();
@@ -201,7 +201,7 @@ impl List<Span> {
     }
 }
 
-impl<T: Plain> Deref for List<T> {
+impl<T: Plain> Deref for SpillVec<T> {
     type Target = [T];
 
     #[inline]
@@ -214,7 +214,7 @@ impl<T: Plain> Deref for List<T> {
     }
 }
 
-impl<T: Plain> DerefMut for List<T> {
+impl<T: Plain> DerefMut for SpillVec<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         match &mut self.spill {
@@ -231,7 +231,7 @@ mod tests {
 
     #[test]
     fn it_holds_what_a_vector_does_through_the_move_to_a_file() {
-        let (mut list, mut plain, mut rng) = (List::default(), Vec::new(), fastrand::Rng::with_seed(1));
+        let (mut list, mut plain, mut rng) = (SpillVec::default(), Vec::new(), fastrand::Rng::with_seed(1));
         for round in 0..200 {
             if round == 20 {
                 list.grow_file(size_of_val(&plain[..])).unwrap();

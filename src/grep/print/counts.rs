@@ -5,16 +5,21 @@ use std::path::Path;
 use super::options::Mode;
 use super::standard::style::Layout;
 use crate::grep::format::{Batch, Formatter, Totals};
-use crate::grep::{Finder, Out, SearchError};
+use crate::grep::{LineMatches, OutputBuffer, SearchError};
 
 pub(super) struct TallyFormatter<'a>(pub &'a Layout);
 
 impl Formatter for TallyFormatter<'_> {
-    fn lines(&mut self, _: &Batch<'_>, _: &mut Finder<'_>, _: &mut Out<'_>) -> Result<u64, SearchError> {
+    fn lines(
+        &mut self,
+        _: &Batch<'_>,
+        _: &mut LineMatches<'_>,
+        _: &mut OutputBuffer<'_>,
+    ) -> Result<u64, SearchError> {
         Ok(0)
     }
 
-    fn finish(&mut self, path: &Path, totals: &Totals, out: &mut Out<'_>) -> bool {
+    fn finish(&mut self, path: &Path, totals: &Totals, out: &mut OutputBuffer<'_>) -> bool {
         let (layout, options) = (self.0, &self.0.options);
         let lists_misses = options.mode == Mode::FilesWithoutMatch;
         // The count of an input that was given up on would be wrong, so none is printed.

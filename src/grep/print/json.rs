@@ -6,27 +6,32 @@ use std::time::Duration;
 use super::json_data::data;
 use super::standard::style::Layout;
 use crate::grep::format::{Batch, Formatter, Line, Role, Totals};
-use crate::grep::{Finder, List, Out, SearchError, Stats};
+use crate::grep::{LineMatches, OutputBuffer, SearchError, SpillVec, Stats};
 use crate::span::Span;
 
 pub(super) struct JsonFormatter<'a> {
     layout: &'a Layout,
-    matches: List<Span>,
+    matches: SpillVec<Span>,
     groups: Vec<Option<Span>>,
-    replacement: List<u8>,
+    replacement: SpillVec<u8>,
 }
 
 impl<'a> JsonFormatter<'a> {
     pub fn new(layout: &'a Layout) -> Self {
-        JsonFormatter { layout, matches: List::default(), groups: Vec::new(), replacement: List::default() }
+        JsonFormatter {
+            layout,
+            matches: SpillVec::default(),
+            groups: Vec::new(),
+            replacement: SpillVec::default(),
+        }
     }
 
     fn line(
         &mut self,
         path: &Path,
         line: &Line<'_>,
-        finder: &mut Finder<'_>,
-        out: &mut Out<'_>,
+        finder: &mut LineMatches<'_>,
+        out: &mut OutputBuffer<'_>,
     ) -> Result<(), SearchError> {
         finder.collect(line, &mut self.matches)?;
         open_message(self.layout, if line.role == Role::Selected { "match" } else { "context" }, path, out);
@@ -61,8 +66,8 @@ impl Formatter for JsonFormatter<'_> {
     fn lines(
         &mut self,
         batch: &Batch<'_>,
-        finder: &mut Finder<'_>,
-        out: &mut Out<'_>,
+        finder: &mut LineMatches<'_>,
+        out: &mut OutputBuffer<'_>,
     ) -> Result<u64, SearchError> {
         if batch.is_first {
             open_message(self.layout, "begin", batch.path, out);
@@ -76,7 +81,7 @@ impl Formatter for JsonFormatter<'_> {
         Ok(count)
     }
 
-    fn finish(&mut self, path: &Path, totals: &Totals, out: &mut Out<'_>) -> bool {
+    fn finish(&mut self, path: &Path, totals: &Totals, out: &mut OutputBuffer<'_>) -> bool {
         let Stats {
             matches,
             matched_lines,
@@ -113,14 +118,14 @@ impl Formatter for JsonFormatter<'_> {
 }
 
 #[inline]
-fn open_message(layout: &Layout, kind: &str, path: &Path, out: &mut Out<'_>) {
+fn open_message(layout: &Layout, kind: &str, path: &Path, out: &mut OutputBuffer<'_>) {
     out.put(br#"{"type":""#);
     out.put(kind.as_bytes());
     out.put(br#"","data":{"path":"#);
     data(layout, path.as_os_str().as_encoded_bytes(), out);
 }
 
-fn optional(number: Option<u64>, out: &mut Out<'_>) {
+fn optional(number: Option<u64>, out: &mut OutputBuffer<'_>) {
     match number {
         Some(number) => out.number(number),
         None => out.put(b"null"),

@@ -4,12 +4,12 @@ use bstr::ByteSlice;
 
 use super::controls::split_at_control;
 use super::standard::style::Layout;
-use crate::grep::Out;
+use crate::grep::OutputBuffer;
 
 const HEX_DIGITS: &[u8; 16] = b"0123456789abcdef";
 const BASE64_DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
-pub(super) fn data(layout: &Layout, mut bytes: &[u8], out: &mut Out<'_>) {
+pub(super) fn data(layout: &Layout, mut bytes: &[u8], out: &mut OutputBuffer<'_>) {
     if bytes.is_ascii() || bytes.is_utf8() {
         out.put(br#"{"text":""#);
         // JSON lets DEL and U+0080 to U+009F stand, which a terminal may obey.
@@ -31,7 +31,7 @@ pub(super) fn data(layout: &Layout, mut bytes: &[u8], out: &mut Out<'_>) {
     out.put(br#""}"#);
 }
 
-fn escape(mut text: &[u8], out: &mut Out<'_>) {
+fn escape(mut text: &[u8], out: &mut OutputBuffer<'_>) {
     while let Some(at) = find_special(text) {
         out.text(&text[..at]);
         match text[at] {
@@ -65,7 +65,7 @@ fn find_special(text: &[u8]) -> Option<usize> {
     text[plain..].iter().position(is_special).map(|at| plain + at)
 }
 
-fn base64(bytes: &[u8], out: &mut Out<'_>) {
+fn base64(bytes: &[u8], out: &mut OutputBuffer<'_>) {
     for group in bytes.chunks(3) {
         let bits =
             (0..3).fold(0, |bits, index| bits << 8 | group.get(index).map_or(0, |&byte| usize::from(byte)));

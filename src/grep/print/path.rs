@@ -7,7 +7,7 @@ use super::controls;
 use super::hyperlink;
 use super::hyperlink::{Hyperlinks, LINK_END};
 use super::options::PrintOptions;
-use crate::grep::Out;
+use crate::grep::OutputBuffer;
 
 #[derive(Clone, Debug)]
 pub struct PathPrinter {
@@ -38,7 +38,7 @@ impl PathPrinter {
         out.push(self.terminator);
     }
 
-    pub(super) fn write(&self, path: &Path, out: &mut Out<'_>) {
+    pub(super) fn write(&self, path: &Path, out: &mut OutputBuffer<'_>) {
         let escapes = self.linked(path, out.buffer());
         out.count_escapes(escapes);
     }

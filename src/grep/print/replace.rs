@@ -2,7 +2,7 @@
 
 use crate::grep::format::Line;
 use crate::grep::matcher::Matcher;
-use crate::grep::{Finder, List, SearchError};
+use crate::grep::{LineMatches, SearchError, SpillVec};
 use crate::span::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -59,9 +59,9 @@ impl Template {
         &self,
         line: &Line<'_>,
         found: Span,
-        finder: &mut Finder<'_>,
+        finder: &mut LineMatches<'_>,
         groups: &mut Vec<Option<Span>>,
-        out: &mut List<u8>,
+        out: &mut SpillVec<u8>,
     ) -> Result<(), SearchError> {
         groups.resize(self.group_count, None);
         let captured = if self.group_count > 0 { finder.captures(line, found, groups)? } else { &[] };
@@ -80,7 +80,7 @@ impl Template {
         matched: &[u8],
         captured: &[u8],
         groups: &[Option<Span>],
-        out: &mut List<u8>,
+        out: &mut SpillVec<u8>,
     ) -> Result<(), SearchError> {
         for part in &self.parts {
             let bytes = match part {
@@ -108,8 +108,8 @@ fn reference(template: &[u8]) -> Option<(&str, &[u8])> {
 /// Text made from a line, with the places that its matches now have.
 #[derive(Default)]
 pub(super) struct Edited {
-    pub bytes: List<u8>,
-    pub matches: List<Span>,
+    pub bytes: SpillVec<u8>,
+    pub matches: SpillVec<Span>,
 }
 
 impl Edited {
@@ -124,7 +124,7 @@ impl Edited {
         template: &Template,
         line: &Line<'_>,
         matches: &[Span],
-        finder: &mut Finder<'_>,
+        finder: &mut LineMatches<'_>,
         groups: &mut Vec<Option<Span>>,
     ) -> Result<(), SearchError> {
         self.clear();

@@ -8,7 +8,7 @@ use memchr::{memchr_iter, memrchr};
 
 use super::refusal::Refusal;
 use crate::grep::print::{PrintOptions, escape_text};
-use crate::grep::{Contents, List, SearchError, SearchOptions};
+use crate::grep::{Contents, SearchError, SearchOptions, SpillVec};
 use crate::span::Span;
 
 /// Lines of context on a side for which none were asked. `git apply` needs at least one.
@@ -26,14 +26,14 @@ const CYAN: &str = "\x1b[36m";
 struct Change {
     old: Span,
     /// What the old bytes before `copied` have become.
-    new: List<u8>,
+    new: SpillVec<u8>,
     copied: usize,
 }
 
 /// Its size is printed before its lines, so they wait.
 #[derive(Default)]
 struct Hunk {
-    body: List<u8>,
+    body: SpillVec<u8>,
     old_lines: u64,
     new_lines: u64,
 }
@@ -96,7 +96,7 @@ impl<'a> Diff<'a> {
         let start = Span::new(line_start, line_start);
         let change = self.change.get_or_insert_with(|| Change {
             old: start,
-            new: List::default(),
+            new: SpillVec::default(),
             copied: line_start,
         });
         change.new.append(&bytes[change.copied..old.start]).map_err(Refusal::Failed)?;

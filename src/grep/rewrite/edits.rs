@@ -8,7 +8,7 @@ use super::Rewrite;
 use super::refusal::Refusal;
 use crate::grep::matcher::query::LineEnding;
 use crate::grep::matcher::{Patterns, Scanner};
-use crate::grep::{List, SearchError};
+use crate::grep::{SearchError, SpillVec};
 use crate::span::Span;
 
 /// Text whose matching lines are listed at once. More saves calls; less saves memory.
@@ -35,7 +35,7 @@ struct Expander<'a> {
     rewrite: &'a Rewrite<'a>,
     scanner: Box<dyn Scanner + 'a>,
     groups: Vec<Option<Span>>,
-    replacement: List<u8>,
+    replacement: SpillVec<u8>,
     /// Whether the text's lines end in `\r\n`, as new ones then must.
     uses_crlf: bool,
 }
@@ -47,7 +47,7 @@ impl<'a> Editor<'a> {
             rewrite,
             scanner: rewrite.matcher.scanner(),
             groups,
-            replacement: List::default(),
+            replacement: SpillVec::default(),
             uses_crlf: false,
         };
         Editor { scanner: rewrite.matcher.scanner(), lines: Vec::new(), expander }

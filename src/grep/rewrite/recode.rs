@@ -6,16 +6,16 @@ use std::io;
 use encoding_rs::{CoderResult, Encoding, ISO_2022_JP, UTF_16BE, UTF_16LE};
 
 use super::refusal::Refusal;
-use crate::grep::List;
+use crate::grep::SpillVec;
 use crate::span::Span;
 
 /// Bytes converted at once, which bounds the copies on the way.
 const PIECE: usize = 64 << 10;
 
 /// `bytes` as UTF-8. A byte-order mark in them is a character like any other.
-pub(super) fn decode(encoding: &'static Encoding, mut bytes: &[u8]) -> io::Result<List<u8>> {
+pub(super) fn decode(encoding: &'static Encoding, mut bytes: &[u8]) -> io::Result<SpillVec<u8>> {
     let mut decoder = encoding.new_decoder_without_bom_handling();
-    let (mut text, mut piece) = (List::default(), vec![0; PIECE]);
+    let (mut text, mut piece) = (SpillVec::default(), vec![0; PIECE]);
     loop {
         let (result, read, written, _) = decoder.decode_to_utf8(bytes, &mut piece, true);
         text.append(&piece[..written])?;

@@ -2,20 +2,20 @@
 
 use std::ops::Range;
 
-use super::rare_bytes::Probes;
+use super::rare_bytes::RareBytes;
 use crate::byte_set::ByteSet;
 use crate::scan::{Frequencies, Hit, Hits, Isa};
 
 #[derive(Clone, Debug)]
 pub struct Sequence {
     sets: Vec<ByteSet>,
-    skip: Probes,
+    skip: RareBytes,
 }
 
 impl Sequence {
     /// `sets` must not be empty. A check can read all of them, so the caller keeps them few.
     pub fn new(sets: Vec<ByteSet>, frequencies: &Frequencies, isa: Isa) -> Sequence {
-        Sequence { skip: Probes::new(sets.iter().copied(), frequencies, isa), sets }
+        Sequence { skip: RareBytes::new(sets.iter().copied(), frequencies, isa), sets }
     }
 
     /// Estimated cycles for each byte, when the skip does not stop.

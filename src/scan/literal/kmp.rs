@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::rare_bytes::Probes;
+use super::rare_bytes::RareBytes;
 use crate::byte_set::ByteSet;
 use crate::scan::{Frequencies, Hit, Hits, Isa};
 
@@ -14,7 +14,7 @@ pub struct Kmp {
     /// With a word of padding after it.
     padded: Box<[u8]>,
     failure: Box<[u32]>,
-    skip: Probes,
+    skip: RareBytes,
 }
 
 /// For each prefix of `needle`, the length of its longest proper suffix that is also a prefix.
@@ -48,7 +48,7 @@ fn common_prefix(a: &[u8], b: &[u8], most: usize) -> usize {
 impl Kmp {
     /// `needle` must not be empty.
     pub fn new(needle: &[u8], frequencies: &Frequencies, isa: Isa) -> Kmp {
-        let skip = Probes::new(needle.iter().map(|&byte| ByteSet::single(byte)), frequencies, isa);
+        let skip = RareBytes::new(needle.iter().map(|&byte| ByteSet::single(byte)), frequencies, isa);
         Kmp { padded: [needle, &[0; 8]].concat().into(), failure: failure(needle), skip }
     }
 

@@ -13,7 +13,7 @@ const MAX_PROBES: usize = 3;
 const RARE_ENOUGH: f32 = 1.0 / 8192.0;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Probes {
+pub(crate) struct RareBytes {
     /// Offsets from the string's start, the rarest first.
     probes: Vec<(usize, ByteTest)>,
     /// Whether every test is of the cheap kind.
@@ -23,9 +23,9 @@ pub(crate) struct Probes {
     isa: Isa,
 }
 
-impl Probes {
+impl RareBytes {
     /// `string` must not be empty.
-    pub fn new(string: impl Iterator<Item = ByteSet>, frequencies: &Frequencies, isa: Isa) -> Probes {
+    pub fn new(string: impl Iterator<Item = ByteSet>, frequencies: &Frequencies, isa: Isa) -> RareBytes {
         let mut positions: Vec<(ByteSet, f32)> = string.map(|set| (set, frequencies.share(&set))).collect();
         let (mut probes, mut passing) = (Vec::new(), 1.0);
         while probes.len() < MAX_PROBES.min(positions.len()) && passing > RARE_ENOUGH {
@@ -47,7 +47,7 @@ impl Probes {
             positions[rarest].1 = f32::INFINITY;
         }
         let all_bits = probes.iter().all(|(_, test)| test.bits.is_some());
-        Probes { probes, all_bits, len: positions.len(), isa }
+        RareBytes { probes, all_bits, len: positions.len(), isa }
     }
 
     /// Estimated cycles for each byte, when nothing passes.
@@ -77,7 +77,7 @@ impl Probes {
 }
 
 struct Find<'a, A> {
-    probes: &'a Probes,
+    probes: &'a RareBytes,
     text: &'a [u8],
     /// The string fits at each of these.
     starts: Range<usize>,

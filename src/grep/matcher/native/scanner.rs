@@ -5,7 +5,7 @@ use std::io;
 use super::NativeMatcher;
 use crate::engine::{Bounds, Lease, LineCaches, Matches, Program};
 use crate::grep::matcher::{Patterns, Scanner, SpanSink};
-use crate::grep::memory::spill_vec::List;
+use crate::grep::memory::spill_vec::SpillVec;
 use crate::span::Span;
 
 pub(super) struct NativeScanner<'m> {
@@ -52,7 +52,7 @@ impl<'m> NativeScanner<'m> {
         text: &[u8],
         within: Span,
         chunk_size: Option<usize>,
-        all: &mut List<Span>,
+        all: &mut SpillVec<Span>,
     ) -> io::Result<()> {
         all.gather(|sink| self.find(pattern, text, within, chunk_size, sink))
     }
@@ -85,7 +85,7 @@ impl<'m> NativeScanner<'m> {
         sink: SpanSink<'_>,
     ) -> io::Result<()> {
         let matcher = self.matcher;
-        let (mut spans, mut selected) = (List::default(), List::default());
+        let (mut spans, mut selected) = (SpillVec::default(), SpillVec::default());
         self.collect(0, text, within, chunk_size, &mut spans)?;
         if matcher.compiled.multiline {
             self.keep_selected(text, within, &mut spans, &mut selected)?;
@@ -114,8 +114,8 @@ impl<'m> NativeScanner<'m> {
         &mut self,
         text: &[u8],
         within: Span,
-        spans: &mut List<Span>,
-        selected: &mut List<Span>,
+        spans: &mut SpillVec<Span>,
+        selected: &mut SpillVec<Span>,
     ) -> io::Result<()> {
         let (matcher, mut result) = (self.matcher, Ok(()));
         // The lines last tested, whether they are one line, and the result.

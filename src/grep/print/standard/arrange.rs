@@ -3,14 +3,14 @@
 //!
 //! The small differences between lines and blocks are ripgrep's.
 
-use super::line_writer::{Pen, Place, overlapping};
+use super::line_writer::{LineWriter, Place, overlapping};
 use crate::grep::SearchError;
 use crate::grep::format::Line;
 use crate::grep::print::replace::Edited;
 use crate::span::Span;
 
 pub(crate) struct Shape<'s, 'p, 'o> {
-    pub pen: &'s mut Pen<'p, 'o>,
+    pub pen: &'s mut LineWriter<'p, 'o>,
     pub line: &'s Line<'s>,
     /// The line's text after any replacement.
     pub text: &'s [u8],

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use bstr::ByteSlice;
 
 use super::style::{Field, Layout};
-use crate::grep::Out;
+use crate::grep::OutputBuffer;
 use crate::grep::format::Role;
 use crate::grep::print::controls;
 use crate::grep::print::hyperlink::LINK_END;
@@ -61,21 +61,21 @@ pub(crate) struct Place {
     pub offset: u64,
 }
 
-pub(crate) struct Pen<'p, 'o> {
+pub(crate) struct LineWriter<'p, 'o> {
     pub layout: &'p Layout,
     pub name: &'p Name,
-    pub out: &'p mut Out<'o>,
+    pub out: &'p mut OutputBuffer<'o>,
     pub role: Role,
 }
 
 /// A line that is being written with colour, as far as it has got.
-pub(crate) struct Stroke<'t> {
+pub(crate) struct Highlight<'t> {
     text: &'t [u8],
     rest: Span,
     in_match: bool,
 }
 
-impl Pen<'_, '_> {
+impl LineWriter<'_, '_> {
     #[inline]
     pub fn fields(&mut self, place: Place) {
         self.out.count_escapes(self.name.escapes);
@@ -186,16 +186,16 @@ impl Pen<'_, '_> {
     }
 
     #[inline]
-    pub fn begin_stroke<'t>(&mut self, text: &'t [u8], line: Span) -> Stroke<'t> {
+    pub fn begin_stroke<'t>(&mut self, text: &'t [u8], line: Span) -> Highlight<'t> {
         if self.highlights() {
             self.out.escape(&self.layout.highlight.on);
         }
-        Stroke { text, rest: self.content(text, line), in_match: false }
+        Highlight { text, rest: self.content(text, line), in_match: false }
     }
 
     /// Writes up to the end of `found`. Matches that touch share one colour sequence.
     #[inline]
-    pub fn stroke(&mut self, stroke: &mut Stroke<'_>, found: Span) {
+    pub fn stroke(&mut self, stroke: &mut Highlight<'_>, found: Span) {
         let (start, end) = (found.start.max(stroke.rest.start), found.end.min(stroke.rest.end));
         if start >= end {
             return;
@@ -212,7 +212,7 @@ impl Pen<'_, '_> {
     }
 
     #[inline]
-    fn leave_match(&mut self, stroke: &mut Stroke<'_>) {
+    fn leave_match(&mut self, stroke: &mut Highlight<'_>) {
         if std::mem::take(&mut stroke.in_match) {
             self.out.escape(if self.highlights() {
                 &self.layout.highlight.on
@@ -223,7 +223,7 @@ impl Pen<'_, '_> {
     }
 
     #[inline]
-    pub fn end_stroke(&mut self, mut stroke: Stroke<'_>) {
+    pub fn end_stroke(&mut self, mut stroke: Highlight<'_>) {
         self.leave_match(&mut stroke);
         self.text(&stroke.text[stroke.rest.range()]);
         if self.highlights() {

@@ -10,10 +10,10 @@ use std::path::Path;
 
 use super::replace::Edited;
 use crate::grep::format::{Batch, Formatter, Line, Role, Totals};
-use crate::grep::{Finder, List, Out, SearchError};
+use crate::grep::{LineMatches, OutputBuffer, SearchError, SpillVec};
 use crate::span::Span;
 use arrange::Shape;
-use line_writer::{Name, Pen, Place};
+use line_writer::{LineWriter, Name, Place};
 use style::Layout;
 
 pub(super) struct StandardFormatter<'a> {
@@ -24,7 +24,7 @@ pub(super) struct StandardFormatter<'a> {
 
 #[derive(Default)]
 struct Scratch {
-    matches: List<Span>,
+    matches: SpillVec<Span>,
     groups: Vec<Option<Span>>,
     replaced: Edited,
     windowed: Edited,
@@ -40,8 +40,8 @@ impl Formatter for StandardFormatter<'_> {
     fn lines(
         &mut self,
         batch: &Batch<'_>,
-        finder: &mut Finder<'_>,
-        out: &mut Out<'_>,
+        finder: &mut LineMatches<'_>,
+        out: &mut OutputBuffer<'_>,
     ) -> Result<u64, SearchError> {
         let (layout, options) = (self.layout, &self.layout.options);
         if batch.is_first && options.heading && options.with_path {
@@ -49,7 +49,7 @@ impl Formatter for StandardFormatter<'_> {
             out.put(layout.after_path(layout.line_ending.bytes()));
         }
         self.name.set(layout, batch.path);
-        let mut pen = Pen { layout, name: &self.name, out, role: Role::Selected };
+        let mut pen = LineWriter { layout, name: &self.name, out, role: Role::Selected };
         let copies = layout.copies && !self.name.is_link();
         let mut pieces = batch.pieces.iter().peekable();
         let mut count = 0;
@@ -82,7 +82,7 @@ impl Formatter for StandardFormatter<'_> {
         Ok(count)
     }
 
-    fn finish(&mut self, path: &Path, totals: &Totals, out: &mut Out<'_>) -> bool {
+    fn finish(&mut self, path: &Path, totals: &Totals, out: &mut OutputBuffer<'_>) -> bool {
         let has_match = totals.stats.matched_lines > 0;
         if let Some(binary) = totals.binary.filter(|_| has_match) {
             if self.layout.options.with_path {
@@ -102,7 +102,7 @@ impl Formatter for StandardFormatter<'_> {
 }
 
 #[inline]
-fn print_whole(pen: &mut Pen<'_, '_>, line: &Line<'_>) {
+fn print_whole(pen: &mut LineWriter<'_, '_>, line: &Line<'_>) {
     pen.fields(Place { line_number: line.number, column: None, offset: line.offset });
     pen.lines(line.bytes);
 }
@@ -110,9 +110,9 @@ fn print_whole(pen: &mut Pen<'_, '_>, line: &Line<'_>) {
 /// Prints an unchanged line while its matches are found, without keeping them. Counts them.
 #[inline]
 fn print_as_found(
-    pen: &mut Pen<'_, '_>,
+    pen: &mut LineWriter<'_, '_>,
     line: &Line<'_>,
-    finder: &mut Finder<'_>,
+    finder: &mut LineMatches<'_>,
 ) -> Result<u64, SearchError> {
     let (layout, options) = (pen.layout, &pen.layout.options);
     let place = |found: Span, offset| Place { line_number: line.number, column: Some(found.start), offset };
@@ -154,9 +154,9 @@ impl Scratch {
     /// Prints a line in any way that the options can ask for. Counts its matches.
     fn print(
         &mut self,
-        pen: &mut Pen<'_, '_>,
+        pen: &mut LineWriter<'_, '_>,
         line: &Line<'_>,
-        finder: &mut Finder<'_>,
+        finder: &mut LineMatches<'_>,
     ) -> Result<u64, SearchError> {
         let layout = pen.layout;
         self.matches.clear();
