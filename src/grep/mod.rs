@@ -28,7 +28,7 @@ pub use format::Format;
 pub(crate) use format::buffer::OutputBuffer;
 pub(crate) use format::line_matches::LineMatches;
 pub use hint::Hint;
-pub(crate) use input::decode::Decoding;
+pub(crate) use input::decode::{Decoding, decode_whole};
 pub use input::mmap::recover_from_fault;
 pub(crate) use input::whole_file::Contents;
 pub use input::{Input, Origin, Outcome, SearchError, Source, Stats};

@@ -4,6 +4,7 @@ use std::io::{self, Read};
 
 use encoding_rs::{CoderResult, Decoder, UTF_8};
 
+use crate::grep::memory::spill_vec::SpillVec;
 use crate::grep::options::Encoding;
 
 /// Bytes decoded at once. More saves calls; fewer stays in the cache.
@@ -38,8 +39,20 @@ impl Decoding {
     }
 }
 
+/// The text that a search sees in `bytes`, which follow the input's byte-order mark, and the offset
+/// in `bytes` of its first character. That is not 0 if the mark is doubled.
+pub(crate) fn decode_whole(
+    bytes: &[u8],
+    encoding: &'static encoding_rs::Encoding,
+) -> io::Result<(SpillVec<u8>, usize)> {
+    let mut text = SpillVec::default();
+    io::copy(&mut DecodingReader::new(bytes, encoding), &mut text)?;
+    let second_mark = encoding_rs::Encoding::for_bom(bytes).filter(|&(marked, _)| marked == encoding);
+    Ok((text, second_mark.map_or(0, |(_, len)| len)))
+}
+
 /// Reads another reader as UTF-8, with U+FFFD for what is malformed. It needs room for a few
-/// characters in every read.
+/// characters in every read. Like ripgrep, it drops a second byte-order mark after the input's own.
 pub(crate) struct DecodingReader<R> {
     source: R,
     decoder: Decoder,

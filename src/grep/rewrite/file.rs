@@ -10,13 +10,14 @@ use memchr::memchr;
 use super::Rewrite;
 use super::diff::Diff;
 use super::edits::{Count, EditSink, Editor};
-use super::recode;
 use super::recode::Recoder;
 use super::refusal::Refusal;
 use super::write::{Original, Writer};
 use crate::grep::files::Actor;
 use crate::grep::matcher::query::LineEnding;
-use crate::grep::{BinaryMode, Contents, Decoding, Input, Outcome, SearchError, Searcher, Source, Stats};
+use crate::grep::{
+    BinaryMode, Contents, Decoding, Input, Outcome, SearchError, Searcher, Source, Stats, decode_whole,
+};
 use crate::span::Span;
 
 pub(super) struct Rewriter<'a> {
@@ -112,11 +113,11 @@ impl<'a> Rewriter<'a> {
             return self.editor.find(&bytes[mark..], limit, &mut shifted);
         };
 
-        let decoded = recode::decode(encoding, &bytes[mark..]).map_err(Refusal::Failed)?;
+        let (decoded, second_mark) = decode_whole(&bytes[mark..], encoding).map_err(Refusal::Failed)?;
         let text = str::from_utf8(&decoded).map_err(|_| Refusal::Malformed(encoding))?;
         check_text(text.as_bytes())?;
         let mut recode = |sink: EditSink<'_>| {
-            let mut recoder = Recoder::new(encoding, text, bytes, mark);
+            let mut recoder = Recoder::new(encoding, text, bytes, mark + second_mark);
             self.editor.find(text.as_bytes(), limit, &mut |old, new| {
                 let (old, new) = recoder.edit(old, new)?;
                 sink(old, &new)

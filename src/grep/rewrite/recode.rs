@@ -1,30 +1,14 @@
 //! Turns edits of decoded text into edits of a file's own bytes.
 
 use std::borrow::Cow;
-use std::io;
 
-use encoding_rs::{CoderResult, Encoding, ISO_2022_JP, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, ISO_2022_JP, UTF_16BE, UTF_16LE};
 
 use super::refusal::Refusal;
-use crate::grep::SpillVec;
 use crate::span::Span;
 
 /// Bytes converted at once, which bounds the copies on the way.
 const PIECE: usize = 64 << 10;
-
-/// `bytes` as UTF-8. A byte-order mark in them is a character like any other.
-pub(super) fn decode(encoding: &'static Encoding, mut bytes: &[u8]) -> io::Result<SpillVec<u8>> {
-    let mut decoder = encoding.new_decoder_without_bom_handling();
-    let (mut text, mut piece) = (SpillVec::default(), vec![0; PIECE]);
-    loop {
-        let (result, read, written, _) = decoder.decode_to_utf8(bytes, &mut piece, true);
-        text.append(&piece[..written])?;
-        if result == CoderResult::InputEmpty {
-            return Ok(text);
-        }
-        bytes = &bytes[read..];
-    }
-}
 
 /// Follows the text and the bytes side by side, checking that one encodes to the other.
 pub(super) struct Recoder<'a> {
