@@ -10,17 +10,17 @@ use nerode::{ErrorKind, Language};
 
 use crate::args::Question;
 use crate::engine;
-use crate::error::Error;
+use crate::error::CommandError;
 use crate::settings::Inquiry;
 use crate::status::Status;
 use crate::tasks::print;
 
-/// More of a file than any choice of plan looks at.
+/// How much of a sample file is read. The planner looks at less than this.
 const SAMPLE: u64 = 64 << 10;
-/// A larger monoid is not listed to the end.
+/// The monoid's elements are counted up to this many, since there can be exponentially many.
 const MAX_MONOID: usize = 10_000;
 
-pub fn answer(inquiry: &Inquiry) -> Result<Status, Error> {
+pub fn answer(inquiry: &Inquiry) -> Result<Status, CommandError> {
     let Inquiry { question, query, sample } = inquiry;
     match question {
         Question::Explain => explain(query, sample.as_deref()),
@@ -30,15 +30,15 @@ pub fn answer(inquiry: &Inquiry) -> Result<Status, Error> {
     }
 }
 
-fn refused(cause: nerode::Error) -> Error {
+fn refused(cause: nerode::Error) -> CommandError {
     match cause.kind() {
         // PCRE2 cannot help with these questions.
-        ErrorKind::NeedsBacktracking => Error::Pattern { cause: cause.into(), advice: None },
+        ErrorKind::NeedsBacktracking => CommandError::Pattern { cause: cause.into(), advice: None },
         _ => engine::refused(cause),
     }
 }
 
-fn language(query: &Query) -> Result<Language, Error> {
+fn language(query: &Query) -> Result<Language, CommandError> {
     explain::language(query).map_err(refused)
 }
 
@@ -51,11 +51,11 @@ fn quoted(string: &[u8]) -> String {
     format!("\"{}\"", escaped.collect::<String>())
 }
 
-fn explain(query: &Query, sample: Option<&Path>) -> Result<Status, Error> {
+fn explain(query: &Query, sample: Option<&Path>) -> Result<Status, CommandError> {
     let read = |path: &Path| {
         let mut text = Vec::new();
         let read = File::open(path).and_then(|file| file.take(SAMPLE).read_to_end(&mut text));
-        read.map(|_| text).map_err(|cause| Error::Read { path: path.into(), cause })
+        read.map(|_| text).map_err(|cause| CommandError::Read { path: path.into(), cause })
     };
     // The plan is worth having even if the DFA turns out too large.
     print(&explain::plan(query, sample.map(read).transpose()?.as_deref()).map_err(refused)?)?;
@@ -76,9 +76,9 @@ fn explain(query: &Query, sample: Option<&Path>) -> Result<Status, Error> {
     ))
 }
 
-fn compare(query: &Query) -> Result<Status, Error> {
+fn compare(query: &Query) -> Result<Status, CommandError> {
     let [first, second] = &query.patterns[..] else {
-        return Err(Error::Usage("--compare takes exactly two patterns"));
+        return Err(CommandError::Usage("--compare takes exactly two patterns"));
     };
     let language_of =
         |pattern: &String| language(&Query { patterns: vec![pattern.clone()], ..query.clone() });

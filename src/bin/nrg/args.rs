@@ -21,12 +21,12 @@ pub struct Args {
     pub filter: FilterOptions,
 
     pub about: Option<About>,
-    pub task: Task,
+    pub operation: Operation,
     pub operands: Vec<OsString>,
     pub patterns: Vec<PatternSource>,
     pub path_lists: Vec<PathBuf>,
     pub engine: Engine,
-    pub scope: Scope,
+    pub scope: TermScope,
     pub conversion: Conversion,
     pub pre_globs: Vec<String>,
     pub sort: Option<Sort>,
@@ -52,7 +52,7 @@ pub struct Args {
     pub verbosity: Verbosity,
 }
 
-/// A question about the program itself. It wins over any [`Task`].
+/// A question about the program itself. It wins over any [`Operation`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum About {
     ShortHelp,
@@ -62,9 +62,9 @@ pub enum About {
     Pcre2Version,
 }
 
-/// What to do. The last flag that names a task wins.
+/// What to do. The last flag that names an operation wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Task {
+pub enum Operation {
     Search(Mode),
     ListFiles,
     ListTypes,
@@ -81,9 +81,9 @@ pub enum Question {
     ToRegex,
 }
 
-impl Default for Task {
-    fn default() -> Task {
-        Task::Search(Mode::Lines)
+impl Default for Operation {
+    fn default() -> Operation {
+        Operation::Search(Mode::Lines)
     }
 }
 
@@ -109,9 +109,9 @@ pub enum Engine {
     Auto,
 }
 
-/// What `--and` and `--not` are asked of.
+/// Whether the terms of `--and` and `--not` must hold for each line or for the whole file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Scope {
+pub enum TermScope {
     #[default]
     Line,
     File,
@@ -135,6 +135,7 @@ pub struct Context {
 }
 
 impl Context {
+    /// Cancels `--passthru`, as each of `-A`, `-B` and `-C` does.
     pub fn limited(&mut self) -> &mut Context {
         self.passthru = false;
         self

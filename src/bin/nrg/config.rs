@@ -7,14 +7,14 @@ use std::{env, fs};
 use nerode::grep::os;
 
 use crate::args::Args;
-use crate::error::Error;
+use crate::error::CommandError;
 use crate::messages::Messages;
 use crate::parse;
 
 /// The first of these that is set and not empty names the file.
 const VARIABLES: [&str; 2] = ["NRG_CONFIG_PATH", "RIPGREP_CONFIG_PATH"];
 
-pub fn read_args(command_line: &[OsString]) -> Result<Args, Error> {
+pub fn read_args(command_line: &[OsString]) -> Result<Args, CommandError> {
     // The command line alone says whether the file is wanted.
     let mut args = Args::default();
     parse::apply(&mut args, command_line)?;
@@ -37,7 +37,7 @@ pub fn read_args(command_line: &[OsString]) -> Result<Args, Error> {
     messages.debug(format_args!("arguments from {}: {words:?}", path.display()));
 
     let mut args = Args::default();
-    parse::apply(&mut args, words).map_err(|cause| Error::InConfig { path, cause: cause.into() })?;
+    parse::apply(&mut args, words).map_err(|cause| CommandError::InConfig { path, cause: cause.into() })?;
     parse::apply(&mut args, command_line)?;
     Ok(args)
 }

@@ -6,10 +6,10 @@ use nerode::grep::matcher::native::NativeMatcher;
 use nerode::grep::matcher::query::Query;
 
 use crate::args::Engine;
-use crate::error::Error;
+use crate::error::CommandError;
 use crate::messages::Messages;
 
-pub fn compile(query: &Query, engine: Engine, messages: &Messages) -> Result<Box<dyn Matcher>, Error> {
+pub fn compile(query: &Query, engine: Engine, messages: &Messages) -> Result<Box<dyn Matcher>, CommandError> {
     if engine == Engine::Pcre2 {
         messages.debug("compiling with PCRE2");
         return pcre2(query);
@@ -25,11 +25,12 @@ pub fn compile(query: &Query, engine: Engine, messages: &Messages) -> Result<Box
     if engine == Engine::Native || query.boolean || !cfg!(feature = "pcre2") {
         return Err(native);
     }
-    pcre2(query).map_err(|pcre2| Error::NeitherEngine { native: Box::new(native), pcre2: Box::new(pcre2) })
+    pcre2(query)
+        .map_err(|pcre2| CommandError::NeitherEngine { native: Box::new(native), pcre2: Box::new(pcre2) })
 }
 
 /// The default engine's refusal, with the flag that would help.
-pub fn refused(refusal: nerode::Error) -> Error {
+pub fn refused(refusal: nerode::Error) -> CommandError {
     let advice = match refusal.kind() {
         ErrorKind::NeedsBacktracking => Some("PCRE2 can do this: use -P (--pcre2), or --engine auto."),
         ErrorKind::LineTerminator => Some("A match can span lines with -U (--multiline)."),
@@ -43,26 +44,26 @@ pub fn refused(refusal: nerode::Error) -> Error {
         ErrorKind::WorkLimit => Some("--dfa-size-limit raises the work limit."),
         _ => None,
     };
-    Error::Pattern { cause: refusal.into(), advice }
+    CommandError::Pattern { cause: refusal.into(), advice }
 }
 
 /// The default engine's refusal in the middle of a search.
-pub fn gave_up(refusal: nerode::Error) -> Error {
+pub fn gave_up(refusal: nerode::Error) -> CommandError {
     let advice = "The search was stopped. --work-limit raises the limit, and --and and --not have none.";
-    Error::Pattern { cause: refusal.into(), advice: Some(advice) }
+    CommandError::Pattern { cause: refusal.into(), advice: Some(advice) }
 }
 
 #[cfg(feature = "pcre2")]
-fn pcre2(query: &Query) -> Result<Box<dyn Matcher>, Error> {
+fn pcre2(query: &Query) -> Result<Box<dyn Matcher>, CommandError> {
     match nerode::grep::matcher::pcre2::Pcre2Matcher::new(query) {
         Ok(matcher) => Ok(Box::new(matcher)),
-        Err(cause) => Err(Error::Pattern { cause: cause.into(), advice: None }),
+        Err(cause) => Err(CommandError::Pattern { cause: cause.into(), advice: None }),
     }
 }
 
 #[cfg(not(feature = "pcre2"))]
-fn pcre2(_: &Query) -> Result<Box<dyn Matcher>, Error> {
-    Err(Error::Usage("PCRE2 is not available in this build of nrg"))
+fn pcre2(_: &Query) -> Result<Box<dyn Matcher>, CommandError> {
+    Err(CommandError::Usage("PCRE2 is not available in this build of nrg"))
 }
 
 /// A line on the PCRE2 that is built in, if one is.

@@ -6,7 +6,7 @@ use std::{fmt, io};
 use crate::flags::ValueError;
 
 #[derive(Debug)]
-pub enum Error {
+pub enum CommandError {
     UnknownFlag {
         spelling: String,
         similar: Vec<&'static str>,
@@ -22,7 +22,7 @@ pub enum Error {
     Words(lexopt::Error),
     InConfig {
         path: PathBuf,
-        cause: Box<Error>,
+        cause: Box<CommandError>,
     },
     /// Flags or operands that make no sense together.
     Usage(&'static str),
@@ -36,8 +36,8 @@ pub enum Error {
         advice: Option<&'static str>,
     },
     NeitherEngine {
-        native: Box<Error>,
-        pcre2: Box<Error>,
+        native: Box<CommandError>,
+        pcre2: Box<CommandError>,
     },
     /// A bad glob or file type.
     Filter(ignore::Error),
@@ -48,54 +48,56 @@ pub enum Error {
     Write(io::Error),
 }
 
-impl fmt::Display for Error {
+impl fmt::Display for CommandError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Error::UnknownFlag { spelling, similar } if similar.is_empty() => {
+            CommandError::UnknownFlag { spelling, similar } if similar.is_empty() => {
                 write!(
                     f,
                     "unrecognized flag {spelling}\nSee nrg -h for the flags. Put -e before a pattern that starts with a dash."
                 )
             }
-            Error::UnknownFlag { spelling, similar } => {
+            CommandError::UnknownFlag { spelling, similar } => {
                 write!(f, "unrecognized flag {spelling}\nDid you mean --{}?", similar.join(" or --"))
             }
-            Error::MissingValue { spelling, name } => {
+            CommandError::MissingValue { spelling, name } => {
                 write!(f, "missing value for flag {spelling}: it takes {name}")
             }
-            Error::BadValue { spelling, cause } => write!(f, "error parsing flag {spelling}: {}", cause.0),
-            Error::Words(cause) => cause.fmt(f),
-            Error::InConfig { path, cause } => write!(f, "{}: {cause}", path.display()),
-            Error::Usage(problem) => f.write_str(problem),
-            Error::PatternEncoding { place } => {
+            CommandError::BadValue { spelling, cause } => {
+                write!(f, "error parsing flag {spelling}: {}", cause.0)
+            }
+            CommandError::Words(cause) => cause.fmt(f),
+            CommandError::InConfig { path, cause } => write!(f, "{}: {cause}", path.display()),
+            CommandError::Usage(problem) => f.write_str(problem),
+            CommandError::PatternEncoding { place } => {
                 write!(f, r"{place}: the pattern is not valid UTF-8; write a raw byte as in (?-u:\xFF)")
             }
-            Error::Pattern { cause, advice: None } => cause.fmt(f),
-            Error::Pattern { cause, advice: Some(advice) } => write!(f, "{cause}\n\n{advice}"),
-            Error::NeitherEngine { native, pcre2 } => {
+            CommandError::Pattern { cause, advice: None } => cause.fmt(f),
+            CommandError::Pattern { cause, advice: Some(advice) } => write!(f, "{cause}\n\n{advice}"),
+            CommandError::NeitherEngine { native, pcre2 } => {
                 write!(f, "{native}\n\nPCRE2 refused the pattern too:\n{pcre2}")
             }
-            Error::Filter(cause @ ignore::Error::UnrecognizedFileType(_)) => {
+            CommandError::Filter(cause @ ignore::Error::UnrecognizedFileType(_)) => {
                 write!(f, "{cause}\nSee nrg --type-list for the types.")
             }
-            Error::Filter(cause @ ignore::Error::InvalidDefinition) => {
+            CommandError::Filter(cause @ ignore::Error::InvalidDefinition) => {
                 write!(f, "error parsing flag --type-add: {cause}")
             }
-            Error::Filter(cause) => cause.fmt(f),
-            Error::Read { path, cause } => write!(f, "{}: {cause}", path.display()),
-            Error::Write(cause) => write!(f, "cannot write the output: {cause}"),
+            CommandError::Filter(cause) => cause.fmt(f),
+            CommandError::Read { path, cause } => write!(f, "{}: {cause}", path.display()),
+            CommandError::Write(cause) => write!(f, "cannot write the output: {cause}"),
         }
     }
 }
 
-impl From<lexopt::Error> for Error {
-    fn from(cause: lexopt::Error) -> Error {
-        Error::Words(cause)
+impl From<lexopt::Error> for CommandError {
+    fn from(cause: lexopt::Error) -> CommandError {
+        CommandError::Words(cause)
     }
 }
 
-impl From<ignore::Error> for Error {
-    fn from(cause: ignore::Error) -> Error {
-        Error::Filter(cause)
+impl From<ignore::Error> for CommandError {
+    fn from(cause: ignore::Error) -> CommandError {
+        CommandError::Filter(cause)
     }
 }

@@ -18,7 +18,7 @@ mod tasks;
 
 use std::env;
 
-use error::Error;
+use error::CommandError;
 use messages::Messages;
 use settings::Settings;
 use signals::CleanUp;
@@ -28,7 +28,7 @@ fn main() {
     status::exit(run())
 }
 
-fn run() -> Result<Status, Error> {
+fn run() -> Result<Status, CommandError> {
     let command_line: Vec<_> = env::args_os().skip(1).collect();
     let args = config::read_args(&command_line)?;
     let messages = Messages::new(&args);

@@ -11,7 +11,7 @@ use nerode::grep::walk::Root;
 
 use crate::args::{Args, PatternSource};
 use crate::engine;
-use crate::error::Error;
+use crate::error::CommandError;
 
 /// Hands out standard input to at most one of `-f`, `--files-from` and the search.
 #[derive(Default)]
@@ -19,12 +19,12 @@ pub struct Operands {
     stdin_taken: bool,
 }
 
-const STDIN_TWICE: Error =
-    Error::Usage("standard input can serve only one of -f, --files-from and the search");
+const STDIN_TWICE: CommandError =
+    CommandError::Usage("standard input can serve only one of -f, --files-from and the search");
 
 impl Operands {
-    /// As [`Operands::all_patterns`], without repeats that would matter.
-    pub fn patterns(&mut self, args: &mut Args) -> Result<Vec<String>, Error> {
+    /// As [`Operands::all_patterns`], but a pattern with groups is kept only once.
+    pub fn patterns(&mut self, args: &mut Args) -> Result<Vec<String>, CommandError> {
         let mut patterns = self.all_patterns(args)?;
         // A repeated pattern must not renumber the groups after it, or declare a name twice.
         let mut with_groups = HashSet::new();
@@ -33,15 +33,17 @@ impl Operands {
     }
 
     /// Without `-e` or `-f`, this takes the first operand.
-    pub fn all_patterns(&mut self, args: &mut Args) -> Result<Vec<String>, Error> {
+    pub fn all_patterns(&mut self, args: &mut Args) -> Result<Vec<String>, CommandError> {
         if args.patterns.is_empty() {
             if args.operands.is_empty() {
-                return Err(Error::Usage(
+                return Err(CommandError::Usage(
                     "no pattern to search for\nUsage: nrg [FLAGS] PATTERN [PATH...]; see nrg -h",
                 ));
             }
             let pattern = args.operands.remove(0).into_string();
-            return Ok(vec![pattern.map_err(|raw| Error::PatternEncoding { place: format!("{raw:?}") })?]);
+            return Ok(vec![
+                pattern.map_err(|raw| CommandError::PatternEncoding { place: format!("{raw:?}") })?,
+            ]);
         }
         let (mut patterns, mut bytes, mut count) = (Vec::new(), 0, 0);
         for source in mem::take(&mut args.patterns) {
@@ -55,8 +57,8 @@ impl Operands {
                     })?;
                     for (index, line) in lines(&text).enumerate() {
                         let place = || format!("{}:{}", path.display(), index + 1);
-                        let pattern =
-                            str::from_utf8(line).map_err(|_| Error::PatternEncoding { place: place() })?;
+                        let pattern = str::from_utf8(line)
+                            .map_err(|_| CommandError::PatternEncoding { place: place() })?;
                         patterns.push(pattern.to_owned());
                     }
                 }
@@ -66,7 +68,7 @@ impl Operands {
     }
 
     /// The remaining operands and the listed paths, or `None` if the user gave neither.
-    pub fn roots(&mut self, args: &mut Args) -> Result<Option<Vec<Root>>, Error> {
+    pub fn roots(&mut self, args: &mut Args) -> Result<Option<Vec<Root>>, CommandError> {
         if args.operands.is_empty() && args.path_lists.is_empty() {
             return Ok(None);
         }
@@ -97,11 +99,11 @@ impl Operands {
     fn read(
         &mut self,
         path: &Path,
-        mut check: impl FnMut(&[u8]) -> Result<(), Error>,
-    ) -> Result<Vec<u8>, Error> {
+        mut check: impl FnMut(&[u8]) -> Result<(), CommandError>,
+    ) -> Result<Vec<u8>, CommandError> {
         const PIECE: u64 = 1 << 20;
 
-        let failed = |cause| Error::Read { path: path.into(), cause };
+        let failed = |cause| CommandError::Read { path: path.into(), cause };
         let mut reader: Box<dyn Read> = match path.as_os_str() == "-" {
             true if mem::replace(&mut self.stdin_taken, true) => return Err(STDIN_TWICE),
             true => Box::new(io::stdin()),

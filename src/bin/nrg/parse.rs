@@ -5,14 +5,17 @@ use std::ffi::OsString;
 use lexopt::Arg;
 
 use crate::args::Args;
-use crate::error::Error;
-use crate::flags::{self, Action, Flag, Value};
+use crate::error::CommandError;
+use crate::flags::{self, Flag, FlagAction, Value};
 
 /// The most names to suggest for an unknown flag.
 const SUGGESTIONS: usize = 4;
 
 /// Applies `words` to `args` from left to right, so that the last flag wins.
-pub fn apply(args: &mut Args, words: impl IntoIterator<Item = impl Into<OsString>>) -> Result<(), Error> {
+pub fn apply(
+    args: &mut Args,
+    words: impl IntoIterator<Item = impl Into<OsString>>,
+) -> Result<(), CommandError> {
     let mut parser = lexopt::Parser::from_args(words);
     while let Some(word) = parser.next()? {
         let (flag, spelling) = match word {
@@ -29,23 +32,28 @@ pub fn apply(args: &mut Args, words: impl IntoIterator<Item = impl Into<OsString
         };
         match flag {
             Some(flag) => perform(flag, spelling, args, &mut parser)?,
-            None => return Err(Error::UnknownFlag { similar: similar_names(&spelling), spelling }),
+            None => return Err(CommandError::UnknownFlag { similar: similar_names(&spelling), spelling }),
         }
     }
     Ok(())
 }
 
-fn perform(flag: &Flag, spelling: String, args: &mut Args, parser: &mut lexopt::Parser) -> Result<(), Error> {
+fn perform(
+    flag: &Flag,
+    spelling: String,
+    args: &mut Args,
+    parser: &mut lexopt::Parser,
+) -> Result<(), CommandError> {
     let long_name = spelling.strip_prefix("--");
     let negated = long_name.is_some() && long_name == flag.negation;
     match flag.action {
-        Action::Switch(set) => set(args, !negated),
-        Action::ShortOrLong { long, .. } if long_name.is_some() => long(args),
-        Action::ShortOrLong { short, .. } => short(args),
-        Action::Value { unset: Some(unset), .. } if negated => unset(args),
-        Action::Value { name, set, .. } => {
-            let Ok(value) = parser.value() else { return Err(Error::MissingValue { spelling, name }) };
-            set(args, Value(value)).map_err(|cause| Error::BadValue { spelling, cause })?;
+        FlagAction::Switch(set) => set(args, !negated),
+        FlagAction::ShortOrLong { long, .. } if long_name.is_some() => long(args),
+        FlagAction::ShortOrLong { short, .. } => short(args),
+        FlagAction::Value { unset: Some(unset), .. } if negated => unset(args),
+        FlagAction::Value { name, set, .. } => {
+            let Ok(value) = parser.value() else { return Err(CommandError::MissingValue { spelling, name }) };
+            set(args, Value(value)).map_err(|cause| CommandError::BadValue { spelling, cause })?;
         }
     }
     Ok(())

@@ -13,8 +13,10 @@ use nerode::grep::rewrite::RewriteOptions;
 use nerode::grep::walk::{Filter, Order, Root, Sort, SortKey, WalkOptions};
 use nerode::grep::{BinaryMode, HintOptions, NulCheck, SearchOptions, os};
 
-use crate::args::{About, Args, Buffering, ColorChoice, Conversion, Document, Engine, Question, Scope, Task};
-use crate::error::Error;
+use crate::args::{
+    About, Args, Buffering, ColorChoice, Conversion, Document, Engine, Operation, Question, TermScope,
+};
+use crate::error::CommandError;
 use crate::messages::Messages;
 use crate::operands::Operands;
 
@@ -36,12 +38,12 @@ pub enum Settings {
     Ask(Box<Inquiry>),
     Generate(Document),
     ListTypes(Vec<FileTypeDef>),
-    ListFiles(Box<Files>),
-    Search(Box<Files>, Box<Search>),
+    ListFiles(Box<FileSettings>),
+    Search(Box<FileSettings>, Box<SearchSettings>),
 }
 
 /// Which files to visit and how to print: all that `--files` needs.
-pub struct Files {
+pub struct FileSettings {
     pub roots: Vec<Root>,
     /// Whether the user named no path, so that the current directory is walked.
     pub implicit_root: bool,
@@ -58,30 +60,30 @@ pub struct Inquiry {
     pub sample: Option<PathBuf>,
 }
 
-pub struct Search {
+pub struct SearchSettings {
     pub query: Query,
     pub engine: Engine,
-    pub scope: Scope,
+    pub scope: TermScope,
     pub options: SearchOptions,
     pub converter: Option<Converter>,
     pub rewrite: RewriteOptions,
 }
 
 impl Settings {
-    pub fn new(mut args: Args, messages: &Messages) -> Result<Settings, Error> {
+    pub fn new(mut args: Args, messages: &Messages) -> Result<Settings, CommandError> {
         if let Some(about) = args.about {
             return Ok(Settings::About(about));
         }
         if args.unrestricted > 3 {
-            return Err(Error::Usage("error parsing flag -u: it can be given at most 3 times"));
+            return Err(CommandError::Usage("error parsing flag -u: it can be given at most 3 times"));
         }
         let mut operands = Operands::default();
-        Ok(match args.task {
-            Task::Generate(document) => Settings::Generate(document),
-            Task::Ask(question) => Settings::Ask(inquiry(question, args, operands)?.into()),
-            Task::ListTypes => Settings::ListTypes(Filter::known_types(&args.filter.types)?),
-            Task::ListFiles => Settings::ListFiles(files(&mut args, operands, messages)?.into()),
-            Task::Search(_) => {
+        Ok(match args.operation {
+            Operation::Generate(document) => Settings::Generate(document),
+            Operation::Ask(question) => Settings::Ask(inquiry(question, args, operands)?.into()),
+            Operation::ListTypes => Settings::ListTypes(Filter::known_types(&args.filter.types)?),
+            Operation::ListFiles => Settings::ListFiles(files(&mut args, operands, messages)?.into()),
+            Operation::Search(_) => {
                 args.query.patterns = operands.patterns(&mut args)?;
                 let files = files(&mut args, operands, messages)?;
                 let search = search(args, &files)?;
@@ -91,12 +93,14 @@ impl Settings {
     }
 }
 
-fn inquiry(question: Question, mut args: Args, mut operands: Operands) -> Result<Inquiry, Error> {
+fn inquiry(question: Question, mut args: Args, mut operands: Operands) -> Result<Inquiry, CommandError> {
     if args.engine == Engine::Pcre2 {
-        return Err(Error::Usage("only the default engine answers questions about patterns, not PCRE2"));
+        return Err(CommandError::Usage(
+            "only the default engine answers questions about patterns, not PCRE2",
+        ));
     }
     if question != Question::Explain && !(args.query.and.is_empty() && args.query.not.is_empty()) {
-        return Err(Error::Usage(
+        return Err(CommandError::Usage(
             "--and and --not select lines; to ask about strings, write `&` and `~` under -X",
         ));
     }
@@ -106,9 +110,11 @@ fn inquiry(question: Question, mut args: Args, mut operands: Operands) -> Result
     }
     match (question, args.operands.len()) {
         (_, 0) | (Question::Explain, 1) => {}
-        (Question::Explain, _) => return Err(Error::Usage("--explain takes one file at most, as a sample")),
-        (Question::Compare, _) => return Err(Error::Usage("--compare takes exactly two patterns")),
-        _ => return Err(Error::Usage("--dot and --to-regex take a pattern and no path")),
+        (Question::Explain, _) => {
+            return Err(CommandError::Usage("--explain takes one file at most, as a sample"));
+        }
+        (Question::Compare, _) => return Err(CommandError::Usage("--compare takes exactly two patterns")),
+        _ => return Err(CommandError::Usage("--dot and --to-regex take a pattern and no path")),
     }
     Ok(Inquiry {
         question,
@@ -117,8 +123,8 @@ fn inquiry(question: Question, mut args: Args, mut operands: Operands) -> Result
     })
 }
 
-fn files(args: &mut Args, mut operands: Operands, messages: &Messages) -> Result<Files, Error> {
-    let searching = args.task != Task::ListFiles;
+fn files(args: &mut Args, mut operands: Operands, messages: &Messages) -> Result<FileSettings, CommandError> {
+    let searching = args.operation != Operation::ListFiles;
     let (roots, implicit_root) = match operands.roots(args)? {
         Some(roots) => (roots, false),
         None if searching && operands.stdin_has_text() => (vec![Root::stdin()], false),
@@ -129,7 +135,9 @@ fn files(args: &mut Args, mut operands: Operands, messages: &Messages) -> Result
     let only_files = || roots.len() <= OPERANDS_KEPT_IN_ORDER && !roots.iter().any(Root::is_directory);
     let order = match args.sort {
         Some(Sort { key: SortKey::Created, .. }) if !keeps_creation_times(&roots) => {
-            return Err(Error::Usage("cannot sort by creation time: this file system does not record it"));
+            return Err(CommandError::Usage(
+                "cannot sort by creation time: this file system does not record it",
+            ));
         }
         Some(sort) => Order::Sorted(sort),
         None if threads == 1 || only_files() => Order::Listed,
@@ -138,7 +146,7 @@ fn files(args: &mut Args, mut operands: Operands, messages: &Messages) -> Result
     let terminal = io::stdout().is_terminal();
     let print = print_options(args, &roots, terminal, messages);
     let wants_totals = searching && (print.stats || print.mode == Mode::Json);
-    Ok(Files {
+    Ok(FileSettings {
         filter: Filter::new(&args.filter, messages)?,
         walk: WalkOptions { order, skip_stdout: searching, ..mem::take(&mut args.walk) },
         run: RunOptions {
@@ -171,10 +179,10 @@ fn thread_count(args: &Args, roots: &[Root]) -> usize {
 
 fn print_options(args: &Args, roots: &[Root], terminal: bool, messages: &Messages) -> PrintOptions {
     let given = args.print.clone();
-    let mode = match args.task {
-        Task::Search(Mode::CountMatches) if args.search.invert => Mode::Count,
-        Task::Search(Mode::Count) if given.only_matching && !args.search.invert => Mode::CountMatches,
-        Task::Search(mode) => mode,
+    let mode = match args.operation {
+        Operation::Search(Mode::CountMatches) if args.search.invert => Mode::Count,
+        Operation::Search(Mode::Count) if given.only_matching && !args.search.invert => Mode::CountMatches,
+        Operation::Search(mode) => mode,
         _ => Mode::Lines,
     };
     let vimgrep = given.per_match;
@@ -226,7 +234,7 @@ fn hyperlinks(args: &Args, messages: &Messages) -> Hyperlinks {
     }
 }
 
-fn check_rewrite(args: &Args, files: &Files) -> Result<(), Error> {
+fn check_rewrite(args: &Args, files: &FileSettings) -> Result<(), CommandError> {
     let problem = if args.rewrite == RewriteOptions::default() {
         return Ok(());
     } else if files.print.replacement.is_none() {
@@ -242,10 +250,10 @@ fn check_rewrite(args: &Args, files: &Files) -> Result<(), Error> {
     } else {
         return Ok(());
     };
-    Err(Error::Usage(problem))
+    Err(CommandError::Usage(problem))
 }
 
-fn search(args: Args, files: &Files) -> Result<Search, Error> {
+fn search(args: Args, files: &FileSettings) -> Result<SearchSettings, CommandError> {
     check_rewrite(&args, files)?;
     let Args { mut query, context, search: given, .. } = args;
     query.dot_matches_newline &= query.multiline;
@@ -278,5 +286,12 @@ fn search(args: Args, files: &Files) -> Result<Search, Error> {
         Conversion::Decompress => Some(Converter::Decompress),
         Conversion::Preprocess(program) => Some(Converter::Preprocess { program, paths: preprocessed }),
     };
-    Ok(Search { query, engine: args.engine, scope: args.scope, options, converter, rewrite: args.rewrite })
+    Ok(SearchSettings {
+        query,
+        engine: args.engine,
+        scope: args.scope,
+        options,
+        converter,
+        rewrite: args.rewrite,
+    })
 }

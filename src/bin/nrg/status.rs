@@ -4,7 +4,7 @@ use std::{io, process};
 
 use nerode::grep::os;
 
-use crate::error::Error;
+use crate::error::CommandError;
 use crate::messages;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,11 +14,11 @@ pub enum Status {
     Failure = 2,
 }
 
-pub fn exit(result: Result<Status, Error>) -> ! {
+pub fn exit(result: Result<Status, CommandError>) -> ! {
     let status = match result {
         Ok(status) => status,
         // The reader has all that it wants, as `head` does.
-        Err(Error::Write(cause)) if cause.kind() == io::ErrorKind::BrokenPipe => Status::Success,
+        Err(CommandError::Write(cause)) if cause.kind() == io::ErrorKind::BrokenPipe => Status::Success,
         Err(error) => {
             messages::say(error);
             Status::Failure

@@ -14,20 +14,20 @@ use nerode::grep::rewrite::{Changed, Rewrite, RewriteOptions};
 use nerode::grep::walk::Tree;
 use nerode::grep::{Stats, os};
 
-use crate::args::{About, Scope};
-use crate::error::Error;
+use crate::args::{About, TermScope};
+use crate::error::CommandError;
 use crate::messages::Messages;
-use crate::settings::{Files, Search};
+use crate::settings::{FileSettings, SearchSettings};
 use crate::status::{self, Status};
 use crate::{engine, manual};
 
-pub fn print(text: &str) -> Result<Status, Error> {
+pub fn print(text: &str) -> Result<Status, CommandError> {
     let mut stdout = io::stdout().lock();
-    stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()).map_err(Error::Write)?;
+    stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()).map_err(CommandError::Write)?;
     Ok(Status::Success)
 }
 
-pub fn describe(about: About) -> Result<Status, Error> {
+pub fn describe(about: About) -> Result<Status, CommandError> {
     let version = concat!("nrg ", env!("CARGO_PKG_VERSION"));
     let has_pcre2 = cfg!(feature = "pcre2");
     let pcre2 =
@@ -44,13 +44,13 @@ pub fn describe(about: About) -> Result<Status, Error> {
     Ok(if about == About::Pcre2Version && !has_pcre2 { Status::NothingFound } else { Status::Success })
 }
 
-pub fn list_types(types: &[FileTypeDef]) -> Result<Status, Error> {
+pub fn list_types(types: &[FileTypeDef]) -> Result<Status, CommandError> {
     let lines = types.iter().map(|kind| format!("{}: {}\n", kind.name(), kind.globs().join(", ")));
     print(&lines.collect::<String>())?;
     Ok(if types.is_empty() { Status::NothingFound } else { Status::Success })
 }
 
-pub fn list_files(files: &Files, messages: &Messages) -> Result<Status, Error> {
+pub fn list_files(files: &FileSettings, messages: &Messages) -> Result<Status, CommandError> {
     let printer = PathPrinter::new(&files.print);
     let print_path = |path: &Path, line: &mut Vec<u8>| {
         if !files.print.quiet {
@@ -58,13 +58,17 @@ pub fn list_files(files: &Files, messages: &Messages) -> Result<Status, Error> {
         }
     };
     run(files, messages, &mut os::unbuffered_stdout()).list(print_path, |totals| {
-        status::exit(totals.map(|totals| status_of(&totals, files, messages)).map_err(Error::Write))
+        status::exit(totals.map(|totals| status_of(&totals, files, messages)).map_err(CommandError::Write))
     })
 }
 
-pub fn search(files: &Files, search: &Search, messages: &Messages) -> Result<Status, Error> {
+pub fn search(
+    files: &FileSettings,
+    search: &SearchSettings,
+    messages: &Messages,
+) -> Result<Status, CommandError> {
     let started = Instant::now();
-    let Search { query, options, .. } = search;
+    let SearchSettings { query, options, .. } = search;
     let no_patterns = query.patterns.is_empty() && !options.invert;
     if no_patterns || options.max_count == Some(0) || files.run.max_total == Some(0) {
         return Ok(Status::NothingFound);
@@ -73,11 +77,11 @@ pub fn search(files: &Files, search: &Search, messages: &Messages) -> Result<Sta
     let compile = |query: &Query| engine::compile(query, search.engine, messages);
     let (line_matcher, terms, silent_format);
     let (matcher, scope): (&dyn Matcher, _) = match search.scope {
-        Scope::Line => {
+        TermScope::Line => {
             line_matcher = compile(query)?;
             (&*line_matcher, None)
         }
-        Scope::File => {
+        TermScope::File => {
             terms = FileTerms::new(query, compile)?;
             let silent =
                 PrintOptions { mode: Mode::FilesWithMatches, quiet: true, ..PrintOptions::default() };
@@ -110,7 +114,7 @@ pub fn search(files: &Files, search: &Search, messages: &Messages) -> Result<Sta
     })
 }
 
-fn run<'a>(files: &'a Files, messages: &'a Messages, output: &'a mut (dyn Write + Send)) -> Run<'a> {
+fn run<'a>(files: &'a FileSettings, messages: &'a Messages, output: &'a mut (dyn Write + Send)) -> Run<'a> {
     let tree = Tree { roots: &files.roots, filter: &files.filter, options: &files.walk };
     Run { tree, options: files.run, observer: messages, output }
 }
@@ -119,10 +123,10 @@ fn conclude(
     totals: io::Result<Totals>,
     written: Option<Changed>,
     started: Instant,
-    files: &Files,
+    files: &FileSettings,
     messages: &Messages,
-) -> Result<Status, Error> {
-    let totals = totals.map_err(Error::Write)?;
+) -> Result<Status, CommandError> {
+    let totals = totals.map_err(CommandError::Write)?;
     if files.implicit_root && totals.files == 0 {
         messages.fail("No files were searched: the directory is empty or the filters left nothing. --debug says why each path is skipped.");
     }
@@ -158,7 +162,7 @@ fn summary(stats: &Stats, elapsed: Duration) -> String {
     )
 }
 
-fn status_of(totals: &Totals, files: &Files, messages: &Messages) -> Status {
+fn status_of(totals: &Totals, files: &FileSettings, messages: &Messages) -> Status {
     match (totals.matched, messages.any_failure()) {
         (true, false) => Status::Success,
         (true, true) if files.print.quiet => Status::Success,

@@ -9,7 +9,7 @@ pub(super) const RESET: &[u8] = b"\x1b[0m";
 const COLOR_NAMES: [&str; 8] = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Part {
+pub(super) enum ColorTarget {
     Path,
     Line,
     Column,
@@ -26,7 +26,7 @@ enum Color {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Change {
+enum StyleChange {
     Clear,
     Foreground(Color),
     Background(Color),
@@ -39,15 +39,15 @@ enum Change {
 /// One value of `--colors`, such as `match:fg:blue`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ColorSpec {
-    part: Part,
-    change: Change,
+    part: ColorTarget,
+    change: StyleChange,
 }
 
-/// Each holds the text at fault.
+/// Why a value of `--colors` was refused. Each variant holds the text at fault.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ColorError {
-    Shape(String),
-    Part(String),
+    LineArranger(String),
+    ColorTarget(String),
     Attribute(String),
     Color(String),
     Style(String),
@@ -56,8 +56,10 @@ pub enum ColorError {
 impl fmt::Display for ColorError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            ColorError::Shape(text) => write!(f, "'{text}' is neither TYPE:ATTRIBUTE:VALUE nor TYPE:none"),
-            ColorError::Part(text) => {
+            ColorError::LineArranger(text) => {
+                write!(f, "'{text}' is neither TYPE:ATTRIBUTE:VALUE nor TYPE:none")
+            }
+            ColorError::ColorTarget(text) => {
                 write!(f, "unknown type '{text}'; use path, line, column, match or highlight")
             }
             ColorError::Attribute(text) => write!(f, "unknown attribute '{text}'; use fg, bg, style or none"),
@@ -85,25 +87,25 @@ impl FromStr for ColorSpec {
         let (part, attribute, value) = match lower.split(':').collect::<Vec<_>>()[..] {
             [part, attribute] => (part, attribute, None),
             [part, attribute, value] => (part, attribute, Some(value)),
-            _ => return Err(ColorError::Shape(text.to_owned())),
+            _ => return Err(ColorError::LineArranger(text.to_owned())),
         };
         let part = match part {
-            "path" => Part::Path,
-            "line" => Part::Line,
-            "column" => Part::Column,
-            "match" => Part::Match,
-            "highlight" => Part::Highlight,
-            _ => return Err(ColorError::Part(part.to_owned())),
+            "path" => ColorTarget::Path,
+            "line" => ColorTarget::Line,
+            "column" => ColorTarget::Column,
+            "match" => ColorTarget::Match,
+            "highlight" => ColorTarget::Highlight,
+            _ => return Err(ColorError::ColorTarget(part.to_owned())),
         };
         let color = |value: &str| parse_color(value).ok_or_else(|| ColorError::Color(value.to_owned()));
         let change = match (attribute, value) {
-            ("none", _) => Change::Clear,
-            ("fg", Some(value)) => Change::Foreground(color(value)?),
-            ("bg", Some(value)) => Change::Background(color(value)?),
+            ("none", _) => StyleChange::Clear,
+            ("fg", Some(value)) => StyleChange::Foreground(color(value)?),
+            ("bg", Some(value)) => StyleChange::Background(color(value)?),
             ("style", Some(value)) => {
                 parse_style(value).ok_or_else(|| ColorError::Style(value.to_owned()))?
             }
-            ("fg" | "bg" | "style", None) => return Err(ColorError::Shape(text.to_owned())),
+            ("fg" | "bg" | "style", None) => return Err(ColorError::LineArranger(text.to_owned())),
             _ => return Err(ColorError::Attribute(attribute.to_owned())),
         };
         Ok(ColorSpec { part, change })
@@ -125,13 +127,13 @@ fn parse_color(text: &str) -> Option<Color> {
     }
 }
 
-fn parse_style(text: &str) -> Option<Change> {
+fn parse_style(text: &str) -> Option<StyleChange> {
     let (name, on) = text.strip_prefix("no").map_or((text, true), |name| (name, false));
     match name {
-        "bold" => Some(Change::Bold(on)),
-        "intense" => Some(Change::Intense(on)),
-        "italic" => Some(Change::Italic(on)),
-        "underline" => Some(Change::Underline(on)),
+        "bold" => Some(StyleChange::Bold(on)),
+        "intense" => Some(StyleChange::Intense(on)),
+        "italic" => Some(StyleChange::Italic(on)),
+        "underline" => Some(StyleChange::Underline(on)),
         _ => None,
     }
 }
@@ -176,10 +178,10 @@ impl Default for Colors {
     /// Magenta paths, green line numbers and bold red matches.
     fn default() -> Colors {
         let mut colors = Colors([Style::default(); 5]);
-        for (part, code) in [(Part::Path, 5), (Part::Line, 2), (Part::Match, 1)] {
-            colors.apply(ColorSpec { part, change: Change::Foreground(Color::Named(code)) });
+        for (part, code) in [(ColorTarget::Path, 5), (ColorTarget::Line, 2), (ColorTarget::Match, 1)] {
+            colors.apply(ColorSpec { part, change: StyleChange::Foreground(Color::Named(code)) });
         }
-        colors.apply(ColorSpec { part: Part::Match, change: Change::Bold(true) });
+        colors.apply(ColorSpec { part: ColorTarget::Match, change: StyleChange::Bold(true) });
         colors
     }
 }
@@ -188,28 +190,31 @@ impl Colors {
     pub fn apply(&mut self, spec: ColorSpec) {
         let style = &mut self.0[spec.part as usize];
         match spec.change {
-            Change::Clear => *style = Style::default(),
-            Change::Foreground(color) => style.foreground = Some(color),
-            Change::Background(color) => style.background = Some(color),
-            Change::Bold(on) => style.bold = on,
-            Change::Intense(on) => style.intense = on,
-            Change::Italic(on) => style.italic = on,
-            Change::Underline(on) => style.underline = on,
+            StyleChange::Clear => *style = Style::default(),
+            StyleChange::Foreground(color) => style.foreground = Some(color),
+            StyleChange::Background(color) => style.background = Some(color),
+            StyleChange::Bold(on) => style.bold = on,
+            StyleChange::Intense(on) => style.intense = on,
+            StyleChange::Italic(on) => style.italic = on,
+            StyleChange::Underline(on) => style.underline = on,
         }
     }
 }
 
 /// The bytes that go around one part of the output.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Paint {
+pub(super) struct ColorCodes {
     pub on: Vec<u8>,
     pub off: &'static [u8],
 }
 
-impl Paint {
+impl ColorCodes {
     /// As in ripgrep, a part without a style still gets resets.
-    pub fn new(colors: Option<&Colors>, part: Part) -> Paint {
-        colors.map_or(Paint::default(), |colors| Paint { on: colors.0[part as usize].sequence(), off: RESET })
+    pub fn new(colors: Option<&Colors>, part: ColorTarget) -> ColorCodes {
+        colors.map_or(ColorCodes::default(), |colors| ColorCodes {
+            on: colors.0[part as usize].sequence(),
+            off: RESET,
+        })
     }
 
     pub fn has_style(&self) -> bool {

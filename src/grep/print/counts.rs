@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::options::Mode;
-use super::standard::style::Layout;
+use super::standard::style::OutputStyle;
 use crate::grep::format::{Batch, Formatter, Totals};
 use crate::grep::{LineMatches, OutputBuffer, SearchError};
 
-pub(super) struct TallyFormatter<'a>(pub &'a Layout);
+pub(super) struct CountFormatter<'a>(pub &'a OutputStyle);
 
-impl Formatter for TallyFormatter<'_> {
+impl Formatter for CountFormatter<'_> {
     fn lines(
         &mut self,
         _: &Batch<'_>,
@@ -20,9 +20,9 @@ impl Formatter for TallyFormatter<'_> {
     }
 
     fn finish(&mut self, path: &Path, totals: &Totals, out: &mut OutputBuffer<'_>) -> bool {
-        let (layout, options) = (self.0, &self.0.options);
+        let (style, options) = (self.0, &self.0.options);
         let lists_misses = options.mode == Mode::FilesWithoutMatch;
-        // The count of an input that was given up on would be wrong, so none is printed.
+        // The search stopped at binary data, so its count is incomplete and none is printed.
         if totals.binary.is_some_and(|binary| binary.stopped) {
             return lists_misses;
         }
@@ -31,19 +31,19 @@ impl Formatter for TallyFormatter<'_> {
             _ if options.quiet => {}
             Mode::Count | Mode::CountMatches if is_success || options.include_zero => {
                 if options.with_path {
-                    layout.paths.write(path, out);
-                    out.put(layout.after_path(b":"));
+                    style.paths.write(path, out);
+                    out.put(style.after_path(b":"));
                 }
-                out.number(if layout.counts_matches {
+                out.number(if style.counts_matches {
                     totals.stats.matches
                 } else {
                     totals.stats.matched_lines
                 });
-                out.text(layout.line_ending.bytes());
+                out.text(style.line_ending.bytes());
             }
             Mode::FilesWithMatches | Mode::FilesWithoutMatch if is_success => {
-                layout.paths.write(path, out);
-                out.text(layout.after_path(layout.line_ending.bytes()));
+                style.paths.write(path, out);
+                out.text(style.after_path(style.line_ending.bytes()));
             }
             _ => {}
         }

@@ -23,7 +23,7 @@ const ALIASES: [(&str, &str); 11] = [
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Piece {
+enum LinkSegment {
     Text(String),
     Path,
     Host,
@@ -34,7 +34,7 @@ enum Piece {
 
 /// A template such as `file://{host}{path}`, parsed from its text or from an alias.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct HyperlinkFormat(Vec<Piece>);
+pub struct HyperlinkFormat(Vec<LinkSegment>);
 
 impl HyperlinkFormat {
     /// Whether this is the format `none`.
@@ -43,7 +43,7 @@ impl HyperlinkFormat {
     }
 
     pub(super) fn has_line(&self) -> bool {
-        self.0.contains(&Piece::Line)
+        self.0.contains(&LinkSegment::Line)
     }
 
     pub fn aliases() -> impl Iterator<Item = &'static str> {
@@ -93,9 +93,9 @@ impl FromStr for HyperlinkFormat {
             template.split_once(':').is_some_and(|(name, _)| !name.is_empty() && name.bytes().all(in_scheme));
         if pieces.is_empty() {
             Ok(HyperlinkFormat::default())
-        } else if !pieces.contains(&Piece::Path) {
+        } else if !pieces.contains(&LinkSegment::Path) {
             Err(HyperlinkError::NoPath)
-        } else if pieces.contains(&Piece::Column) && !pieces.contains(&Piece::Line) {
+        } else if pieces.contains(&LinkSegment::Column) && !pieces.contains(&LinkSegment::Line) {
             Err(HyperlinkError::ColumnWithoutLine)
         } else if !has_scheme {
             Err(HyperlinkError::NoScheme)
@@ -105,25 +105,25 @@ impl FromStr for HyperlinkFormat {
     }
 }
 
-fn parse_pieces(mut rest: &str) -> Result<Vec<Piece>, HyperlinkError> {
+fn parse_pieces(mut rest: &str) -> Result<Vec<LinkSegment>, HyperlinkError> {
     let mut pieces = Vec::new();
     while !rest.is_empty() {
         let (piece, after) = if rest.starts_with("{{") || rest.starts_with("}}") {
-            (Piece::Text(rest[..1].to_owned()), &rest[2..])
+            (LinkSegment::Text(rest[..1].to_owned()), &rest[2..])
         } else if let Some(inside) = rest.strip_prefix('{') {
             match inside.split_once('}').ok_or(HyperlinkError::UnmatchedBrace)? {
-                ("path", after) => (Piece::Path, after),
-                ("host", after) => (Piece::Host, after),
-                ("wslprefix", after) => (Piece::WslPrefix, after),
-                ("line", after) => (Piece::Line, after),
-                ("column", after) => (Piece::Column, after),
+                ("path", after) => (LinkSegment::Path, after),
+                ("host", after) => (LinkSegment::Host, after),
+                ("wslprefix", after) => (LinkSegment::WslPrefix, after),
+                ("line", after) => (LinkSegment::Line, after),
+                ("column", after) => (LinkSegment::Column, after),
                 (name, _) => return Err(HyperlinkError::UnknownVariable(name.to_owned())),
             }
         } else if rest.starts_with('}') {
             return Err(HyperlinkError::UnmatchedBrace);
         } else {
             let (text, after) = rest.split_at(rest.find(['{', '}']).unwrap_or(rest.len()));
-            (Piece::Text(text.to_owned()), after)
+            (LinkSegment::Text(text.to_owned()), after)
         };
         pieces.push(piece);
         rest = after;
@@ -155,12 +155,12 @@ impl Hyperlinks {
         out.extend_from_slice(b"\x1b]8;;");
         for piece in &self.format.0 {
             out.extend_from_slice(match piece {
-                Piece::Text(text) => text.as_bytes(),
-                Piece::Path => target,
-                Piece::Host => self.host.as_bytes(),
-                Piece::WslPrefix => self.wsl_prefix.as_bytes(),
-                Piece::Line => digits.format(line.unwrap_or(1)).as_bytes(),
-                Piece::Column => digits.format(column.unwrap_or(1)).as_bytes(),
+                LinkSegment::Text(text) => text.as_bytes(),
+                LinkSegment::Path => target,
+                LinkSegment::Host => self.host.as_bytes(),
+                LinkSegment::WslPrefix => self.wsl_prefix.as_bytes(),
+                LinkSegment::Line => digits.format(line.unwrap_or(1)).as_bytes(),
+                LinkSegment::Column => digits.format(column.unwrap_or(1)).as_bytes(),
             });
         }
         out.extend_from_slice(b"\x1b\\");

@@ -4,22 +4,22 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::json_data::data;
-use super::standard::style::Layout;
+use super::standard::style::OutputStyle;
 use crate::grep::format::{Batch, Formatter, Line, Role, Totals};
 use crate::grep::{LineMatches, OutputBuffer, SearchError, SpillVec, Stats};
 use crate::span::Span;
 
 pub(super) struct JsonFormatter<'a> {
-    layout: &'a Layout,
+    style: &'a OutputStyle,
     matches: SpillVec<Span>,
     groups: Vec<Option<Span>>,
     replacement: SpillVec<u8>,
 }
 
 impl<'a> JsonFormatter<'a> {
-    pub fn new(layout: &'a Layout) -> Self {
+    pub fn new(style: &'a OutputStyle) -> Self {
         JsonFormatter {
-            layout,
+            style,
             matches: SpillVec::default(),
             groups: Vec::new(),
             replacement: SpillVec::default(),
@@ -34,22 +34,22 @@ impl<'a> JsonFormatter<'a> {
         out: &mut OutputBuffer<'_>,
     ) -> Result<(), SearchError> {
         finder.collect(line, &mut self.matches)?;
-        open_message(self.layout, if line.role == Role::Selected { "match" } else { "context" }, path, out);
+        open_message(self.style, if line.role == Role::Selected { "match" } else { "context" }, path, out);
         out.put(br#","lines":"#);
-        data(self.layout, line.bytes, out);
+        data(self.style, line.bytes, out);
         out.put(br#","line_number":"#);
-        optional(self.layout.options.line_number.then_some(line.number), out);
+        optional(self.style.options.line_number.then_some(line.number), out);
         out.put(br#","absolute_offset":"#);
         out.number(line.offset);
         out.put(br#","submatches":["#);
         for (index, &found) in self.matches.iter().enumerate() {
             out.put(if index == 0 { br#"{"match":"# } else { br#",{"match":"# });
-            data(self.layout, &line.bytes[found.range()], out);
-            if let Some(template) = &self.layout.template {
+            data(self.style, &line.bytes[found.range()], out);
+            if let Some(template) = &self.style.template {
                 self.replacement.clear();
                 template.expand(line, found, finder, &mut self.groups, &mut self.replacement)?;
                 out.put(br#","replacement":"#);
-                data(self.layout, &self.replacement, out);
+                data(self.style, &self.replacement, out);
             }
             out.put(br#","start":"#);
             out.number(found.start as u64);
@@ -70,7 +70,7 @@ impl Formatter for JsonFormatter<'_> {
         out: &mut OutputBuffer<'_>,
     ) -> Result<u64, SearchError> {
         if batch.is_first {
-            open_message(self.layout, "begin", batch.path, out);
+            open_message(self.style, "begin", batch.path, out);
             out.text(b"}}\n");
         }
         let mut count = 0;
@@ -92,7 +92,7 @@ impl Formatter for JsonFormatter<'_> {
             elapsed,
         } = totals.stats;
         if totals.has_lines {
-            open_message(self.layout, "end", path, out);
+            open_message(self.style, "end", path, out);
             out.put(br#","binary_offset":"#);
             optional(totals.binary.map(|binary| binary.offset), out);
             let (secs, nanos, human) = (elapsed.as_secs(), elapsed.subsec_nanos(), elapsed.as_secs_f64());
@@ -118,11 +118,11 @@ impl Formatter for JsonFormatter<'_> {
 }
 
 #[inline]
-fn open_message(layout: &Layout, kind: &str, path: &Path, out: &mut OutputBuffer<'_>) {
+fn open_message(style: &OutputStyle, kind: &str, path: &Path, out: &mut OutputBuffer<'_>) {
     out.put(br#"{"type":""#);
     out.put(kind.as_bytes());
     out.put(br#"","data":{"path":"#);
-    data(layout, path.as_os_str().as_encoded_bytes(), out);
+    data(style, path.as_os_str().as_encoded_bytes(), out);
 }
 
 fn optional(number: Option<u64>, out: &mut OutputBuffer<'_>) {

@@ -3,17 +3,17 @@
 use bstr::ByteSlice;
 
 use super::controls::split_at_control;
-use super::standard::style::Layout;
+use super::standard::style::OutputStyle;
 use crate::grep::OutputBuffer;
 
 const HEX_DIGITS: &[u8; 16] = b"0123456789abcdef";
 const BASE64_DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
-pub(super) fn data(layout: &Layout, mut bytes: &[u8], out: &mut OutputBuffer<'_>) {
+pub(super) fn data(style: &OutputStyle, mut bytes: &[u8], out: &mut OutputBuffer<'_>) {
     if bytes.is_ascii() || bytes.is_utf8() {
         out.put(br#"{"text":""#);
         // JSON lets DEL and U+0080 to U+009F stand, which a terminal may obey.
-        while layout.options.escape_controls
+        while style.options.escape_controls
             && let Some((before, control, after)) = split_at_control(bytes)
         {
             escape(before, out);

@@ -14,7 +14,7 @@ pub enum Mode {
     FilesWithoutMatch,
 }
 
-/// Each field is final: none implies another, as `--vimgrep` implies `--column`.
+/// No field implies another. Where one flag does, as `--vimgrep` implies `--column`, the caller sets both.
 #[derive(Clone, Debug)]
 pub struct PrintOptions {
     pub mode: Mode,

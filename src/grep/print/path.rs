@@ -2,7 +2,7 @@
 
 use std::path::{self, Path};
 
-use super::color::{Paint, Part};
+use super::color::{ColorCodes, ColorTarget};
 use super::controls;
 use super::hyperlink;
 use super::hyperlink::{Hyperlinks, LINK_END};
@@ -11,7 +11,7 @@ use crate::grep::OutputBuffer;
 
 #[derive(Clone, Debug)]
 pub struct PathPrinter {
-    paint: Paint,
+    color: ColorCodes,
     pub(super) hyperlinks: Option<Hyperlinks>,
     separator: Option<u8>,
     escape_controls: bool,
@@ -21,7 +21,7 @@ pub struct PathPrinter {
 impl PathPrinter {
     pub fn new(options: &PrintOptions) -> PathPrinter {
         PathPrinter {
-            paint: Paint::new(options.colors.as_ref(), Part::Path),
+            color: ColorCodes::new(options.colors.as_ref(), ColorTarget::Path),
             hyperlinks: options
                 .hyperlinks
                 .clone()
@@ -48,9 +48,9 @@ impl PathPrinter {
         let mut target = Vec::new();
         self.link_target(path, &mut target);
         let Some(links) = self.hyperlinks.as_ref().filter(|_| !target.is_empty()) else {
-            return self.painted(path, out);
+            return self.colored(path, out);
         };
-        let escapes = links.open(&target, None, None, out) + self.painted(path, out) + LINK_END.len();
+        let escapes = links.open(&target, None, None, out) + self.colored(path, out) + LINK_END.len();
         out.extend_from_slice(LINK_END);
         escapes
     }
@@ -63,8 +63,8 @@ impl PathPrinter {
     }
 
     /// Appends the coloured path. Returns the length of the escape sequences.
-    pub(super) fn painted(&self, path: &Path, out: &mut Vec<u8>) -> usize {
-        out.extend_from_slice(&self.paint.on);
+    pub(super) fn colored(&self, path: &Path, out: &mut Vec<u8>) -> usize {
+        out.extend_from_slice(&self.color.on);
         let name = path.as_os_str().as_encoded_bytes();
         let mut append = |name: &[u8]| match self.escape_controls {
             true => controls::escape_name(name, out),
@@ -77,7 +77,7 @@ impl PathPrinter {
             }
             None => append(name),
         }
-        out.extend_from_slice(self.paint.off);
-        self.paint.on.len() + self.paint.off.len()
+        out.extend_from_slice(self.color.off);
+        self.color.on.len() + self.color.off.len()
     }
 }

@@ -1,25 +1,25 @@
 //! Chooses the format that the options ask for.
 
 use super::color::RESET;
-use super::counts::TallyFormatter;
+use super::counts::CountFormatter;
 use super::json::JsonFormatter;
 use super::options::{Mode, PrintOptions};
 use super::standard::StandardFormatter;
-use super::standard::style::Layout;
+use super::standard::style::OutputStyle;
 use crate::grep::SearchOptions;
 use crate::grep::format::{Format, Formatter, Needs};
 use crate::grep::matcher::Matcher;
 
 /// The [`Format`] for a set of options. One serves all threads.
 pub struct Printer {
-    layout: Layout,
+    style: OutputStyle,
     file_separator: Option<Vec<u8>>,
 }
 
 impl Printer {
     pub fn new(options: &PrintOptions, search: &SearchOptions, matcher: &dyn Matcher) -> Printer {
         Printer {
-            layout: Layout::new(options, search, matcher),
+            style: OutputStyle::new(options, search, matcher),
             file_separator: file_separator(options, search),
         }
     }
@@ -42,7 +42,7 @@ fn file_separator(options: &PrintOptions, search: &SearchOptions) -> Option<Vec<
 
 impl Format for Printer {
     fn needs(&self) -> Needs {
-        let options = &self.layout.options;
+        let options = &self.style.options;
         let stats = options.stats || options.mode == Mode::Json;
         let prints = Needs {
             lines: true,
@@ -55,14 +55,14 @@ impl Format for Printer {
         match options.mode {
             _ if options.quiet => Needs { first_line_only: !stats, ..counts },
             Mode::Lines => Needs {
-                matches: self.layout.uses_matches,
-                every_match: self.layout.uses_every_match,
+                matches: self.style.uses_matches,
+                every_match: self.style.uses_every_match,
                 hides_binary: true,
                 ..prints
             },
             Mode::Json => Needs { matches: true, every_match: true, ..prints },
             Mode::Count | Mode::CountMatches => {
-                let matches = stats || self.layout.counts_matches;
+                let matches = stats || self.style.counts_matches;
                 Needs { matches, every_match: matches, ..counts }
             }
             Mode::FilesWithMatches | Mode::FilesWithoutMatch => Needs { first_line_only: !stats, ..counts },
@@ -70,7 +70,7 @@ impl Format for Printer {
     }
 
     fn broken_line_end(&self) -> Vec<u8> {
-        let Layout { options, line_ending, .. } = &self.layout;
+        let OutputStyle { options, line_ending, .. } = &self.style;
         if options.mode == Mode::Json {
             return b"\n".to_vec();
         }
@@ -79,10 +79,10 @@ impl Format for Printer {
     }
 
     fn formatter(&self) -> Box<dyn Formatter + '_> {
-        match self.layout.options.mode {
-            Mode::Lines if !self.layout.options.quiet => Box::new(StandardFormatter::new(&self.layout)),
-            Mode::Json if !self.layout.options.quiet => Box::new(JsonFormatter::new(&self.layout)),
-            _ => Box::new(TallyFormatter(&self.layout)),
+        match self.style.options.mode {
+            Mode::Lines if !self.style.options.quiet => Box::new(StandardFormatter::new(&self.style)),
+            Mode::Json if !self.style.options.quiet => Box::new(JsonFormatter::new(&self.style)),
+            _ => Box::new(CountFormatter(&self.style)),
         }
     }
 }

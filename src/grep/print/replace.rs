@@ -107,12 +107,12 @@ fn reference(template: &[u8]) -> Option<(&str, &[u8])> {
 
 /// Text made from a line, with the places that its matches now have.
 #[derive(Default)]
-pub(super) struct Edited {
+pub(super) struct EditedLine {
     pub bytes: SpillVec<u8>,
     pub matches: SpillVec<Span>,
 }
 
-impl Edited {
+impl EditedLine {
     pub fn clear(&mut self) {
         self.bytes.clear();
         self.matches.clear();

@@ -3,7 +3,7 @@
 use nerode::grep::matcher::query::{Boundary, Case};
 
 use super::{Flag, ValueKind};
-use crate::args::{Engine, PatternSource, Scope};
+use crate::args::{Engine, PatternSource, TermScope};
 
 const ENGINES: &[&str; 3] = &["default", "pcre2", "auto"];
 const SCOPES: &[&str; 2] = &["line", "file"];
@@ -45,7 +45,7 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Reject what matches PATTERN")
     .details("Repeat it to reject several. The flags for case, `-w`, `-x` and `-F` apply to it."),
     Flag::value("scope", "SCOPE", |args, value| {
-        args.scope = value.choice(SCOPES, [Scope::Line, Scope::File])?;
+        args.scope = value.choice(SCOPES, [TermScope::Line, TermScope::File])?;
         Ok(())
     })
     .completes(ValueKind::OneOf(SCOPES))

@@ -39,7 +39,7 @@ pub struct Flag {
     pub short: Option<char>,
     pub alias: Option<&'static str>,
     pub negation: Option<&'static str>,
-    pub action: Action,
+    pub action: FlagAction,
     /// One line, without a full stop.
     pub summary: &'static str,
     /// What the summary leaves unsaid.
@@ -49,7 +49,7 @@ pub struct Flag {
 type Set = fn(&mut Args, Value) -> Result<(), ValueError>;
 
 #[derive(Clone, Copy)]
-pub enum Action {
+pub enum FlagAction {
     /// Gets `false` for the negation.
     Switch(fn(&mut Args, bool)),
     /// Does one thing under its short name and another under its long one.
@@ -69,16 +69,16 @@ pub enum ValueKind {
 }
 
 impl Flag {
-    const fn new(long: &'static str, action: Action) -> Flag {
+    const fn new(long: &'static str, action: FlagAction) -> Flag {
         Flag { long, short: None, alias: None, negation: None, action, summary: "", details: "" }
     }
 
     const fn switch(long: &'static str, set: fn(&mut Args, bool)) -> Flag {
-        Flag::new(long, Action::Switch(set))
+        Flag::new(long, FlagAction::Switch(set))
     }
 
     const fn value(long: &'static str, name: &'static str, set: Set) -> Flag {
-        Flag::new(long, Action::Value { name, kind: ValueKind::Text, set, unset: None })
+        Flag::new(long, FlagAction::Value { name, kind: ValueKind::Text, set, unset: None })
     }
 
     const fn short(self, short: char) -> Flag {
@@ -90,18 +90,18 @@ impl Flag {
     }
 
     const fn negation(self, negation: &'static str) -> Flag {
-        assert!(matches!(self.action, Action::Switch(_)), "a flag with a value takes `unset_by`");
+        assert!(matches!(self.action, FlagAction::Switch(_)), "a flag with a value takes `unset_by`");
         Flag { negation: Some(negation), ..self }
     }
 
     const fn unset_by(mut self, negation: &'static str, action: fn(&mut Args)) -> Flag {
-        let Action::Value { unset, .. } = &mut self.action else { panic!("a switch takes `negation`") };
+        let FlagAction::Value { unset, .. } = &mut self.action else { panic!("a switch takes `negation`") };
         *unset = Some(action);
         Flag { negation: Some(negation), ..self }
     }
 
     const fn completes(mut self, offer: ValueKind) -> Flag {
-        let Action::Value { kind, .. } = &mut self.action else { panic!("a switch has no value") };
+        let FlagAction::Value { kind, .. } = &mut self.action else { panic!("a switch has no value") };
         *kind = offer;
         self
     }
@@ -122,7 +122,7 @@ impl Flag {
     /// The placeholder and the kind of the flag's value, if it takes one.
     pub fn takes(&self) -> Option<(&'static str, ValueKind)> {
         match self.action {
-            Action::Value { name, kind, .. } => Some((name, kind)),
+            FlagAction::Value { name, kind, .. } => Some((name, kind)),
             _ => None,
         }
     }

@@ -1,10 +1,10 @@
 //! Flags that ask about a pattern and search nothing.
 
 use super::Flag;
-use crate::args::{Question, Task};
+use crate::args::{Operation, Question};
 
 pub const FLAGS: &[Flag] = &[
-    Flag::switch("explain", |args, _| args.task = Task::Ask(Question::Explain))
+    Flag::switch("explain", |args, _| args.operation = Operation::Ask(Question::Explain))
         .summary("Show the plan for a pattern, and facts about it")
         .details(
             "It gives the scan loop and the literals that a search would use, the states of the DFA before \
@@ -15,17 +15,17 @@ pub const FLAGS: &[Flag] = &[
              They follow the flags that change a pattern's meaning, such as `-i`, `-F`, `-U` and `-X`. \
              `--dfa-size-limit` bounds their work, at 64M by default.",
         ),
-    Flag::switch("dot", |args, _| args.task = Task::Ask(Question::Dot))
+    Flag::switch("dot", |args, _| args.operation = Operation::Ask(Question::Dot))
         .summary("Print the pattern's minimal DFA for Graphviz")
         .details("    nrg --dot '(a|b)*abb' | dot -Tsvg > dfa.svg"),
-    Flag::switch("compare", |args, _| args.task = Task::Ask(Question::Compare))
+    Flag::switch("compare", |args, _| args.operation = Operation::Ask(Question::Compare))
         .summary("Say how two patterns relate")
         .details(
             "The patterns are the two operands, or two `-e`. The first line printed is `equivalent`, `subset` \
              (the second matches all that the first does), `superset`, `disjoint` or `overlapping`. Shortest \
              strings that show it follow.\n\n    nrg --compare 'colou?r' 'color|colour'",
         ),
-    Flag::switch("to-regex", |args, _| args.task = Task::Ask(Question::ToRegex))
+    Flag::switch("to-regex", |args, _| args.operation = Operation::Ask(Question::ToRegex))
         .summary("Print a plain pattern for the same strings")
         .details(
             "It has no `&`, `~`, lookaround or anchor, so other tools can take it.\n\n    \

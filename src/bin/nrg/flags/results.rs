@@ -4,7 +4,7 @@ use nerode::grep::print::Mode;
 use nerode::grep::walk::{Sort, SortKey};
 
 use super::{Flag, Value, ValueError, ValueKind};
-use crate::args::{Context, Task};
+use crate::args::{Context, Operation};
 
 const SORT_KEYS: &[&str; 5] = &["none", "path", "modified", "accessed", "created"];
 
@@ -70,7 +70,7 @@ pub(super) const FLAGS: &[Flag] = &[
              asks for another report. Flags that shape the display do not affect what is written.\n\n\
              \x20   nrg -w colour -r color --write src",
         ),
-    Flag::switch("count", |args, _| args.task = Task::Search(Mode::Count))
+    Flag::switch("count", |args, _| args.operation = Operation::Search(Mode::Count))
         .short('c')
         .summary("Print how many lines are selected in each file")
         .details(
@@ -78,22 +78,24 @@ pub(super) const FLAGS: &[Flag] = &[
              `-c`, `--count-matches`, `-l`, `--files-without-match`, `--json` and `--files`, the last \
              wins.",
         ),
-    Flag::switch("count-matches", |args, _| args.task = Task::Search(Mode::CountMatches))
+    Flag::switch("count-matches", |args, _| args.operation = Operation::Search(Mode::CountMatches))
         .summary("Print how many matches each file has"),
     Flag::switch("include-zero", |args, on| args.print.include_zero = on)
         .negation("no-include-zero")
         .summary("Print counts of zero too"),
-    Flag::switch("files-with-matches", |args, _| args.task = Task::Search(Mode::FilesWithMatches))
+    Flag::switch("files-with-matches", |args, _| args.operation = Operation::Search(Mode::FilesWithMatches))
         .short('l')
         .summary("Print only the paths of files that match")
         .details("A file is read no further than its first selected line."),
-    Flag::switch("files-without-match", |args, _| args.task = Task::Search(Mode::FilesWithoutMatch))
-        .summary("Print only the paths of files that do not match"),
+    Flag::switch("files-without-match", |args, _| {
+        args.operation = Operation::Search(Mode::FilesWithoutMatch)
+    })
+    .summary("Print only the paths of files that do not match"),
     Flag::switch("json", |args, on| {
         if on {
-            args.task = Task::Search(Mode::Json);
-        } else if args.task == Task::Search(Mode::Json) {
-            args.task = Task::default();
+            args.operation = Operation::Search(Mode::Json);
+        } else if args.operation == Operation::Search(Mode::Json) {
+            args.operation = Operation::default();
         };
     })
     .negation("no-json")

@@ -1,16 +1,16 @@
 //! Flags for tasks other than a search, and for how the program itself runs.
 
-use super::{Action, Flag, ValueError, ValueKind};
-use crate::args::{About, Document, Task, Verbosity};
+use super::{Flag, FlagAction, ValueError, ValueKind};
+use crate::args::{About, Document, Operation, Verbosity};
 
 const DOCUMENTS: &[&str; 5] =
     &["man", "complete-bash", "complete-zsh", "complete-fish", "complete-powershell"];
 
 pub(super) const FLAGS: &[Flag] = &[
-    Flag::switch("files", |args, _| args.task = Task::ListFiles)
+    Flag::switch("files", |args, _| args.operation = Operation::ListFiles)
         .summary("List the files that a search would read")
         .details("No pattern is taken: every operand is a path."),
-    Flag::switch("type-list", |args, _| args.task = Task::ListTypes)
+    Flag::switch("type-list", |args, _| args.operation = Operation::ListTypes)
         .summary("List the file types and their globs")
         .details("It shows the effect of `--type-add` and `--type-clear`."),
     Flag::value("threads", "NUM", |args, value| {
@@ -53,7 +53,7 @@ pub(super) const FLAGS: &[Flag] = &[
         .summary("As --debug, and name each file that is searched"),
     Flag::value("generate", "KIND", |args, value| {
         use Document::{Bash, Fish, Man, PowerShell, Zsh};
-        args.task = Task::Generate(value.choice(DOCUMENTS, [Man, Bash, Zsh, Fish, PowerShell])?);
+        args.operation = Operation::Generate(value.choice(DOCUMENTS, [Man, Bash, Zsh, Fish, PowerShell])?);
         Ok(())
     })
     .completes(ValueKind::OneOf(DOCUMENTS))
@@ -61,7 +61,7 @@ pub(super) const FLAGS: &[Flag] = &[
     .details("KIND is `man`, `complete-bash`, `complete-zsh`, `complete-fish` or `complete-powershell`."),
     Flag::new(
         "help",
-        Action::ShortOrLong {
+        FlagAction::ShortOrLong {
             short: |args| args.about = Some(About::ShortHelp),
             long: |args| args.about = Some(About::LongHelp),
         },
@@ -70,7 +70,7 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Print help: brief for -h, in full for --help"),
     Flag::new(
         "version",
-        Action::ShortOrLong {
+        FlagAction::ShortOrLong {
             short: |args| args.about = Some(About::ShortVersion),
             long: |args| args.about = Some(About::LongVersion),
         },

@@ -4,12 +4,12 @@ use std::io;
 
 use bstr::ByteSlice;
 
-use crate::grep::print::replace::Edited;
+use crate::grep::print::replace::EditedLine;
 use crate::span::Span;
 
 const CUT: &[u8] = "…".as_bytes();
 
-impl Edited {
+impl EditedLine {
     /// Becomes `line` with only `width` characters on each side of its `matches`. A line without
     /// any keeps twice that from its start. `line` has no terminator.
     pub fn window(
@@ -20,7 +20,7 @@ impl Edited {
     ) -> io::Result<()> {
         self.clear();
         let mut copied = 0;
-        let mut copy = |edited: &mut Edited, span: Span| {
+        let mut copy = |edited: &mut EditedLine, span: Span| {
             if span.start > copied {
                 edited.bytes.append(CUT)?;
             }

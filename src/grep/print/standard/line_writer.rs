@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use bstr::ByteSlice;
 
-use super::style::{Field, Layout};
+use super::style::{FieldStyle, OutputStyle};
 use crate::grep::OutputBuffer;
 use crate::grep::format::Role;
 use crate::grep::print::controls;
@@ -14,10 +14,10 @@ use crate::span::Span;
 
 /// The forms of an input's path that go before each line.
 #[derive(Default)]
-pub(crate) struct Name {
+pub(crate) struct PathPrefix {
     path: Option<PathBuf>,
-    painted: Vec<u8>,
-    /// How much of `painted` is escape sequences.
+    colored: Vec<u8>,
+    /// The bytes of `colored` that are escape sequences, which `--stats` does not count as printed.
     escapes: usize,
     /// The path and its separator for each [`Role`], or nothing under a heading.
     prefixes: [Vec<u8>; 2],
@@ -25,36 +25,36 @@ pub(crate) struct Name {
     link_target: Vec<u8>,
 }
 
-impl Name {
+impl PathPrefix {
     pub fn is_link(&self) -> bool {
         !self.link_target.is_empty()
     }
 
-    pub fn set(&mut self, layout: &Layout, path: &Path) {
-        if !layout.options.with_path || self.path.as_ref().is_some_and(|known| known.as_os_str() == path) {
+    pub fn set(&mut self, style: &OutputStyle, path: &Path) {
+        if !style.options.with_path || self.path.as_ref().is_some_and(|known| known.as_os_str() == path) {
             return;
         }
         path.clone_into(self.path.get_or_insert_default());
-        self.painted.clear();
+        self.colored.clear();
         self.link_target.clear();
-        if !layout.options.heading {
-            self.escapes = layout.paths.painted(path, &mut self.painted);
+        if !style.options.heading {
+            self.escapes = style.paths.colored(path, &mut self.colored);
             for (prefix, role) in self.prefixes.iter_mut().zip([Role::Selected, Role::Context]) {
-                prefix.clone_from(&self.painted);
-                prefix.extend_from_slice(layout.after_path(layout.separator(role)));
+                prefix.clone_from(&self.colored);
+                prefix.extend_from_slice(style.after_path(style.separator(role)));
             }
         }
-        if !layout.options.heading
-            || layout.paths.hyperlinks.as_ref().is_some_and(|links| links.format.has_line())
+        if !style.options.heading
+            || style.paths.hyperlinks.as_ref().is_some_and(|links| links.format.has_line())
         {
-            layout.paths.link_target(path, &mut self.link_target);
+            style.paths.link_target(path, &mut self.link_target);
         }
     }
 }
 
-/// Where in the input a line of output comes from.
+/// The numbers that can be printed before a line, which say where in the input it comes from.
 #[derive(Clone, Copy)]
-pub(crate) struct Place {
+pub(crate) struct FieldValues {
     pub line_number: u64,
     /// Counted from 0.
     pub column: Option<usize>,
@@ -62,13 +62,13 @@ pub(crate) struct Place {
 }
 
 pub(crate) struct LineWriter<'p, 'o> {
-    pub layout: &'p Layout,
-    pub name: &'p Name,
+    pub style: &'p OutputStyle,
+    pub prefix: &'p PathPrefix,
     pub out: &'p mut OutputBuffer<'o>,
     pub role: Role,
 }
 
-/// A line that is being written with colour, as far as it has got.
+/// The state between the matches of a line that is being written with colour.
 pub(crate) struct Highlight<'t> {
     text: &'t [u8],
     rest: Span,
@@ -77,54 +77,53 @@ pub(crate) struct Highlight<'t> {
 
 impl LineWriter<'_, '_> {
     #[inline]
-    pub fn fields(&mut self, place: Place) {
-        self.out.count_escapes(self.name.escapes);
-        if self.name.is_link() {
-            return self.linked_fields(place);
+    pub fn fields(&mut self, values: FieldValues) {
+        self.out.count_escapes(self.prefix.escapes);
+        if self.prefix.is_link() {
+            return self.linked_fields(values);
         }
-        let layout = self.layout;
-        self.out.put(&self.name.prefixes[self.role as usize]);
-        if layout.options.line_number {
-            self.field(&layout.line_number, place.line_number);
+        let style = self.style;
+        self.out.put(&self.prefix.prefixes[self.role as usize]);
+        if style.options.line_number {
+            self.field(&style.line_number, values.line_number);
         }
-        if let Some(column) = place.column.filter(|_| layout.options.column) {
-            self.field(&layout.column, column as u64 + 1);
+        if let Some(column) = values.column.filter(|_| style.options.column) {
+            self.field(&style.column, column as u64 + 1);
         }
-        if layout.options.byte_offset {
-            self.field(&layout.column, place.offset);
+        if style.options.byte_offset {
+            self.field(&style.column, values.offset);
         }
     }
 
     #[inline]
-    fn field(&mut self, field: &Field, number: u64) {
-        self.out.escape(&field.paint.on);
+    fn field(&mut self, field: &FieldStyle, number: u64) {
+        self.out.escape(&field.color.on);
         self.out.number(number);
         self.out.put(&field.ends[self.role as usize]);
-        self.out.count_escapes(field.paint.off.len());
+        self.out.count_escapes(field.color.off.len());
     }
 
     /// The link covers all fields but not the last separator.
-    fn linked_fields(&mut self, place: Place) {
-        let (layout, options) = (self.layout, &self.layout.options);
-        let Some(links) = &layout.paths.hyperlinks else { return };
-        let line_number = options.line_number.then_some(place.line_number);
-        let column = place.column.map(|column| column as u64 + 1);
-        let escapes = links.open(&self.name.link_target, line_number, column, self.out.buffer());
+    fn linked_fields(&mut self, values: FieldValues) {
+        let (style, options) = (self.style, &self.style.options);
+        let Some(links) = &style.paths.hyperlinks else { return };
+        let line_number = options.line_number.then_some(values.line_number);
+        let column = values.column.map(|column| column as u64 + 1);
+        let escapes = links.open(&self.prefix.link_target, line_number, column, self.out.buffer());
         self.out.count_escapes(escapes);
-        self.out.put(&self.name.painted);
-        let mut separator =
-            if options.heading { &[] } else { layout.after_path(layout.separator(self.role)) };
+        self.out.put(&self.prefix.colored);
+        let mut separator = if options.heading { &[] } else { style.after_path(style.separator(self.role)) };
         for (field, number) in [
-            (&layout.line_number, line_number),
-            (&layout.column, column.filter(|_| options.column)),
-            (&layout.column, options.byte_offset.then_some(place.offset)),
+            (&style.line_number, line_number),
+            (&style.column, column.filter(|_| options.column)),
+            (&style.column, options.byte_offset.then_some(values.offset)),
         ] {
             let Some(number) = number else { continue };
             self.out.put(separator);
-            self.out.escape(&field.paint.on);
+            self.out.escape(&field.color.on);
             self.out.number(number);
-            self.out.escape(field.paint.off);
-            separator = layout.separator(self.role);
+            self.out.escape(field.color.off);
+            separator = style.separator(self.role);
         }
         self.out.escape(LINK_END);
         self.out.put(separator);
@@ -132,7 +131,7 @@ impl LineWriter<'_, '_> {
 
     #[inline]
     pub fn text(&mut self, text: &[u8]) {
-        if self.layout.options.escape_controls {
+        if self.style.options.escape_controls {
             controls::escape_text(text, |piece| self.out.text(piece));
         } else {
             self.out.text(text);
@@ -141,7 +140,7 @@ impl LineWriter<'_, '_> {
 
     #[inline]
     pub fn end_line(&mut self) {
-        self.out.put(self.layout.line_ending.bytes());
+        self.out.put(self.style.line_ending.bytes());
         self.out.relieve();
     }
 
@@ -149,107 +148,108 @@ impl LineWriter<'_, '_> {
     #[inline]
     pub fn lines(&mut self, lines: &[u8]) {
         self.text(lines);
-        if lines.last() != Some(&self.layout.line_ending.terminator()) {
+        if lines.last() != Some(&self.style.line_ending.terminator()) {
             self.end_line();
         }
     }
 
     #[inline]
     pub fn matched(&mut self, text: &[u8]) {
-        self.out.escape(&self.layout.matched.on);
+        self.out.escape(&self.style.matched.on);
         self.text(text);
-        self.out.escape(self.layout.matched.off);
+        self.out.escape(self.style.matched.off);
     }
 
     /// `line` without its terminator.
     #[inline]
     pub fn content(&self, text: &[u8], line: Span) -> Span {
-        Span::new(line.start, line.start + self.layout.line_ending.strip(&text[line.range()]).len())
+        Span::new(line.start, line.start + self.style.line_ending.strip(&text[line.range()]).len())
     }
 
     /// `line` without its leading white space, if that is to be trimmed.
     pub fn trimmed(&self, text: &[u8], line: Span) -> Span {
         let is_blank = |byte: &&u8| {
-            matches!(byte, b'\t'..=b'\r' | b' ') && !self.layout.line_ending.bytes().contains(byte)
+            matches!(byte, b'\t'..=b'\r' | b' ') && !self.style.line_ending.bytes().contains(byte)
         };
         let blank =
-            if self.layout.options.trim { text[line.range()].iter().take_while(is_blank).count() } else { 0 };
+            if self.style.options.trim { text[line.range()].iter().take_while(is_blank).count() } else { 0 };
         Span::new(line.start + blank, line.end)
     }
 
     pub fn is_too_long(&self, line: Span) -> bool {
-        self.layout.options.max_columns.is_some_and(|limit| line.len() > limit)
+        self.style.options.max_columns.is_some_and(|limit| line.len() > limit)
     }
 
     fn highlights(&self) -> bool {
-        self.role == Role::Selected && self.layout.highlight.has_style()
+        self.role == Role::Selected && self.style.highlight.has_style()
     }
 
     #[inline]
-    pub fn begin_stroke<'t>(&mut self, text: &'t [u8], line: Span) -> Highlight<'t> {
+    pub fn begin_highlight<'t>(&mut self, text: &'t [u8], line: Span) -> Highlight<'t> {
         if self.highlights() {
-            self.out.escape(&self.layout.highlight.on);
+            self.out.escape(&self.style.highlight.on);
         }
         Highlight { text, rest: self.content(text, line), in_match: false }
     }
 
     /// Writes up to the end of `found`. Matches that touch share one colour sequence.
     #[inline]
-    pub fn stroke(&mut self, stroke: &mut Highlight<'_>, found: Span) {
-        let (start, end) = (found.start.max(stroke.rest.start), found.end.min(stroke.rest.end));
+    pub fn highlight_match(&mut self, highlight: &mut Highlight<'_>, found: Span) {
+        let (start, end) = (found.start.max(highlight.rest.start), found.end.min(highlight.rest.end));
         if start >= end {
             return;
         }
-        if stroke.rest.start < start {
-            self.leave_match(stroke);
-            self.text(&stroke.text[stroke.rest.start..start]);
+        if highlight.rest.start < start {
+            self.leave_match(highlight);
+            self.text(&highlight.text[highlight.rest.start..start]);
         }
-        if !stroke.in_match {
-            self.out.escape(&self.layout.matched.on);
+        if !highlight.in_match {
+            self.out.escape(&self.style.matched.on);
         }
-        self.text(&stroke.text[start..end]);
-        (stroke.rest.start, stroke.in_match) = (end, true);
+        self.text(&highlight.text[start..end]);
+        (highlight.rest.start, highlight.in_match) = (end, true);
     }
 
     #[inline]
-    fn leave_match(&mut self, stroke: &mut Highlight<'_>) {
-        if std::mem::take(&mut stroke.in_match) {
+    fn leave_match(&mut self, highlight: &mut Highlight<'_>) {
+        if std::mem::take(&mut highlight.in_match) {
             self.out.escape(if self.highlights() {
-                &self.layout.highlight.on
+                &self.style.highlight.on
             } else {
-                self.layout.matched.off
+                self.style.matched.off
             });
         }
     }
 
     #[inline]
-    pub fn end_stroke(&mut self, mut stroke: Highlight<'_>) {
-        self.leave_match(&mut stroke);
-        self.text(&stroke.text[stroke.rest.range()]);
+    pub fn end_highlight(&mut self, mut highlight: Highlight<'_>) {
+        self.leave_match(&mut highlight);
+        self.text(&highlight.text[highlight.rest.range()]);
         if self.highlights() {
-            self.out.escape(self.layout.highlight.off);
+            self.out.escape(self.style.highlight.off);
         }
     }
 
     /// Writes `line` of `text` without its terminator, with colour on what it has of `matches`.
-    pub fn painted(&mut self, text: &[u8], line: Span, matches: &[Span]) {
+    pub fn colored(&mut self, text: &[u8], line: Span, matches: &[Span]) {
         if matches.is_empty() {
             return self.text(&text[self.content(text, line).range()]);
         }
-        let mut stroke = self.begin_stroke(text, line);
+        let mut highlight = self.begin_highlight(text, line);
         for &found in overlapping(matches, line) {
-            self.stroke(&mut stroke, found);
+            self.highlight_match(&mut highlight, found);
         }
-        self.end_stroke(stroke);
+        self.end_highlight(highlight);
     }
 
-    /// Stands in for a line that is too long. A preview shows `shown`, and a notice counts `total`.
+    /// Writes what replaces a line that is longer than `--max-columns`: its start, with the matches
+    /// `shown` in colour, or a notice that it has `total` matches.
     pub fn omitted(&mut self, text: &[u8], line: Span, shown: &[Span], total: usize) {
-        let options = &self.layout.options;
+        let options = &self.style.options;
         if let Some(limit) = options.max_columns.filter(|_| options.max_columns_preview) {
             let length =
                 text[line.range()].grapheme_indices().nth(limit).map_or(line.len(), |(start, ..)| start);
-            self.painted(text, Span::new(line.start, line.start + length), shown);
+            self.colored(text, Span::new(line.start, line.start + length), shown);
             let before = |end: usize| shown.partition_point(|found| found.start < end);
             match before(line.end) - before(line.start + length) {
                 _ if shown.is_empty() => self.out.put(b" [... omitted end of long line]"),

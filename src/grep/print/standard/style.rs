@@ -4,52 +4,52 @@ use crate::grep::SearchOptions;
 use crate::grep::format::Role;
 use crate::grep::matcher::Matcher;
 use crate::grep::matcher::query::LineEnding;
-use crate::grep::print::color::{Paint, Part};
+use crate::grep::print::color::{ColorCodes, ColorTarget};
 use crate::grep::print::options::{Mode, PrintOptions};
 use crate::grep::print::path::PathPrinter;
 use crate::grep::print::replace::Template;
 
 /// How a numeric field is printed.
-pub(crate) struct Field {
-    pub paint: Paint,
-    /// The end of the paint and the separator, for each [`Role`].
+pub(crate) struct FieldStyle {
+    pub color: ColorCodes,
+    /// What follows the number: the code that ends its colour, then the separator for each [`Role`].
     pub ends: [Vec<u8>; 2],
 }
 
-pub(crate) struct Layout {
+pub(crate) struct OutputStyle {
     pub options: PrintOptions,
     pub line_ending: LineEnding,
     pub paths: PathPrinter,
-    pub line_number: Field,
+    pub line_number: FieldStyle,
     /// Byte offsets look like columns.
-    pub column: Field,
-    pub matched: Paint,
-    pub highlight: Paint,
+    pub column: FieldStyle,
+    pub matched: ColorCodes,
+    pub highlight: ColorCodes,
     pub template: Option<Template>,
     /// Whether a count is of matches, not of lines.
     pub counts_matches: bool,
     /// Whether the standard format must know where the matches are.
     pub uses_matches: bool,
-    /// Whether the first of each line is not enough.
+    /// Whether it needs all the matches of a line. `--column` needs only the first.
     pub uses_every_match: bool,
     /// Whether a line's text is printed whole and unchanged, but for colour.
     pub keeps_text: bool,
     /// Whether lines are printed exactly as they are, with nothing before them.
-    pub copies: bool,
+    pub is_verbatim: bool,
 }
 
-impl Layout {
-    pub fn new(options: &PrintOptions, search: &SearchOptions, matcher: &dyn Matcher) -> Layout {
+impl OutputStyle {
+    pub fn new(options: &PrintOptions, search: &SearchOptions, matcher: &dyn Matcher) -> OutputStyle {
         let mut options = options.clone();
         options.max_columns = options.max_columns.filter(|&limit| limit > 0);
-        let paint = |part| Paint::new(options.colors.as_ref(), part);
+        let color = |part| ColorCodes::new(options.colors.as_ref(), part);
         let field = |part| {
-            let paint = paint(part);
+            let color = color(part);
             let ends = [&options.field_match_separator, &options.field_context_separator]
-                .map(|separator| [paint.off, separator].concat());
-            Field { paint, ends }
+                .map(|separator| [color.off, separator].concat());
+            FieldStyle { color, ends }
         };
-        let matched = paint(Part::Match);
+        let matched = color(ColorTarget::Match);
         let changes_matches = options.replacement.is_some() || options.window.is_some();
         let uses_every_match = changes_matches
             || matched.has_style()
@@ -59,19 +59,19 @@ impl Layout {
         let uses_matches = uses_every_match || options.column;
         let keeps_text = !changes_matches && !options.trim && options.max_columns.is_none();
         let has_fields = options.with_path && !options.heading || options.line_number || options.byte_offset;
-        Layout {
+        OutputStyle {
             line_ending: search.line_ending,
             paths: PathPrinter::new(&options),
-            line_number: field(Part::Line),
-            column: field(Part::Column),
-            highlight: paint(Part::Highlight),
+            line_number: field(ColorTarget::Line),
+            column: field(ColorTarget::Column),
+            highlight: color(ColorTarget::Highlight),
             matched,
             template: options.replacement.as_deref().map(|template| Template::new(template, matcher)),
             counts_matches: !search.invert && (options.mode == Mode::CountMatches || matcher.is_multiline()),
             uses_matches,
             uses_every_match,
             keeps_text,
-            copies: keeps_text && !uses_matches && !has_fields,
+            is_verbatim: keeps_text && !uses_matches && !has_fields,
             options,
         }
     }
