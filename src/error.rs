@@ -10,6 +10,7 @@ const SHOWN_AROUND: usize = 60;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
+    is_size_limit: bool,
     message: String,
     place: Option<Place>,
 }
@@ -43,7 +44,19 @@ struct Place {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error { kind, message: message.into(), place: None }
+        Error { kind, is_size_limit: false, message: message.into(), place: None }
+    }
+
+    pub(crate) fn size_limit(bytes: usize) -> Error {
+        let message = format!("the pattern exceeds the size limit of {bytes} bytes");
+        Error { is_size_limit: true, ..Error::new(ErrorKind::TooLarge, message) }
+    }
+
+    /// Whether a higher size limit could admit the pattern. The other limits behind
+    /// [`ErrorKind::TooLarge`] are fixed.
+    #[doc(hidden)]
+    pub fn is_size_limit(&self) -> bool {
+        self.is_size_limit
     }
 
     pub(crate) fn at(mut self, pattern: &str, span: Range<usize>) -> Error {

@@ -1,6 +1,6 @@
 //! The limit on a pattern's size, which each stage of compiling checks before it goes on.
 
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 
 /// The most bytes that a pattern may take in memory.
 #[derive(Clone, Copy, Debug)]
@@ -22,9 +22,6 @@ impl SizeLimit {
         if size <= self.0 {
             return Ok(());
         }
-        Err(Error::new(
-            ErrorKind::TooLarge,
-            format!("the pattern exceeds the size limit of {} bytes", self.0),
-        ))
+        Err(Error::size_limit(self.0))
     }
 }

@@ -35,7 +35,7 @@ pub fn refused(refusal: nerode::Error) -> CommandError {
         ErrorKind::NeedsBacktracking => Some("PCRE2 can do this: use -P (--pcre2), or --engine auto."),
         ErrorKind::LineTerminator => Some("A match can span lines with -U (--multiline)."),
         ErrorKind::Nul => Some("Binary detection stops at a NUL; turn it off with -a (--text)."),
-        ErrorKind::TooLarge if refusal.message().contains("size limit") => {
+        ErrorKind::TooLarge if refusal.is_size_limit() => {
             Some("--regex-size-limit raises the size limit, up to 4 GiB.")
         }
         ErrorKind::TooLarge => {
