@@ -59,6 +59,7 @@ pub enum Skip<'a> {
     TooLarge,
     OtherFileSystem,
     Output,
+    Git,
 }
 
 impl fmt::Display for Event<'_> {
@@ -94,6 +95,7 @@ impl fmt::Display for Skip<'_> {
             Skip::TooDeep => "its contents lie too deep (--max-depth)",
             Skip::TooLarge => "too large (--max-filesize)",
             Skip::OtherFileSystem => "on another file system (--one-file-system)",
+            Skip::Git => "git's own files are rewritten only if they are named",
             Skip::Output => "the results are being written to it",
         })
     }

@@ -148,7 +148,12 @@ fn files(args: &mut Args, mut operands: Operands, messages: &Messages) -> Result
     let wants_totals = searching && (print.stats || print.mode == Mode::Json);
     Ok(FileSettings {
         filter: Filter::new(&args.filter, messages)?,
-        walk: WalkOptions { order, skip_stdout: searching, ..mem::take(&mut args.walk) },
+        walk: WalkOptions {
+            order,
+            skip_stdout: searching,
+            skip_git: searching && args.rewrite != RewriteOptions::default(),
+            ..mem::take(&mut args.walk)
+        },
         run: RunOptions {
             threads,
             max_total: args.max_total,

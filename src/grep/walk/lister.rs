@@ -167,6 +167,9 @@ impl<'a> Lister<'a> {
             }
         }
         self.filter(subject, kind == EntryKind::Directory, place).map_err(Dropped::Skipped)?;
+        if options.skip_git && (is_git(subject.name) || followed && leads_into_git(path)?) {
+            return Err(Dropped::Skipped(Skip::Git));
+        }
 
         let is_too_deep = || options.max_depth.is_some_and(|limit| place.depth + 1 >= limit);
         let is_too_large = |limit| fs::metadata(path).is_ok_and(|metadata| metadata.len() > limit);
@@ -221,6 +224,15 @@ impl<'a> Lister<'a> {
             open_directories: OPEN_DIRECTORIES.min(os::open_file_limit() / 4),
         })
     }
+}
+
+/// In any case, since some file systems do not tell `.GIT` from `.git`.
+fn is_git(name: &[u8]) -> bool {
+    name.eq_ignore_ascii_case(b".git")
+}
+
+fn leads_into_git(link: &Path) -> io::Result<bool> {
+    Ok(link.canonicalize()?.iter().any(|name| is_git(name.as_encoded_bytes())))
 }
 
 fn refuse_loop(target: FileId, place: &Place) -> Result<(), Dropped<'static>> {
