@@ -53,6 +53,14 @@ impl Program {
         self.plan(Purpose::Spans, sample)
     }
 
+    pub(super) fn record_choice(&self, prefilter: Option<&Prefilter>) {
+        let mut activity = self.record();
+        activity.filter = prefilter.and_then(|prefilter| prefilter.sought.clone());
+        activity.loops = Some(self.steps(prefilter));
+        activity.kmp_runs +=
+            u64::from(prefilter.is_some_and(|all| all.loops().any(|scan| matches!(scan, ScanLoop::Kmp(_)))));
+    }
+
     fn steps(&self, finder: Option<&Prefilter>) -> String {
         let dfa = match self.conditions.len() {
             0 => "the lazy DFA".into(),
@@ -81,7 +89,7 @@ fn name(scan: &ScanLoop) -> &'static str {
     }
 }
 
-fn describe(part: &Part) -> String {
+pub(super) fn describe(part: &Part) -> String {
     let strings = match part {
         Part::Chain(chain, _) => return chain.to_string(),
         Part::Strings(set) => &set.strings,

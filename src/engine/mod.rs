@@ -3,6 +3,7 @@
 //! A [`Program`] is immutable and shared. A [`Cache`] holds one thread's automata and its choice
 //! of filter.
 
+mod activity;
 mod cache;
 mod explain;
 mod extent;
@@ -15,6 +16,8 @@ mod run;
 #[cfg(test)]
 mod tests;
 
+#[allow(unused_imports)]
+pub use activity::Activity;
 pub use cache::{Cache, Lease};
 pub use extent::Extent;
 pub use lines::{LineCaches, LineQuery};

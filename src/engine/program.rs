@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
+use super::activity::Activity;
 use super::extent::Extent;
 use super::prefilter::Filter;
 use super::prefilter::{class_runs, strings};
@@ -79,6 +80,7 @@ pub struct Program {
     string_filters: OnceLock<Vec<Filter>>,
     chain_filters: OnceLock<Vec<Filter>>,
     pub(super) shortcut: OnceLock<Shortcut>,
+    pub(super) activity: Mutex<Activity>,
     pub(super) spare_caches: Mutex<Vec<Cache>>,
 }
 
@@ -102,6 +104,7 @@ impl Program {
             string_filters: OnceLock::new(),
             chain_filters: OnceLock::new(),
             shortcut: OnceLock::new(),
+            activity: Mutex::default(),
             spare_caches: Mutex::new(Vec::new()),
         })
     }
@@ -152,7 +155,9 @@ impl Program {
         let complete = || {
             let budget = COMPLETION_BUDGET.min(self.config.state_budget);
             let dfa = Dfa::complete(self.expression(Direction::Forward), Goal::Any, Start::Seeking, budget)?;
-            Some(Arc::new(dfa.minimize()))
+            let minimal = dfa.minimize();
+            self.record().minimized = Some((dfa.len(), minimal.len()));
+            Some(Arc::new(minimal))
         };
         self.minimal.get_or_init(|| self.conditions.is_empty().then(complete).flatten()).as_ref()
     }

@@ -123,6 +123,7 @@ impl Surroundings {
 }
 
 pub(crate) struct Prefilter {
+    pub sought: Option<String>,
     main: ScanLoop,
     /// Loops whose hits always need confirming.
     others: Vec<ScanLoop>,
@@ -142,6 +143,7 @@ pub(crate) struct Prefilter {
 impl Prefilter {
     fn new(main: ScanLoop, others: Vec<ScanLoop>, exact: bool, place: HitOffset) -> Prefilter {
         Prefilter {
+            sought: None,
             main,
             others,
             exact,
@@ -185,6 +187,7 @@ impl Prefilter {
         let finder = |main| {
             let others = others.iter().map(|part| loops(part, false).pop()).collect::<Option<_>>()?;
             Some(Prefilter {
+                sought: Some(crate::engine::explain::describe(&filter.parts[0])),
                 surroundings: surroundings.clone(),
                 ..Prefilter::new(main, others, exact, filter.place)
             })

@@ -206,6 +206,7 @@ impl Skipper {
         if let Some(finder) = &mut self.finder {
             finder.reset(self.purpose.hits_at_first());
         }
+        program.record_choice(self.finder.as_ref());
         true
     }
 }

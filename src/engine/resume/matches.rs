@@ -13,7 +13,7 @@ use crate::engine::prefilter::first_bytes::FirstBytes;
 use crate::engine::prefilter::skipper::{Purpose, Skipper};
 use crate::engine::run::forward::{Halt, Outcome, RereadGuard, Run, Search};
 use crate::engine::{Bounds, Cache, Matches, PendingSearches, Program, Resolution, Window, WindowMatches};
-use crate::span::Span;
+use crate::span::{SearchPosition, Span};
 use crate::syntax::Direction;
 
 /// The start of a run whose match began in an earlier window.
@@ -206,11 +206,11 @@ impl Sweep<'_> {
         if !exact {
             span.start = program.start_of(self.cache, text, span);
         }
-        if !(span.is_empty() && self.last_end == Some(span.end)) {
+        let mut position = SearchPosition { at: self.at, last_end: self.last_end };
+        if position.pass(span, || program.alphabet.after(text, span.end).1) {
             self.out.spans.push(Span::new(origin + span.start, origin + span.end));
         }
-        let past = if span.is_empty() { program.alphabet.after(text, span.end).1.max(1) } else { 0 };
-        (self.at, self.last_end) = (span.end + past, Some(span.end));
+        (self.at, self.last_end) = (position.at, position.last_end);
         true
     }
 
