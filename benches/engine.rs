@@ -4,11 +4,11 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
-use nerode::grep::Span;
 use nerode::grep::matcher::Matcher;
 use nerode::grep::matcher::native::NativeMatcher;
 use nerode::grep::matcher::native::explain;
 use nerode::grep::matcher::query::Query;
+use nerode::grep::{Chunking, Span};
 
 /// Lines of made-up words, the common ones far more common, as in prose.
 fn prose(len: usize) -> Vec<u8> {
@@ -113,7 +113,8 @@ fn shuffle(criterion: &mut Criterion) {
     group.throughput(Throughput::Bytes(text.len() as u64));
     group.bench_function(BenchmarkId::new("shuffle", "nerode"), |bencher| {
         bencher.iter(|| {
-            one_thread.install(|| matcher.line_matches_in_chunks(&text, Span::of(&text), 256 << 10))
+            one_thread
+                .install(|| matcher.line_matches_in_chunks(&text, Span::of(&text), &Chunking::new(256 << 10)))
         });
     });
     group.bench_function(BenchmarkId::new("shuffle", "regex"), |bencher| {

@@ -45,6 +45,7 @@ mod derive;
 mod engine;
 mod error;
 mod language;
+mod reduce;
 mod scan;
 mod span;
 mod syntax;

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::haystack::bytes;
 use super::{Haystack, Match, Regex};
+use crate::reduce::Chunking;
 use crate::span::Span;
 
 /// Bytes in one task. Smaller ones share the work more evenly, and spend more on their seams.
@@ -22,7 +23,7 @@ impl<H: Haystack + ?Sized> Regex<H> {
         if !is_worth_sharing(text) {
             return self.is_match(haystack);
         }
-        self.compiled.program.is_match_in_chunks(text, Span::of(text), CHUNK)
+        self.compiled.program.is_match_in_chunks(text, Span::of(text), &Chunking::new(CHUNK))
     }
 
     /// Finds the matches of [`find_iter`](Self::find_iter) in parallel, and gives them to `visit`
@@ -37,10 +38,15 @@ impl<H: Haystack + ?Sized> Regex<H> {
             return self.find_iter(haystack).try_for_each(visit);
         }
         let mut result = ControlFlow::Continue(());
-        _ = self.compiled.program.spans_in_chunks(text, Span::of(text), CHUNK, &mut |spans| {
-            result = spans.iter().try_for_each(|&span| visit(Match { haystack, span }));
-            if result.is_break() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        });
+        _ = self.compiled.program.spans_in_chunks(
+            text,
+            Span::of(text),
+            &Chunking::new(CHUNK),
+            &mut |spans| {
+                result = spans.iter().try_for_each(|&span| visit(Match { haystack, span }));
+                if result.is_break() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            },
+        );
         result
     }
 

@@ -9,6 +9,7 @@ use super::prefilter::choose::Tuner;
 use super::prefilter::hits::Prefilter;
 use super::prefilter::skipper::Purpose;
 use super::{Bounds, Config, LineQuery, Matches, Program};
+use crate::reduce::Chunking;
 use crate::scan::simd::fenced::Fenced;
 use crate::scan::{Frequencies, Isa};
 use crate::span::Span;
@@ -251,7 +252,7 @@ fn selected_lines_are_those_with_spans() {
             assert!(got == expected, "{sources:?} in {}", text.escape_ascii());
             for (_, line) in lines(&text).take(3) {
                 assert_eq!(
-                    query.selects_in_chunks(&text, line, rng.usize(1..20)),
+                    query.selects_in_chunks(&text, line, &Chunking::new(rng.usize(1..20))),
                     passes(line),
                     "{sources:?} in {}",
                     text[line.range()].escape_ascii()
@@ -294,13 +295,13 @@ fn chunks_change_nothing() {
         };
         let text = Fenced::new(&text(rng, len, true));
         let (expected, mut got) = (plain_spans(&program, &text), Vec::new());
-        _ = program.spans_in_chunks(&text, Span::of(&text), chunk_size, &mut |batch| {
+        _ = program.spans_in_chunks(&text, Span::of(&text), &Chunking::new(chunk_size), &mut |batch| {
             got.extend_from_slice(batch);
             ControlFlow::Continue(())
         });
         assert_eq!(got, expected, "{source} in {} by {chunk_size}", text.escape_ascii());
         assert_eq!(
-            program.is_match_in_chunks(&text, Span::of(&text), chunk_size),
+            program.is_match_in_chunks(&text, Span::of(&text), &Chunking::new(chunk_size)),
             !got.is_empty(),
             "{source}"
         );
@@ -322,7 +323,11 @@ fn a_match_far_apart_is_found_across_chunks() {
         let program = compile(source, Config::default());
         for chunk_size in [1000, 5000, 20_000] {
             assert_eq!(
-                program.is_match_in_chunks(text.as_bytes(), Span::of(text.as_bytes()), chunk_size),
+                program.is_match_in_chunks(
+                    text.as_bytes(),
+                    Span::of(text.as_bytes()),
+                    &Chunking::new(chunk_size)
+                ),
                 expected,
                 "{source}"
             );

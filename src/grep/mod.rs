@@ -23,6 +23,7 @@ pub mod rewrite;
 mod searcher;
 pub mod walk;
 
+pub use crate::reduce::{CancelFlag, Chunking, Reduction, ThreadPool};
 pub use crate::span::Span;
 pub use format::Format;
 pub(crate) use format::buffer::OutputBuffer;

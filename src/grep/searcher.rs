@@ -80,7 +80,7 @@ impl<'a> Searcher<'a> {
             let searched =
                 Reading { progress: &mut progress, options, path, buffer, sample }.search(input.source);
             self.buffer.clear();
-            if let Err(SearchError::Read(_)) = searched {
+            if let Err(SearchError::Read(_) | SearchError::WorkLimit(_)) = searched {
                 progress.sink.close_line(&self.crew.format.broken_line_end())?;
             }
             searched?;

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::prefilter::skipper::Purpose;
 use super::{Bounds, Lease, Program};
 use crate::error::Error;
+use crate::reduce::Chunking;
 use crate::scan::line_ends;
 use crate::span::Span;
 use simplify::{Selector, Test};
@@ -93,10 +94,10 @@ impl LineQuery {
     }
 
     /// Whether `line`, which has no terminator, is selected. It is searched in parallel.
-    pub fn selects_in_chunks(&self, text: &[u8], line: Span, chunk_size: usize) -> bool {
+    pub fn selects_in_chunks(&self, text: &[u8], line: Span, chunking: &Chunking) -> bool {
         let hints_help = self.tests.iter().any(|(program, _)| is_slow(program));
         let mut tests = self.tests.iter().zip(&self.hints).filter(|&(_, &hint)| hints_help || !hint);
-        tests.all(|((program, wanted), _)| program.is_match_in_chunks(text, line, chunk_size) == *wanted)
+        tests.all(|((program, wanted), _)| program.is_match_in_chunks(text, line, chunking) == *wanted)
     }
 }
 

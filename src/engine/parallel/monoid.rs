@@ -7,11 +7,11 @@
 
 use std::ops::ControlFlow;
 
-use rayon::prelude::*;
-
+use super::cut::chunk;
 use crate::automaton::{Dfa, State, Transformation};
 use crate::engine::prefilter::skipper::Purpose;
 use crate::engine::{Bounds, Program};
+use crate::reduce::{Chunking, Summary, reduce};
 use crate::scan::Shuffle;
 use crate::span::Span;
 use crate::syntax::Node;
@@ -20,51 +20,66 @@ use crate::utf8;
 /// Bytes between looks at which states have met.
 const MERGE_EVERY: usize = 32;
 /// Bytes after which states that have not met are taken never to.
-const PATIENCE: usize = 2048;
+const MERGE_WITHIN: usize = 2048;
 /// Running more states than this through every chunk is slower than one thread's search.
 const MAX_UNMERGED: usize = 4;
 
 /// Each part of a pattern that is looked for first can cost a pass over the text.
 const MAX_PARTS: usize = 3;
 
-/// Why the reduction stopped early.
-enum Stop {
-    Found,
-    TooManyStates,
+/// What a text does to the minimal DFA: its element of the syntactic monoid. `None` is the
+/// identity, which is the same for every DFA.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct StateMap(Option<Transformation>);
+
+impl Summary for StateMap {
+    const NAME: Option<&'static str> = Some("the minimal DFA's state maps");
+
+    fn identity() -> StateMap {
+        StateMap(None)
+    }
+
+    fn compose(&self, next: &StateMap) -> StateMap {
+        StateMap(match (&self.0, &next.0) {
+            (Some(first), Some(next)) => Some(first.compose(next)),
+            (first, next) => first.as_ref().or(next.as_ref()).cloned(),
+        })
+    }
 }
 
-/// Cuts `within` between characters into chunks of about `size` bytes.
-pub(crate) fn chunk(text: &[u8], within: Span, size: usize, index: usize) -> Span {
-    let cut = |index: usize| {
-        utf8::ceil(text, index.saturating_mul(size).min(within.len()) + within.start).min(within.end)
-    };
-    Span::new(if index == 0 { within.start } else { cut(index) }, cut(index + 1))
+/// Why the reduction stopped early.
+enum EarlyEnd {
+    Match,
+    TooManyStates,
+    Cancelled,
 }
 
 impl Program {
-    /// As [`Program::is_match`], on the current rayon pool.
-    pub fn is_match_in_chunks(&self, text: &[u8], within: Span, chunk_size: usize) -> bool {
-        if !self.bounded_parts().all(|part| part.is_match_in_chunks(text, within, chunk_size)) {
+    /// As [`Program::is_match`], on many threads.
+    pub fn is_match_in_chunks(&self, text: &[u8], within: Span, chunking: &Chunking) -> bool {
+        if !self.bounded_parts().all(|part| part.is_match_in_chunks(text, within, chunking)) {
             return false;
         }
         let Some(dfa) = self.minimal().filter(|_| !self.may_split_characters()) else {
-            return self
-                .spans_in_chunks(text, within, chunk_size, &mut |_| ControlFlow::Break(()))
-                .is_break();
+            return self.spans_in_chunks(text, within, chunking, &mut |_| ControlFlow::Break(())).is_break();
         };
         let shuffle = Shuffle::new(dfa, self.config.isa);
-        let whole = (0..within.len().div_ceil(chunk_size))
-            .into_par_iter()
-            .map(|index| self.summary(dfa, shuffle.as_ref(), text, chunk(text, within, chunk_size, index)))
-            .try_reduce(|| Transformation::identity(dfa), |first, next| Ok(first.compose(&next)));
-        let alphabet = dfa.alphabet();
-        match whole {
-            Ok(whole) => {
-                let start = dfa.start(alphabet.kind(alphabet.before(text, within.start).0));
-                dfa.accepts(whole.apply(start), alphabet.after(text, within.end).0)
+        let whole = reduce(within.len().div_ceil(chunking.size), chunking, |index| {
+            if chunking.cancel.is_raised() {
+                return Err(EarlyEnd::Cancelled);
             }
-            Err(Stop::Found) => true,
-            Err(Stop::TooManyStates) => self.is_match(&mut self.lease(), text, within),
+            let chunk = chunk(text, within, chunking.size, index);
+            Ok(StateMap(Some(self.transformation(dfa, shuffle.as_ref(), text, chunk)?)))
+        });
+        match whole {
+            Ok(StateMap(whole)) => {
+                let start = fresh_state(dfa, text, within.start);
+                let exit = whole.map_or(start, |whole| whole.apply(start));
+                dfa.accepts(exit, dfa.alphabet().after(text, within.end).0)
+            }
+            Err(EarlyEnd::Match) => true,
+            Err(EarlyEnd::TooManyStates) => self.is_match(&mut self.lease(), text, within),
+            Err(EarlyEnd::Cancelled) => false,
         }
     }
 
@@ -81,59 +96,107 @@ impl Program {
         nodes.take(MAX_PARTS).filter_map(|node| self.derived(node).ok())
     }
 
-    fn summary(
+    fn transformation(
         &self,
         dfa: &Dfa,
         shuffle: Option<&Shuffle>,
         text: &[u8],
         chunk: Span,
-    ) -> Result<Transformation, Stop> {
-        let alphabet = dfa.alphabet();
-        let fresh_at = |at| dfa.start(alphabet.kind(alphabet.before(text, at).0));
-        let has_matched = |state: State| {
-            alphabet.symbols().all(|symbol| dfa.next(state, symbol) == state && dfa.accepts(state, symbol))
-        };
-        let (mut head, mut at) = (Transformation::identity(dfa), chunk.start);
-        let mut unmerged = Vec::new();
-        while at < chunk.end.min(chunk.start + PATIENCE) {
-            let block = Span::new(at, utf8::ceil(text, chunk.end.min(at + MERGE_EVERY)).min(chunk.end));
-            (head, at) = (head.then(|state| dfa.run(state, text, block)), block.end);
-            unmerged = head.exits().into_iter().filter(|&state| !has_matched(state)).collect();
-            if unmerged.len() <= 1 {
-                break;
-            }
-        }
+    ) -> Result<Transformation, EarlyEnd> {
+        let Merging { so_far: head, unmerged, at } = Merging::run(dfa, text, chunk);
         if at == chunk.end {
             return Ok(head);
         }
-        let rest = Span::new(at, chunk.end);
+        let (rest, fresh) = (Span::new(at, chunk.end), fresh_state(dfa, text, chunk.start));
 
         // If all is forgotten but what the chunk itself started, an ordinary search says whether
-        // it has a match, and only its last few bytes bear on the exit state.
-        let near_end = utf8::floor(text, chunk.end.saturating_sub(PATIENCE)).max(chunk.start);
-        let last_start = self.extent().back(text, near_end, chunk.end - 1);
-        if unmerged == [head.apply(fresh_at(chunk.start))] && last_start > near_end {
+        // it has a match.
+        if unmerged == [head.apply(fresh)]
+            && let Some(exit) = self.exit_without_match(dfa, text, chunk)
+        {
             let mut cache = self.lease();
             let mut search = self.begin(&mut cache, Purpose::Any, text, Bounds::until(chunk.end));
             if search.first(chunk.start).is_some() {
-                return Err(Stop::Found);
+                return Err(EarlyEnd::Match);
             }
-            let exit = dfa.run(fresh_at(last_start), text, Span::new(last_start, chunk.end));
-            return Ok(head.then(|state| if has_matched(state) { state } else { exit }));
+            return Ok(head.then(|state| if has_matched(dfa, state) { state } else { exit }));
         }
         let whole = match shuffle {
             Some(shuffle) => head.compose(&shuffle.transformation(text, rest)),
-            None if unmerged.len() > MAX_UNMERGED => return Err(Stop::TooManyStates),
+            None if unmerged.len() > MAX_UNMERGED => return Err(EarlyEnd::TooManyStates),
             None => {
                 let mut exits: [State; MAX_UNMERGED] =
-                    std::array::from_fn(|index| *unmerged.get(index).unwrap_or(&fresh_at(at)));
+                    std::array::from_fn(|index| *unmerged.get(index).unwrap_or(&fresh));
                 dfa.run_together(&mut exits, text, rest);
                 head.then(|state| {
                     unmerged.iter().position(|&entry| entry == state).map_or(state, |index| exits[index])
                 })
             }
         };
-        let found = has_matched(whole.apply(fresh_at(chunk.start)));
-        if found { Err(Stop::Found) } else { Ok(whole) }
+        if has_matched(dfa, whole.apply(fresh)) { Err(EarlyEnd::Match) } else { Ok(whole) }
+    }
+
+    /// The state after a chunk that has no match, if its last bytes tell: because no match can
+    /// reach over them, or because they bring all states to one.
+    fn exit_without_match(&self, dfa: &Dfa, text: &[u8], chunk: Span) -> Option<State> {
+        let near_end = utf8::floor(text, chunk.end.saturating_sub(MERGE_WITHIN)).max(chunk.start);
+        let last_start = self.extent().back(text, near_end, chunk.end - 1);
+        if last_start > near_end {
+            return Some(dfa.run(fresh_state(dfa, text, last_start), text, Span::new(last_start, chunk.end)));
+        }
+        let Merging { unmerged, at, .. } = Merging::run(dfa, text, Span::new(near_end, chunk.end));
+        let [only] = unmerged[..] else { return None };
+        Some(dfa.run(only, text, Span::new(at, chunk.end)))
+    }
+}
+
+/// All of a DFA's states, run together from the start of a span until they have met.
+struct Merging {
+    /// The transformation of the text up to `at`.
+    so_far: Transformation,
+    at: usize,
+    /// Its exit states, but for the one that says that a match has been seen.
+    unmerged: Vec<State>,
+}
+
+impl Merging {
+    fn run(dfa: &Dfa, text: &[u8], span: Span) -> Merging {
+        let (mut so_far, mut at, mut unmerged) = (Transformation::identity(dfa), span.start, Vec::new());
+        while at < span.end.min(span.start + MERGE_WITHIN) {
+            let block = Span::new(at, utf8::ceil(text, span.end.min(at + MERGE_EVERY)).min(span.end));
+            (so_far, at) = (so_far.then(|state| dfa.run(state, text, block)), block.end);
+            unmerged = so_far.exits().into_iter().filter(|&state| !has_matched(dfa, state)).collect();
+            if unmerged.len() <= 1 {
+                break;
+            }
+        }
+        Merging { so_far, at, unmerged }
+    }
+}
+
+/// The state of a search that begins at `at`.
+fn fresh_state(dfa: &Dfa, text: &[u8], at: usize) -> State {
+    dfa.start(dfa.alphabet().kind(dfa.alphabet().before(text, at).0))
+}
+
+fn has_matched(dfa: &Dfa, state: State) -> bool {
+    dfa.alphabet().symbols().all(|symbol| dfa.next(state, symbol) == state && dfa.accepts(state, symbol))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::Config;
+    use crate::reduce::tests::check_laws;
+    use crate::testing::compile;
+
+    #[test]
+    fn state_maps_are_a_monoid() {
+        let program = compile("a[ab]{2}c|c(?:bb)*a", Config::default());
+        let dfa = program.minimal().unwrap();
+        check_laws(|rng| {
+            let text: Vec<u8> = (0..rng.usize(..4)).map(|_| rng.u8(b'a'..=b'c')).collect();
+            StateMap((rng.u8(..8) > 0).then(|| Transformation::of(dfa, &text, Span::of(&text))))
+        });
     }
 }

@@ -1,28 +1,40 @@
 //! The matches of a long text with no line ends to cut at, found in parallel.
 //!
-//! Each chunk guesses that no match runs into it. Summaries compose as a tree, and where a match
-//! did run over a seam, the search is repeated from its end until it falls in step with the guess.
+//! Each chunk guesses that no match runs into it. Its summary says how far its matches reach, so
+//! its prefix says where the search will probably enter it. If that is past its start, the seam is
+//! repaired: the search is repeated from there until it falls in step with the guess. The calling
+//! thread then checks each seam against the true entry, so a wrong prefix only costs time.
+//!
+//! Take `\w+ \w+` on "to be or not; so it is", with a seam after "to b":
+//!
+//! ```text
+//! text          to b|e or not; so it is
+//! first chunk   [to be]                    follows its match over the seam, and reaches 5
+//! second chunk       [e or]    [so it]     guessed from 4
+//! repair                [or not]           searched again from 5, and ends at 12
+//! ```
+//!
+//! Position 5 is inside the guessed "e or", so the guess says nothing of what follows it.
+//! Position 12 is inside no guessed match. From there both searches are the same, and "so it" and
+//! all later guesses are kept unread.
 
 use std::ops::ControlFlow;
 
-use rayon::prelude::*;
-
-use super::monoid::chunk;
+use super::cut::chunk;
 use crate::engine::{Bounds, Cache, Matches, Program};
+use crate::reduce::{ChunkTask, Chunking, Delivery, Scanned, Summary, stream};
 use crate::span::Span;
 
 /// How far past its end a chunk follows a match before leaving it to the caller's thread. Further
 /// lets every chunk read the whole text in vain.
 const MIN_OVERRUN: usize = 16 << 10;
-/// Matches held at once, and chunks for each thread in a batch. More of either uses more memory;
-/// fewer makes threads wait more often.
-const BATCH_MATCHES: usize = 1 << 18;
-const MAX_CHUNKS_EACH: usize = 64;
 /// A chunk can have a match at every byte, so a larger one could take too much memory.
 const MAX_CHUNK: usize = 256 << 10;
+/// The most matches in a chunk that count as few.
+const SPARSE_MATCHES: usize = 1024;
 
-/// Matches that composing finds anew at a seam. A guess that is still out of step, as with
-/// quotes paired the wrong way, is put right once at the end rather than at every level.
+/// Matches that a chunk finds anew on the word of its prefix. A guess that is still out of step, as
+/// with quotes paired the wrong way, is put right once its true entry is known.
 const MAX_REPAIRED: usize = 4;
 
 /// The matches that start in a chunk, if the search enters it at `entry`.
@@ -34,11 +46,25 @@ struct Guess {
     undecided_from: Option<usize>,
 }
 
-/// Where the succession of matches stands.
-#[derive(Clone, Copy)]
+/// Where a search goes on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Position {
     at: usize,
+    /// The end of the match before, where an empty match does not count.
     last_end: Option<usize>,
+}
+
+/// As a summary, the furthest that the guesses of some chunks have taken the search.
+impl Summary for Position {
+    const NAME: Option<&'static str> = Some("guessed matches, with repair at the seams");
+
+    fn identity() -> Position {
+        Position { at: 0, last_end: None }
+    }
+
+    fn compose(&self, next: &Position) -> Position {
+        *self.max(next)
+    }
 }
 
 impl Position {
@@ -48,25 +74,11 @@ impl Position {
 }
 
 impl Guess {
-    /// Gives up after `most` matches.
-    fn new(
-        program: &Program,
-        cache: &mut Cache,
-        text: &[u8],
-        from: usize,
-        bounds: Bounds,
-        most: usize,
-    ) -> Guess {
-        let mut search = Matches::new(from, bounds);
-        let mut matches = Vec::new();
-        search.fill(program, cache, text, &mut matches, most);
-        let cut_short = matches.get(most - 1).map(|last| last.end);
-        Guess {
-            entry: Position { at: from, last_end: None },
-            matches,
-            bounds,
-            undecided_from: cut_short.or(search.undecided_from()),
-        }
+    fn new(program: &Program, cache: &mut Cache, text: &[u8], from: usize, bounds: Bounds) -> Guess {
+        let (mut search, mut matches) = (Matches::new(from, bounds), Vec::new());
+        search.fill(program, cache, text, &mut matches, usize::MAX);
+        let entry = Position { at: from, last_end: None };
+        Guess { entry, matches, bounds, undecided_from: search.undecided_from() }
     }
 
     /// Which of the matches follow `position`, unless it is inside one, so that the guess says
@@ -119,85 +131,103 @@ impl Guess {
     }
 }
 
-/// The guesses of neighbouring chunks, each in step with the one before where that was cheap.
-#[derive(Default)]
-struct Guesses(Vec<Guess>);
+struct Speculation<'a> {
+    program: &'a Program,
+    text: &'a [u8],
+    within: Span,
+    chunk_size: usize,
+    chunking: &'a Chunking,
+}
 
-impl Guesses {
-    /// The summary of this one's chunks followed by `next`'s. Associative in the matches that
-    /// result.
-    fn compose(mut self, next: Guesses, program: &Program, text: &[u8]) -> Guesses {
-        for mut guess in next.0 {
-            let entry = self.0.last().filter(|last| last.undecided_from.is_none()).map(Guess::exit);
-            if let Some(entry) = entry.filter(|entry| guess.entry.at <= entry.at) {
-                guess.repair(program, text, entry, MAX_REPAIRED);
-            }
-            self.0.push(guess);
+/// The sink wants no more matches, or the search was cancelled.
+struct Unwanted;
+
+impl Speculation<'_> {
+    fn chunks(&self) -> usize {
+        self.within.len().div_ceil(self.chunk_size).max(1)
+    }
+}
+
+impl ChunkTask for Speculation<'_> {
+    type Summary = Position;
+    type Scratch = ();
+    type Findings = Guess;
+    type Output = Guess;
+    type Stop = Unwanted;
+
+    /// Room for a chunk with a match at every byte.
+    const BYTES_AHEAD: usize = MAX_CHUNK * size_of::<Span>();
+
+    fn with_scratch(&self, work: impl FnOnce(&mut ())) {
+        work(&mut ());
+    }
+
+    fn scan(&self, (): &mut (), index: usize) -> Result<Scanned<Position, Guess>, Unwanted> {
+        let Speculation { program, text, within, chunk_size, chunking } = *self;
+        if chunking.cancel.is_raised() {
+            return Err(Unwanted);
         }
-        self
+        let Span { start, end } = chunk(text, within, chunk_size, index);
+        let overrun = if chunk_size < MIN_OVERRUN { chunk_size * 4 } else { chunk_size };
+        let bounds = match index + 1 < self.chunks() {
+            true => Bounds { end: within.end, stop: end, horizon: end + overrun },
+            false => Bounds::until(within.end),
+        };
+        let guess = Guess::new(program, &mut program.lease(), text, start, bounds);
+        let (bytes, is_sparse) = (size_of_val(&guess.matches[..]), guess.matches.len() <= SPARSE_MATCHES);
+        Ok(Scanned { summary: guess.exit(), findings: guess, bytes, is_sparse })
+    }
+
+    fn finish(
+        &self,
+        (): &mut (),
+        &entry: &Position,
+        mut guess: Guess,
+        _: &dyn Fn() -> bool,
+    ) -> Result<(Guess, usize), Unwanted> {
+        if (guess.entry.at..guess.bounds.stop).contains(&entry.at) {
+            guess.repair(self.program, self.text, entry, MAX_REPAIRED);
+        }
+        let bytes = size_of_val(&guess.matches[..]);
+        Ok((guess, bytes))
     }
 }
 
 impl Program {
-    /// Gives `sink` the matches in `within`, in order and on this thread, having found them on
-    /// the current rayon pool.
+    /// Gives `sink` the matches in `within`, in order and on this thread, having found them on many.
     pub fn spans_in_chunks(
         &self,
         text: &[u8],
         within: Span,
-        chunk_size: usize,
+        chunking: &Chunking,
         sink: &mut dyn FnMut(&[Span]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let chunk_size = chunk_size.clamp(1, MAX_CHUNK);
-        let count = within.len().div_ceil(chunk_size).max(1);
-        let overrun = if chunk_size < MIN_OVERRUN { chunk_size * 4 } else { chunk_size };
-        let guess = |index: usize, most: usize| {
-            let Span { start, end } = chunk(text, within, chunk_size, index);
-            let bounds = match index + 1 < count {
-                true => Bounds { end: within.end, stop: end, horizon: end + overrun },
-                false => Bounds::until(within.end),
-            };
-            Guesses(vec![Guess::new(self, &mut self.lease(), text, start, bounds, most)])
-        };
-
-        let mut position = Position { at: within.start, last_end: None };
-        let (mut next, mut chunks_each, mut read_alone) = (0, 1, 0);
-        // A lookaround that sees without bound could have every chunk read the whole text.
-        while next < count && read_alone <= within.len() && !self.sees_without_bound() {
-            let batch = next..count.min(next + chunks_each * rayon::current_num_threads());
-            next = batch.end;
-            // Matches may turn dense in a long batch, and a chunk with many then leaves them.
-            let most = if chunks_each == 1 { usize::MAX } else { (4 * chunk_size).div_ceil(chunks_each) };
-            let summary = batch
-                .into_par_iter()
-                .map(|index| guess(index, most))
-                .reduce(Guesses::default, |first, next| first.compose(next, self, text));
-            let mut held = 0;
-            for mut guess in summary.0 {
-                held += if guess.matches.len() < most { guess.matches.len() } else { BATCH_MATCHES };
-                guess.bounds.horizon = usize::MAX;
-                if position.at >= guess.bounds.stop {
-                    continue;
-                }
-                guess.repair(self, text, position, usize::MAX);
-                if !guess.matches.is_empty() {
-                    sink(&guess.matches)?;
-                }
-                position = guess.exit();
-                if guess.undecided_from.is_some() {
-                    let read;
-                    (position, read) = self.spans_alone(text, position, guess.bounds, sink)?;
-                    read_alone += read;
-                }
-                if read_alone > within.len() {
-                    break;
-                }
+        let task =
+            Speculation { program: self, text, within, chunk_size: chunking.size.min(MAX_CHUNK), chunking };
+        let (mut position, mut read_alone) = (Position { at: within.start, last_end: None }, 0);
+        let mut confirm = |mut guess: Guess| {
+            if position.at >= guess.bounds.stop {
+                return Ok(ControlFlow::Continue(()));
             }
-            chunks_each = if held < BATCH_MATCHES {
-                (chunks_each * 2).min(MAX_CHUNKS_EACH)
-            } else {
-                chunks_each.div_ceil(2)
-            };
+            guess.bounds.horizon = usize::MAX;
+            guess.repair(self, text, position, usize::MAX);
+            if !guess.matches.is_empty() && sink(&guess.matches).is_break() {
+                return Err(Unwanted);
+            }
+            position = guess.exit();
+            if guess.undecided_from.is_some() {
+                let alone = self.spans_alone(text, position, guess.bounds, sink);
+                let (exit, read) = alone.continue_value().ok_or(Unwanted)?;
+                (position, read_alone) = (exit, read_alone + read);
+            }
+            // Chunks that keep leaving long matches to this thread would make the search quadratic.
+            Ok(if read_alone > within.len() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        };
+        // A lookaround that sees without bound could have every chunk read the whole text.
+        if !self.sees_without_bound()
+            && stream(&task, task.chunks(), chunking, &mut (), Delivery::OnCaller(&mut confirm)).is_err()
+        {
+            return ControlFlow::Break(());
         }
         self.spans_alone(text, position, Bounds::until(within.end), sink).map_continue(|_| ())
     }
@@ -226,5 +256,27 @@ impl Program {
             .iter()
             .flat_map(|condition| condition.children())
             .any(|body| body.width().max.is_none())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::Config;
+    use crate::reduce::tests::check_laws;
+    use crate::testing::compile;
+
+    #[test]
+    fn positions_are_a_monoid() {
+        check_laws(|rng| Position { at: rng.usize(..4), last_end: rng.bool().then(|| rng.usize(..4)) });
+    }
+
+    #[test]
+    fn the_example_of_a_repair_holds() {
+        let (program, text) = (&compile(r"\w+ \w+", Config::default()), b"to be or not; so it is");
+        let mut guess = Guess::new(program, &mut program.lease(), text, 4, Bounds::until(text.len()));
+        assert_eq!(guess.matches, [Span::new(4, 8), Span::new(14, 19)]);
+        guess.repair(program, text, Position::after(Span::new(0, 5)), 1);
+        assert_eq!(guess.matches, [Span::new(6, 12), Span::new(14, 19)]);
     }
 }

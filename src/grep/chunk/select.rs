@@ -1,7 +1,6 @@
 //! The first phase of a chunk's search, which needs nothing from other chunks: which lines it
 //! owns, and which of them are selected.
 
-use std::io;
 use std::ops::ControlFlow;
 
 use memchr::memchr;
@@ -89,8 +88,8 @@ impl Selection {
         let mut nul = find_nul(block.start, block.end);
         if nul.is_none() && !block.is_empty() {
             matched.clear();
-            if !self.select_by_matches(rules, text, scanner, matched).map_err(SearchError::Read)? {
-                scanner.matching_lines(&text.bytes[block.range()], matched).map_err(SearchError::Read)?;
+            if !self.select_by_matches(rules, text, scanner, matched)? {
+                scanner.matching_lines(&text.bytes[block.range()], matched)?;
                 self.select(rules, text, matched);
             }
             // A NUL just ahead may share a window with these lines, and so withdraw them.
@@ -136,7 +135,7 @@ impl Selection {
         text: &Text<'_>,
         scanner: &mut dyn Scanner,
         matched: &mut Vec<Span>,
-    ) -> io::Result<bool> {
+    ) -> crate::grep::matcher::MatchResult<bool> {
         let block = &text.bytes[self.block.range()];
         if !rules.needs.every_match || rules.invert || block.len() > MAX_LOCATED {
             return Ok(false);

@@ -121,13 +121,12 @@ impl InputSearch<'_, '_> {
         let (bytes, worker) = (&text.bytes[line.range()], &mut self.bench.worker);
         worker.matched.clear();
         if !spreads {
-            worker.finder.scanner.matching_lines(bytes, &mut worker.matched).map_err(SearchError::Read)?;
-        } else if self
-            .crew
-            .matcher
-            .line_matches_in_chunks(bytes, Span::of(bytes), self.rules.chunk_size)
-            .map_err(SearchError::Read)?
-        {
+            worker.finder.scanner.matching_lines(bytes, &mut worker.matched)?;
+        } else if self.crew.matcher.line_matches_in_chunks(
+            bytes,
+            Span::of(bytes),
+            &crate::reduce::Chunking::new(self.rules.chunk_size),
+        )? {
             worker.matched.push(Span::of(bytes));
         }
         self.bench.selection.select_line(&self.rules, line, !worker.matched.is_empty());

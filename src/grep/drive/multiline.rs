@@ -28,12 +28,16 @@ impl InputSearch<'_, '_> {
         let mut find = |from: usize, sink: SpanSink<'_>| {
             let within = Span::new(from, text.bytes.len());
             match spreads && from == 0 {
-                true => {
-                    crew.matcher.spans_in_chunks(text.bytes, within, rules.patterns(), rules.chunk_size, sink)
-                }
+                true => crew.matcher.spans_in_chunks(
+                    text.bytes,
+                    within,
+                    rules.patterns(),
+                    &crate::reduce::Chunking::new(rules.chunk_size),
+                    sink,
+                ),
                 false => searching.finder.scanner.spans(text.bytes, within, rules.patterns(), sink),
             }
-            .map_err(SearchError::Read)
+            .map_err(SearchError::from)
         };
 
         if rules.is_sum() && !rules.invert {
@@ -269,8 +273,7 @@ impl<'b, 'p, 'a> Blocks<'b, 'p, 'a> {
             let line = Span::new(start, lines::end(bytes, start, self.rules.terminator));
             let (alone, known) = (self.rules.line_ending.strip(&bytes[line.range()]), self.matches.len());
             self.matches
-                .gather(|sink| self.scanner.spans(alone, Span::of(alone), self.rules.patterns(), sink))
-                .map_err(SearchError::Read)?;
+                .gather(|sink| self.scanner.spans(alone, Span::of(alone), self.rules.patterns(), sink))?;
             for found in &mut self.matches[known..] {
                 *found = Span::new(start + found.start, start + found.end);
             }
@@ -296,6 +299,6 @@ fn first_match(
         first = found.first().copied();
         if first.is_some() { Break(()) } else { Continue(()) }
     };
-    scanner.spans(text, within, rules.patterns(), &mut keep).map_err(SearchError::Read)?;
+    scanner.spans(text, within, rules.patterns(), &mut keep)?;
     Ok(first)
 }

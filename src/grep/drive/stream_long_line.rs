@@ -39,7 +39,7 @@ impl<'a> InputSearch<'_, 'a> {
         if end < start.saturating_add(margin) {
             return Ok(0);
         }
-        line.read(text.bytes, Span::new(start, end), false).map_err(SearchError::Read)?;
+        line.read(text.bytes, Span::new(start, end), false)?;
         *at = text.absolute(end);
         Ok(end - margin)
     }
@@ -54,7 +54,7 @@ impl<'a> InputSearch<'_, 'a> {
         let (rules, start) = (self.rules, (at - text.offset) as usize);
         let end = lines::end(text.bytes, start, rules.terminator);
         let piece = Span::new(start, end - usize::from(text.bytes[end - 1] == rules.terminator));
-        line.read(text.bytes, piece, true).map_err(SearchError::Read)?;
+        line.read(text.bytes, piece, true)?;
         if rules.counts_matches() {
             self.tally.selected += line.result().min(1);
             self.tally.matches += line.result();

@@ -137,7 +137,7 @@ impl<'a> FileWorker<'a> {
                 Ok(outcome.stats.matched_lines)
             }
             // No other file could be searched either. The caller reports it, once.
-            Err(SearchError::Read(_)) if self.search.matcher.check_limit().is_err() => Err(slot.close()),
+            Err(SearchError::WorkLimit(_)) => Err(slot.close()),
             Err(SearchError::Read(cause)) => {
                 self.observer.notice(Event::Failed { path: file.path, cause: &cause });
                 Ok(0)

@@ -4,7 +4,7 @@ use std::io;
 
 use crate::grep::input::open::Opened;
 use crate::grep::matcher::file_terms::FileTerms;
-use crate::grep::matcher::{Matcher, Patterns, Scanner, SpanSink};
+use crate::grep::matcher::{MatchResult, Matcher, Patterns, Scanner, SpanSink};
 use crate::grep::walk::Found;
 use crate::grep::{Format, HintOptions, SearchError, SearchOptions, Searcher};
 use crate::span::Span;
@@ -93,15 +93,15 @@ impl Matcher for Nothing {
 }
 
 impl Scanner for Nothing {
-    fn matching_lines(&mut self, _: &[u8], _: &mut Vec<Span>) -> io::Result<()> {
+    fn matching_lines(&mut self, _: &[u8], _: &mut Vec<Span>) -> MatchResult<()> {
         Ok(())
     }
 
-    fn spans(&mut self, _: &[u8], _: Span, _: Patterns, _: SpanSink<'_>) -> io::Result<()> {
+    fn spans(&mut self, _: &[u8], _: Span, _: Patterns, _: SpanSink<'_>) -> MatchResult<()> {
         Ok(())
     }
 
-    fn captures(&mut self, _: &[u8], _: Span, _: Span, _: &mut [Option<Span>]) -> io::Result<()> {
+    fn captures(&mut self, _: &[u8], _: Span, _: Span, _: &mut [Option<Span>]) -> MatchResult<()> {
         Ok(())
     }
 }

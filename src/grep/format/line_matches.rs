@@ -67,11 +67,17 @@ impl<'a> LineMatches<'a> {
         match self.spread {
             Some((long, chunk_size)) if line.len() > long => {
                 self.scanner.forget_text();
-                self.matcher.spans_in_chunks(line, within, self.patterns, chunk_size, sink)
+                self.matcher.spans_in_chunks(
+                    line,
+                    within,
+                    self.patterns,
+                    &crate::reduce::Chunking::new(chunk_size),
+                    sink,
+                )
             }
             _ => self.scanner.spans(line, within, self.patterns, sink),
         }
-        .map_err(SearchError::Read)
+        .map_err(SearchError::from)
     }
 
     /// Replaces the contents of `matches` with those of the line.
@@ -116,7 +122,7 @@ impl<'a> LineMatches<'a> {
             }
             _ => (line.bytes, self.within(line.bytes), found),
         };
-        self.scanner.captures(text, within, found, groups).map_err(SearchError::Read)?;
+        self.scanner.captures(text, within, found, groups)?;
         Ok(text)
     }
 }

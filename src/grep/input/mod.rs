@@ -19,6 +19,7 @@ use std::time::Duration;
 use std::{error, fmt};
 
 use super::hint::Hint;
+use super::matcher::MatchError;
 
 pub struct Input<'a> {
     /// The name to print, such as `<stdin>`. A search never opens it.
@@ -86,12 +87,25 @@ pub enum SearchError {
     Read(io::Error),
     /// The output could not be written.
     Write(io::Error),
+    /// The query has passed its work limit, so no other input can be searched either.
+    WorkLimit(Box<crate::Error>),
+}
+
+impl From<MatchError> for SearchError {
+    fn from(error: MatchError) -> SearchError {
+        match error {
+            MatchError::WorkLimit(limit) => SearchError::WorkLimit(limit),
+            MatchError::Failed(cause) => SearchError::Read(cause),
+        }
+    }
 }
 
 impl fmt::Display for SearchError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (SearchError::Read(cause) | SearchError::Write(cause)) = self;
-        cause.fmt(f)
+        match self {
+            SearchError::Read(cause) | SearchError::Write(cause) => cause.fmt(f),
+            SearchError::WorkLimit(limit) => limit.fmt(f),
+        }
     }
 }
 

@@ -1,12 +1,13 @@
 //! The terms of a query as separate matchers, for asking them of whole files.
 
-use std::{io, iter};
+use std::iter;
 
 use super::native::compile::settled_case;
 use super::query::Query;
-use super::{Matcher, Patterns, Scanner, SpanSink};
+use super::{Activity, MatchResult, Matcher, Patterns, Scanner, SpanSink};
 use crate::error::Error;
 use crate::grep::memory::spill_vec::SpillVec;
+use crate::reduce::Chunking;
 use crate::span::Span;
 
 /// Each term of a query, compiled apart. As a [`Matcher`], it selects the lines that match the
@@ -56,6 +57,10 @@ impl Matcher for FileTerms {
         self.each().try_for_each(|(term, _)| term.check_limit())
     }
 
+    fn activity(&self) -> Vec<Activity> {
+        self.each().flat_map(|(term, _)| term.activity()).collect()
+    }
+
     fn group_count(&self) -> usize {
         self.main.group_count()
     }
@@ -64,8 +69,8 @@ impl Matcher for FileTerms {
         self.main.group_index(name)
     }
 
-    fn line_matches_in_chunks(&self, text: &[u8], line: Span, chunk_size: usize) -> io::Result<bool> {
-        let mut answers = self.wanted().map(|term| term.line_matches_in_chunks(text, line, chunk_size));
+    fn line_matches_in_chunks(&self, text: &[u8], line: Span, chunking: &Chunking) -> MatchResult<bool> {
+        let mut answers = self.wanted().map(|term| term.line_matches_in_chunks(text, line, chunking));
         answers.find(|answer| !matches!(answer, Ok(false))).unwrap_or(Ok(false))
     }
 
@@ -74,14 +79,14 @@ impl Matcher for FileTerms {
         text: &[u8],
         within: Span,
         patterns: Patterns,
-        chunk_size: usize,
+        chunking: &Chunking,
         sink: SpanSink<'_>,
-    ) -> io::Result<()> {
+    ) -> MatchResult<()> {
         if patterns == Patterns::Main || self.required.is_empty() {
-            return self.main.spans_in_chunks(text, within, patterns, chunk_size, sink);
+            return self.main.spans_in_chunks(text, within, patterns, chunking, sink);
         }
         merged(self.wanted(), &mut SpillVec::default(), sink, |term, sink| {
-            term.spans_in_chunks(text, within, patterns, chunk_size, sink)
+            term.spans_in_chunks(text, within, patterns, chunking, sink)
         })
     }
 }
@@ -94,7 +99,7 @@ struct Union<'a> {
 }
 
 impl Scanner for Union<'_> {
-    fn matching_lines(&mut self, block: &[u8], lines: &mut Vec<Span>) -> io::Result<()> {
+    fn matching_lines(&mut self, block: &[u8], lines: &mut Vec<Span>) -> MatchResult<()> {
         self.found.clear();
         for scanner in iter::once(&mut self.main).chain(&mut self.others) {
             scanner.matching_lines(block, &mut self.found)?;
@@ -105,7 +110,13 @@ impl Scanner for Union<'_> {
         Ok(())
     }
 
-    fn spans(&mut self, text: &[u8], within: Span, patterns: Patterns, sink: SpanSink<'_>) -> io::Result<()> {
+    fn spans(
+        &mut self,
+        text: &[u8],
+        within: Span,
+        patterns: Patterns,
+        sink: SpanSink<'_>,
+    ) -> MatchResult<()> {
         if patterns == Patterns::Main || self.others.is_empty() {
             return self.main.spans(text, within, patterns, sink);
         }
@@ -119,7 +130,7 @@ impl Scanner for Union<'_> {
         within: Span,
         found: Span,
         groups: &mut [Option<Span>],
-    ) -> io::Result<()> {
+    ) -> MatchResult<()> {
         self.main.captures(text, within, found, groups)
     }
 
@@ -133,8 +144,8 @@ fn merged<T>(
     terms: impl Iterator<Item = T>,
     found: &mut SpillVec<Span>,
     sink: SpanSink<'_>,
-    find: impl Fn(T, SpanSink<'_>) -> io::Result<()>,
-) -> io::Result<()> {
+    find: impl Fn(T, SpanSink<'_>) -> MatchResult<()>,
+) -> MatchResult<()> {
     found.clear();
     for term in terms {
         found.gather(|sink| find(term, sink))?;

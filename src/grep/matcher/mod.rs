@@ -1,15 +1,19 @@
 //! All that a search knows of a regex engine.
 
+mod error;
 pub(crate) mod file_terms;
 pub mod native;
 #[cfg(feature = "pcre2")]
 pub mod pcre2;
 pub mod query;
 
-use std::io;
 use std::ops::ControlFlow;
 
+pub use crate::engine::Activity;
+pub use error::{MatchError, MatchResult};
+
 use crate::error::Error;
+use crate::reduce::Chunking;
 use crate::span::Span;
 
 /// Takes matches in order, a bounded batch at a time, and may stop the search.
@@ -39,25 +43,36 @@ pub trait Matcher: Send + Sync {
 
     fn group_index(&self, name: &str) -> Option<usize>;
 
-    /// Whether one long line is selected, found in chunks on the current rayon pool. `line`
+    /// Whether one long line is selected, found in chunks on many threads. `line`
     /// includes its terminator.
-    fn line_matches_in_chunks(&self, text: &[u8], line: Span, _chunk_size: usize) -> io::Result<bool> {
+    fn line_matches_in_chunks(&self, text: &[u8], line: Span, _chunking: &Chunking) -> MatchResult<bool> {
         let mut lines = Vec::new();
         self.scanner().matching_lines(&text[line.range()], &mut lines)?;
         Ok(!lines.is_empty())
     }
 
-    /// As [`Scanner::spans`], but in chunks on the current rayon pool. `sink` runs on the
+    /// Whether a whole input has a match, if that can be told in chunks without finding where.
+    /// No match may be empty, since it would depend on its place whether that one counts.
+    fn has_match_in_chunks(&self, _text: &[u8], _chunking: &Chunking) -> MatchResult<Option<bool>> {
+        Ok(None)
+    }
+
+    /// As [`Scanner::spans`], but in chunks on many threads. `sink` runs on the
     /// calling thread.
     fn spans_in_chunks(
         &self,
         text: &[u8],
         within: Span,
         patterns: Patterns,
-        _chunk_size: usize,
+        _chunking: &Chunking,
         sink: SpanSink<'_>,
-    ) -> io::Result<()> {
+    ) -> MatchResult<()> {
         self.scanner().spans(text, within, patterns, sink)
+    }
+
+    /// What each of its automata has really run so far, on all inputs.
+    fn activity(&self) -> Vec<Activity> {
+        Vec::new()
     }
 
     /// Begins on a line that will not be kept, unless the query must see a line whole.
@@ -73,7 +88,7 @@ pub trait LineInPieces: Send {
 
     /// `piece` starts where the one before it ended, between characters. The last ends before
     /// the terminator.
-    fn read(&mut self, text: &[u8], piece: Span, is_last: bool) -> io::Result<()>;
+    fn read(&mut self, text: &[u8], piece: Span, is_last: bool) -> MatchResult<()>;
 
     /// After the last piece: 0 if the line is not selected, and else its matches if they are counted.
     fn result(&self) -> u64;
@@ -92,18 +107,19 @@ pub enum Patterns {
 pub trait Scanner: Send {
     /// Appends the lines of `block` that the query selects, in order, each with its terminator.
     /// `block` is whole lines; its last may lack a terminator.
-    fn matching_lines(&mut self, block: &[u8], lines: &mut Vec<Span>) -> io::Result<()>;
+    fn matching_lines(&mut self, block: &[u8], lines: &mut Vec<Span>) -> MatchResult<()>;
 
     /// Reports the matches of all the lines of `block` at once, if that tells which lines are
     /// selected too, and no match is empty. Otherwise it does nothing and returns false.
-    fn matches_of_lines(&mut self, _block: &[u8], _sink: SpanSink<'_>) -> io::Result<bool> {
+    fn matches_of_lines(&mut self, _block: &[u8], _sink: SpanSink<'_>) -> MatchResult<bool> {
         Ok(false)
     }
 
     /// Reports the successive leftmost-first matches that lie in `within`: a line without its
     /// terminator, or a whole input if the matcher is multiline. Assertions see the text around
     /// it. An empty match right after another match is left out.
-    fn spans(&mut self, text: &[u8], within: Span, patterns: Patterns, sink: SpanSink<'_>) -> io::Result<()>;
+    fn spans(&mut self, text: &[u8], within: Span, patterns: Patterns, sink: SpanSink<'_>)
+    -> MatchResult<()>;
 
     /// Fills `groups`, of length [`Matcher::group_count`], for a match of the main pattern that
     /// [`Scanner::spans`] reported for the same `text` and `within`.
@@ -113,7 +129,7 @@ pub trait Scanner: Send {
         within: Span,
         found: Span,
         groups: &mut [Option<Span>],
-    ) -> io::Result<()>;
+    ) -> MatchResult<()>;
 
     /// Must come before [`Scanner::captures`] on a new text that another scanner searched.
     fn forget_text(&mut self) {}

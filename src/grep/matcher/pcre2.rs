@@ -5,7 +5,7 @@ use std::{error, fmt, io};
 use pcre2::bytes::{CaptureLocations, Regex, RegexBuilder};
 
 use super::query::{Boundary, Case, LineEnding, Query};
-use super::{Matcher, Patterns, Scanner, SpanSink};
+use super::{MatchResult, Matcher, Patterns, Scanner, SpanSink};
 use crate::grep::memory::spill_vec::SpillVec;
 use crate::span::Span;
 use crate::utf8;
@@ -176,7 +176,7 @@ impl<'a> Term<'a> {
         Term { regex, locations: regex.capture_locations() }
     }
 
-    fn find(&mut self, subject: &[u8], from: usize) -> io::Result<Option<Span>> {
+    fn find(&mut self, subject: &[u8], from: usize) -> MatchResult<Option<Span>> {
         let found =
             self.regex.captures_read_at(&mut self.locations, subject, from).map_err(io::Error::other)?;
         // `\K` in a lookaround can put the start past the end.
@@ -191,7 +191,7 @@ impl<'a> Term<'a> {
         mut from: usize,
         unicode: bool,
         mut each: impl FnMut(Span) -> bool,
-    ) -> io::Result<()> {
+    ) -> MatchResult<()> {
         let mut last_end = None;
         while from <= subject.len() {
             let Some(found) = self.find(subject, from)? else { break };
@@ -220,7 +220,7 @@ struct Pcre2Scanner<'a> {
 }
 
 impl Pcre2Scanner<'_> {
-    fn selects(&mut self, line: &[u8]) -> io::Result<bool> {
+    fn selects(&mut self, line: &[u8]) -> MatchResult<bool> {
         for term in std::iter::once(&mut self.main).chain(&mut self.and) {
             if term.find(line, 0)?.is_none() {
                 return Ok(false);
@@ -235,7 +235,7 @@ impl Pcre2Scanner<'_> {
     }
 
     /// Leaves the matches of the main and the `--and` patterns in `merged`.
-    fn merge_all_terms(&mut self, subject: &[u8], offset: usize) -> io::Result<()> {
+    fn merge_all_terms(&mut self, subject: &[u8], offset: usize) -> MatchResult<()> {
         self.merged.clear();
         for term in std::iter::once(&mut self.main).chain(&mut self.and) {
             self.merged.gather(|sink| {
@@ -250,7 +250,7 @@ impl Pcre2Scanner<'_> {
 }
 
 impl Scanner for Pcre2Scanner<'_> {
-    fn matching_lines(&mut self, block: &[u8], lines: &mut Vec<Span>) -> io::Result<()> {
+    fn matching_lines(&mut self, block: &[u8], lines: &mut Vec<Span>) -> MatchResult<()> {
         let ending = self.matcher.line_ending;
         let mut start = 0;
         while start < block.len() {
@@ -264,7 +264,13 @@ impl Scanner for Pcre2Scanner<'_> {
         Ok(())
     }
 
-    fn spans(&mut self, text: &[u8], within: Span, patterns: Patterns, sink: SpanSink<'_>) -> io::Result<()> {
+    fn spans(
+        &mut self,
+        text: &[u8],
+        within: Span,
+        patterns: Patterns,
+        sink: SpanSink<'_>,
+    ) -> MatchResult<()> {
         if self.matcher.multiline {
             let each = |found: Span| found.end <= within.end && sink(&[found]).is_continue();
             return self.main.find_all(text, within.start, self.matcher.unicode, each);
@@ -286,7 +292,7 @@ impl Scanner for Pcre2Scanner<'_> {
         within: Span,
         found: Span,
         groups: &mut [Option<Span>],
-    ) -> io::Result<()> {
+    ) -> MatchResult<()> {
         let subject = &text[within.range()];
         let wanted = Span::new(found.start - within.start, found.end - within.start);
         // After `\K` a match starts later than the attempt that found it.

@@ -10,7 +10,6 @@ use std::{env, mem, slice};
 use memmap2::MmapMut;
 
 use super::allowance::Claim;
-use crate::grep::matcher::SpanSink;
 use crate::span::Span;
 
 /// A list that grew past this is freed when it is cleared, and not kept for its next use.
@@ -191,13 +190,16 @@ impl SpillVec<Span> {
     }
 
     /// Appends all that `find` gives to its sink.
-    pub fn gather(&mut self, find: impl FnOnce(SpanSink<'_>) -> io::Result<()>) -> io::Result<()> {
+    pub fn gather<E: From<io::Error>>(
+        &mut self,
+        find: impl FnOnce(&mut dyn FnMut(&[Span]) -> ControlFlow<()>) -> Result<(), E>,
+    ) -> Result<(), E> {
         let mut result = Ok(());
         find(&mut |found| {
             result = self.append(found);
             if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
-        result
+        Ok(result?)
     }
 }
 

@@ -7,7 +7,7 @@ use memchr::memchr;
 use super::Rewrite;
 use super::refusal::Refusal;
 use crate::grep::matcher::query::LineEnding;
-use crate::grep::matcher::{Patterns, Scanner};
+use crate::grep::matcher::{MatchError, Patterns, Scanner};
 use crate::grep::{SearchError, SpillVec};
 use crate::span::Span;
 
@@ -77,7 +77,7 @@ impl<'a> Editor<'a> {
             let least = text.len().min(start + BLOCK_SIZE);
             let end = memchr(terminator, &text[least..]).map_or(text.len(), |at| least + at + 1);
             self.lines.clear();
-            self.scanner.matching_lines(&text[start..end], &mut self.lines).map_err(Refusal::Failed)?;
+            self.scanner.matching_lines(&text[start..end], &mut self.lines).map_err(unmatched)?;
             for index in 0..(self.lines.len() as u64).min(limit - count.selected) as usize {
                 let offset = start + self.lines[index].start;
                 let line = &text[offset..start + self.lines[index].end];
@@ -116,7 +116,7 @@ impl<'a> Editor<'a> {
         };
         self.scanner
             .spans(text, within, Patterns::Main, &mut |found| found.iter().try_for_each(&mut each))
-            .map_err(Refusal::Failed)?;
+            .map_err(unmatched)?;
         failure.map_or(Ok(edits), Err)
     }
 }
@@ -131,7 +131,7 @@ impl Expander<'_> {
             false => span,
         };
         if !self.groups.is_empty() {
-            self.scanner.captures(text, within, found, &mut self.groups).map_err(Refusal::Failed)?;
+            self.scanner.captures(text, within, found, &mut self.groups).map_err(unmatched)?;
             self.groups.iter_mut().flatten().for_each(|group| *group = guarded(*group));
         }
         let old = guarded(found);
@@ -149,5 +149,13 @@ impl Expander<'_> {
             }
         }
         Ok((old, &self.replacement))
+    }
+}
+
+/// A fault of one file refuses that file, and the work limit ends the run.
+fn unmatched(error: MatchError) -> SearchError {
+    match error {
+        MatchError::Failed(cause) => Refusal::Failed(cause).into(),
+        limit @ MatchError::WorkLimit(_) => limit.into(),
     }
 }

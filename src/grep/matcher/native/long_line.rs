@@ -1,11 +1,10 @@
 //! Tests a line, or counts its matches, a piece at a time.
 
-use std::io;
 use std::sync::Arc;
 
 use super::NativeMatcher;
 use crate::engine::{Counter, Program, Window};
-use crate::grep::matcher::LineInPieces;
+use crate::grep::matcher::{LineInPieces, MatchResult};
 use crate::span::Span;
 use crate::utf8;
 
@@ -37,7 +36,7 @@ impl LineInPieces for Pieces<'_> {
         self.tests.iter().map(|(counter, _)| counter.margin()).max().unwrap_or(0)
     }
 
-    fn read(&mut self, text: &[u8], mut piece: Span, is_last: bool) -> io::Result<()> {
+    fn read(&mut self, text: &[u8], mut piece: Span, is_last: bool) -> MatchResult<()> {
         let size = MAX_SWEEP.max(self.margin());
         loop {
             let end = utf8::ceil(text, piece.end.min(piece.start.saturating_add(size))).min(piece.end);

@@ -5,15 +5,17 @@ pub mod explain;
 mod long_line;
 mod scanner;
 
-use std::io;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use super::query::{LineEnding, Query};
-use super::{LineInPieces, Matcher, Patterns, Scanner, SpanSink};
+use super::{Activity, LineInPieces, MatchError, MatchResult, Matcher, Patterns, Scanner, SpanSink};
 use crate::engine::LineQuery;
 use crate::error::Error;
+use crate::reduce::Chunking;
 use crate::span::Span;
 use crate::syntax::{Look, Newline, Node};
+use crate::utf8;
 use compile::Compiled;
 use long_line::Pieces;
 use scanner::NativeScanner;
@@ -46,8 +48,8 @@ impl NativeMatcher {
 
     /// `result`, unless the work limit makes it void.
     #[inline]
-    fn checked<T>(&self, result: T) -> io::Result<T> {
-        self.check_limit().map(|()| result).map_err(io::Error::other)
+    fn checked<T>(&self, result: T) -> MatchResult<T> {
+        self.check_limit().map(|()| result).map_err(|limit| MatchError::WorkLimit(limit.into()))
     }
 
     /// Runs `find`, which reports the matches of one pattern, and passes on those that count.
@@ -57,7 +59,7 @@ impl NativeMatcher {
         text: &[u8],
         sink: SpanSink<'_>,
         find: impl FnOnce(SpanSink<'_>) -> ControlFlow<()>,
-    ) -> io::Result<()> {
+    ) -> MatchResult<()> {
         let mut sink =
             |batch: &[Span]| if self.check_limit().is_ok() { sink(batch) } else { ControlFlow::Break(()) };
         if !self.doubles_at_crlf {
@@ -123,16 +125,34 @@ impl Matcher for NativeMatcher {
         self.compiled.groups.iter().position(|known| known.as_deref() == Some(name))
     }
 
-    fn line_matches_in_chunks(&self, text: &[u8], line: Span, chunk_size: usize) -> io::Result<bool> {
+    fn line_matches_in_chunks(&self, text: &[u8], line: Span, chunking: &Chunking) -> MatchResult<bool> {
         let content = Span::new(
             line.start,
             line.end - usize::from(text[line.range()].last() == Some(&self.terminator)),
         );
         self.checked(
-            self.lines
-                .as_ref()
-                .is_some_and(|lines| lines.selects_in_chunks(text, content, chunk_size.max(1))),
+            self.lines.as_ref().is_some_and(|lines| lines.selects_in_chunks(text, content, chunking)),
         )
+    }
+
+    fn has_match_in_chunks(&self, text: &[u8], chunking: &Chunking) -> MatchResult<Option<bool>> {
+        let [(program, _)] = &self.compiled.patterns[..] else { return Ok(None) };
+        if program.node().width().min == 0 {
+            return Ok(None);
+        }
+        // A match near the start is found sooner than the minimal DFA is built.
+        let start = Span::new(0, utf8::floor(text, text.len().min(chunking.size)));
+        let is_early = program.is_match(&mut program.lease(), text, start);
+        self.checked(Some(is_early || program.is_match_in_chunks(text, Span::of(text), chunking)))
+    }
+
+    fn activity(&self) -> Vec<Activity> {
+        let patterns = &self.compiled.patterns;
+        let tests = self.lines.iter().flat_map(LineQuery::tests);
+        let derived =
+            tests.filter(|(test, _)| !patterns.iter().any(|(pattern, _)| Arc::ptr_eq(test, pattern)));
+        let all = derived.chain(patterns).map(|(program, _)| program.activity());
+        all.filter(|activity| activity.loops.is_some() || activity.minimized.is_some()).collect()
     }
 
     fn line_in_pieces(&self, counts_matches: bool) -> Option<Box<dyn LineInPieces + '_>> {
@@ -144,9 +164,9 @@ impl Matcher for NativeMatcher {
         text: &[u8],
         within: Span,
         patterns: Patterns,
-        chunk_size: usize,
+        chunking: &Chunking,
         sink: SpanSink<'_>,
-    ) -> io::Result<()> {
-        NativeScanner::new(self).report(text, within, patterns, Some(chunk_size), sink)
+    ) -> MatchResult<()> {
+        NativeScanner::new(self).report(text, within, patterns, Some(chunking), sink)
     }
 }

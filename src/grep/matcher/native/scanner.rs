@@ -4,8 +4,9 @@ use std::io;
 
 use super::NativeMatcher;
 use crate::engine::{Bounds, Lease, LineCaches, Matches, Program};
-use crate::grep::matcher::{Patterns, Scanner, SpanSink};
+use crate::grep::matcher::{MatchResult, Patterns, Scanner, SpanSink};
 use crate::grep::memory::spill_vec::SpillVec;
+use crate::reduce::Chunking;
 use crate::span::Span;
 
 pub(super) struct NativeScanner<'m> {
@@ -22,20 +23,20 @@ impl<'m> NativeScanner<'m> {
         NativeScanner { matcher, lines: None, caches, batch: Vec::new() }
     }
 
-    /// Reports the matches of one pattern, found in chunks of the given size if there is one.
+    /// Reports the matches of one pattern, found in chunks if their terms are given.
     #[inline]
     fn find(
         &mut self,
         pattern: usize,
         text: &[u8],
         within: Span,
-        chunk_size: Option<usize>,
+        chunking: Option<&Chunking>,
         sink: SpanSink<'_>,
-    ) -> io::Result<()> {
+    ) -> MatchResult<()> {
         let cache = &mut self.caches[pattern];
         let program: &Program = cache.program;
-        self.matcher.one_pattern(text, sink, |sink| match chunk_size {
-            Some(size) => program.spans_in_chunks(text, within, size, sink),
+        self.matcher.one_pattern(text, sink, |sink| match chunking {
+            Some(chunking) => program.spans_in_chunks(text, within, chunking, sink),
             None => Matches::new(within.start, Bounds::until(within.end)).for_each_batch(
                 program,
                 cache,
@@ -51,10 +52,10 @@ impl<'m> NativeScanner<'m> {
         pattern: usize,
         text: &[u8],
         within: Span,
-        chunk_size: Option<usize>,
+        chunking: Option<&Chunking>,
         all: &mut SpillVec<Span>,
-    ) -> io::Result<()> {
-        all.gather(|sink| self.find(pattern, text, within, chunk_size, sink))
+    ) -> MatchResult<()> {
+        all.gather(|sink| self.find(pattern, text, within, chunking, sink))
     }
 
     #[inline]
@@ -63,15 +64,15 @@ impl<'m> NativeScanner<'m> {
         text: &[u8],
         within: Span,
         patterns: Patterns,
-        chunk_size: Option<usize>,
+        chunking: Option<&Chunking>,
         sink: SpanSink<'_>,
-    ) -> io::Result<()> {
+    ) -> MatchResult<()> {
         if self.matcher.main_suffices(patterns) {
-            return self.find(0, text, within, chunk_size, sink);
+            return self.find(0, text, within, chunking, sink);
         }
         // The other terms are put to many parts of one text, whose lookarounds are marked only once.
         self.caches[1..].iter_mut().for_each(|cache| cache.stay_on_text(true));
-        let reported = self.report_terms(text, within, patterns, chunk_size, sink);
+        let reported = self.report_terms(text, within, patterns, chunking, sink);
         self.caches[1..].iter_mut().for_each(|cache| cache.stay_on_text(false));
         reported
     }
@@ -81,25 +82,25 @@ impl<'m> NativeScanner<'m> {
         text: &[u8],
         within: Span,
         patterns: Patterns,
-        chunk_size: Option<usize>,
+        chunking: Option<&Chunking>,
         sink: SpanSink<'_>,
-    ) -> io::Result<()> {
+    ) -> MatchResult<()> {
         let matcher = self.matcher;
         let (mut spans, mut selected) = (SpillVec::default(), SpillVec::default());
-        self.collect(0, text, within, chunk_size, &mut spans)?;
+        self.collect(0, text, within, chunking, &mut spans)?;
         if matcher.compiled.multiline {
             self.keep_selected(text, within, &mut spans, &mut selected)?;
         } else {
             selected.push(within)?;
         }
-        let chunk_size = chunk_size.filter(|_| !matcher.compiled.multiline);
+        let chunking = chunking.filter(|_| !matcher.compiled.multiline);
         if patterns == Patterns::All {
             for (pattern, _) in
                 matcher.compiled.patterns.iter().enumerate().skip(1).filter(|(_, (_, wanted))| *wanted)
             {
                 selected
                     .iter()
-                    .try_for_each(|&lines| self.collect(pattern, text, lines, chunk_size, &mut spans))?;
+                    .try_for_each(|&lines| self.collect(pattern, text, lines, chunking, &mut spans))?;
             }
             spans.merge();
         }
@@ -116,7 +117,7 @@ impl<'m> NativeScanner<'m> {
         within: Span,
         spans: &mut SpillVec<Span>,
         selected: &mut SpillVec<Span>,
-    ) -> io::Result<()> {
+    ) -> MatchResult<()> {
         let (matcher, mut result) = (self.matcher, Ok(()));
         // The lines last tested, whether they are one line, and the result.
         let mut last: Option<(Span, bool, bool)> = None;
@@ -141,22 +142,28 @@ impl<'m> NativeScanner<'m> {
 }
 
 impl Scanner for NativeScanner<'_> {
-    fn matching_lines(&mut self, block: &[u8], lines: &mut Vec<Span>) -> io::Result<()> {
+    fn matching_lines(&mut self, block: &[u8], lines: &mut Vec<Span>) -> MatchResult<()> {
         let Some(query) = &self.matcher.lines else {
-            return Err(io::Error::other("a multiline pattern cannot be searched line by line"));
+            return Err(io::Error::other("a multiline pattern cannot be searched line by line").into());
         };
         self.lines.get_or_insert_with(|| query.caches()).select(block, lines);
         self.matcher.checked(())
     }
 
-    fn matches_of_lines(&mut self, block: &[u8], sink: SpanSink<'_>) -> io::Result<bool> {
+    fn matches_of_lines(&mut self, block: &[u8], sink: SpanSink<'_>) -> MatchResult<bool> {
         if self.matcher.spans_select_lines {
             self.find(0, block, Span::of(block), None, sink)?;
         }
         Ok(self.matcher.spans_select_lines)
     }
 
-    fn spans(&mut self, text: &[u8], within: Span, patterns: Patterns, sink: SpanSink<'_>) -> io::Result<()> {
+    fn spans(
+        &mut self,
+        text: &[u8],
+        within: Span,
+        patterns: Patterns,
+        sink: SpanSink<'_>,
+    ) -> MatchResult<()> {
         self.report(text, within, patterns, None, sink)
     }
 
@@ -166,7 +173,7 @@ impl Scanner for NativeScanner<'_> {
         _within: Span,
         found: Span,
         groups: &mut [Option<Span>],
-    ) -> io::Result<()> {
+    ) -> MatchResult<()> {
         let cache = &mut self.caches[0];
         cache.program.captures(cache, text, found, groups);
         self.matcher.checked(())
