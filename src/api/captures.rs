@@ -8,7 +8,7 @@ use super::Haystack;
 use super::haystack::bytes;
 use super::shared::Names;
 use super::template;
-use super::template::Part;
+use super::template::TemplateToken;
 use crate::span::Span;
 
 /// Where a pattern or one of its groups matched, and the text there.
@@ -146,10 +146,10 @@ impl<'h, H: Haystack + ?Sized> Captures<'h, H> {
     /// text, or by nothing if it has none. `$$` is a dollar sign. A bare name takes in every
     /// letter, digit and `_` that follows, so write `${1}st` and not `$1st`.
     pub fn expand(&self, template: &H, out: &mut H::Owned) {
-        for part in template::parts(bytes(template)) {
-            let group = match part {
-                Part::Text(range) => Some(&template[range]),
-                Part::Group(name) => name
+        for token in template::tokens(bytes(template), |_| true) {
+            let group = match token {
+                TemplateToken::Text(range) => Some(&template[range]),
+                TemplateToken::Group { name, .. } => name
                     .parse()
                     .map_or_else(|_| self.name(name), |number| self.get(number))
                     .map(|at| at.text()),

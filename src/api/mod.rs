@@ -14,7 +14,7 @@ mod regex;
 mod replace;
 pub(crate) mod shared;
 pub(crate) mod str;
-mod template;
+pub(crate) mod template;
 
 pub use builder::RegexBuilder;
 pub use captures::{CaptureLocations, Captures, Match};

@@ -1,38 +1,25 @@
-//! The syntax of a replacement: `$1`, `$name`, `${name}` and `$$`.
+//! The syntax of a replacement, for the library and the command: `$1`, `$name`, `${name}` and `$$`.
 
 use std::ops::Range;
 
-pub enum Part<'t> {
+pub enum TemplateToken<'t> {
     /// These bytes of the template, as they stand.
     Text(Range<usize>),
-    /// A group's number or name.
-    Group(&'t str),
+    /// A group's number or name, and the whole reference as it was written, such as `${name}`.
+    Group { name: &'t str, spelling: &'t str },
 }
 
-/// The group that `template` opens with a reference to, and the rest.
-fn reference(template: &[u8]) -> Option<(&str, &[u8])> {
-    let (name, rest) = match template {
-        [b'$', b'{', rest @ ..] => {
-            let len = memchr::memchr(b'}', rest)?;
-            (&rest[..len], &rest[len + 1..])
-        }
-        [b'$', rest @ ..] => {
-            let len = rest.iter().take_while(|&&byte| regex_syntax::is_word_byte(byte)).count();
-            (len > 0).then(|| rest.split_at(len))?
-        }
-        _ => return None,
-    };
-    Some((str::from_utf8(name).ok()?, rest))
-}
-
-/// A `$` that opens no reference stands for itself.
-pub fn parts(template: &[u8]) -> impl Iterator<Item = Part<'_>> {
-    let mut rest = template;
+/// Splits `template` into text and references to groups. A `$` that opens no reference stands for itself.
+///
+/// `is_name` says what may stand between braces. The `regex` crate takes anything there for a name,
+/// as in `${a.b}`. ripgrep takes only a word, and prints the rest as text.
+pub fn tokens(template: &[u8], is_name: fn(&[u8]) -> bool) -> impl Iterator<Item = TemplateToken<'_>> {
+    let mut at = 0;
     std::iter::from_fn(move || {
-        let at = template.len() - rest.len();
-        if let Some((name, after)) = reference(rest) {
-            rest = after;
-            return Some(Part::Group(name));
+        let (start, rest) = (at, &template[at..]);
+        if let Some((name, spelling)) = reference(rest, is_name) {
+            at += spelling.len();
+            return Some(TemplateToken::Group { name, spelling });
         }
         let (len, taken) = match rest {
             [] => return None,
@@ -42,7 +29,23 @@ pub fn parts(template: &[u8]) -> impl Iterator<Item = Part<'_>> {
                 (len, len)
             }
         };
-        rest = &rest[taken..];
-        Some(Part::Text(at..at + len))
+        at += taken;
+        Some(TemplateToken::Text(start..start + len))
     })
+}
+
+/// The name and the spelling of the reference that `template` opens with, if it opens with one.
+fn reference(template: &[u8], is_name: fn(&[u8]) -> bool) -> Option<(&str, &str)> {
+    let (name, len) = match template {
+        [b'$', b'{', rest @ ..] => {
+            let name = &rest[..memchr::memchr(b'}', rest)?];
+            is_name(name).then_some((name, name.len() + "${}".len()))?
+        }
+        [b'$', rest @ ..] => {
+            let len = rest.iter().take_while(|&&byte| regex_syntax::is_word_byte(byte)).count();
+            (len > 0).then_some((&rest[..len], len + "$".len()))?
+        }
+        _ => return None,
+    };
+    Some((str::from_utf8(name).ok()?, str::from_utf8(&template[..len]).ok()?))
 }

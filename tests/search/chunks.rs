@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use fastrand::Rng;
-use nerode::grep::print::{Colors, Mode};
+use nerode::grep::print::{Colors, Mode, Replacement};
 use nerode::grep::{BinaryMode, NulCheck, Origin};
 
 use crate::harness::{Search, Via};
@@ -99,7 +99,7 @@ fn randomize_format(rng: &mut Rng, search: &mut Search) {
     (print.only_matching, print.per_match, print.trim, print.stats) =
         (rarely(), rarely(), rarely(), rarely());
     print.colors = rarely().then(Colors::default);
-    print.replacement = rarely().then(|| b"<$0>".to_vec());
+    print.replacement = rarely().then(|| Replacement { text: b"<$0>".to_vec(), ..Replacement::default() });
     print.window = (rarely() && rarely()).then_some(1);
     (print.max_columns, print.max_columns_preview) = (rarely().then_some(4), rarely());
     search.origin = if rarely() { Origin::Walked } else { Origin::Named };

@@ -4,10 +4,12 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use nerode::grep::SearchOptions;
-use nerode::grep::matcher::query::Query;
+use nerode::grep::matcher::query::{Case, Query};
 use nerode::grep::print::{Colors, HyperlinkFormat, Mode, PrintOptions};
 use nerode::grep::rewrite::RewriteOptions;
 use nerode::grep::walk::{FilterOptions, Sort, WalkOptions};
+
+use crate::grep_habits::ShortReplace;
 
 /// A flag that means one thing writes straight to the library's options. The other fields are
 /// for flags whose effect depends on one another or on the surroundings.
@@ -25,6 +27,12 @@ pub struct Args {
     pub operands: Vec<OsString>,
     pub patterns: Vec<PatternSource>,
     pub path_lists: Vec<PathBuf>,
+    pub case: Option<Case>,
+    pub replacement: Option<String>,
+    pub replace_escapes: Option<bool>,
+    pub preserve_case: bool,
+    /// Each `-r` on the command line, for a note if it was meant as grep's.
+    pub short_replaces: Vec<ShortReplace>,
     pub engine: Engine,
     pub scope: TermScope,
     pub conversion: Conversion,

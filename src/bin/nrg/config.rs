@@ -38,6 +38,8 @@ pub fn read_args(command_line: &[OsString]) -> Result<Args, CommandError> {
 
     let mut args = Args::default();
     parse::apply(&mut args, words).map_err(|cause| CommandError::InConfig { path, cause: cause.into() })?;
+    // What is in the file was not typed out of habit.
+    args.short_replaces.clear();
     parse::apply(&mut args, command_line)?;
     Ok(args)
 }

@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::{fmt, io};
 
+use nerode::grep::print::UnknownGroup;
+
 use crate::flags::ValueError;
 
 #[derive(Debug)]
@@ -10,6 +12,16 @@ pub enum CommandError {
     UnknownFlag {
         spelling: String,
         similar: Vec<&'static str>,
+    },
+    /// A missing or bad value of a flag that means something else to grep.
+    GrepHabit {
+        cause: Box<CommandError>,
+        advice: &'static str,
+    },
+    /// A flag of grep's that `nrg` lacks, and what to type.
+    GrepFlag {
+        spelling: String,
+        advice: String,
     },
     MissingValue {
         spelling: String,
@@ -39,6 +51,7 @@ pub enum CommandError {
         native: Box<CommandError>,
         pcre2: Box<CommandError>,
     },
+    UnknownGroup(UnknownGroup),
     /// A bad glob or file type.
     Filter(ignore::Error),
     Read {
@@ -60,6 +73,11 @@ impl fmt::Display for CommandError {
             CommandError::UnknownFlag { spelling, similar } => {
                 write!(f, "unrecognized flag {spelling}\nDid you mean --{}?", similar.join(" or --"))
             }
+            CommandError::GrepHabit { cause, advice } => write!(f, "{cause} ({advice})"),
+            CommandError::GrepFlag { spelling, advice } => {
+                write!(f, "unrecognized flag {spelling}: {advice}")
+            }
+            CommandError::UnknownGroup(cause) => cause.fmt(f),
             CommandError::MissingValue { spelling, name } => {
                 write!(f, "missing value for flag {spelling}: it takes {name}")
             }

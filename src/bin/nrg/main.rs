@@ -1,4 +1,4 @@
-//! The command `nrg`. Words become [`args::Args`] by the table in [`flags`], those become
+//! The command `nrg`. Words become [`Args`] by the table in [`flags`], those become
 //! [`settings::Settings`], and [`tasks`] carries them out.
 
 mod answers;
@@ -7,6 +7,7 @@ mod config;
 mod engine;
 mod error;
 mod flags;
+mod grep_habits;
 mod manual;
 mod messages;
 mod operands;
@@ -18,6 +19,7 @@ mod tasks;
 
 use std::env;
 
+use args::{About, Args};
 use error::CommandError;
 use messages::Messages;
 use settings::Settings;
@@ -32,6 +34,7 @@ fn run() -> Result<Status, CommandError> {
     let command_line: Vec<_> = env::args_os().skip(1).collect();
     let args = config::read_args(&command_line)?;
     let messages = Messages::new(&args);
+    habit_note(&args).inspect(|note| messages.warn(note));
     let settings = Settings::new(args, &messages)?;
     signals::install(clean_up(&settings));
     match settings {
@@ -42,6 +45,13 @@ fn run() -> Result<Status, CommandError> {
         Settings::ListFiles(files) => tasks::list_files(&files, &messages),
         Settings::Search(files, search) => tasks::search(&files, &search, &messages),
     }
+}
+
+fn habit_note(args: &Args) -> Option<String> {
+    if args.about == Some(About::ShortHelp) && !args.operands.is_empty() {
+        return Some(grep_habits::SHORT_HELP.into());
+    }
+    args.short_replaces.iter().find_map(|flag| flag.note(&args.operands, !args.patterns.is_empty()))
 }
 
 fn clean_up(settings: &Settings) -> CleanUp {

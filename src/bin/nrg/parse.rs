@@ -7,6 +7,7 @@ use lexopt::Arg;
 use crate::args::Args;
 use crate::error::CommandError;
 use crate::flags::{self, Flag, FlagAction, Value};
+use crate::grep_habits::{self, ShortReplace};
 
 /// The most names to suggest for an unknown flag.
 const SUGGESTIONS: usize = 4;
@@ -30,10 +31,20 @@ pub fn apply(
                 (flags::all().find(|flag| flag.long_names().any(|known| known == name)), format!("--{name}"))
             }
         };
-        match flag {
-            Some(flag) => perform(flag, spelling, args, &mut parser)?,
-            None => return Err(CommandError::UnknownFlag { similar: similar_names(&spelling), spelling }),
+        let Some(flag) = flag else {
+            return Err(match grep_habits::for_unknown_flag(&spelling, parser.optional_value().as_deref()) {
+                Some(advice) => CommandError::GrepFlag { spelling, advice },
+                None => CommandError::UnknownFlag { similar: similar_names(&spelling), spelling },
+            });
+        };
+        if spelling == "-r" {
+            args.short_replaces.extend(ShortReplace::peek(parser.clone(), args.operands.len()));
         }
+        let advice = grep_habits::for_bad_value(&spelling);
+        perform(flag, spelling, args, &mut parser).map_err(|cause| match advice {
+            Some(advice) => CommandError::GrepHabit { cause: cause.into(), advice },
+            None => cause,
+        })?;
     }
     Ok(())
 }

@@ -7,8 +7,8 @@ use std::{env, mem, thread};
 
 use ignore::types::FileTypeDef;
 use nerode::grep::files::{Converter, RunOptions};
-use nerode::grep::matcher::query::{LineEnding, Query};
-use nerode::grep::print::{Hyperlinks, Mode, PrintOptions, Template};
+use nerode::grep::matcher::query::{Case, LineEnding, Query};
+use nerode::grep::print::{Hyperlinks, Mode, PrintOptions, Replacement};
 use nerode::grep::rewrite::RewriteOptions;
 use nerode::grep::walk::{Filter, Order, Root, Sort, SortKey, WalkOptions};
 use nerode::grep::{BinaryMode, HintOptions, NulCheck, SearchOptions, os};
@@ -77,6 +77,8 @@ impl Settings {
         if args.unrestricted > 3 {
             return Err(CommandError::Usage("error parsing flag -u: it can be given at most 3 times"));
         }
+        args.query.case =
+            args.case.unwrap_or(if args.preserve_case { Case::Insensitive } else { Case::Sensitive });
         let mut operands = Operands::default();
         Ok(match args.operation {
             Operation::Generate(document) => Settings::Generate(document),
@@ -86,7 +88,7 @@ impl Settings {
             Operation::Search(_) => {
                 args.query.patterns = operands.patterns(&mut args)?;
                 let files = files(&mut args, operands, messages)?;
-                let search = search(args, &files)?;
+                let search = search(args, &files, messages)?;
                 Settings::Search(files.into(), search.into())
             }
         })
@@ -212,6 +214,11 @@ fn print_options(args: &Args, roots: &[Root], terminal: bool, messages: &Message
         colors: colored.then(|| args.colors.clone()),
         hyperlinks: (colored && !args.hyperlink_format.is_empty()).then(|| hyperlinks(args, messages)),
         escape_controls: terminal,
+        replacement: args.replacement.clone().map(|text| Replacement {
+            text: text.into_bytes(),
+            reads_escapes: args.replace_escapes == Some(true),
+            preserves_case: args.preserve_case,
+        }),
         ..given
     }
 }
@@ -240,7 +247,9 @@ fn hyperlinks(args: &Args, messages: &Messages) -> Hyperlinks {
 }
 
 fn check_rewrite(args: &Args, files: &FileSettings) -> Result<(), CommandError> {
-    let problem = if args.rewrite == RewriteOptions::default() {
+    let problem = if args.preserve_case && args.replacement.is_none() {
+        "--preserve-case needs a replacement: give one with -r"
+    } else if args.rewrite == RewriteOptions::default() {
         return Ok(());
     } else if files.print.replacement.is_none() {
         "--diff and --write need a replacement: give one with -r, or -r '' to delete the matches"
@@ -258,11 +267,23 @@ fn check_rewrite(args: &Args, files: &FileSettings) -> Result<(), CommandError> 
     Err(CommandError::Usage(problem))
 }
 
-fn search(args: Args, files: &FileSettings) -> Result<SearchSettings, CommandError> {
+fn note_unread_escape(args: &Args, files: &FileSettings, messages: &Messages) {
+    if args.rewrite != RewriteOptions::default()
+        && args.replace_escapes.is_none()
+        && let Some(escape) = files.print.replacement.as_ref().and_then(Replacement::first_escape)
+    {
+        messages.warn(format_args!(
+            "the {escape} in the replacement is taken as text; --replace-escapes makes it an escape"
+        ));
+    }
+}
+
+fn search(args: Args, files: &FileSettings, messages: &Messages) -> Result<SearchSettings, CommandError> {
     check_rewrite(&args, files)?;
+    note_unread_escape(&args, files, messages);
     let Args { mut query, context, search: given, .. } = args;
     query.dot_matches_newline &= query.multiline;
-    query.reports_groups = files.print.replacement.as_deref().is_some_and(Template::names_a_group);
+    query.reports_groups = files.print.replacement.as_ref().is_some_and(Replacement::names_a_group);
     query.refuse_nul = given.binary != BinaryMode::Text && query.line_ending != LineEnding::Nul;
 
     let few_files = || {

@@ -10,8 +10,8 @@ use nerode::grep::files::{FileScope, FileTerms, Run, Totals};
 use nerode::grep::matcher::Matcher;
 use nerode::grep::matcher::query::Query;
 use nerode::grep::print::{Mode, PathPrinter, PrintOptions, Printer, json_summary};
-use nerode::grep::rewrite::{Changed, Rewrite, RewriteOptions};
-use nerode::grep::walk::Tree;
+use nerode::grep::rewrite::{PatchBase, Rewrite, RewriteOptions, RewriteTotals};
+use nerode::grep::walk::{Root, Tree};
 use nerode::grep::{Stats, os};
 
 use crate::args::{About, TermScope};
@@ -19,7 +19,7 @@ use crate::error::CommandError;
 use crate::messages::Messages;
 use crate::settings::{FileSettings, SearchSettings};
 use crate::status::{self, Status};
-use crate::{engine, manual};
+use crate::{engine, grep_habits, manual};
 
 pub fn print(text: &str) -> Result<Status, CommandError> {
     let mut stdout = io::stdout().lock();
@@ -95,8 +95,7 @@ pub fn search(
         }
     };
     let printer = Printer::new(&files.print, options, matcher);
-    let rewrite = (search.rewrite != RewriteOptions::default())
-        .then(|| Rewrite::new(search.rewrite, query, matcher, options, &files.print));
+    let rewrite = rewrite(files, search, matcher, messages)?;
     let each_file = files::Search {
         matcher,
         format: &printer,
@@ -109,9 +108,31 @@ pub fn search(
     // Exiting at once spares the wait for threads whose work no longer matters.
     run(files, messages, &mut os::unbuffered_stdout()).search(&each_file, |totals| {
         let written = rewrite.as_ref().filter(|_| search.rewrite.write).map(Rewrite::changed);
+        if !files.print.quiet && totals.as_ref().is_ok_and(|totals| !totals.matched) {
+            grep_habits::for_no_match(query).inspect(|note| messages.warn(note));
+        }
         let within_limit = matcher.check_limit().map_err(engine::gave_up);
         status::exit(within_limit.and_then(|()| conclude(totals, written, started, files, messages)))
     })
+}
+
+fn rewrite<'a>(
+    files: &'a FileSettings,
+    search: &'a SearchSettings,
+    matcher: &'a dyn Matcher,
+    messages: &Messages,
+) -> Result<Option<Rewrite<'a>>, CommandError> {
+    let RewriteOptions { diff, write } = search.rewrite;
+    let Some(replacement) = files.print.replacement.as_ref().filter(|_| diff || write) else {
+        return Ok(None);
+    };
+    let base = diff.then(|| PatchBase::holding(files.roots.iter().map(Root::path)));
+    if matches!(base, Some(PatchBase::FileSystemRoot)) && !files.print.quiet {
+        messages.warn("a path lies outside the current directory, so the patch applies in /");
+    }
+    let rewrite =
+        Rewrite::new(write, base, replacement, &search.query, matcher, &search.options, &files.print);
+    rewrite.map(Some).map_err(CommandError::UnknownGroup)
 }
 
 fn run<'a>(files: &'a FileSettings, messages: &'a Messages, output: &'a mut (dyn Write + Send)) -> Run<'a> {
@@ -121,7 +142,7 @@ fn run<'a>(files: &'a FileSettings, messages: &'a Messages, output: &'a mut (dyn
 
 fn conclude(
     totals: io::Result<Totals>,
-    written: Option<Changed>,
+    written: Option<RewriteTotals>,
     started: Instant,
     files: &FileSettings,
     messages: &Messages,
@@ -130,7 +151,7 @@ fn conclude(
     if files.implicit_root && totals.files == 0 {
         messages.fail("No files were searched: the directory is empty or the filters left nothing. --debug says why each path is skipped.");
     }
-    if let Some(Changed { matches, files: count }) =
+    if let Some(RewriteTotals { matches, files: count }) =
         written.filter(|_| files.print.mode == Mode::Lines && !files.print.quiet)
     {
         let (es, s) = (if matches == 1 { "" } else { "es" }, if count == 1 { "" } else { "s" });
@@ -141,7 +162,12 @@ fn conclude(
     } else if files.print.stats {
         print(&summary(&totals.stats, started.elapsed()))?;
     }
-    Ok(status_of(&totals, files, messages))
+    // Under `-q` a match outweighs a failure, but a script must learn that a file was left as it was.
+    Ok(if written.is_some() && messages.any_failure() {
+        Status::Failure
+    } else {
+        status_of(&totals, files, messages)
+    })
 }
 
 fn summary(stats: &Stats, elapsed: Duration) -> String {

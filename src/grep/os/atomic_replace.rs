@@ -1,4 +1,4 @@
-//! Puts a new file in an old one's place, with the old one's owner and permissions.
+//! Puts a new file in an old one's place, with the old one's owner, permissions and attributes.
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
@@ -51,7 +51,17 @@ impl Write for Draft {
 }
 
 impl Draft {
-    pub fn new(directory: &Path) -> io::Result<Draft> {
+    /// An empty file that is to replace `old`, which lies in `directory`. Only its owner can open it.
+    pub fn new(directory: &Path, old: &File) -> io::Result<Draft> {
+        system::check_replaceable(directory, old)?;
+        let draft = Draft::unnamed(directory)?;
+        // Some flags, such as Btrfs's against copy-on-write, can be set only on an empty file.
+        system::copy_flags(old, &draft.file).map_err(cannot_keep("inode flags"))?;
+        Ok(draft)
+    }
+
+    /// It gets a name after all where the system demands one.
+    fn unnamed(directory: &Path) -> io::Result<Draft> {
         system::create_unnamed(directory)
             .map_or_else(|| Draft::named(directory), |file| Ok(Draft { file, name: None }))
     }
@@ -63,12 +73,24 @@ impl Draft {
         Ok(Draft { file, name: Some(name) })
     }
 
-    /// Gives it the owner, extended attributes and mode of `old`.
+    /// Gives it exactly the owner, extended attributes and mode of `old`, or says which it cannot.
+    /// Call it after the last write, since a write clears the set-user-ID bit and capabilities.
     pub fn imitate(&self, old: &File, metadata: &Metadata) -> io::Result<()> {
-        system::copy_owner(metadata, &self.file)?;
-        system::copy_attributes(old, &self.file)?;
-        // Last, because a change of owner clears the set-user-ID bit.
-        self.file.set_permissions(metadata.permissions())
+        // First, because a change of owner clears them too.
+        system::copy_owner(metadata, &self.file).map_err(cannot_keep("owner and group"))?;
+        // Before the mode, whose group bits would let in users whom the access control list denies.
+        system::copy_attributes(old, &self.file).map_err(cannot_keep("extended attributes"))?;
+        self.copy_mode(metadata).map_err(cannot_keep("mode"))
+    }
+
+    fn copy_mode(&self, old: &Metadata) -> io::Result<()> {
+        let is_equal = || self.file.metadata().map(|new| new.permissions() == old.permissions());
+        // On NFS, even setting the mode that a file has can rewrite its access control list.
+        if !is_equal()? {
+            self.file.set_permissions(old.permissions())?;
+        }
+        // For a user outside the file's group, the system drops the set-group-ID bit and reports success.
+        if is_equal()? { Ok(()) } else { Err(io::ErrorKind::PermissionDenied.into()) }
     }
 
     /// Atomically replaces `target`, which lies in `directory`.
@@ -84,6 +106,10 @@ impl Draft {
     }
 }
 
+fn cannot_keep(what: &str) -> impl Fn(io::Error) -> io::Error {
+    move |cause| io::Error::new(cause.kind(), format!("its {what} cannot be kept: {cause}"))
+}
+
 #[cfg(test)]
 mod tests {
     use std::fs;
@@ -93,7 +119,7 @@ mod tests {
 
     #[test]
     fn either_kind_of_draft_replaces_its_target_or_leaves_no_trace() {
-        for make in [Draft::new, Draft::named] {
+        for make in [Draft::unnamed, Draft::named] {
             let directory = tempfile::tempdir().unwrap();
             let (directory, target) = (directory.path(), directory.path().join("f"));
             fs::write(&target, "old").unwrap();

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use memmap2::{Advice, Mmap};
 use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, RawDir};
-use rustix::fs::{XattrFlags, fgetxattr, flistxattr, fremovexattr, fsetxattr};
 
+pub use super::linux_attributes::{check_replaceable, copy_attributes, copy_flags};
 pub use super::unix::*;
 use super::{EntryKind, FileId};
 
@@ -109,26 +109,4 @@ pub fn create_unnamed(directory: &Path) -> Option<File> {
 
 pub fn link_unnamed(file: &File, name: &Path) -> io::Result<()> {
     Ok(rustix::fs::linkat(CWD, handle(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
-}
-
-pub fn copy_attributes(old: &File, new: &File) -> io::Result<()> {
-    /// The kernel's limit on a list of names, and on one value.
-    const MAX_SIZE: usize = 64 << 10;
-
-    // The directory may have given the new file a list that the old one lacks.
-    _ = fremovexattr(new, "system.posix_acl_access");
-    if flistxattr(old, &mut [0u8; 0][..]).unwrap_or(0) == 0 {
-        return Ok(());
-    }
-    let (mut names, mut value) = (vec![0u8; MAX_SIZE], vec![0u8; MAX_SIZE]);
-    let length = flistxattr(old, &mut names[..])?;
-    for name in names[..length].split(|&byte| byte == 0).filter(|name| !name.is_empty()) {
-        let copied = fgetxattr(old, name, &mut value[..])
-            .and_then(|length| fsetxattr(new, name, &value[..length], XattrFlags::empty()));
-        // Security labels are the system's to give.
-        if !name.starts_with(b"security.") {
-            copied?;
-        }
-    }
-    Ok(())
 }

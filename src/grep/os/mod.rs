@@ -9,6 +9,8 @@ mod children;
 mod entry;
 #[cfg(all(target_os = "linux", not(nerode_portable)))]
 mod linux;
+#[cfg(all(target_os = "linux", not(nerode_portable)))]
+mod linux_attributes;
 mod pipe;
 #[allow(dead_code, reason = "other systems replace parts of it")]
 mod portable;

@@ -148,7 +148,17 @@ pub fn copy_owner(_old: &Metadata, _new: &File) -> io::Result<()> {
     Ok(())
 }
 
-/// Copies the extended attributes, access control lists among them.
+/// Fails if the system would let a new file be made in `directory`, but not renamed over `old`.
+pub fn check_replaceable(_directory: &Path, _old: &File) -> io::Result<()> {
+    Ok(())
+}
+
+/// Gives `new` the inode flags of `old`, and no others.
+pub fn copy_flags(_old: &File, _new: &File) -> io::Result<()> {
+    Ok(())
+}
+
+/// Gives `new` the extended attributes of `old`, access control lists among them, and no others.
 pub fn copy_attributes(_old: &File, _new: &File) -> io::Result<()> {
     Ok(())
 }

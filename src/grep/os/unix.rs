@@ -114,11 +114,12 @@ pub unsafe fn replace_with_zeros(start: usize, end: usize) -> bool {
 }
 
 pub fn copy_owner(old: &Metadata, new: &File) -> io::Result<()> {
-    let own = new.metadata()?;
-    if (own.uid(), own.gid()) == (old.uid(), old.gid()) {
-        return Ok(());
+    let is_equal = || new.metadata().map(|new| (new.uid(), new.gid()) == (old.uid(), old.gid()));
+    if !is_equal()? {
+        fchown(new, Some(old.uid()), Some(old.gid()))?;
     }
-    fchown(new, Some(old.uid()), Some(old.gid()))
+    // A file system without owners may report success and do nothing.
+    if is_equal()? { Ok(()) } else { Err(io::ErrorKind::Unsupported.into()) }
 }
 
 pub fn is_writable(path: &Path, metadata: &Metadata) -> bool {

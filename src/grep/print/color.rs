@@ -46,7 +46,7 @@ pub struct ColorSpec {
 /// Why a value of `--colors` was refused. Each variant holds the text at fault.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ColorError {
-    LineArranger(String),
+    Malformed(String),
     ColorTarget(String),
     Attribute(String),
     Color(String),
@@ -56,7 +56,7 @@ pub enum ColorError {
 impl fmt::Display for ColorError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            ColorError::LineArranger(text) => {
+            ColorError::Malformed(text) => {
                 write!(f, "'{text}' is neither TYPE:ATTRIBUTE:VALUE nor TYPE:none")
             }
             ColorError::ColorTarget(text) => {
@@ -87,7 +87,7 @@ impl FromStr for ColorSpec {
         let (part, attribute, value) = match lower.split(':').collect::<Vec<_>>()[..] {
             [part, attribute] => (part, attribute, None),
             [part, attribute, value] => (part, attribute, Some(value)),
-            _ => return Err(ColorError::LineArranger(text.to_owned())),
+            _ => return Err(ColorError::Malformed(text.to_owned())),
         };
         let part = match part {
             "path" => ColorTarget::Path,
@@ -105,7 +105,7 @@ impl FromStr for ColorSpec {
             ("style", Some(value)) => {
                 parse_style(value).ok_or_else(|| ColorError::Style(value.to_owned()))?
             }
-            ("fg" | "bg" | "style", None) => return Err(ColorError::LineArranger(text.to_owned())),
+            ("fg" | "bg" | "style", None) => return Err(ColorError::Malformed(text.to_owned())),
             _ => return Err(ColorError::Attribute(attribute.to_owned())),
         };
         Ok(ColorSpec { part, change })

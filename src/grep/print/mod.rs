@@ -19,4 +19,5 @@ pub use json::json_summary;
 pub use options::{Mode, PrintOptions};
 pub use path::PathPrinter;
 pub use printer::Printer;
-pub use replace::Template;
+pub(crate) use replace::Template;
+pub use replace::{Replacement, UnknownGroup};

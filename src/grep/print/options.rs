@@ -2,6 +2,7 @@
 
 use super::color::Colors;
 use super::hyperlink::Hyperlinks;
+use super::replace::Replacement;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Mode {
@@ -36,8 +37,7 @@ pub struct PrintOptions {
     /// How many characters to show on each side of a match.
     pub window: Option<usize>,
     pub include_zero: bool,
-    /// A template with `$1` and `${name}`.
-    pub replacement: Option<Vec<u8>>,
+    pub replacement: Option<Replacement>,
     pub null_after_path: bool,
     pub path_separator: Option<u8>,
     pub context_separator: Option<Vec<u8>>,

@@ -1,20 +1,20 @@
 //! Prints a file's edits as a unified diff.
 
-use std::env;
 use std::io::{self, Write};
-use std::path::{self, Path};
+use std::path::Path;
 
 use memchr::{memchr_iter, memrchr};
 
-use super::refusal::Refusal;
+use super::patch_names::header_name;
+use super::refusal::RewriteRefusal;
 use crate::grep::print::{PrintOptions, escape_text};
 use crate::grep::{Contents, SearchError, SearchOptions, SpillVec};
 use crate::span::Span;
 
-/// Lines of context on a side for which none were asked. `git apply` needs at least one.
+/// Lines of context if none were asked for. `git apply` needs at least one.
 const CONTEXT: usize = 3;
 
-/// A run of changed lines is shown as one until it has this many bytes.
+/// Adjacent changed lines are shown as all the old and then all the new, up to about this many bytes.
 const MAX_RUN: usize = 1 << 20;
 
 const BOLD: &str = "\x1b[1m";
@@ -23,14 +23,14 @@ const GREEN: &str = "\x1b[32m";
 const CYAN: &str = "\x1b[36m";
 
 /// Whole lines of the old file, and what they become.
-struct Change {
+struct ChangedLines {
     old: Span,
     /// What the old bytes before `copied` have become.
     new: SpillVec<u8>,
     copied: usize,
 }
 
-/// Its size is printed before its lines, so they wait.
+/// A hunk's header gives its numbers of lines, so its body is held back until it is complete.
 #[derive(Default)]
 struct Hunk {
     body: SpillVec<u8>,
@@ -38,25 +38,25 @@ struct Hunk {
     new_lines: u64,
 }
 
-pub(super) struct Diff<'a> {
+pub(super) struct PatchWriter<'a> {
     contents: &'a Contents<'a>,
     /// Taken when the header is printed.
     path: Option<&'a Path>,
     print: &'a PrintOptions,
-    before: usize,
-    after: usize,
+    /// Lines on each side of a change.
+    context: usize,
     output: &'a mut dyn Write,
-    change: Option<Change>,
+    change: Option<ChangedLines>,
     hunk: Option<Hunk>,
-    /// How much of the old file is in a hunk or passed over.
+    /// The offset in the old file up to which lines have been added to a hunk or skipped.
     done: usize,
     /// The old and new lines before the open hunk, or else before `done`.
     old_line: u64,
     new_line: u64,
 }
 
-impl<'a> Diff<'a> {
-    /// `path` is absolute and without symbolic links, which `git apply` does not follow.
+impl<'a> PatchWriter<'a> {
+    /// `path` leads to the file from the directory in which the patch applies.
     pub fn new(
         path: &'a Path,
         contents: &'a Contents<'a>,
@@ -64,14 +64,16 @@ impl<'a> Diff<'a> {
         print: &'a PrintOptions,
         output: &'a mut dyn Write,
     ) -> Self {
-        let [before, after] = [search.before_context, search.after_context]
-            .map(|lines| if lines == 0 { CONTEXT } else { lines });
-        Diff {
+        // `patch` takes a hunk with less context on one side to lie at that end of the file.
+        let context = match search.before_context.max(search.after_context) {
+            0 => CONTEXT,
+            lines => lines,
+        };
+        PatchWriter {
             contents,
             path: Some(path),
             print,
-            before,
-            after,
+            context,
             output,
             change: None,
             hunk: None,
@@ -85,7 +87,7 @@ impl<'a> Diff<'a> {
         let bytes = self.contents.bytes();
         let floor = self.change.as_ref().map_or(self.done, |change| change.old.end.min(old.start));
         let line_start = memrchr(b'\n', &bytes[floor..old.start]).map_or(floor, |at| floor + at + 1);
-        let joins = |change: &Change| {
+        let joins = |change: &ChangedLines| {
             let is_next =
                 line_start == change.old.end && (change.new.len() < MAX_RUN || line_start == bytes.len());
             old.start < change.old.end || is_next
@@ -94,13 +96,13 @@ impl<'a> Diff<'a> {
             self.close_change()?;
         }
         let start = Span::new(line_start, line_start);
-        let change = self.change.get_or_insert_with(|| Change {
+        let change = self.change.get_or_insert_with(|| ChangedLines {
             old: start,
             new: SpillVec::default(),
             copied: line_start,
         });
-        change.new.append(&bytes[change.copied..old.start]).map_err(Refusal::Failed)?;
-        change.new.append(new).map_err(Refusal::Failed)?;
+        change.new.append(&bytes[change.copied..old.start]).map_err(RewriteRefusal::Failed)?;
+        change.new.append(new).map_err(RewriteRefusal::Failed)?;
         change.copied = old.end;
         // Unless both sides end a line here, the rest of the old line changes too.
         if !old.is_empty()
@@ -120,11 +122,11 @@ impl<'a> Diff<'a> {
     }
 
     fn close_change(&mut self) -> Result<(), SearchError> {
-        let Some(Change { old, mut new, copied }) = self.change.take() else { return Ok(()) };
+        let Some(ChangedLines { old, mut new, copied }) = self.change.take() else { return Ok(()) };
         let bytes = self.contents.bytes();
-        new.append(&bytes[copied..old.end]).map_err(Refusal::Failed)?;
-        let context_start = back(bytes, self.done, old.start, self.before);
-        if self.hunk.is_none() || forward(&bytes[..old.start], self.done, self.after) < context_start {
+        new.append(&bytes[copied..old.end]).map_err(RewriteRefusal::Failed)?;
+        let context_start = back(bytes, self.done, old.start, self.context);
+        if self.hunk.is_none() || forward(&bytes[..old.start], self.done, self.context) < context_start {
             self.close_hunk()?;
             let skipped = memchr_iter(b'\n', &bytes[self.done..context_start]).count() as u64;
             (self.old_line, self.new_line) = (self.old_line + skipped, self.new_line + skipped);
@@ -148,9 +150,9 @@ impl<'a> Diff<'a> {
             hunk.new_lines += u64::from(sign != b'-');
             let text = line.strip_suffix(b"\n");
             write_line(&mut hunk.body, self.print, colour, &[&[sign], text.unwrap_or(line)])
-                .map_err(Refusal::Failed)?;
+                .map_err(RewriteRefusal::Failed)?;
             if text.is_none() {
-                hunk.body.write_all(b"\\ No newline at end of file\n").map_err(Refusal::Failed)?;
+                hunk.body.write_all(b"\\ No newline at end of file\n").map_err(RewriteRefusal::Failed)?;
             }
         }
         Ok(())
@@ -159,20 +161,20 @@ impl<'a> Diff<'a> {
     fn close_hunk(&mut self) -> Result<(), SearchError> {
         let bytes = self.contents.bytes();
         if self.hunk.is_some() {
-            let end = forward(bytes, self.done, self.after);
+            let end = forward(bytes, self.done, self.context);
             self.add(b' ', &bytes[self.done..end])?;
             self.done = end;
         }
         let Some(Hunk { body, old_lines, new_lines }) = self.hunk.take() else { return Ok(()) };
-        self.contents.check_intact().map_err(Refusal::Failed)?;
+        self.contents.check_intact().map_err(RewriteRefusal::Failed)?;
 
         let mut header = Vec::new();
         let mut add_header = |colour, parts: &[&[u8]]| {
             write_line(&mut header, self.print, colour, parts).map_err(SearchError::Write)
         };
         if let Some(path) = self.path.take() {
-            add_header(BOLD, &[b"--- ", &patch_name("a", path)])?;
-            add_header(BOLD, &[b"+++ ", &patch_name("b", path)])?;
+            add_header(BOLD, &[b"--- ", &header_name("a", path)])?;
+            add_header(BOLD, &[b"+++ ", &header_name("b", path)])?;
         }
         add_header(
             CYAN,
@@ -199,7 +201,7 @@ fn write_line(out: &mut impl Write, print: &PrintOptions, colour: &str, parts: &
     written
 }
 
-/// An empty range is placed by the line before it.
+/// One side of a hunk's header. A range without lines has the number of the line before it.
 fn range(lines_before: u64, lines: u64) -> String {
     match lines {
         0 => format!("{lines_before},0"),
@@ -208,32 +210,12 @@ fn range(lines_before: u64, lines: u64) -> String {
     }
 }
 
+/// The offset after `lines` line ends from `from`, or the end of `bytes`.
 fn forward(bytes: &[u8], from: usize, lines: usize) -> usize {
     memchr_iter(b'\n', &bytes[from..]).nth(lines - 1).map_or(bytes.len(), |at| from + at + 1)
 }
 
+/// The start of the line that is `lines` above the one starting at `from`, but at least `floor`.
 fn back(bytes: &[u8], floor: usize, from: usize, lines: usize) -> usize {
     memchr_iter(b'\n', &bytes[floor..from]).nth_back(lines).map_or(floor, |at| floor + at + 1)
-}
-
-/// The path from the current directory, or from the root if it lies outside, quoted as git does
-/// where it has bytes that would end or disguise a name.
-fn patch_name(side: &str, path: &Path) -> Vec<u8> {
-    let here = env::current_dir().and_then(|here| here.canonicalize());
-    let path = here.ok().and_then(|here| path.strip_prefix(here).ok()).unwrap_or(path);
-    let mut name = side.as_bytes().to_vec();
-    for part in path.components().filter(|part| matches!(part, path::Component::Normal(_))) {
-        name.push(b'/');
-        name.extend_from_slice(part.as_os_str().as_encoded_bytes());
-    }
-    let is_plain = |character: char| !character.is_control() && !matches!(character, ' ' | '"' | '\\');
-    if str::from_utf8(&name).is_ok_and(|name| name.chars().all(is_plain)) {
-        return name;
-    }
-    let escape = |&byte: &u8| match byte {
-        b'"' | b'\\' => format!("\\{}", char::from(byte)),
-        b' '..=b'~' => char::from(byte).to_string(),
-        _ => format!("\\{byte:03o}"),
-    };
-    format!("\"{}\"", name.iter().map(escape).collect::<String>()).into_bytes()
 }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use memchr::memchr;
 
 use super::Rewrite;
-use super::refusal::Refusal;
+use super::refusal::RewriteRefusal;
 use crate::grep::matcher::query::LineEnding;
 use crate::grep::matcher::{MatchError, Patterns, Scanner};
 use crate::grep::{SearchError, SpillVec};
@@ -18,19 +18,21 @@ const BLOCK_SIZE: usize = 256 << 10;
 pub(super) type EditSink<'a> = &'a mut dyn FnMut(Span, &[u8]) -> Result<(), SearchError>;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Count {
-    /// What a limit applies to: lines, or matches in a multiline search.
+pub(super) struct EditCounts {
+    /// What `-m` and `--max-total` count: matching lines, or matches in a multiline search.
     pub selected: u64,
+    /// The matches whose replacement differs from them.
     pub edits: u64,
 }
 
-pub(super) struct Editor<'a> {
+pub(super) struct EditFinder<'a> {
     scanner: Box<dyn Scanner + 'a>,
     lines: Vec<Span>,
     expander: Expander<'a>,
 }
 
-/// Has a scanner of its own, because groups are found while the other is busy with spans.
+/// Makes the replacement of each match. It has a scanner of its own for the groups, because the
+/// scanner that lists the matches is borrowed until it has listed them all.
 struct Expander<'a> {
     rewrite: &'a Rewrite<'a>,
     scanner: Box<dyn Scanner + 'a>,
@@ -40,7 +42,7 @@ struct Expander<'a> {
     uses_crlf: bool,
 }
 
-impl<'a> Editor<'a> {
+impl<'a> EditFinder<'a> {
     pub fn new(rewrite: &'a Rewrite<'a>) -> Self {
         let groups = vec![None; rewrite.template.group_count()];
         let expander = Expander {
@@ -50,15 +52,16 @@ impl<'a> Editor<'a> {
             replacement: SpillVec::default(),
             uses_crlf: false,
         };
-        Editor { scanner: rewrite.matcher.scanner(), lines: Vec::new(), expander }
+        EditFinder { scanner: rewrite.matcher.scanner(), lines: Vec::new(), expander }
     }
 
-    pub fn find(&mut self, text: &[u8], limit: u64, sink: EditSink<'_>) -> Result<Count, SearchError> {
+    /// Gives `sink` the edits in the first `limit` matching lines, or of that many multiline matches.
+    pub fn find(&mut self, text: &[u8], limit: u64, sink: EditSink<'_>) -> Result<EditCounts, SearchError> {
         let rewrite = self.expander.rewrite;
         let terminator = rewrite.search.line_ending.terminator();
         self.expander.uses_crlf =
-            rewrite.guards_crlf && memchr(b'\n', text).is_some_and(|at| text[..at].ends_with(b"\r"));
-        let mut count = Count::default();
+            rewrite.keeps_crlf && memchr(b'\n', text).is_some_and(|at| text[..at].ends_with(b"\r"));
+        let mut count = EditCounts::default();
         if rewrite.matcher.is_multiline() {
             // No line follows the last terminator, so nothing can match there.
             let end = text.len() + usize::from(text.last().is_some_and(|&last| last != terminator));
@@ -71,7 +74,7 @@ impl<'a> Editor<'a> {
             return Ok(count);
         }
 
-        let ending = if rewrite.guards_crlf { LineEnding::Crlf } else { rewrite.search.line_ending };
+        let ending = if rewrite.keeps_crlf { LineEnding::Crlf } else { rewrite.search.line_ending };
         let mut start = 0;
         while start < text.len() && count.selected < limit {
             let least = text.len().min(start + BLOCK_SIZE);
@@ -89,7 +92,8 @@ impl<'a> Editor<'a> {
         Ok(count)
     }
 
-    /// Edits the matches in `within` for as long as they are wanted. `text` starts at `offset`.
+    /// Edits the matches in `within` for as long as they are wanted. `offset` is where `text`
+    /// starts in the file's text.
     fn edit(
         &mut self,
         text: &[u8],
@@ -125,26 +129,29 @@ impl Expander<'_> {
     /// The part of `found` that is replaced, and its replacement.
     fn expand(&mut self, text: &[u8], within: Span, found: Span) -> Result<(Span, &[u8]), SearchError> {
         let splits_crlf = |at: usize| at > 0 && text[at - 1..].starts_with(b"\r\n");
-        let guarded = |span: Span| match self.rewrite.guards_crlf && !span.is_empty() && splits_crlf(span.end)
-        {
-            true => Span::new(span.start, span.end - 1),
-            false => span,
-        };
+        let without_return =
+            |span: Span| match self.rewrite.keeps_crlf && !span.is_empty() && splits_crlf(span.end) {
+                true => Span::new(span.start, span.end - 1),
+                false => span,
+            };
         if !self.groups.is_empty() {
             self.scanner.captures(text, within, found, &mut self.groups).map_err(unmatched)?;
-            self.groups.iter_mut().flatten().for_each(|group| *group = guarded(*group));
+            self.groups.iter_mut().flatten().for_each(|group| *group = without_return(*group));
         }
-        let old = guarded(found);
+        let old = without_return(found);
         self.replacement.clear();
-        if self.rewrite.guards_crlf && found.is_empty() && splits_crlf(found.start) {
+        if self.rewrite.keeps_crlf && found.is_empty() && splits_crlf(found.start) {
             return Ok((old, &[]));
         }
-        self.rewrite.template.fill(&text[old.range()], text, &self.groups, &mut self.replacement)?;
+        self.rewrite
+            .template
+            .fill(&text[old.range()], text, &self.groups, &mut self.replacement)
+            .map_err(RewriteRefusal::Failed)?;
         if self.uses_crlf && !splits_crlf(old.start) && self.replacement.contains(&b'\n') {
             for line in std::mem::take(&mut self.replacement).split_inclusive(|&byte| byte == b'\n') {
                 for part in [LineEnding::Crlf.strip(line), if line.ends_with(b"\n") { b"\r\n" } else { b"" }]
                 {
-                    self.replacement.append(part).map_err(Refusal::Failed)?;
+                    self.replacement.append(part).map_err(RewriteRefusal::Failed)?;
                 }
             }
         }
@@ -155,7 +162,7 @@ impl Expander<'_> {
 /// A fault of one file refuses that file, and the work limit ends the run.
 fn unmatched(error: MatchError) -> SearchError {
     match error {
-        MatchError::Failed(cause) => Refusal::Failed(cause).into(),
+        MatchError::Failed(cause) => RewriteRefusal::Failed(cause).into(),
         limit @ MatchError::WorkLimit(_) => limit.into(),
     }
 }

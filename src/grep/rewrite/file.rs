@@ -8,11 +8,11 @@ use std::sync::PoisonError;
 use memchr::memchr;
 
 use super::Rewrite;
-use super::diff::Diff;
-use super::edits::{Count, EditSink, Editor};
-use super::recode::Recoder;
-use super::refusal::Refusal;
-use super::write::{Original, Writer};
+use super::diff::PatchWriter;
+use super::edits::{EditCounts, EditFinder, EditSink};
+use super::recode;
+use super::refusal::RewriteRefusal;
+use super::write::{FileWriter, Original};
 use crate::grep::files::Actor;
 use crate::grep::matcher::query::LineEnding;
 use crate::grep::{
@@ -20,27 +20,28 @@ use crate::grep::{
 };
 use crate::span::Span;
 
-pub(super) struct Rewriter<'a> {
+pub(super) struct FileRewriter<'a> {
     rewrite: &'a Rewrite<'a>,
-    trial: Searcher<'a>,
+    first_pass: Searcher<'a>,
     reporter: Option<Searcher<'a>>,
-    editor: Editor<'a>,
+    finder: EditFinder<'a>,
 }
 
-impl Actor for Rewriter<'_> {
+impl Actor for FileRewriter<'_> {
     fn act(&mut self, input: Input<'_>, output: &mut (dyn Write + Send)) -> Result<Outcome, SearchError> {
         let Input { path, origin, max_count, .. } = input;
         let (mut file, is_on_disk) = match input.source {
             Source::File(file) if file.metadata().is_ok_and(|metadata| metadata.is_file()) => (file, false),
             Source::DiskFile(file) => (file, true),
-            _ => return Err(Refusal::NotRegular.into()),
+            _ => return Err(RewriteRefusal::NotRegular.into()),
         };
         let source = |file| if is_on_disk { Source::DiskFile(file) } else { Source::File(file) };
         // Most files have no match, and an ordinary search is the fastest way to learn that.
-        let mut outcome =
-            self.trial.search(Input { path, origin, source: source(file), max_count }, &mut io::sink())?;
+        let mut outcome = self
+            .first_pass
+            .search(Input { path, origin, source: source(file), max_count }, &mut io::sink())?;
         if outcome.matched {
-            let path = path.canonicalize().map_err(Refusal::Failed)?;
+            let path = path.canonicalize().map_err(RewriteRefusal::Failed)?;
             if !self.rewrite.visited.lock().unwrap_or_else(PoisonError::into_inner).insert(path.clone()) {
                 return Ok(Outcome::default());
             }
@@ -53,11 +54,16 @@ impl Actor for Rewriter<'_> {
     }
 }
 
-impl<'a> Rewriter<'a> {
+impl<'a> FileRewriter<'a> {
     pub fn new(rewrite: &'a Rewrite<'a>) -> Self {
         let searcher = |format| Searcher::new(rewrite.matcher, format, rewrite.search);
         let reporter = rewrite.report.as_ref().map(|report| searcher(report));
-        Rewriter { rewrite, trial: searcher(&rewrite.silent), reporter, editor: Editor::new(rewrite) }
+        FileRewriter {
+            rewrite,
+            first_pass: searcher(&rewrite.silent),
+            reporter,
+            finder: EditFinder::new(rewrite),
+        }
     }
 
     fn rewrite_file(
@@ -67,22 +73,24 @@ impl<'a> Rewriter<'a> {
         max_count: Option<u64>,
         output: &mut dyn Write,
     ) -> Result<Stats, SearchError> {
-        let Rewrite { options, search, print, .. } = *self.rewrite;
-        let metadata = &file.metadata().map_err(Refusal::Failed)?;
-        let contents = &Contents::new(file, metadata.len(), !search.no_mmap).map_err(Refusal::Failed)?;
+        let Rewrite { writes, search, print, .. } = *self.rewrite;
+        let metadata = &file.metadata().map_err(RewriteRefusal::Failed)?;
+        let contents =
+            &Contents::new(file, metadata.len(), !search.no_mmap).map_err(RewriteRefusal::Failed)?;
         let limit = search.max_count.into_iter().chain(max_count).min().unwrap_or(u64::MAX);
 
-        let mut count = Count::default();
-        if options.write {
+        let mut count = EditCounts::default();
+        let patch_name = self.rewrite.patch_base.as_ref().map(|base| base.name_of(path)).transpose()?;
+        if writes {
             let original = Original { path, file, metadata, contents };
-            let mut writer = Writer::new(&original);
+            let mut writer = FileWriter::new(&original);
             count = self.edit(contents.bytes(), limit, &mut |old, new| Ok(writer.edit(old, new)?))?;
             writer.commit()?;
         }
-        if options.diff {
+        if let Some(name) = patch_name {
             let mut sink = io::sink();
             let mut diff =
-                Diff::new(path, contents, search, print, if print.quiet { &mut sink } else { output });
+                PatchWriter::new(name, contents, search, print, if print.quiet { &mut sink } else { output });
             count = self.edit(contents.bytes(), limit, &mut |old, new| diff.edit(old, new))?;
             diff.finish()?;
         }
@@ -101,29 +109,32 @@ impl<'a> Rewriter<'a> {
     }
 
     /// Gives `sink` the edits of a file's bytes, or else refuses the file before any.
-    fn edit(&mut self, bytes: &[u8], limit: u64, sink: EditSink<'_>) -> Result<Count, SearchError> {
+    fn edit(&mut self, bytes: &[u8], limit: u64, sink: EditSink<'_>) -> Result<EditCounts, SearchError> {
         let search = self.rewrite.search;
         let allows_nul = search.binary == BinaryMode::Text || search.line_ending == LineEnding::Nul;
         let check_text =
-            |text| if allows_nul || memchr(0, text).is_none() { Ok(()) } else { Err(Refusal::Binary) };
+            |text| if allows_nul || memchr(0, text).is_none() { Ok(()) } else { Err(RewriteRefusal::Binary) };
         let Decoding { mark, encoding } = Decoding::sniff(bytes, search.encoding);
         let Some(encoding) = encoding else {
             check_text(&bytes[mark..])?;
             let mut shifted = |old: Span, new: &[u8]| sink(Span::new(mark + old.start, mark + old.end), new);
-            return self.editor.find(&bytes[mark..], limit, &mut shifted);
+            return self.finder.find(&bytes[mark..], limit, &mut shifted);
         };
 
-        let (decoded, second_mark) = decode_whole(&bytes[mark..], encoding).map_err(Refusal::Failed)?;
-        let text = str::from_utf8(&decoded).map_err(|_| Refusal::Malformed(encoding))?;
+        let (decoded, second_mark) =
+            decode_whole(&bytes[mark..], encoding).map_err(RewriteRefusal::Failed)?;
+        let text = str::from_utf8(&decoded).map_err(|_| RewriteRefusal::Malformed(encoding))?;
         check_text(text.as_bytes())?;
-        let mut recode = |sink: EditSink<'_>| {
-            let mut recoder = Recoder::new(encoding, text, bytes, mark + second_mark);
-            self.editor.find(text.as_bytes(), limit, &mut |old, new| {
-                let (old, new) = recoder.edit(old, new)?;
-                sink(old, &new)
-            })
+        let mut pass = |sink: EditSink<'_>| {
+            let mut recoder = recode::recoder(encoding, text, bytes, mark + second_mark);
+            let counts = self.finder.find(text.as_bytes(), limit, &mut |old, new| {
+                let new = str::from_utf8(new).map_err(|_| RewriteRefusal::Unencodable(encoding))?;
+                recoder.edit(old, new, sink)
+            })?;
+            recoder.finish(sink).map(|()| counts)
         };
-        recode(&mut |_, _| Ok(()))?;
-        recode(sink)
+        // A dry run, so that no part of a patch is printed for a file that is then refused.
+        pass(&mut |_, _| Ok(()))?;
+        pass(sink)
     }
 }

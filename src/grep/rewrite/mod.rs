@@ -1,11 +1,12 @@
 //! Applies a replacement to files: as a patch, or in place.
 //!
-//! `edits` finds what changes in a file's text, `recode` turns that into changes of its
-//! bytes, and `diff` prints them or `write` carries them out.
+//! `file` takes one file through the steps. `edits` finds what changes in its text, `recode` turns
+//! that into changes of its bytes, and `diff` prints them or `write` carries them out.
 
 mod diff;
 mod edits;
 mod file;
+mod patch_names;
 mod recode;
 mod refusal;
 mod write;
@@ -18,7 +19,8 @@ use super::SearchOptions;
 use super::files::{Action, Actor};
 use super::matcher::Matcher;
 use super::matcher::query::{LineEnding, Query};
-use super::print::{Mode, PrintOptions, Printer, Template};
+use super::print::{Mode, PrintOptions, Printer, Replacement, Template, UnknownGroup};
+pub use patch_names::PatchBase;
 
 /// What to do with the changes. Both may be asked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,65 +29,73 @@ pub struct RewriteOptions {
     pub write: bool,
 }
 
+/// The matches whose replacement differs from them, and the files that have any.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Changed {
+pub struct RewriteTotals {
     pub matches: u64,
     pub files: u64,
 }
 
 /// One run's rewriting, shared between threads.
 pub struct Rewrite<'a> {
-    options: RewriteOptions,
+    writes: bool,
     matcher: &'a dyn Matcher,
     search: &'a SearchOptions,
     print: &'a PrintOptions,
     template: Template,
-    /// Whether the `\r` of a `\r\n` belongs to the line's end, and so to no match.
-    guards_crlf: bool,
+    /// Set just if a patch is printed.
+    patch_base: Option<PatchBase>,
+    /// Whether a match that ends between `\r` and `\n` leaves the `\r` in place.
+    keeps_crlf: bool,
     /// Prints nothing, and stops at the first match.
     silent: Printer,
     /// Prints the counts, names or JSON of a written file, if those were asked for.
     report: Option<Printer>,
     /// A file may be reached by several paths, and must change only once.
     visited: Mutex<HashSet<PathBuf>>,
-    changed: Mutex<Changed>,
+    changed: Mutex<RewriteTotals>,
 }
 
 impl<'a> Rewrite<'a> {
-    /// `matcher` is compiled from `query`. The template is `print`'s replacement.
+    /// `matcher` is compiled from `query`. A patch is printed if `patch_base` is given.
+    ///
+    /// A reference to a group that the pattern lacks is an error, since it would delete text.
     pub fn new(
-        options: RewriteOptions,
+        writes: bool,
+        patch_base: Option<PatchBase>,
+        replacement: &Replacement,
         query: &Query,
         matcher: &'a dyn Matcher,
         search: &'a SearchOptions,
         print: &'a PrintOptions,
-    ) -> Self {
+    ) -> Result<Self, UnknownGroup> {
+        replacement.check_groups(&query.patterns, matcher)?;
         let silent = PrintOptions { quiet: true, ..PrintOptions::default() };
         let names_return = query.patterns.iter().any(|pattern| names_return(pattern, query.fixed_strings));
-        Rewrite {
-            options,
+        Ok(Rewrite {
+            writes,
+            patch_base,
             matcher,
             search,
             print,
-            template: Template::new(print.replacement.as_deref().unwrap_or(b"$0"), matcher),
-            guards_crlf: matches!(query.line_ending, LineEnding::LfOrCrlf | LineEnding::Crlf)
-                && !names_return,
+            template: Template::new(replacement, matcher),
+            keeps_crlf: matches!(query.line_ending, LineEnding::LfOrCrlf | LineEnding::Crlf) && !names_return,
             silent: Printer::new(&silent, search, matcher),
             report: (print.mode != Mode::Lines).then(|| Printer::new(print, search, matcher)),
             visited: Mutex::default(),
             changed: Mutex::default(),
-        }
+        })
     }
 
     /// What has been changed so far, or would be by the patch.
-    pub fn changed(&self) -> Changed {
+    pub fn changed(&self) -> RewriteTotals {
         *self.changed.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl Action for Rewrite<'_> {
     fn actor(&self) -> Box<dyn Actor + '_> {
-        Box::new(file::Rewriter::new(self))
+        Box::new(file::FileRewriter::new(self))
     }
 }
 

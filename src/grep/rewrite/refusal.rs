@@ -7,44 +7,49 @@ use encoding_rs::Encoding;
 use crate::grep::SearchError;
 
 #[derive(Debug)]
-pub(super) enum Refusal {
+pub(super) enum RewriteRefusal {
     NotRegular,
     Binary,
     ReadOnly,
     OtherLinks,
+    /// A link led to it from the directory in which the patch applies.
+    OutsidePatch,
     Changed,
     /// Encoding the file's text again does not give its bytes.
     Malformed(&'static Encoding),
     Unencodable(&'static Encoding),
-    Ownership(io::Error),
     Failed(io::Error),
 }
 
-impl fmt::Display for Refusal {
+impl fmt::Display for RewriteRefusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("not rewritten: ")?;
         match self {
-            Refusal::NotRegular => f.write_str("it is not a regular file"),
-            Refusal::Binary => f.write_str("it is a binary file (--text treats it as text)"),
-            Refusal::ReadOnly => f.write_str("it is read-only"),
-            Refusal::OtherLinks => f.write_str("it has other hard links, which would keep the old text"),
-            Refusal::Changed => f.write_str("it changed after it was read"),
-            Refusal::Malformed(encoding) => {
+            RewriteRefusal::NotRegular => f.write_str("it is not a regular file"),
+            RewriteRefusal::Binary => f.write_str("it is a binary file (--text treats it as text)"),
+            RewriteRefusal::ReadOnly => f.write_str("it is read-only"),
+            RewriteRefusal::OtherLinks => {
+                f.write_str("it has other hard links, which would keep the old text")
+            }
+            RewriteRefusal::OutsidePatch => {
+                f.write_str("it lies outside the current directory, where the patch applies")
+            }
+            RewriteRefusal::Changed => f.write_str("it changed after it was read"),
+            RewriteRefusal::Malformed(encoding) => {
                 write!(f, "some of its bytes would not survive being read and written as {}", encoding.name())
             }
-            Refusal::Unencodable(encoding) => {
+            RewriteRefusal::Unencodable(encoding) => {
                 write!(f, "its encoding, {}, cannot hold the new text", encoding.name())
             }
-            Refusal::Ownership(cause) => write!(f, "its owner and permissions cannot be kept: {cause}"),
-            Refusal::Failed(cause) => cause.fmt(f),
+            RewriteRefusal::Failed(cause) => cause.fmt(f),
         }
     }
 }
 
-impl error::Error for Refusal {}
+impl error::Error for RewriteRefusal {}
 
-impl From<Refusal> for SearchError {
-    fn from(refusal: Refusal) -> SearchError {
+impl From<RewriteRefusal> for SearchError {
+    fn from(refusal: RewriteRefusal) -> SearchError {
         SearchError::Read(io::Error::other(refusal))
     }
 }

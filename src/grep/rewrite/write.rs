@@ -4,7 +4,7 @@ use std::fs::{self, File, Metadata};
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use super::refusal::Refusal;
+use super::refusal::RewriteRefusal;
 use crate::grep::Contents;
 use crate::grep::os;
 use crate::grep::os::Draft;
@@ -22,56 +22,59 @@ pub(super) struct Original<'a> {
     pub contents: &'a Contents<'a>,
 }
 
-pub(super) struct Writer<'a> {
+pub(super) struct FileWriter<'a> {
     original: &'a Original<'a>,
     /// Made for the first edit, so that a file without any is left alone.
     draft: Option<BufWriter<Draft>>,
     copied: usize,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> FileWriter<'a> {
     pub fn new(original: &'a Original<'a>) -> Self {
-        Writer { original, draft: None, copied: 0 }
+        FileWriter { original, draft: None, copied: 0 }
     }
 
     fn directory(&self) -> &'a Path {
         self.original.path.parent().unwrap_or(self.original.path)
     }
 
-    fn begin(&self) -> Result<BufWriter<Draft>, Refusal> {
+    fn begin(&self) -> Result<BufWriter<Draft>, RewriteRefusal> {
         if !os::is_writable(self.original.path, self.original.metadata) {
-            return Err(Refusal::ReadOnly);
+            return Err(RewriteRefusal::ReadOnly);
         }
         if os::has_other_links(self.original.metadata) {
-            return Err(Refusal::OtherLinks);
+            return Err(RewriteRefusal::OtherLinks);
         }
-        Ok(BufWriter::with_capacity(WRITE_SIZE, Draft::new(self.directory()).map_err(Refusal::Failed)?))
+        Ok(BufWriter::with_capacity(
+            WRITE_SIZE,
+            Draft::new(self.directory(), self.original.file).map_err(RewriteRefusal::Failed)?,
+        ))
     }
 
-    pub fn edit(&mut self, old: Span, new: &[u8]) -> Result<(), Refusal> {
+    pub fn edit(&mut self, old: Span, new: &[u8]) -> Result<(), RewriteRefusal> {
         let draft = match &mut self.draft {
             Some(draft) => draft,
             None => self.draft.insert(self.begin()?),
         };
         let kept = &self.original.contents.bytes()[self.copied..old.start];
         self.copied = old.end;
-        draft.write_all(kept).and_then(|()| draft.write_all(new)).map_err(Refusal::Failed)
+        draft.write_all(kept).and_then(|()| draft.write_all(new)).map_err(RewriteRefusal::Failed)
     }
 
-    pub fn commit(mut self) -> Result<(), Refusal> {
+    pub fn commit(mut self) -> Result<(), RewriteRefusal> {
         let Original { path, file, metadata, contents } = *self.original;
         let Some(mut draft) = self.draft.take() else { return Ok(()) };
-        draft.write_all(&contents.bytes()[self.copied..]).map_err(Refusal::Failed)?;
-        let draft = draft.into_inner().map_err(|error| Refusal::Failed(error.into_error()))?;
-        draft.imitate(file, metadata).map_err(Refusal::Ownership)?;
+        draft.write_all(&contents.bytes()[self.copied..]).map_err(RewriteRefusal::Failed)?;
+        let draft = draft.into_inner().map_err(|error| RewriteRefusal::Failed(error.into_error()))?;
+        draft.imitate(file, metadata).map_err(RewriteRefusal::Failed)?;
         // Some file systems report a full disk only now.
-        draft.file.sync_all().map_err(Refusal::Failed)?;
+        draft.file.sync_all().map_err(RewriteRefusal::Failed)?;
 
-        contents.check_intact().map_err(Refusal::Failed)?;
+        contents.check_intact().map_err(RewriteRefusal::Failed)?;
         if !fs::symlink_metadata(path).is_ok_and(|now| os::is_unchanged(metadata, &now)) {
-            return Err(Refusal::Changed);
+            return Err(RewriteRefusal::Changed);
         }
-        draft.replace(self.directory(), path).map_err(Refusal::Failed)
+        draft.replace(self.directory(), path).map_err(RewriteRefusal::Failed)
     }
 }
 
@@ -87,11 +90,11 @@ mod tests {
         let file = &File::open(path).unwrap();
         let (metadata, contents) = (&file.metadata().unwrap(), &Contents::new(file, 3, false).unwrap());
         let original = Original { path, file, metadata, contents };
-        let mut writer = Writer::new(&original);
+        let mut writer = FileWriter::new(&original);
         writer.edit(Span::new(0, 3), b"new").unwrap();
 
         fs::write(path, "another's").unwrap();
-        assert!(matches!(writer.commit(), Err(Refusal::Changed)));
+        assert!(matches!(writer.commit(), Err(RewriteRefusal::Changed)));
         assert_eq!(fs::read(path).unwrap(), b"another's");
         assert_eq!(fs::read_dir(directory.path()).unwrap().count(), 1);
     }

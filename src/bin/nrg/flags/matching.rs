@@ -71,17 +71,17 @@ pub(super) const FLAGS: &[Flag] = &[
         .negation("no-fixed-strings")
         .summary("Read patterns as plain text")
         .details("No character has a special meaning."),
-    Flag::switch("ignore-case", |args, _| args.query.case = Case::Insensitive)
+    Flag::switch("ignore-case", |args, _| args.case = Some(Case::Insensitive))
         .short('i')
         .summary("Let letters match in either case")
         .details(
             "Letters are compared under Unicode simple case folding. Of `-i`, `-s` and `-S`, the last \
              wins; `(?i)` and `(?-i)` inside a pattern outrank all three.",
         ),
-    Flag::switch("case-sensitive", |args, _| args.query.case = Case::Sensitive)
+    Flag::switch("case-sensitive", |args, _| args.case = Some(Case::Sensitive))
         .short('s')
         .summary("Let letters match only as written (the default)"),
-    Flag::switch("smart-case", |args, _| args.query.case = Case::Smart)
+    Flag::switch("smart-case", |args, _| args.case = Some(Case::Smart))
         .short('S')
         .summary("Ignore case unless a pattern has a capital")
         .details(

@@ -1,5 +1,6 @@
 //! Flags that decide which results are printed, and in what order.
 
+use nerode::grep::matcher::query::Case;
 use nerode::grep::print::Mode;
 use nerode::grep::walk::{Sort, SortKey};
 
@@ -39,7 +40,7 @@ pub(super) const FLAGS: &[Flag] = &[
         .short('o')
         .summary("Print each match on its own, without its line"),
     Flag::value("replace", "TEXT", |args, value| {
-        args.print.replacement = Some(value.text()?.into_bytes());
+        args.replacement = Some(value.text()?);
         Ok(())
     })
     .short('r')
@@ -47,24 +48,50 @@ pub(super) const FLAGS: &[Flag] = &[
     .details(
         "In TEXT, `$0` is the match, `$1` its first group, `$name` a named group and `$$` a dollar \
          sign. A name runs as far as letters, digits and underscores do, so write `${1}st` rather \
-         than `$1st`. A group that is absent gives nothing.\n\n\
+         than `$1st`. A group that the pattern lacks gives nothing, but is an error under `--diff` \
+         and `--write`.\n\n\
          \x20   nrg '(\\w+)=(\\w+)' -r '$2=$1'",
+    ),
+    Flag::switch("replace-escapes", |args, on| args.replace_escapes = Some(on))
+        .negation("no-replace-escapes")
+        .summary("Read backslash escapes in the TEXT of -r")
+        .details(
+            "`\\n`, `\\r`, `\\t` and `\\\\` are characters, `\\0` is the match and `\\1` to `\\9` are groups. \
+             `\\U` and `\\L` put what follows in upper or lower case, up to `\\E`. `\\u` and `\\l` do so for \
+             one character. Any other backslash is text.\n\n\
+             Without this flag every backslash is text, and `--diff` and `--write` give a note if TEXT \
+             seems to have an escape. `--no-replace-escapes` turns the note off.\n\n\
+             \x20   nrg '_(\\w)' -r '\\u\\1' --replace-escapes",
+        ),
+    Flag::switch("preserve-case", |args, on| {
+        args.preserve_case = on;
+        // Configuration files often have `-S`, under which `fooBar` would miss `FooBar`.
+        args.case.take_if(|case| on && *case == Case::Smart);
+    })
+    .negation("no-preserve-case")
+    .summary("Give the TEXT of -r the case of each match")
+    .details(
+        "With `foo -r bar`, `foo`, `Foo` and `FOO` become `bar`, `Bar` and `BAR`. Words between spaces \
+         or punctuation are matched up one by one, inner capitals such as that of `fooBar` stay, and \
+         groups are copied as they are. It implies `-i`, unless `-s` is given or `-S` follows it.",
     ),
     Flag::switch("diff", |args, on| args.rewrite.diff = on)
         .negation("no-diff")
         .summary("Print the changes of -r as a patch")
         .details(
-            "It is a unified diff that `git apply` or `patch -p1` takes in the current directory. It has \
-             three lines of context unless `-A`, `-B` or `-C` asks for another number above 0. No file \
-             changes unless `--write` is given too.",
+            "It is a unified diff that `git apply -p1` or `patch -p1` takes in the current directory, or in \
+             `/` if a path lies outside it. It has three lines of context on both sides, unless the \
+             largest of `-A`, `-B` and `-C` asks for another number above 0. No file changes unless \
+             `--write` is given too.",
         ),
     Flag::switch("write", |args, on| args.rewrite.write = on)
         .negation("no-write")
         .summary("Make the changes of -r in the files")
         .details(
-            "Each file is replaced in one step and keeps its mode, owner, encoding, byte-order mark, line \
-             ends and all unmatched bytes. A symbolic link is written through. A file is refused, with a \
-             message and status 2, if it is binary or read-only, has other hard links, changed since it \
+            "Each file is replaced in one step and keeps its mode, owner, attributes, encoding, byte-order \
+             mark, line ends and all unmatched bytes. A symbolic link is written through, and `.git` is \
+             entered only if it is named. A file is refused, with a message and status 2, if any of that \
+             cannot be kept, or if it is binary or read-only, has other hard links, changed since it \
              was read, or has an encoding that cannot hold the new text.\n\n\
              The numbers of changed matches and files are printed, unless `-q`, `-l`, `-c` or `--json` \
              asks for another report. Flags that shape the display do not affect what is written.\n\n\

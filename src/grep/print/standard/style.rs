@@ -66,7 +66,7 @@ impl OutputStyle {
             column: field(ColorTarget::Column),
             highlight: color(ColorTarget::Highlight),
             matched,
-            template: options.replacement.as_deref().map(|template| Template::new(template, matcher)),
+            template: options.replacement.as_ref().map(|replacement| Template::new(replacement, matcher)),
             counts_matches: !search.invert && (options.mode == Mode::CountMatches || matcher.is_multiline()),
             uses_matches,
             uses_every_match,
