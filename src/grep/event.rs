@@ -50,7 +50,7 @@ pub enum Event<'a> {
 #[derive(Clone, Copy, Debug)]
 pub enum Skip<'a> {
     Glob,
-    Rule(&'a ignore::gitignore::Glob),
+    Rule(IgnoreRule<'a>),
     Type,
     Hidden,
     Link,
@@ -60,6 +60,13 @@ pub enum Skip<'a> {
     OtherFileSystem,
     Output,
     Git,
+}
+
+/// A line of an ignore file.
+#[derive(Clone, Copy, Debug)]
+pub struct IgnoreRule<'a> {
+    pub text: &'a [u8],
+    pub file: &'a Path,
 }
 
 impl fmt::Display for Event<'_> {
@@ -83,9 +90,9 @@ impl fmt::Display for Event<'_> {
 impl fmt::Display for Skip<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Skip::Rule(rule) => {
-                let file = rule.from().unwrap_or(Path::new("an ignore file"));
-                return write!(f, "ignored by the rule '{}' in {}", rule.original(), file.display());
+            Skip::Rule(IgnoreRule { text, file }) => {
+                let text = String::from_utf8_lossy(text);
+                return write!(f, "ignored by the rule '{text}' in {}", file.display());
             }
             Skip::Glob => "the globs leave it out (--glob)",
             Skip::Type => "the file types leave it out (--type, --type-not)",

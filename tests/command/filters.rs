@@ -180,3 +180,49 @@ fn debug_says_why_a_path_is_skipped() {
     ran.says("a.log: skipped: ignored by the rule '*.log' in .ignore").says(".ignore: skipped: hidden");
     ran.says("b.c: skipped: the file types").says("link: skipped: a symbolic link").says("f: searching");
 }
+
+#[test]
+fn a_glob_can_name_a_place() {
+    let dir = Dir::with(&[("p[1]/d/a", ""), ("p[1]/e/d/a", ""), ("p[1]/b", "")]).link("link", "p[1]");
+    let check = |command: &str, expected: &[&str]| {
+        for directory in ["p[1]", "link"] {
+            dir.shell(&format!("cd '{directory}'; nrg --files {command} | sed 's,^/.*/work/[^/]*,@,'"))
+                .lists(expected);
+        }
+    };
+    for glob in ["./d/*", "./e/../d/a", ".//d/./*", "$PWD/d/*", "$(pwd -P)/d/*", r"../p\[1\]/d/*", "/d/*"] {
+        check(&format!("-g \"{glob}\""), &["d/a"]);
+        check(&format!("-g \"!{glob}\" ."), &["./b", "./e/d/a"]);
+        check(&format!("-g \"{glob}\" ./d e"), &["./d/a"]);
+    }
+    check("-g './d/*' \"$PWD\"", &["@/d/a"]);
+    check("-g '!./d/' -g '!./b/'", &["b", "e/d/a"]);
+    check("--iglob './D/*'", &["d/a"]);
+    check("-g a -g '!./d/a' -g './b' -g '!b'", &["e/d/a"]);
+    dir.nrg("--files -g ../b ..").within("p[1]/d").lists(&["../b"]);
+    dir.nrg("--files -g !./ ..").within("p[1]/d").lists(&["../b", "../e/d/a"]);
+    dir.shell("cd link/d; nrg --files -g \"$HOME/work/*/b\" ..").lists(&["../b"]);
+    dir.shell("top=${PWD#/}; nrg --files -g \"!/${top%%/*}/**\" -g '!a'").lists(&["p[1]/b"]);
+}
+
+#[test]
+fn a_glob_for_the_preprocessor_can_name_a_place() {
+    let dir = Dir::with(&[("d/a", "x\n"), ("a", "x\n")]).script("../pre", "echo x converted");
+    dir.nrg("--pre ../pre --pre-glob ./d/* x").lists(&["d/a:x converted", "a:x"]);
+}
+
+#[test]
+fn a_rule_can_name_a_place() {
+    let dir = Dir::with(&[("a", ""), ("b", ""), ("d/a", ""), ("d/b", "")]);
+    let rules = r#"printf './a\n%s/b\n' "$(pwd -P)""#;
+    dir.shell(&format!("{rules} > ../rules; nrg --files --ignore-file ../rules")).lists(&["d/a", "d/b"]);
+    dir.shell(&format!("{rules} > .ignore; nrg --files")).lists(&["d/a", "d/b"]);
+}
+
+#[test]
+fn rules_go_on_after_bytes_that_are_not_utf8() {
+    let dir =
+        Dir::with(&[("a", ""), ("b", "")]).file(".ignore", b"# \xe9\na\n").file("../rules", b"\xe9\nb\n");
+    dir.nrg("--files").lists(&["b"]);
+    dir.nrg("--files --ignore-file ../rules").run().says("line 1: the rule is not UTF-8").has_output("");
+}

@@ -12,6 +12,7 @@ mod editors;
 mod faults;
 mod filters;
 mod flags;
+mod git_rules;
 mod limits;
 mod manual;
 mod many_files;

@@ -10,7 +10,7 @@ use nerode::grep::files::{Converter, RunOptions};
 use nerode::grep::matcher::query::{Case, LineEnding, Query};
 use nerode::grep::print::{Hyperlinks, Mode, PrintOptions, Replacement};
 use nerode::grep::rewrite::RewriteOptions;
-use nerode::grep::walk::{Filter, Order, Root, Sort, SortKey, WalkOptions};
+use nerode::grep::walk::{Filter, Order, PathGlobs, Root, Sort, SortKey, WalkOptions};
 use nerode::grep::{BinaryMode, HintOptions, NulCheck, SearchOptions, os};
 
 use crate::args::{
@@ -306,7 +306,7 @@ fn search(args: Args, files: &FileSettings, messages: &Messages) -> Result<Searc
         },
         ..given
     };
-    let preprocessed = Filter::globs(&args.pre_globs)?;
+    let preprocessed = PathGlobs::new(&args.pre_globs)?;
     let converter = match args.conversion {
         Conversion::None => None,
         Conversion::Decompress => Some(Converter::Decompress),

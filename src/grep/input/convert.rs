@@ -9,10 +9,9 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::Duration;
 
-use ignore::overrides::Override;
-
 use crate::grep::event::{Event, Observer};
 use crate::grep::os::Enlisted;
+use crate::grep::walk::PathGlobs;
 
 /// The ends of names, and the command that decompresses such a file from standard input.
 const DECOMPRESSORS: &[(&[&str], &str, &[&str])] = &[
@@ -37,7 +36,7 @@ pub enum Converter {
     /// Runs `program` on the files that `paths` does not leave out.
     Preprocess {
         program: OsString,
-        paths: Override,
+        paths: PathGlobs,
     },
 }
 

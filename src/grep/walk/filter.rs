@@ -1,12 +1,14 @@
 //! The filters that the user gives for a whole walk: globs, file types and extra ignore files.
 
-use std::env;
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
-use ignore::overrides::{Override, OverrideBuilder};
 use ignore::types::{FileTypeDef, Types, TypesBuilder};
 
+use super::globs::{CurrentDirectory, PathGlobs};
+use super::ignore_file::add_rules;
+use super::small_file::fault_in_file;
 use crate::grep::event::{Event, Observer};
 
 #[derive(Clone, Debug, Default)]
@@ -33,7 +35,7 @@ pub enum TypeChange {
 
 /// Compiled [`FilterOptions`]. What was not asked for costs nothing to build.
 pub struct Filter {
-    pub(super) globs: Override,
+    pub(super) globs: PathGlobs,
     /// Even an empty set of types counts the cores when it is made, which takes twenty system calls.
     pub(super) types: Option<Types>,
     pub(super) ignore_files: Vec<Gitignore>,
@@ -43,43 +45,19 @@ impl Filter {
     /// A bad glob or type is an error. A bad ignore file is only reported to `observer`.
     pub fn new(options: &FilterOptions, observer: &dyn Observer) -> Result<Filter, ignore::Error> {
         let ignore_files = if options.skip_ignore_files { &[][..] } else { &options.ignore_files };
+        let globs = options.globs.iter().map(|glob| (&**glob, options.all_globs_caseless));
+        let caseless_globs = options.caseless_globs.iter().map(|glob| (&**glob, true));
         Ok(Filter {
             types: if options.types.is_empty() { None } else { Some(types(&options.types)?) },
-            globs: globs(&[(&options.globs, options.all_globs_caseless), (&options.caseless_globs, true)])?,
+            globs: PathGlobs::with_case(globs.chain(caseless_globs))?,
             ignore_files: ignore_files.iter().filter_map(|path| ignore_file(path, observer)).collect(),
         })
-    }
-
-    /// A set of globs that are read as those of [`FilterOptions::globs`] are.
-    pub fn globs(patterns: &[String]) -> Result<Override, ignore::Error> {
-        globs(&[(patterns, false)])
     }
 
     /// The file types that are known after `changes`, by name.
     pub fn known_types(changes: &[TypeChange]) -> Result<Vec<FileTypeDef>, ignore::Error> {
         Ok(types(changes)?.definitions().to_vec())
     }
-}
-
-/// The directory that globs and global rules are relative to.
-pub(super) fn base_directory() -> PathBuf {
-    // Without it, only an absolute path fails to match an anchored rule.
-    env::current_dir().unwrap_or_else(|_| ".".into())
-}
-
-/// Each group of patterns comes with whether it ignores case.
-fn globs(groups: &[(&[String], bool)]) -> Result<Override, ignore::Error> {
-    if groups.iter().all(|(patterns, _)| patterns.is_empty()) {
-        return Ok(Override::empty());
-    }
-    let mut builder = OverrideBuilder::new(base_directory());
-    for &(patterns, caseless) in groups {
-        builder.case_insensitive(caseless)?;
-        for pattern in patterns {
-            builder.add(pattern)?;
-        }
-    }
-    builder.build()
 }
 
 fn types(changes: &[TypeChange]) -> Result<Types, ignore::Error> {
@@ -96,9 +74,12 @@ fn types(changes: &[TypeChange]) -> Result<Types, ignore::Error> {
     builder.build()
 }
 
-fn ignore_file(path: &PathBuf, observer: &dyn Observer) -> Option<Gitignore> {
-    let report = |cause: &ignore::Error| observer.notice(Event::BadRules { cause, above_root: false });
-    let mut builder = GitignoreBuilder::new(base_directory());
-    builder.add(path).inspect(report);
-    builder.build().inspect_err(report).ok()
+/// The rules of a file that the user named, which are relative to the current directory.
+fn ignore_file(path: &Path, observer: &dyn Observer) -> Option<Gitignore> {
+    let report = |cause| observer.notice(Event::BadRules { cause: &cause, above_root: false });
+    let text = fs::read(path).map_err(|cause| report(fault_in_file(path, cause.into()))).ok()?;
+    let directory = CurrentDirectory::find().real;
+    let mut builder = GitignoreBuilder::new(&directory);
+    add_rules(&mut builder, path, &text, directory.join("").as_os_str().as_encoded_bytes(), report);
+    builder.build().map_err(report).ok()
 }

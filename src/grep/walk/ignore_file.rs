@@ -1,9 +1,10 @@
-//! One ignore file, behind a quick test that spares most names its globs.
+//! One ignore file in ripgrep's syntax, behind a quick test that spares most names its globs.
 //!
 //! Most rules can only match a name that holds some literal text. One automaton looks for all
 //! those literals at a tenth of the cost of the globs, which are not even compiled until a name
 //! gets past it.
 
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -11,6 +12,8 @@ use aho_corasick::AhoCorasick;
 use ignore::gitignore::{Gitignore, GitignoreBuilder, Glob};
 use ignore::{Error, Match};
 
+use super::small_file::{fault_in_file, fault_in_line};
+use crate::grep::event::IgnoreRule;
 use crate::grep::os::path_from_bytes;
 
 /// Literals are cut to this length. Longer ones hardly reject more, and make a larger automaton.
@@ -25,26 +28,18 @@ pub(super) struct IgnoreFile {
 }
 
 impl IgnoreFile {
-    /// Gives `None` if `text` has no rules. Those that are bad go to `report`.
-    pub fn new(path: &Path, text: &[u8], caseless: bool, report: impl Fn(Error)) -> Option<IgnoreFile> {
+    /// Gives `None` if `text` has no rules. The other arguments are as for [`add_rules`].
+    pub fn new(
+        path: &Path,
+        text: &[u8],
+        directory: &[u8],
+        caseless: bool,
+        report: impl Fn(Error),
+    ) -> Option<IgnoreFile> {
         let mut rules = GitignoreBuilder::new(".");
         rules.case_insensitive(caseless).map_err(&report).ok()?;
-        let mut literals = Vec::new();
-        let text = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(text);
-        for (line, number) in text.split(|&byte| byte == b'\n').zip(1..) {
-            let report =
-                |cause| report(in_file(path, Error::WithLineNumber { line: number, err: Box::new(cause) }));
-            let line = match str::from_utf8(line.strip_suffix(b"\r").unwrap_or(line)) {
-                Ok(line) if line.starts_with('#') || line.trim_end().is_empty() => continue,
-                Ok(line) => line,
-                // As in ripgrep, the rules end at a line that is not text.
-                Err(_) => break,
-            };
-            match rules.add_line(Some(path.into()), line) {
-                Ok(_) => literals.push(required_literal(line)),
-                Err(cause) => report(cause),
-            }
-        }
+        let added = add_rules(&mut rules, path, text, directory, report);
+        let literals: Vec<_> = added.iter().map(|rule| required_literal(rule)).collect();
         if literals.is_empty() {
             return None;
         }
@@ -61,18 +56,55 @@ impl IgnoreFile {
         fenced: &[u8],
         is_directory: bool,
         report: impl Fn(Error),
-    ) -> Match<&Glob> {
+    ) -> Match<IgnoreRule<'_>> {
         if self.screen.as_ref().is_some_and(|screen| !screen.is_match(fenced)) {
             return Match::None;
         }
-        let compile = || self.rules.build().map_err(|cause| report(in_file(&self.path, cause)));
+        let compile = || self.rules.build().map_err(|cause| report(fault_in_file(&self.path, cause)));
         let compiled = self.compiled.get_or_init(|| compile().unwrap_or_else(|()| Gitignore::empty()));
-        compiled.matched(path_from_bytes(relative), is_directory)
+        compiled.matched(path_from_bytes(relative), is_directory).map(shown_rule)
     }
 }
 
-fn in_file(path: &Path, cause: Error) -> Error {
-    Error::WithPath { path: path.into(), err: Box::new(cause) }
+pub(super) fn shown_rule(glob: &Glob) -> IgnoreRule<'_> {
+    IgnoreRule { text: glob.original().as_bytes(), file: glob.from().unwrap_or(Path::new("an ignore file")) }
+}
+
+/// Adds the rules in `text` to `builder`, and returns them. Those that are bad go to `report`.
+/// `directory` is the absolute path that they are relative to, with a final slash.
+pub(super) fn add_rules(
+    builder: &mut GitignoreBuilder,
+    path: &Path,
+    text: &[u8],
+    directory: &[u8],
+    report: impl Fn(Error),
+) -> Vec<String> {
+    let mut added = Vec::new();
+    let text = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(text);
+    for (line, number) in text.split(|&byte| byte == b'\n').zip(1..) {
+        let report = |cause| report(fault_in_line(path, number, cause));
+        let line = match str::from_utf8(line.strip_suffix(b"\r").unwrap_or(line)) {
+            _ if line.starts_with(b"#") => continue,
+            Ok(line) if line.trim_end().is_empty() => continue,
+            Ok(line) => line,
+            Err(_) => {
+                report(io::Error::new(io::ErrorKind::InvalidData, "the rule is not UTF-8").into());
+                continue;
+            }
+        };
+        // `./a` and `/this/directory/a` both mean `/a`.
+        let (sign, glob) = line.split_at(usize::from(line.starts_with('!')));
+        let inside = glob.strip_prefix("./").or_else(|| glob.strip_prefix(str::from_utf8(directory).ok()?));
+        let anchored = inside.filter(|rest| !rest.is_empty()).map(|rest| format!("{sign}/{rest}"));
+        for rule in [line.to_owned()].into_iter().chain(anchored) {
+            if let Err(cause) = builder.add_line(Some(path.into()), &rule) {
+                report(cause);
+                break;
+            }
+            added.push(rule);
+        }
+    }
+    added
 }
 
 /// Text that `/name/` holds for every name that `rule` can match. It gives up on any syntax
@@ -144,7 +176,9 @@ mod tests {
         for _ in 0..4000 {
             let rule: String = (0..rng.usize(1..5)).map(|_| PIECES[rng.usize(..PIECES.len())]).collect();
             let caseless = rng.bool();
-            let Some(file) = IgnoreFile::new(Path::new("rules"), rule.as_bytes(), caseless, drop) else {
+            let file = IgnoreFile::new(Path::new("rules"), rule.as_bytes(), b"/top/", caseless, drop);
+            // The plain matcher takes a leading `./` for part of a name.
+            let Some(file) = file.filter(|_| !rule.trim_start_matches('!').starts_with("./")) else {
                 continue;
             };
             let mut plain = GitignoreBuilder::new(".");

@@ -1,17 +1,18 @@
 //! The ignore files that are in force in a directory, and their verdict on a path.
 
-use std::io::ErrorKind::{NotADirectory, NotFound, PermissionDenied};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
-use std::{fs, io};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use ignore::Match;
-use ignore::gitignore::{Gitignore, GitignoreBuilder, Glob};
+use ignore::gitignore::Gitignore;
+use rustc_hash::FxHashMap;
 
-use super::filter::base_directory;
-use super::ignore_file::IgnoreFile;
+use super::git::{GitConfig, GitRules, Repository};
+use super::globs::CurrentDirectory;
+use super::ignore_file::{IgnoreFile, shown_rule};
 use super::options::IgnoreOptions;
-use crate::grep::event::{Event, Observer};
+use super::small_file::{Links, read_if_present};
+use crate::grep::event::{Event, IgnoreRule, Observer};
 
 /// Which of the names that bear on ignoring a directory may hold. A listing tells this for
 /// free, where trying to open each name would cost most directories five failed system calls.
@@ -39,184 +40,224 @@ impl Markers {
     }
 }
 
-/// The directories from here upwards that have rules, nearest first.
+/// The rules that hold in a directory.
 #[derive(Clone, Default)]
-pub(super) struct Rules {
-    nearest: Option<Arc<Level>>,
+pub(super) struct IgnoreStack {
+    /// The directories from here upwards that have rules, nearest first.
+    nearest: Option<Arc<DirectoryRules>>,
+    /// The rules of `core.excludesFile`, and the `start` of the directory that they are relative to.
+    excludes_file: Option<(Arc<GitRules>, usize)>,
     in_repository: bool,
+    /// Whether the repository sets `core.ignoreCase`.
+    git_ignores_case: bool,
 }
 
-/// The kinds of ignore file in a directory, from the highest rank down.
-const KINDS: usize = 4;
+/// The ranks of ignore files, the highest first, are `.rgignore`, `.ignore`, `.gitignore` and
+/// `info/exclude`. Rank counts before nearness.
+const RANKS: usize = 4;
 
-/// The kinds from this one on are git's, and do not reach into a repository from outside it.
-const FIRST_GIT_KIND: usize = 2;
+/// The ranks from this one on are git's, and do not reach into a repository from outside it.
+const FIRST_GIT_RANK: usize = 2;
 
-struct Level {
-    above: Option<Arc<Level>>,
+struct DirectoryRules {
+    above: Option<Arc<DirectoryRules>>,
     /// Where, in an absolute path below this directory, the part relative to it starts.
     start: usize,
-    files: [Option<IgnoreFile>; KINDS],
-    is_repository: bool,
+    own_files: [Option<IgnoreFile>; FIRST_GIT_RANK],
+    git_files: [Option<GitRules>; RANKS - FIRST_GIT_RANK],
+    hides_outer_git_files: bool,
 }
 
 /// An entry of a directory, in the three spellings that filters match against.
 #[derive(Clone, Copy)]
-pub(super) struct Subject<'a> {
+pub(super) struct EntryPath<'a> {
     pub name: &'a [u8],
     pub shown: &'a Path,
-    /// As [`Rulebook::above`] began it, with `/` before and after each name.
+    /// As [`IgnoreLoader::above`] began it, with `/` before and after each name.
     pub absolute: &'a [u8],
 }
 
+/// By path, and by whether case is ignored.
+type ExcludesFiles = FxHashMap<(PathBuf, bool), Option<Arc<GitRules>>>;
+
 /// Reads ignore files as a walk comes to them.
-pub(super) struct Rulebook<'a> {
+pub(super) struct IgnoreLoader<'a> {
     options: IgnoreOptions,
     /// The files that the user named, from the lowest rank to the highest.
     named: &'a [Gitignore],
-    global: OnceLock<Gitignore>,
+    git_config: GitConfig<'a>,
+    /// Most repositories share one.
+    excludes_files: Mutex<ExcludesFiles>,
+    /// The repository that the environment names, with the absolute path of its work tree.
+    named_repository: OnceLock<Option<(Repository, Vec<u8>)>>,
     observer: &'a dyn Observer,
 }
 
-impl<'a> Rulebook<'a> {
+impl<'a> IgnoreLoader<'a> {
     pub fn new(options: IgnoreOptions, named: &'a [Gitignore], observer: &'a dyn Observer) -> Self {
-        Rulebook { options, named, global: OnceLock::new(), observer }
+        IgnoreLoader {
+            options,
+            named,
+            git_config: GitConfig::new(observer),
+            excludes_files: Mutex::default(),
+            named_repository: OnceLock::new(),
+            observer,
+        }
     }
 
     /// The rules that a root inherits, and its absolute path with a final slash.
-    pub fn above(&self, root: &Path) -> (Rules, Vec<u8>) {
-        let mut rules = Rules::default();
-        let IgnoreOptions { parents, dot, git, .. } = self.options;
-        let real = if git || parents && dot { root.canonicalize().ok() } else { None };
-        let Some(real) = real else { return (rules, b"/".into()) };
+    pub fn above(&self, root: &Path) -> (IgnoreStack, Vec<u8>) {
+        let mut stack = IgnoreStack::default();
+        let IgnoreOptions { parents, dot, git, require_repository, .. } = self.options;
+        let real = if git || dot { root.canonicalize().ok() } else { None };
+        let Some(real) = real else { return (stack, b"/".into()) };
+        if git && !require_repository {
+            // Outside a repository, the current directory stands in for the top of one.
+            let current = CurrentDirectory::find().real;
+            let top = if real.starts_with(&current) { &current } else { &real };
+            self.configure(&mut stack, None, with_slash(top).len());
+        }
         // Even where the parents' rules do not count, one of them may be the repository.
         let markers =
             if parents { Markers::UNKNOWN } else { Markers { git: true, jj: true, ..Markers::default() } };
         for parent in real.ancestors().skip(1).collect::<Vec<_>>().into_iter().rev() {
-            rules = self.level(&rules, parent, with_slash(parent).len(), markers, true);
+            self.push(&mut stack, parent, &with_slash(parent), markers, true);
         }
-        (rules, with_slash(&real))
+        (stack, with_slash(&real))
     }
 
-    /// The rules inside `directory`, whose absolute path with its final slash is `start` long.
-    pub fn inside(&self, above: &Rules, directory: &Path, start: usize, markers: Markers) -> Rules {
-        if markers == Markers::default() {
-            above.clone()
-        } else {
-            self.level(above, directory, start, markers, false)
-        }
-    }
-
-    fn level(
+    /// The rules inside `directory`, whose path with a final slash is `absolute`.
+    pub fn inside(
         &self,
-        above: &Rules,
+        mut stack: IgnoreStack,
         directory: &Path,
-        start: usize,
+        absolute: &[u8],
+        markers: Markers,
+    ) -> IgnoreStack {
+        if markers != Markers::default() || self.named_repository_at(absolute).is_some() {
+            self.push(&mut stack, directory, absolute, markers, false);
+        }
+        stack
+    }
+
+    /// Adds the rules of `directory` to `stack`.
+    fn push(
+        &self,
+        stack: &mut IgnoreStack,
+        directory: &Path,
+        absolute: &[u8],
         markers: Markers,
         above_root: bool,
-    ) -> Rules {
-        let IgnoreOptions { dot, git, exclude, parents, require_repository, .. } = self.options;
-        let holds = |marked: bool, name: &str| marked && directory.join(name).exists();
-        let is_repository =
-            git && require_repository && (holds(markers.git, ".git") || holds(markers.jj, ".jj"));
-        let in_repository = is_repository || above.in_repository || !require_repository;
-        let git = git && in_repository && (parents || !above_root);
-        let git_data = || {
-            is_repository
-                .then(|| common_git_directory(directory))
-                .flatten()
-                .unwrap_or_else(|| directory.join(".git"))
-        };
-        let paths = [
-            (dot && markers.rgignore).then(|| directory.join(".rgignore")),
-            (dot && markers.ignore).then(|| directory.join(".ignore")),
-            (git && markers.gitignore).then(|| directory.join(".gitignore")),
-            (git && exclude && markers.git).then(|| git_data().join("info/exclude")),
-        ];
-        let files = paths.map(|path| self.read(&path?, above_root));
-        let nearest = if is_repository || files.iter().any(Option::is_some) {
-            Some(Arc::new(Level { above: above.nearest.clone(), start, files, is_repository }))
-        } else {
-            above.nearest.clone()
-        };
-        Rules { nearest, in_repository }
-    }
+    ) {
+        let IgnoreOptions { dot, git, exclude, parents, require_repository, caseless, .. } = self.options;
+        let found = (git && markers.git).then(|| Repository::at(directory)).flatten();
+        let repository = self.named_repository_at(absolute).or(found.as_ref());
+        let is_top = repository.is_some() || git && markers.jj && directory.join(".jj").exists();
+        if is_top {
+            stack.in_repository = true;
+            self.configure(stack, repository, absolute.len());
+        }
 
-    fn read(&self, path: &Path, above_root: bool) -> Option<IgnoreFile> {
         let report = |cause| self.observer.notice(Event::BadRules { cause: &cause, above_root });
-        match read_regular(path) {
-            Ok(text) => IgnoreFile::new(path, &text, self.options.caseless, report),
-            // As for git, a file that is absent or closed to this user has no rules.
-            Err(cause) if matches!(cause.kind(), NotFound | NotADirectory | PermissionDenied) => None,
-            Err(cause) => {
-                self.observer.notice(Event::Failed { path, cause: &cause });
-                None
-            }
+        let own_files =
+            [(markers.rgignore, ".rgignore"), (markers.ignore, ".ignore")].map(|(marked, name)| {
+                let path = (dot && marked).then(|| directory.join(name))?;
+                let text = read_if_present(&path, Links::Follow, self.observer)?;
+                IgnoreFile::new(&path, &text, absolute, caseless, report)
+            });
+        let git = git && (stack.in_repository || !require_repository) && (parents || !above_root);
+        let git_paths = [
+            // git does not follow a link that is part of the work tree.
+            (git && markers.gitignore).then(|| (directory.join(".gitignore"), Links::Skip)),
+            repository
+                .filter(|_| git && exclude)
+                .map(|repository| (repository.exclude_file(), Links::Follow)),
+        ];
+        let caseless = caseless || stack.git_ignores_case;
+        let git_files =
+            git_paths.map(|file| file.and_then(|(path, links)| self.read_git_rules(&path, links, caseless)));
+
+        let hides_outer_git_files = is_top && require_repository;
+        if hides_outer_git_files
+            || own_files.iter().any(Option::is_some)
+            || git_files.iter().any(Option::is_some)
+        {
+            let (above, start) = (stack.nearest.take(), absolute.len());
+            stack.nearest =
+                Some(Arc::new(DirectoryRules { above, start, own_files, git_files, hides_outer_git_files }));
         }
     }
 
-    fn global(&self) -> &Gitignore {
-        self.global.get_or_init(|| {
-            let mut builder = GitignoreBuilder::new(base_directory());
-            let refused = builder.case_insensitive(self.options.caseless).err();
-            let (file, problem) = builder.build_global();
-            if let Some(cause) = &refused.or(problem) {
-                self.observer.notice(Event::BadRules { cause, above_root: false });
-            }
-            file
-        })
+    fn named_repository_at(&self, absolute: &[u8]) -> Option<&Repository> {
+        let named = self.named_repository.get_or_init(|| {
+            let repository = self.options.git.then(Repository::from_environment)??;
+            let top = with_slash(&repository.top);
+            Some((repository, top))
+        });
+        named.as_ref().filter(|(_, top)| top == absolute).map(|(repository, _)| repository)
     }
 
+    /// Takes on git's settings for a work tree whose absolute path is `start` long.
+    fn configure(&self, stack: &mut IgnoreStack, repository: Option<&Repository>, start: usize) {
+        let settings = self.git_config.ignore_settings(repository);
+        let caseless = self.options.caseless || settings.caseless;
+        stack.git_ignores_case = settings.caseless;
+        stack.excludes_file = settings.excludes_file.filter(|_| self.options.global).and_then(|path| {
+            let mut known = self.excludes_files.lock().unwrap_or_else(PoisonError::into_inner);
+            let read =
+                |(path, _): &(PathBuf, _)| self.read_git_rules(path, Links::Follow, caseless).map(Arc::new);
+            Some((known.entry((path, caseless)).or_insert_with_key(read).clone()?, start))
+        });
+    }
+
+    fn read_git_rules(&self, path: &Path, links: Links, caseless: bool) -> Option<GitRules> {
+        GitRules::new(path, &read_if_present(path, links, self.observer)?, caseless)
+    }
+
+    /// The rule that decides about `entry`.
     pub fn verdict<'r>(
         &'r self,
-        rules: &'r Rules,
-        subject: Subject<'_>,
+        stack: &'r IgnoreStack,
+        entry: EntryPath<'_>,
         is_directory: bool,
-    ) -> Match<&'r Glob> {
-        let Subject { name, shown, absolute } = subject;
+    ) -> Match<IgnoreRule<'r>> {
+        let EntryPath { name, shown, absolute } = entry;
         let fenced = &absolute[absolute.len() - name.len() - 2..];
+        let relative = |start: usize| &absolute[start..absolute.len() - 1];
         let report = |cause| self.observer.notice(Event::BadRules { cause: &cause, above_root: false });
-        let (mut best, mut kinds_left) = (Match::None, KINDS);
-        let mut next = rules.nearest.as_deref();
-        while let Some(level) = next {
-            let relative = &absolute[level.start..absolute.len() - 1];
-            let mut verdicts = level.files[..kinds_left].iter().enumerate().filter_map(|(kind, file)| {
-                Some((kind, file.as_ref()?.matched(relative, fenced, is_directory, report)))
-            });
-            if let Some((kind, verdict)) = verdicts.find(|(_, verdict)| !verdict.is_none()) {
-                // Further up, only a kind of higher rank can overrule this.
-                (best, kinds_left) = (verdict, kind);
+        let (mut best, mut ranks_left) = (Match::None, RANKS);
+        let mut next = stack.nearest.as_deref();
+        while let Some(rules) = next {
+            let relative = relative(rules.start);
+            let verdict_of = |rank: usize| match rank.checked_sub(FIRST_GIT_RANK) {
+                None => Some(rules.own_files[rank].as_ref()?.matched(relative, fenced, is_directory, report)),
+                Some(index) => Some(rules.git_files[index].as_ref()?.matched(relative, fenced, is_directory)),
+            };
+            let mut verdicts = (0..ranks_left).filter_map(|rank| Some((verdict_of(rank)?, rank)));
+            if let Some(found) = verdicts.find(|(verdict, _)| !verdict.is_none()) {
+                // Further up, only a file of higher rank can overrule this.
+                (best, ranks_left) = found;
             }
-            if level.is_repository {
-                kinds_left = kinds_left.min(FIRST_GIT_KIND);
+            if rules.hides_outer_git_files {
+                ranks_left = ranks_left.min(FIRST_GIT_RANK);
             }
-            next = level.above.as_deref();
+            next = rules.above.as_deref();
         }
         if !best.is_none() {
             return best;
         }
-        let IgnoreOptions { git, global, require_repository, .. } = self.options;
-        let global = (git && global && (rules.in_repository || !require_repository)).then(|| self.global());
-        let mut verdicts =
-            global.into_iter().chain(self.named.iter().rev()).map(|file| file.matched(shown, is_directory));
-        verdicts.find(|verdict| !verdict.is_none()).unwrap_or(Match::None)
+        let excluded = stack
+            .excludes_file
+            .iter()
+            .map(|(rules, start)| rules.matched(relative(*start), fenced, is_directory));
+        let named = self.named.iter().rev().map(|file| file.matched(shown, is_directory).map(shown_rule));
+        excluded.chain(named).find(|verdict| !verdict.is_none()).unwrap_or(Match::None)
     }
 }
 
 fn with_slash(directory: &Path) -> Vec<u8> {
-    let bytes = directory.as_os_str().as_encoded_bytes();
-    [bytes.strip_suffix(b"/").unwrap_or(bytes), b"/"].concat()
-}
-
-/// Any other kind of file is empty, since opening a FIFO could wait for ever.
-fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
-    if path.metadata()?.is_file() { fs::read(path) } else { Ok(Vec::new()) }
-}
-
-/// The data of the main work tree, if `top` is a linked one, whose `.git` is a file that points there.
-fn common_git_directory(top: &Path) -> Option<PathBuf> {
-    let first_line =
-        |path: PathBuf| Some(str::from_utf8(&read_regular(&path).ok()?).ok()?.lines().next()?.to_owned());
-    let own = top.join(first_line(top.join(".git"))?.strip_prefix("gitdir: ")?);
-    Some(own.join(first_line(own.join("commondir"))?))
+    let mut bytes = directory.as_os_str().as_encoded_bytes().to_vec();
+    bytes.iter_mut().filter(|byte| std::path::is_separator(char::from(**byte))).for_each(|byte| *byte = b'/');
+    bytes.extend((!bytes.ends_with(b"/")).then_some(b'/'));
+    bytes
 }

@@ -8,8 +8,8 @@ use std::{fs, io, iter};
 use ignore::Match;
 
 use super::Tree;
-use super::ignore_stack::{Markers, Rulebook, Subject};
-use super::listing::{Ancestor, Candidate, Entry, FileKind, Listing, Place, Scratch};
+use super::ignore_stack::{EntryPath, IgnoreLoader, Markers};
+use super::listing::{Ancestor, DirectoryContext, Entry, FileKind, ListedEntry, Listing, Scratch};
 use super::root::RootKind;
 use crate::grep::event::{Event, Observer, Skip};
 use crate::grep::os;
@@ -20,13 +20,13 @@ pub(super) const OPEN_DIRECTORIES: usize = 256;
 
 pub(super) struct Lister<'a> {
     pub tree: Tree<'a>,
-    rulebook: Rulebook<'a>,
+    ignores: IgnoreLoader<'a>,
     observer: &'a dyn Observer,
     /// Found with the first directory, so that a search of named files does not pay for it.
-    surroundings: OnceLock<Surroundings>,
+    process: OnceLock<ProcessFacts>,
 }
 
-struct Surroundings {
+struct ProcessFacts {
     stdout: Option<FileId>,
     open_directories: usize,
 }
@@ -46,8 +46,8 @@ impl From<io::Error> for Dropped<'_> {
 
 impl<'a> Lister<'a> {
     pub fn new(tree: Tree<'a>, observer: &'a dyn Observer) -> Self {
-        let rulebook = Rulebook::new(tree.options.ignore, &tree.filter.ignore_files, observer);
-        Lister { tree, rulebook, observer, surroundings: OnceLock::new() }
+        let ignores = IgnoreLoader::new(tree.options.ignore, &tree.filter.ignore_files, observer);
+        Lister { tree, ignores, observer, process: OnceLock::new() }
     }
 
     pub fn roots(&self, range: Range<usize>) -> Listing {
@@ -89,24 +89,24 @@ impl<'a> Lister<'a> {
         candidates.clear();
         directory.list(raw_listing, |name, kind, inode| {
             markers.note(name);
-            candidates.push(Candidate { name: names.len()..names.len() + name.len(), kind, inode });
+            candidates.push(ListedEntry { name: names.len()..names.len() + name.len(), kind, inode });
             names.extend_from_slice(name);
         })?;
-        let place = self.place(parent.place.as_ref(), name, path, &directory, markers)?;
+        let context = self.context(parent.context.as_ref(), name, path, &directory, markers)?;
 
         let prefix = with_separator(path);
         shown.clone_from(&prefix);
-        absolute.clone_from(&place.absolute);
+        absolute.clone_from(&context.absolute);
         let mut entries = Vec::with_capacity(candidates.len());
         for candidate in candidates {
             let name = &names[candidate.name.clone()];
             shown.truncate(prefix.len());
             shown.extend_from_slice(name);
-            absolute.truncate(place.absolute.len());
+            absolute.truncate(context.absolute.len());
             absolute.extend_from_slice(name);
             absolute.push(b'/');
             let path = &*path_from_bytes(shown);
-            match self.judge(candidate, Subject { name, shown: path, absolute }, &place) {
+            match self.admit(candidate, EntryPath { name, shown: path, absolute }, &context) {
                 Ok(entry) => entries.push(entry),
                 Err(Dropped::Skipped(reason)) => self.observer.notice(Event::Skipped { path, reason }),
                 Err(Dropped::Failed(cause)) => self.observer.notice(Event::Failed { path, cause: &cause }),
@@ -116,31 +116,31 @@ impl<'a> Lister<'a> {
                 }
             }
         }
-        let directory = directory.is_among_first(self.surroundings().open_directories).then_some(directory);
-        Ok(Listing { directory, prefix, names, entries, place: Some(place) })
+        let directory = directory.is_among_first(self.process().open_directories).then_some(directory);
+        Ok(Listing { directory, prefix, names, entries, context: Some(context) })
     }
 
-    fn place(
+    fn context(
         &self,
-        parent: Option<&Place>,
+        parent: Option<&DirectoryContext>,
         name: &[u8],
         path: &Path,
         directory: &Directory,
         markers: Markers,
-    ) -> io::Result<Place> {
+    ) -> io::Result<DirectoryContext> {
         let id = directory.id()?;
         let (inherited, absolute) = match parent {
             Some(parent) => (parent.rules.clone(), [&parent.absolute, name, b"/"].concat()),
-            None => self.rulebook.above(or_dot(path)),
+            None => self.ignores.above(or_dot(path)),
         };
         let same_device = parent.filter(|parent| parent.device == id.device);
         let lineage = self.tree.options.follow_links.then(|| {
             let parent = parent.and_then(|parent| parent.lineage.clone());
             Arc::new(Ancestor { id, path_length: path.as_os_str().len(), parent })
         });
-        Ok(Place {
+        Ok(DirectoryContext {
             depth: parent.map_or(0, |parent| parent.depth + 1),
-            rules: self.rulebook.inside(&inherited, path, absolute.len(), markers),
+            rules: self.ignores.inside(inherited, path, &absolute, markers),
             absolute,
             device: id.device,
             on_disk: same_device.map_or_else(|| directory.is_on_disk(), |parent| parent.on_disk),
@@ -148,11 +148,11 @@ impl<'a> Lister<'a> {
         })
     }
 
-    fn judge<'s>(
+    fn admit<'s>(
         &'s self,
-        candidate: &Candidate,
-        subject: Subject<'_>,
-        place: &'s Place,
+        candidate: &ListedEntry,
+        subject: EntryPath<'_>,
+        context: &'s DirectoryContext,
     ) -> Result<Entry, Dropped<'s>> {
         let (options, path) = (self.tree.options, subject.shown);
         let mut kind = candidate.kind;
@@ -163,29 +163,32 @@ impl<'a> Lister<'a> {
         if followed {
             kind = fs::metadata(path)?.file_type().into();
             if kind == EntryKind::Directory {
-                refuse_loop(os::file_id(path)?, place)?;
+                refuse_loop(os::file_id(path)?, context)?;
             }
         }
-        self.filter(subject, kind == EntryKind::Directory, place).map_err(Dropped::Skipped)?;
+        self.filter(subject, kind == EntryKind::Directory, context).map_err(Dropped::Skipped)?;
         if options.skip_git && (is_git(subject.name) || followed && leads_into_git(path)?) {
             return Err(Dropped::Skipped(Skip::Git));
         }
 
-        let is_too_deep = || options.max_depth.is_some_and(|limit| place.depth + 1 >= limit);
+        let is_too_deep = || options.max_depth.is_some_and(|limit| context.depth + 1 >= limit);
         let is_too_large = |limit| fs::metadata(path).is_ok_and(|metadata| metadata.len() > limit);
         let is_output = |stdout: FileId| {
             (followed || candidate.inode.is_none_or(|inode| inode == stdout.inode))
                 && os::file_id(path).is_ok_and(|id| id == stdout)
         };
-        let entry = |kind| Entry { name: candidate.name.clone(), kind, on_disk: place.on_disk && !followed };
+        let entry =
+            |kind| Entry { name: candidate.name.clone(), kind, on_disk: context.on_disk && !followed };
         Err(Dropped::Skipped(match kind {
             EntryKind::Directory if is_too_deep() => Skip::TooDeep,
-            EntryKind::Directory if options.one_file_system && os::file_id(path)?.device != place.device => {
+            EntryKind::Directory
+                if options.one_file_system && os::file_id(path)?.device != context.device =>
+            {
                 Skip::OtherFileSystem
             }
             EntryKind::Directory => return Ok(entry(None)),
             EntryKind::File if options.max_file_size.is_some_and(is_too_large) => Skip::TooLarge,
-            EntryKind::File if self.surroundings().stdout.is_some_and(is_output) => Skip::Output,
+            EntryKind::File if self.process().stdout.is_some_and(is_output) => Skip::Output,
             EntryKind::File => return Ok(entry(Some(FileKind::Walked))),
             EntryKind::Link => Skip::Link,
             EntryKind::Special | EntryKind::Unknown => Skip::Special,
@@ -195,9 +198,9 @@ impl<'a> Lister<'a> {
     /// The tests of a path's name, from the highest rank down.
     fn filter<'s>(
         &'s self,
-        subject: Subject<'_>,
+        subject: EntryPath<'_>,
         is_directory: bool,
-        place: &'s Place,
+        context: &'s DirectoryContext,
     ) -> Result<(), Skip<'s>> {
         let Tree { filter, options, .. } = self.tree;
         match filter.globs.matched(subject.shown, is_directory) {
@@ -205,7 +208,7 @@ impl<'a> Lister<'a> {
             Match::Whitelist(_) => return Ok(()),
             Match::None => {}
         }
-        let by_rule = self.rulebook.verdict(&place.rules, subject, is_directory);
+        let by_rule = self.ignores.verdict(&context.rules, subject, is_directory);
         if let Match::Ignore(rule) = by_rule {
             return Err(Skip::Rule(rule));
         }
@@ -218,8 +221,8 @@ impl<'a> Lister<'a> {
         if subject.name.starts_with(b".") && !is_wanted { Err(Skip::Hidden) } else { Ok(()) }
     }
 
-    fn surroundings(&self) -> &Surroundings {
-        self.surroundings.get_or_init(|| Surroundings {
+    fn process(&self) -> &ProcessFacts {
+        self.process.get_or_init(|| ProcessFacts {
             stdout: self.tree.options.skip_stdout.then(os::stdout_id).flatten(),
             open_directories: OPEN_DIRECTORIES.min(os::open_file_limit() / 4),
         })
@@ -235,8 +238,8 @@ fn leads_into_git(link: &Path) -> io::Result<bool> {
     Ok(link.canonicalize()?.iter().any(|name| is_git(name.as_encoded_bytes())))
 }
 
-fn refuse_loop(target: FileId, place: &Place) -> Result<(), Dropped<'static>> {
-    let mut ancestors = iter::successors(place.lineage.as_deref(), |ancestor| ancestor.parent.as_deref());
+fn refuse_loop(target: FileId, context: &DirectoryContext) -> Result<(), Dropped<'static>> {
+    let mut ancestors = iter::successors(context.lineage.as_deref(), |ancestor| ancestor.parent.as_deref());
     match ancestors.find(|ancestor| ancestor.id == target) {
         Some(ancestor) => Err(Dropped::Loop { ancestor_length: ancestor.path_length }),
         None => Ok(()),

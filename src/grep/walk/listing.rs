@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::ignore_stack::Rules;
+use super::ignore_stack::IgnoreStack;
 use crate::grep::os::{Directory, EntryKind, FileId, path_from_bytes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +30,7 @@ pub(super) struct Listing {
     pub names: Vec<u8>,
     pub entries: Vec<Entry>,
     /// `None` for a listing of whole paths.
-    pub place: Option<Place>,
+    pub context: Option<DirectoryContext>,
 }
 
 #[derive(Clone)]
@@ -42,11 +42,11 @@ pub(super) struct Entry {
 }
 
 /// What a directory hands down to those inside it.
-pub(super) struct Place {
+pub(super) struct DirectoryContext {
     pub depth: usize,
     /// The path that ignore files are matched against, with a final slash.
     pub absolute: Vec<u8>,
-    pub rules: Rules,
+    pub rules: IgnoreStack,
     pub device: u64,
     pub on_disk: bool,
     /// Kept only when links are followed.
@@ -78,11 +78,11 @@ pub struct Scratch {
     pub(super) shown: Vec<u8>,
     pub(super) absolute: Vec<u8>,
     pub(super) raw_listing: Vec<u8>,
-    pub(super) candidates: Vec<Candidate>,
+    pub(super) candidates: Vec<ListedEntry>,
 }
 
 /// An entry as the system lists it.
-pub(super) struct Candidate {
+pub(super) struct ListedEntry {
     pub name: Range<usize>,
     pub kind: EntryKind,
     pub inode: Option<u64>,

@@ -1,11 +1,13 @@
 //! The directory walk: from roots to the files that pass the filters, in batches for threads.
 //!
-//! The `ignore` crate reads and matches the globs, the file types and the ignore files. Its own
-//! walker defines what this one must find, and a test holds the two equal. This one makes fewer
-//! system calls, allocates by the directory rather than by the file, and can keep an order while
-//! many threads use it.
+//! `lister` reads one directory and filters its entries; `ordered` and `unordered` share that work
+//! among threads. git's ignore files are read by `git`, and all other globs by the `ignore` crate,
+//! whose own walker is this one's plain twin. This one makes fewer system calls, allocates by the
+//! directory rather than by the file, and can keep an order while many threads use it.
 
 mod filter;
+mod git;
+mod globs;
 mod ignore_file;
 mod ignore_stack;
 mod lister;
@@ -13,6 +15,7 @@ mod listing;
 mod options;
 mod ordered;
 mod root;
+mod small_file;
 #[cfg(all(test, unix))]
 mod tests;
 mod unordered;
@@ -20,6 +23,7 @@ mod unordered;
 use std::ops::Range;
 
 pub use filter::{Filter, FilterOptions, TypeChange};
+pub use globs::PathGlobs;
 pub(super) use listing::{Batch, FileKind, Found, Scratch};
 pub use options::{IgnoreOptions, Order, Sort, SortKey, WalkOptions};
 pub use root::Root;
@@ -41,10 +45,10 @@ pub struct Tree<'a> {
 /// A walk in progress. It has no threads of its own: those that call [`Walk::next`] do its work.
 pub(super) struct Walk<'a> {
     lister: Lister<'a>,
-    strategy: Strategy,
+    traversal: Traversal,
 }
 
-enum Strategy {
+enum Traversal {
     Unordered(Unordered),
     Ordered(Ordered),
 }
@@ -58,26 +62,26 @@ impl<'a> Walk<'a> {
         }
         let sharing = Sharing { threads: threads.max(1), largest_batch: batch_size.max(1) };
         let roots = tree.roots.len();
-        let strategy = match tree.options.order {
-            Order::Any => Strategy::Unordered(Unordered::new(roots, sharing)),
-            Order::Listed => Strategy::Ordered(Ordered::new(roots, None, sharing)),
-            Order::Sorted(sort) => Strategy::Ordered(Ordered::new(roots, Some(sort), sharing)),
+        let traversal = match tree.options.order {
+            Order::Any => Traversal::Unordered(Unordered::new(roots, sharing)),
+            Order::Listed => Traversal::Ordered(Ordered::new(roots, None, sharing)),
+            Order::Sorted(sort) => Traversal::Ordered(Ordered::new(roots, Some(sort), sharing)),
         };
-        Walk { lister: Lister::new(tree, observer), strategy }
+        Walk { lister: Lister::new(tree, observer), traversal }
     }
 
     pub fn next(&self, scratch: &mut Scratch) -> Option<Batch> {
-        match &self.strategy {
-            Strategy::Unordered(walk) => walk.next(&self.lister, scratch),
-            Strategy::Ordered(walk) => walk.next(&self.lister, scratch),
+        match &self.traversal {
+            Traversal::Unordered(walk) => walk.next(&self.lister, scratch),
+            Traversal::Ordered(walk) => walk.next(&self.lister, scratch),
         }
     }
 
     /// Makes [`Walk::next`] give `None` from now on, also where it is waiting.
     pub fn stop(&self) {
-        match &self.strategy {
-            Strategy::Unordered(walk) => walk.stop(),
-            Strategy::Ordered(walk) => walk.stop(),
+        match &self.traversal {
+            Traversal::Unordered(walk) => walk.stop(),
+            Traversal::Ordered(walk) => walk.stop(),
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::grep::event::Event;
 const NAMES: [&str; 9] = ["a", "b", "B", "a.c", "b.c", "a.rs", ".h", ".h.c", "a+"];
 const RULES: [&str; 22] = [
     "a", "b", "/a", "/b", "a/", "b/", "*.c", "*.C", "a/b", "a/*", "b/**", "**/a/b", "a/**/b.c", "/*/a.c",
-    "*", ".h", ".*", "a.*", "[ab]", "a.{c,rs}", "/a/b/", "top/a",
+    "*", ".h", ".*", "a.*", "[ab]", "a.[cr]*", "/a/b/", "top/a",
 ];
 
 #[derive(Default)]
@@ -95,6 +95,8 @@ fn random_options(rng: &mut Rng, ignore_file: &Path) -> (WalkOptions, FilterOpti
 /// The files in the order of the walk, and whether there was an error.
 fn plain_walk(roots: &[PathBuf], options: &WalkOptions, given: &FilterOptions) -> (Vec<PathBuf>, bool) {
     let (filter, rules) = (Filter::new(given, &Errors::default()).unwrap(), options.ignore);
+    let mut overrides = ignore::overrides::OverrideBuilder::new(std::env::current_dir().unwrap());
+    given.globs.iter().for_each(|glob| _ = overrides.add(glob).unwrap());
     let mut builder = ignore::WalkBuilder::from_iter(roots);
     builder
         .hidden(!options.hidden)
@@ -102,7 +104,7 @@ fn plain_walk(roots: &[PathBuf], options: &WalkOptions, given: &FilterOptions) -
         .max_depth(options.max_depth)
         .max_filesize(options.max_file_size)
         .same_file_system(options.one_file_system)
-        .overrides(filter.globs)
+        .overrides(overrides.build().unwrap())
         .types(filter.types.unwrap_or_else(ignore::types::Types::empty))
         .ignore(rules.dot)
         .git_ignore(rules.git)

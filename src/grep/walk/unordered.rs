@@ -9,20 +9,20 @@ use super::listing::{Batch, Listing, Scratch};
 
 /// A stack, because going deep first keeps few directories open and their entries in the cache.
 pub(super) struct Unordered {
-    state: Mutex<State>,
+    state: Mutex<TaskStack>,
     changed: Condvar,
     sharing: Sharing,
 }
 
-struct State {
-    tasks: Vec<Task>,
+struct TaskStack {
+    tasks: Vec<WalkTask>,
     /// Threads that are listing, and so may yet add tasks.
     listing: usize,
     idle: usize,
     stopped: bool,
 }
 
-enum Task {
+enum WalkTask {
     Roots(Range<usize>),
     Directory { parent: Arc<Listing>, index: usize },
     Files(Batch),
@@ -30,8 +30,8 @@ enum Task {
 
 impl Unordered {
     pub fn new(roots: usize, sharing: Sharing) -> Unordered {
-        let tasks = sharing.root_groups(roots).rev().map(Task::Roots).collect();
-        let state = State { tasks, listing: 0, idle: 0, stopped: false };
+        let tasks = sharing.root_groups(roots).rev().map(WalkTask::Roots).collect();
+        let state = TaskStack { tasks, listing: 0, idle: 0, stopped: false };
         Unordered { state: Mutex::new(state), changed: Condvar::new(), sharing }
     }
 
@@ -43,9 +43,9 @@ impl Unordered {
                 self.changed.notify_one();
             }
             state = match task {
-                Some(Task::Files(batch)) => return Some(batch),
-                Some(Task::Roots(range)) => self.expand(state, move || lister.roots(range)),
-                Some(Task::Directory { parent, index }) => {
+                Some(WalkTask::Files(batch)) => return Some(batch),
+                Some(WalkTask::Roots(range)) => self.expand(state, move || lister.roots(range)),
+                Some(WalkTask::Directory { parent, index }) => {
                     let scratch = &mut *scratch;
                     self.expand(state, move || lister.directory(&parent, index, scratch))
                 }
@@ -70,9 +70,9 @@ impl Unordered {
     /// Makes a listing without the lock, and adds its entries as tasks.
     fn expand<'s>(
         &'s self,
-        mut state: MutexGuard<'s, State>,
+        mut state: MutexGuard<'s, TaskStack>,
         list: impl FnOnce() -> Listing,
-    ) -> MutexGuard<'s, State> {
+    ) -> MutexGuard<'s, TaskStack> {
         state.listing += 1;
         drop(state);
         let mut listing = list();
@@ -83,15 +83,15 @@ impl Unordered {
 
         let mut state = self.lock();
         state.listing -= 1;
-        state
-            .tasks
-            .extend((0..directories).map(|index| Task::Directory { parent: Arc::clone(&listing), index }));
+        state.tasks.extend(
+            (0..directories).map(|index| WalkTask::Directory { parent: Arc::clone(&listing), index }),
+        );
         let size = self.sharing.batch_size(files.len(), state.tasks.len());
-        state.tasks.extend(Batch::cut(&listing, files, size).map(Task::Files));
+        state.tasks.extend(Batch::cut(&listing, files, size).map(WalkTask::Files));
         state
     }
 
-    fn lock(&self) -> MutexGuard<'_, State> {
+    fn lock(&self) -> MutexGuard<'_, TaskStack> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
