@@ -13,6 +13,7 @@ mod faults;
 mod filters;
 mod flags;
 mod git_rules;
+mod grep_habits;
 mod limits;
 mod manual;
 mod many_files;

@@ -54,9 +54,9 @@ pub struct ShortReplace {
 impl ShortReplace {
     /// `parser` has just read the `-r`.
     pub fn peek(mut parser: lexopt::Parser, operands_before: usize) -> Option<ShortReplace> {
-        let attached = parser.optional_value();
-        let is_attached = attached.is_some();
-        let value = attached.or_else(|| parser.value().ok())?.into_string().ok()?;
+        let value = parser.clone().value().ok()?.into_string().ok()?;
+        // The parser refuses to go on after the `=` of `-r=n`, which nobody types for grep.
+        let is_attached = parser.try_raw_args().is_none() && parser.next().is_ok();
         Some(ShortReplace { value, is_attached, operands_before })
     }
 

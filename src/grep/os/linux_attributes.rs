@@ -1,8 +1,9 @@
 //! Gives a new file the extended attributes, access control list and inode flags of an old one.
 
 use std::collections::BTreeMap;
-use std::fs::File;
+use std::fs::{File, Permissions};
 use std::io;
+use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use rustix::buffer::spare_capacity;
@@ -44,8 +45,13 @@ pub fn copy_flags(old: &File, new: &File) -> io::Result<()> {
 }
 
 pub fn copy_attributes(old: &File, new: &File) -> io::Result<()> {
-    let (wanted, inherited) = (attributes(old)?, attributes(new)?);
-    // The directory's default access control list, above all.
+    let wanted = attributes(old)?;
+    if wanted.keys().any(|name| name.starts_with(b"user.")) {
+        // Setting those takes permission to write, which the umask may have withheld.
+        new.set_permissions(Permissions::from_mode(0o600))?;
+    }
+    // Above all, the directory's default access control list.
+    let inherited = attributes(new)?;
     for name in inherited.keys().filter(|name| !wanted.contains_key(*name)) {
         fremovexattr(new, &name[..]).map_err(naming(name))?;
     }

@@ -99,10 +99,10 @@ fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 /// Upper if it has several letters and all are capitals, and otherwise as its first letter is.
 fn case_of(word: &[u8]) -> Option<LetterCase> {
-    // `ß` is left as it is in many words that are otherwise in capitals.
     let mut letters = word.chars().filter(|letter| letter.is_uppercase() || letter.is_lowercase()).peekable();
     Some(match letters.next()? {
         first if first.is_lowercase() => LetterCase::Lower,
+        // `ß` is left as it is in many words that are otherwise in capitals.
         _ if letters.peek().is_some() && letters.all(|letter| letter.is_uppercase() || letter == 'ß') => {
             LetterCase::Upper
         }
