@@ -58,10 +58,15 @@ fn a_name_in_a_message_cannot_drive_the_terminal() {
 #[cfg_attr(nerode_portable, ignore = "needs signals")]
 fn an_interrupt_leaves_no_colour_on() {
     let dir = Dir::new().file("f", format!("{}\n", "x".repeat(1000)).repeat(5000));
-    let (mut child, mut screen) = start(dir.nrg("x+ f").env("TERM", "xterm"));
-    screen.read_exact(&mut [0; 100]).unwrap();
-    kill_process(Pid::from_child(&child), Signal::TERM).unwrap();
-    let text = rest_of(screen);
-    assert_eq!(child.wait().unwrap().signal(), Some(Signal::TERM.as_raw()));
-    assert!(text.ends_with("\x1b[0m"), "{:?}", &text[text.len() - 20..]);
+    // A signal that the tests inherit as ignored stays ignored.
+    let ends_a_shell =
+        |signal: &Signal| dir.shell(&format!("kill -{} $$", signal.as_raw())).run().status.is_none();
+    for signal in [Signal::INT, Signal::HUP].into_iter().filter(ends_a_shell).chain([Signal::TERM]) {
+        let (mut child, mut screen) = start(dir.nrg("x+ f").env("TERM", "xterm"));
+        screen.read_exact(&mut [0; 100]).unwrap();
+        kill_process(Pid::from_child(&child), signal).unwrap();
+        let text = rest_of(screen);
+        assert_eq!(child.wait().unwrap().signal(), Some(signal.as_raw()));
+        assert!(text.ends_with("\x1b[0m"), "{:?}", &text[text.len() - 20..]);
+    }
 }
