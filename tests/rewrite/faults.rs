@@ -79,3 +79,11 @@ fn the_new_text_is_on_disk_before_it_takes_the_name() {
     let (before, after) = trace.split_once("rename").unwrap();
     assert!(before.contains("fsync(") && after.contains("/d/.nrg-"), "{trace}");
 }
+
+#[test]
+fn a_closed_pipe_that_stops_a_rewrite_is_a_fault() {
+    let dir = Dir::with(&[("b", "old\n")]).file("a", "old\n".repeat(500_000));
+    let ran = dir.shell("nrg -j1 old -r new --write --diff a b | true; exit ${PIPESTATUS[0]}").run();
+    ran.says("some files may not have been rewritten").has_status(2);
+    assert_eq!(dir.read("b"), b"old\n");
+}

@@ -59,6 +59,8 @@ pub enum CommandError {
         cause: io::Error,
     },
     Write(io::Error),
+    /// The output failed under `--write`. Even a closed pipe is a fault then, since work is left undone.
+    RewriteStopped(io::Error),
 }
 
 impl fmt::Display for CommandError {
@@ -103,6 +105,9 @@ impl fmt::Display for CommandError {
             }
             CommandError::Filter(cause) => cause.fmt(f),
             CommandError::Read { path, cause } => write!(f, "{}: {cause}", path.display()),
+            CommandError::RewriteStopped(cause) => {
+                write!(f, "cannot write the output, so some files may not have been rewritten: {cause}")
+            }
             CommandError::Write(cause) => write!(f, "cannot write the output: {cause}"),
         }
     }

@@ -147,7 +147,8 @@ fn conclude(
     files: &FileSettings,
     messages: &Messages,
 ) -> Result<Status, CommandError> {
-    let totals = totals.map_err(CommandError::Write)?;
+    let totals =
+        totals.map_err(if written.is_some() { CommandError::RewriteStopped } else { CommandError::Write })?;
     if files.implicit_root && totals.files == 0 {
         messages.fail("No files were searched: the directory is empty or the filters left nothing. --debug says why each path is skipped.");
     }
