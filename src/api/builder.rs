@@ -89,6 +89,20 @@ impl<H: Haystack + ?Sized> RegexBuilder<H> {
         self
     }
 
+    /// Whether a character that is typed in the pattern matches in any Unicode normalization form,
+    /// composed or decomposed. Offsets are still those of the text, and an escape such as `\x{e9}`
+    /// stays exact. It is off by default, and has no effect where the flag `u` is off.
+    ///
+    /// ```
+    /// let regex = nerode::RegexBuilder::new("café").normalize(true).build()?;
+    /// assert_eq!(regex.find("cafe\u{301}").unwrap().range(), 0..6);
+    /// # Ok::<(), nerode::Error>(())
+    /// ```
+    pub fn normalize(&mut self, yes: bool) -> &mut Self {
+        self.options.normalize = yes;
+        self
+    }
+
     /// Whether `A&B` (both) and `~(A)` (anything but) are operators. By default they are text.
     pub fn boolean(&mut self, yes: bool) -> &mut Self {
         self.options.boolean = yes;

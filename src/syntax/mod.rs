@@ -1,14 +1,17 @@
 //! Pattern text to a tree, with errors that point at the place.
 //!
 //! The structure is parsed here, because `regex-syntax` has no lookaround, `&` or `~`. Classes
-//! and escapes are handed to it.
+//! and escapes are handed to it. `forms` spells typed characters in every Unicode form, `lines`
+//! keeps a tree within one line, and `measure` says what a tree can match.
 
 mod atom;
+mod forms;
 mod limit;
 mod lines;
 mod look;
 mod measure;
 mod node;
+mod options;
 mod parse;
 #[cfg(test)]
 mod tests;
@@ -19,85 +22,5 @@ pub use lines::keep_within_line;
 pub use look::{Kind, Look, Newline, WordEdge};
 pub use measure::{Width, bytes_of};
 pub use node::{Around, CharSet, Direction, Fold, Literal, Node, Repeat, char_range, members};
-pub use parse::Parser;
-
-/// The flags that a pattern can set for itself, as with `(?i)`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Flags {
-    pub case_insensitive: bool,
-    pub multi_line: bool,
-    pub dot_matches_newline: bool,
-    pub swap_greed: bool,
-    pub unicode: bool,
-    pub crlf: bool,
-    pub ignore_whitespace: bool,
-}
-
-impl Default for Flags {
-    fn default() -> Flags {
-        Flags {
-            case_insensitive: false,
-            multi_line: false,
-            dot_matches_newline: false,
-            swap_greed: false,
-            unicode: true,
-            crlf: false,
-            ignore_whitespace: false,
-        }
-    }
-}
-
-impl Flags {
-    fn fold(self) -> Fold {
-        match (self.case_insensitive, self.unicode) {
-            (false, _) => Fold::Exact,
-            (true, false) => Fold::Ascii,
-            (true, true) => Fold::Unicode,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Options {
-    pub flags: Flags,
-    /// Whether `&` and `~(...)` are operators.
-    pub boolean: bool,
-    /// Whether `$` also holds before `\r\n` where the flag `R` is off.
-    pub end_before_crlf: bool,
-    /// Whether a pattern that can match part of a character is an error.
-    pub whole_characters: bool,
-    /// Whether anyone will ask what the groups matched. If not, one inside a lookaround, which
-    /// cannot be reported, is no error.
-    pub groups_wanted: bool,
-    /// How deep groups and repeats may nest. Every pass over a tree recurses this deep.
-    pub nest_limit: u32,
-    pub size_limit: SizeLimit,
-}
-
-impl Default for Options {
-    fn default() -> Options {
-        Options {
-            flags: Flags::default(),
-            boolean: false,
-            end_before_crlf: false,
-            whole_characters: false,
-            groups_wanted: true,
-            nest_limit: 250,
-            size_limit: SizeLimit::default(),
-        }
-    }
-}
-
-impl Options {
-    /// What `^` and `$` go by under `flags`.
-    pub fn newline(&self, flags: Flags) -> Newline {
-        match (flags.crlf, self.end_before_crlf) {
-            (true, _) => Newline::Crlf,
-            (false, true) => Newline::LfOrCrlf,
-            (false, false) => Newline::Lf,
-        }
-    }
-}
-
-/// The name of each capture group, by number. Group 0, the whole match, has none.
-pub type GroupNames = Vec<Option<String>>;
+pub use options::{Flags, Options};
+pub use parse::{GroupNames, Parser};

@@ -85,6 +85,10 @@ pub fn char_range(first: char, last: char) -> CharSet {
     CharSet::new([ClassUnicodeRange::new(first, last)])
 }
 
+pub fn set_of(members: impl IntoIterator<Item = char>) -> CharSet {
+    CharSet::new(members.into_iter().map(|c| ClassUnicodeRange::new(c, c)))
+}
+
 /// The members of a set, ascending.
 pub fn members(set: &CharSet) -> impl Iterator<Item = char> {
     set.iter().flat_map(|range| range.start()..=range.end())
@@ -183,6 +187,11 @@ impl Node {
             (1, Some(1)) => body,
             _ => Node::Repeat(Box::new(Repeat { body, min, max, greedy })),
         }
+    }
+
+    /// `(?!body)` or `(?<!body)`.
+    pub fn not_around(direction: Direction, body: Node) -> Node {
+        Node::Around(Box::new(Around { direction, negated: true, body }))
     }
 
     pub fn as_literal(&self) -> Option<&Literal> {

@@ -18,5 +18,7 @@ mod limits;
 mod manual;
 mod many_files;
 mod memory;
+mod pcre2;
 mod questions;
 mod terminal;
+mod text_forms;

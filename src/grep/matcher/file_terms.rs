@@ -46,7 +46,12 @@ impl FileTerms {
 impl Matcher for FileTerms {
     fn scanner(&self) -> Box<dyn Scanner + '_> {
         let others = self.required.iter().map(|term| term.scanner()).collect();
-        Box::new(Union { main: self.main.scanner(), others, found: Vec::new(), spans: SpillVec::default() })
+        Box::new(FileTermsScanner {
+            main: self.main.scanner(),
+            others,
+            found: Vec::new(),
+            spans: SpillVec::default(),
+        })
     }
 
     fn is_multiline(&self) -> bool {
@@ -91,14 +96,14 @@ impl Matcher for FileTerms {
     }
 }
 
-struct Union<'a> {
+struct FileTermsScanner<'a> {
     main: Box<dyn Scanner + 'a>,
     others: Vec<Box<dyn Scanner + 'a>>,
     found: Vec<Span>,
     spans: SpillVec<Span>,
 }
 
-impl Scanner for Union<'_> {
+impl Scanner for FileTermsScanner<'_> {
     fn matching_lines(&mut self, block: &[u8], lines: &mut Vec<Span>) -> MatchResult<()> {
         self.found.clear();
         for scanner in iter::once(&mut self.main).chain(&mut self.others) {

@@ -1,5 +1,9 @@
 //! All that a search knows of a regex engine.
+//!
+//! A `Query` is what the user asked for. `native` and `pcre2` each compile one into a [`Matcher`],
+//! which threads share, and which gives each of them a [`Scanner`] to search with.
 
+mod crlf;
 mod error;
 pub(crate) mod file_terms;
 pub mod native;

@@ -18,6 +18,8 @@ pub struct Query {
     pub case: Case,
     pub boundary: Option<Boundary>,
     pub no_unicode: bool,
+    /// Whether a typed character matches only in the Unicode form in which it was typed.
+    pub no_normalize: bool,
     /// Whether a match may contain a line's terminator.
     pub multiline: bool,
     pub dot_matches_newline: bool,
@@ -63,7 +65,8 @@ pub enum Boundary {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum LineEnding {
-    /// Lines end at `\n`, and `$` also matches before `\r\n`. All else is as with `Lf`.
+    /// Lines end at `\n`, but `$` also matches before `\r\n`, and a newline in a multiline pattern
+    /// also matches `\r\n`. All else is as with `Lf`.
     #[default]
     LfOrCrlf,
     Lf,

@@ -1,6 +1,7 @@
 //! The structure of a pattern: branches, groups, flags and repeats.
 
 mod group;
+mod text;
 
 use std::ops::Range;
 
@@ -8,13 +9,17 @@ use rustc_hash::FxHashMap;
 
 use super::atom;
 use super::atom::Casing;
-use super::{Flags, GroupNames, Look, Node, Options};
+use super::forms::{self, LONG_LIST, Speller};
+use super::{Flags, Look, Node, Options};
 use crate::error::{Error, ErrorKind};
 
 /// What a node takes, with its room in a vector and in the allocator.
 const BYTES_PER_NODE: usize = 64;
 /// What a range of a class takes: in the tree, in a copy, and while the alphabet is made.
 const BYTES_PER_RANGE: usize = 32;
+
+/// The name of each capture group, by number. Group 0, the whole match, has none.
+pub type GroupNames = Vec<Option<String>>;
 
 /// Parses the patterns of one search. Their groups are numbered in one sequence.
 pub struct Parser<'p> {
@@ -31,6 +36,9 @@ pub struct Parser<'p> {
     /// The deepest level reached by what was parsed last, which a repeat adds to.
     deepest: u32,
     in_lookaround: bool,
+    /// Whether the last character or class in this branch was about `\r`.
+    after_cr: bool,
+    speller: Speller,
     /// Bytes that the trees so far take.
     size: usize,
 }
@@ -51,20 +59,30 @@ impl<'p> Parser<'p> {
             depth: 0,
             deepest: 0,
             in_lookaround: false,
+            after_cr: false,
+            speller: Speller::default(),
             size: 0,
         }
     }
 
     pub fn parse(&mut self, pattern: &'p str) -> Parsed {
         (self.pattern, self.rest, self.flags) = (pattern, pattern, self.options.flags);
+        self.after_cr = false;
+        self.speller.in_long_list |=
+            self.options.normalize && pattern.matches('|').nth(LONG_LIST - 1).is_some();
         let node = self.alternation()?;
         if self.rest.is_empty() { Ok(node) } else { Err(self.fault_here("unopened group")) }
     }
 
-    /// Takes `text` as it stands.
-    pub fn fixed(&mut self, text: &str) -> Node {
-        text.chars().for_each(|c| self.casing.note(c));
-        Node::literal(text.into(), self.options.flags.fold())
+    /// Matches any of `patterns`, which are plain text if `fixed`.
+    pub fn parse_list(&mut self, patterns: &'p [String], fixed: bool) -> Parsed {
+        self.speller.in_long_list = patterns.len() > LONG_LIST;
+        let branches = patterns.iter().map(|text| {
+            (self.flags, self.after_cr) = (self.options.flags, false);
+            if fixed { self.typed_text(text) } else { self.parse(text) }
+        });
+        let branches = branches.collect::<Result<_, _>>()?;
+        Ok(self.speller.any_of(branches))
     }
 
     /// Of the patterns so far.
@@ -79,9 +97,10 @@ impl<'p> Parser<'p> {
     fn alternation(&mut self) -> Parsed {
         let mut branches = vec![self.intersection()?];
         while self.eat("|") {
+            self.after_cr = false;
             branches.push(self.intersection()?);
         }
-        Ok(Node::or_with_shared_start(branches))
+        Ok(self.speller.any_of(branches))
     }
 
     fn intersection(&mut self) -> Parsed {
@@ -125,10 +144,14 @@ impl<'p> Parser<'p> {
         let (start, flags) = (self.offset(), self.flags);
         let newline = self.options.newline(flags);
         let node = match first {
-            '\\' | '[' => self.class_or_escape()?,
+            '\\' | '[' => {
+                let node = self.class_or_escape()?;
+                self.with_crlf(node, &self.pattern[start..self.offset()])
+            }
             '~' if self.options.boolean => self.complement()?,
             '.' | '^' | '$' => {
                 self.rest = &self.rest[1..];
+                self.after_cr &= first != '.';
                 match (first, flags.multi_line) {
                     ('.', _) => self.atoms.entry((".", flags)).or_insert_with(|| atom::dot(flags)).clone(),
                     ('^', true) => Node::Look(Look::line_start(newline)),
@@ -137,26 +160,12 @@ impl<'p> Parser<'p> {
                     (_, false) => Node::Look(Look::text_end()),
                 }
             }
-            _ => self.plain_text(first),
+            _ => self.plain_text(first)?,
         };
         if self.options.whole_characters && node.any(&mut |node| matches!(node, Node::Bytes(_))) {
             return Err(self.fault(start..self.offset(), "pattern can match invalid UTF-8"));
         }
         Ok(node)
-    }
-
-    /// A run of ordinary characters, less the last if a repeat binds to it.
-    fn plain_text(&mut self, first: char) -> Node {
-        let special = |c: char| "\\[]().^$|&~*+?{".contains(c);
-        let mut len =
-            if self.flags.ignore_whitespace { 0 } else { self.rest.find(special).unwrap_or(self.rest.len()) };
-        if self.rest[len..].starts_with(['*', '+', '?', '{']) {
-            len = self.rest.floor_char_boundary(len.saturating_sub(1));
-        }
-        let (text, rest) = self.rest.split_at(len.max(first.len_utf8()));
-        self.rest = rest;
-        text.chars().for_each(|c| self.casing.note(c));
-        Node::literal(text.into(), self.flags.fold())
     }
 
     fn class_or_escape(&mut self) -> Parsed {
@@ -170,16 +179,22 @@ impl<'p> Parser<'p> {
         if matches!(key.0, r"\k" | r"\g") {
             return Err(self.needs_backtracking(start, "backreferences are not supported"));
         }
-        let node = atom::read(
-            self.pattern,
-            start..self.offset(),
-            self.flags,
-            self.options.whole_characters,
-            &mut self.casing,
-        )?;
-        if let Node::Chars(set) = &node {
-            self.grow(8 * BYTES_PER_NODE + set.ranges().len() * BYTES_PER_RANGE)?;
-        }
+        let (flags, utf8, span) = (self.flags, self.options.whole_characters, start..self.offset());
+        let composed = (self.normalizes() && !key.0.is_ascii()).then(|| forms::composed_class(key.0));
+        let in_all_forms = composed.and_then(|text| {
+            let class = atom::read(&text, 0..text.len(), flags, utf8, &mut self.casing).ok()?;
+            Some(forms::class_in_all_forms(class, &text, flags))
+        });
+        // An error must point into the text as it was typed.
+        let node =
+            in_all_forms.map_or_else(|| atom::read(self.pattern, span, flags, utf8, &mut self.casing), Ok)?;
+        let mut size = 0;
+        node.walk(&mut |node| {
+            if let Node::Chars(set) = node {
+                size += 8 * BYTES_PER_NODE + set.ranges().len() * BYTES_PER_RANGE;
+            }
+        });
+        self.grow(size)?;
         self.atoms.insert(key, node.clone());
         Ok(node)
     }

@@ -15,7 +15,8 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Search only what matches GLOB; !GLOB excludes")
     .details(
         "Globs are written as in .gitignore, with `{a,b}` for alternatives, and are relative to the \
-         current directory. The last one that matches a path decides, and outranks ignore files, \
+         current directory. One may start with `./` or `../`, or be an absolute path. \
+         The last one that matches a path decides, and outranks ignore files, \
          types and hiding. A directory's name does not stand for its contents: write `src/**`.\n\n\
          \x20   nrg -g '*.{c,h}' -g '!vendor' PATTERN",
     ),

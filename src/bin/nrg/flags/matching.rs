@@ -108,7 +108,8 @@ pub(super) const FLAGS: &[Flag] = &[
     .negation("no-multiline")
     .summary("Let a match run over several lines")
     .details(
-        "Patterns may then hold `\\n`, and classes such as `\\s` match it; `.` still does not. If a \
+        "Patterns may then hold `\\n`, and classes such as `\\s` match it; `.` still does not. Without \
+         `-P`, `--crlf` or `--no-crlf`, a `\\n` also matches CRLF. If a \
          pattern can match a line end, a pipe is read to its end before it is searched. It cancels \
          `--stop-on-nonmatch`.",
     ),
@@ -125,6 +126,14 @@ pub(super) const FLAGS: &[Flag] = &[
         .details(
             "`.` then matches any single byte but the line end; `\\w`, `\\d`, `\\s`, `\\b` and `-i` know \
              only ASCII; and `\\p{...}` is refused. `(?-u:...)` does this for part of a pattern.",
+        ),
+    Flag::switch("no-normalize", |args, on| args.query.no_normalize = on)
+        .negation("normalize")
+        .summary("Match accents only in the Unicode form typed")
+        .details(
+            "By default a character that is typed in a pattern matches both its composed and its \
+             decomposed form. An escape such as `\\x{e9}` is always exact, and so are all patterns under \
+             `-P` or `--no-unicode`.",
         ),
     Flag::value("engine", "ENGINE", |args, value| {
         args.engine = value.choice(ENGINES, [Engine::Native, Engine::Pcre2, Engine::Auto])?;

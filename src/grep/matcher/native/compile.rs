@@ -13,7 +13,7 @@ use crate::syntax::{
 /// Steps for each character. More lets a hopeless search run longer before it is refused.
 const DEFAULT_WORK_LIMIT: u64 = 500;
 
-pub(crate) struct Compiled {
+pub(crate) struct QueryPrograms {
     /// The main pattern, then the `--and` and `--not` ones, and whether a selected line has a
     /// match of each.
     pub patterns: Vec<(Arc<Program>, bool)>,
@@ -24,8 +24,8 @@ pub(crate) struct Compiled {
     pub work_limit: Arc<WorkLimit>,
 }
 
-impl Compiled {
-    pub fn new(query: &Query) -> Result<Compiled, Error> {
+impl QueryPrograms {
+    pub fn new(query: &Query) -> Result<QueryPrograms, Error> {
         let options = options(query);
         let (mut nodes, groups) = parse(query, options)?;
         let terminator = query.line_ending.terminator();
@@ -58,7 +58,7 @@ impl Compiled {
         };
         let compile =
             |(index, node)| Ok((Arc::new(Program::new(node, config.clone())?), index <= query.and.len()));
-        Ok(Compiled {
+        Ok(QueryPrograms {
             patterns: nodes.into_iter().enumerate().map(compile).collect::<Result<_, Error>>()?,
             groups,
             multiline,
@@ -73,11 +73,9 @@ pub(crate) fn settled_case(query: &Query) -> Case {
     if query.case != Case::Smart {
         return query.case;
     }
-    let mut parser = Parser::new(Options { groups_wanted: false, ..options(query) });
-    for text in query.patterns.iter().chain(&query.and).chain(&query.not) {
-        if query.fixed_strings {
-            parser.fixed(text);
-        } else if parser.parse(text).is_err() {
+    let mut parser = Parser::new(Options { groups_wanted: false, normalize: false, ..options(query) });
+    for patterns in [&query.patterns, &query.and, &query.not] {
+        if parser.parse_list(patterns, query.fixed_strings).is_err() {
             return Case::Smart;
         }
     }
@@ -96,6 +94,8 @@ fn options(query: &Query) -> Options {
         },
         boolean: query.boolean,
         end_before_crlf: query.line_ending == LineEnding::LfOrCrlf,
+        newline_matches_crlf: query.multiline && query.line_ending == LineEnding::LfOrCrlf,
+        normalize: !query.no_normalize,
         groups_wanted: query.reports_groups,
         size_limit: query.size_limit(),
         ..Options::default()
@@ -110,10 +110,7 @@ fn parse(query: &Query, options: Options) -> Result<(Vec<Node>, GroupNames), Err
     for patterns in lists {
         let mut parser =
             Parser::new(Options { groups_wanted: options.groups_wanted && groups.is_none(), ..options });
-        let branches = patterns
-            .iter()
-            .map(|text| if query.fixed_strings { Ok(parser.fixed(text)) } else { parser.parse(text) });
-        let node = Node::or_with_shared_start(branches.collect::<Result<_, _>>()?);
+        let node = parser.parse_list(patterns, query.fixed_strings)?;
         nodes.push(bounded(node, query.boundary, options));
         casing = parser.casing().with(casing);
         groups.get_or_insert(parser.into_groups());

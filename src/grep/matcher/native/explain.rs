@@ -1,6 +1,6 @@
 //! Questions about a query's pattern, with the meaning that the query's flags give it.
 
-use super::compile::Compiled;
+use super::compile::QueryPrograms;
 use crate::engine::LineQuery;
 use crate::error::Error;
 use crate::grep::matcher::query::{LineEnding, Query};
@@ -8,17 +8,18 @@ use crate::language::{DEFAULT_WORK_LIMIT, Language};
 
 /// The whole strings that the main pattern matches. The limit on states is the work limit.
 pub fn language(query: &Query) -> Result<Language, Error> {
-    // Where `$` may stand before a line's terminator is no part of what the strings are.
+    // How a file may spell its line ends and its accents is no part of what the strings are.
     let line_ending =
         if query.line_ending == LineEnding::LfOrCrlf { LineEnding::Lf } else { query.line_ending };
-    let compiled = Compiled::new(&Query { line_ending, refuse_nul: false, ..query.clone() })?;
+    let compiled =
+        QueryPrograms::new(&Query { line_ending, no_normalize: true, refuse_nul: false, ..query.clone() })?;
     let main = &compiled.patterns[0].0;
     Language::of(main.unit(), main.node().clone(), query.state_memory_limit.unwrap_or(DEFAULT_WORK_LIMIT))
 }
 
 /// Lines on how a search would go through text like `sample`, or how it would begin on any text.
 pub fn plan(query: &Query, sample: Option<&[u8]>) -> Result<String, Error> {
-    let compiled = Compiled::new(query)?;
+    let compiled = QueryPrograms::new(query)?;
     if compiled.multiline {
         return Ok(format!("search: each input whole\n{}", compiled.patterns[0].0.plan_for_spans(sample)));
     }

@@ -11,7 +11,7 @@ use crate::utf8;
 /// Bytes swept at once. Each can end a match, and those of one sweep are all held.
 const MAX_SWEEP: usize = 64 << 10;
 
-pub(super) struct Pieces<'m> {
+pub(super) struct LongLineSearch<'m> {
     matcher: &'m NativeMatcher,
     /// Each test, and whether a selected line has a match of it.
     tests: Vec<(Counter<'m>, bool)>,
@@ -19,7 +19,7 @@ pub(super) struct Pieces<'m> {
     counts: bool,
 }
 
-impl<'m> Pieces<'m> {
+impl<'m> LongLineSearch<'m> {
     pub fn new(matcher: &'m NativeMatcher, counts: bool) -> Option<Self> {
         let tests = if counts { &matcher.compiled.patterns } else { matcher.lines.as_ref()?.tests() };
         // Empty matches and those of `--and` are not simply added up.
@@ -27,11 +27,11 @@ impl<'m> Pieces<'m> {
             return None;
         }
         let counter = |(program, wanted): &'m (Arc<Program>, bool)| Some((Counter::new(program)?, *wanted));
-        Some(Pieces { matcher, tests: tests.iter().map(counter).collect::<Option<_>>()?, counts })
+        Some(LongLineSearch { matcher, tests: tests.iter().map(counter).collect::<Option<_>>()?, counts })
     }
 }
 
-impl LineInPieces for Pieces<'_> {
+impl LineInPieces for LongLineSearch<'_> {
     fn margin(&self) -> usize {
         self.tests.iter().map(|(counter, _)| counter.margin()).max().unwrap_or(0)
     }

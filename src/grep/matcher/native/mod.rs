@@ -1,4 +1,7 @@
 //! Our own engine, as a [`Matcher`].
+//!
+//! `compile` turns a query into programs, `scanner` runs them on one thread, `long_line` runs them
+//! on a line that is too long to keep, and `explain` answers questions about them.
 
 pub(crate) mod compile;
 pub mod explain;
@@ -8,6 +11,7 @@ mod scanner;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::crlf::repeats_line_end;
 use super::query::{LineEnding, Query};
 use super::{Activity, LineInPieces, MatchError, MatchResult, Matcher, Patterns, Scanner, SpanSink};
 use crate::engine::LineQuery;
@@ -16,16 +20,16 @@ use crate::reduce::Chunking;
 use crate::span::Span;
 use crate::syntax::{Look, Newline, Node};
 use crate::utf8;
-use compile::Compiled;
-use long_line::Pieces;
+use compile::QueryPrograms;
+use long_line::LongLineSearch;
 use scanner::NativeScanner;
 
 pub struct NativeMatcher {
-    compiled: Compiled,
+    compiled: QueryPrograms,
     /// Absent if inputs are searched whole.
     lines: Option<LineQuery>,
     terminator: u8,
-    /// Whether `$` can give an empty match on both sides of the `\r` of a `\r\n`.
+    /// Whether `$` or `(?=\n)` can give an empty match on both sides of the `\r` of a `\r\n`.
     doubles_at_crlf: bool,
     /// Whether finding the matches is also a good way to find the selected lines.
     spans_select_lines: bool,
@@ -33,12 +37,14 @@ pub struct NativeMatcher {
 
 impl NativeMatcher {
     pub fn new(query: &Query) -> Result<NativeMatcher, Error> {
-        let compiled = Compiled::new(query)?;
+        let compiled = QueryPrograms::new(query)?;
         let terminator = query.line_ending.terminator();
         let lines =
             (!compiled.multiline).then(|| LineQuery::new(&compiled.patterns, terminator)).transpose()?;
         let line_end = Node::Look(Look::line_end(Newline::LfOrCrlf));
-        let doubles = |node: &Node| node.width().min == 0 && node.any(&mut |node| *node == line_end);
+        let sees_line_end =
+            |node: &Node| *node == line_end || matches!(node, Node::Around(_)) && node.reads(b'\n');
+        let doubles = |node: &Node| node.width().min == 0 && node.any(&mut |node| sees_line_end(node));
         let doubles_at_crlf = query.line_ending == LineEnding::LfOrCrlf
             && compiled.patterns.iter().any(|(program, _)| doubles(program.node()));
         // With lookaround, lines are selected by a simpler pattern, which is much quicker.
@@ -66,14 +72,12 @@ impl NativeMatcher {
             _ = find(&mut sink);
             return self.checked(());
         }
-        // A line has one end, so that a Windows file has as many matches as a Unix one.
         let (mut last_end, mut kept) = (None, Vec::new());
         _ = find(&mut |batch| {
             kept.clear();
-            kept.extend(batch.iter().filter(|found| {
-                let before = last_end.replace(found.end).filter(|end| end + 1 == found.start);
-                !(found.is_empty() && before.is_some_and(|end| text[end..].starts_with(b"\r\n")))
-            }));
+            kept.extend(
+                batch.iter().filter(|&&found| !repeats_line_end(text, last_end.replace(found.end), found)),
+            );
             if kept.is_empty() { ControlFlow::Continue(()) } else { sink(&kept) }
         });
         self.checked(())
@@ -156,7 +160,7 @@ impl Matcher for NativeMatcher {
     }
 
     fn line_in_pieces(&self, counts_matches: bool) -> Option<Box<dyn LineInPieces + '_>> {
-        Some(Box::new(Pieces::new(self, counts_matches)?))
+        Some(Box::new(LongLineSearch::new(self, counts_matches)?))
     }
 
     fn spans_in_chunks(

@@ -1,0 +1,121 @@
+//! The spellings against the normalization tables, and the trees that are made of them.
+
+use std::iter;
+
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
+
+use super::equivalents::{DEPRECATED_MARKS, NEVER_COMPOSED, clusters, spellings};
+use crate::syntax::{Node, Options, Parser};
+use crate::{Regex, RegexBuilder};
+
+fn regex(pattern: &str) -> Regex {
+    RegexBuilder::new(pattern).normalize(true).build().unwrap()
+}
+
+fn nfd(text: &str) -> String {
+    text.nfd().collect()
+}
+
+#[test]
+fn every_character_is_a_spelling_of_its_decomposition() {
+    let mut checked = 0;
+    for c in '\0'..=char::MAX {
+        let (text, parts) = (c.to_string(), nfd(&c.to_string()));
+        if is_nfc_quick(iter::once(c)) == IsNormalized::No {
+            assert!(NEVER_COMPOSED.iter().any(|range| range.contains(&c)), "{c:?}");
+        }
+        if parts != text && !parts.is_ascii() && !DEPRECATED_MARKS.contains(&c) {
+            assert_eq!(clusters(&parts).count(), 1, "{c:?}");
+            let all = spellings(&parts);
+            assert!(all.contains(&text) && all.iter().all(|other| nfd(other) == parts), "{c:?}: {all:?}");
+            checked += 1;
+        }
+    }
+    assert!(checked > 13_000);
+}
+
+#[test]
+fn a_literal_matches_just_the_texts_that_are_equivalent_to_it() {
+    const LETTERS: [char; 12] =
+        ['e', 'ê', 'ệ', 'é', '\u{302}', '\u{323}', '\u{301}', '한', '하', '\u{1112}', '\u{1161}', '\u{11AB}'];
+    let mut texts = vec![String::new()];
+    for _ in 0..3 {
+        texts = texts
+            .iter()
+            .flat_map(|text| LETTERS.map(|c| format!("{text}{c}")))
+            .chain([String::new()])
+            .collect();
+    }
+    let decomposed: Vec<_> = texts.iter().map(|text| nfd(text)).collect();
+    for (pattern, wanted) in texts.iter().zip(&decomposed).step_by(5) {
+        let regex = regex(&format!("^{pattern}$"));
+        for (text, parts) in texts.iter().zip(&decomposed) {
+            assert_eq!(regex.is_match(text), parts == wanted, "{pattern:?} on {text:?}");
+        }
+    }
+}
+
+#[test]
+fn a_pattern_in_either_form_finds_the_same_in_text_of_either_form() {
+    for (pattern, text, expected) in [
+        ("é+", "xééx", "éé"),
+        ("(?x) c é {2}", "cééé", "céé"),
+        ("한{2}", "한한한", "한한"),
+        ("(?i)ÉCOLE", "école", "école"),
+        ("(?i)ᾳ", "αι ᾼ", "ᾼ"),
+        ("(?i)J\u{30C}", "j ǰ", "ǰ"),
+        ("하", "한 하", "하"),
+        ("tê", "tế tê", "tê"),
+        ("a|b|c|d|f|g|하|tê", "한 tế 하 tê", "하 tê"),
+        ("[éè]+", "eéèe", "éè"),
+        ("(?i)[é]", "E É", "É"),
+        ("[а-яё]+", "мой ёж", "мой ёж"),
+        ("[가-힣]", "한하", "한 하"),
+        ("[가나]", "간 나", "나"),
+        ("[à-ÿ]", "a é", "é"),
+        ("[^é ]+", "aéb è", "a b è"),
+        (r"[\w&&[^é]]+", "aéb", "a b"),
+        ("(?<=é)x|y(?=é)", "éx ex yé ye", "x y"),
+        ("éééééééééx", "ééééééééééx", "éééééééééx"),
+    ] {
+        for (pattern, text) in
+            [pattern.into(), nfd(pattern)].iter().flat_map(|it| [(it, text.into()), (it, nfd(text))])
+        {
+            let found: Vec<_> =
+                regex(pattern).find_iter(&text).map(|found| found.as_str().to_owned()).collect();
+            assert_eq!(nfd(&found.join(" ")), nfd(expected), "{pattern:?} on {text:?}");
+        }
+    }
+}
+
+#[test]
+fn escapes_and_the_default_stay_exact() {
+    for pattern in [r"\x{e9}", r"[\x{e9}ü]", r"[\x{e0}-\x{ff}]", "(?-u:é)"] {
+        assert!(regex(pattern).is_match("é") && !regex(pattern).is_match("e\u{301}"), "{pattern}");
+    }
+    assert!(!regex(r"e\x{301}").is_match("é"));
+    assert!(!Regex::new("é").unwrap().is_match("e\u{301}"));
+}
+
+#[test]
+fn a_pattern_with_one_form_has_the_tree_that_it_has_without_the_option() {
+    for pattern in ["K;`+", "(?i)Шерлок|Холмс+", "[а-и]ß", "कि+", "x\u{301}+", "(?x) п р", "[^«»]", "[一-龥]"]
+    {
+        let tree =
+            |normalize| Parser::new(Options { normalize, ..Options::default() }).parse(pattern).unwrap();
+        assert_eq!(tree(true), tree(false), "{pattern}");
+    }
+}
+
+#[test]
+fn a_long_list_stays_an_alternation_of_literals() {
+    let words: Vec<_> =
+        (0..2000).map(|number| format!("{number}{}", ["мой", "대한민국", "하"][number % 3])).collect();
+    let options = Options { normalize: true, ..Options::default() };
+    let tree = Parser::new(options).parse_list(&words, true).unwrap();
+    assert!(
+        matches!(&tree.parts()[0], Node::Or(branches) if branches.iter().all(|it| it.as_literal().is_some()))
+    );
+    let regex = regex(&words.join("|"));
+    assert!(regex.is_match(&nfd("1대한민국")) && regex.is_match(&nfd("2하")) && !regex.is_match(&nfd("2한")));
+}

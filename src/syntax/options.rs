@@ -1,0 +1,89 @@
+//! The flags and options under which a pattern is read.
+
+use super::limit::SizeLimit;
+use super::look::Newline;
+use super::node::Fold;
+
+/// The flags that a pattern can set for itself, as with `(?i)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Flags {
+    pub case_insensitive: bool,
+    pub multi_line: bool,
+    pub dot_matches_newline: bool,
+    pub swap_greed: bool,
+    pub unicode: bool,
+    pub crlf: bool,
+    pub ignore_whitespace: bool,
+}
+
+impl Default for Flags {
+    fn default() -> Flags {
+        Flags {
+            case_insensitive: false,
+            multi_line: false,
+            dot_matches_newline: false,
+            swap_greed: false,
+            unicode: true,
+            crlf: false,
+            ignore_whitespace: false,
+        }
+    }
+}
+
+impl Flags {
+    pub(super) fn fold(self) -> Fold {
+        match (self.case_insensitive, self.unicode) {
+            (false, _) => Fold::Exact,
+            (true, false) => Fold::Ascii,
+            (true, true) => Fold::Unicode,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub flags: Flags,
+    /// Whether `&` and `~(...)` are operators.
+    pub boolean: bool,
+    /// Whether `$` also holds before `\r\n` where the flag `R` is off.
+    pub end_before_crlf: bool,
+    /// Whether a newline in the pattern also matches `\r\n`.
+    pub newline_matches_crlf: bool,
+    /// Whether typed characters match in any Unicode normalization form, where the flag `u` is on.
+    pub normalize: bool,
+    /// Whether a pattern that can match part of a character is an error.
+    pub whole_characters: bool,
+    /// Whether anyone will ask what the groups matched. If not, one inside a lookaround, which
+    /// cannot be reported, is no error.
+    pub groups_wanted: bool,
+    /// How deep groups and repeats may nest. Every pass over a tree recurses this deep.
+    pub nest_limit: u32,
+    pub size_limit: SizeLimit,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            flags: Flags::default(),
+            boolean: false,
+            end_before_crlf: false,
+            newline_matches_crlf: false,
+            normalize: false,
+            whole_characters: false,
+            groups_wanted: true,
+            nest_limit: 250,
+            size_limit: SizeLimit::default(),
+        }
+    }
+}
+
+impl Options {
+    /// What `^` and `$` go by under `flags`.
+    pub fn newline(&self, flags: Flags) -> Newline {
+        match (flags.crlf, self.end_before_crlf) {
+            (true, _) => Newline::Crlf,
+            (false, true) => Newline::LfOrCrlf,
+            (false, false) => Newline::Lf,
+        }
+    }
+}
