@@ -103,14 +103,7 @@ impl Action for Rewrite<'_> {
 fn names_return(pattern: &str, is_fixed: bool) -> bool {
     let (mut rest, mut is_negated) = (pattern.as_bytes(), false);
     while let [first, after @ ..] = rest {
-        let is_return = match (first, after) {
-            (b'\\', [b'r', ..] | [b'x', b'0', b'd' | b'D', ..]) => !is_fixed,
-            (b'\\', [b'x' | b'u', b'{', digits @ ..]) => {
-                let mut digits = digits.iter().skip_while(|&&digit| digit == b'0');
-                !is_fixed && matches!((digits.next(), digits.next()), (Some(b'd' | b'D'), Some(b'}')))
-            }
-            _ => *first == b'\r',
-        };
+        let is_return = *first == b'\r' || *first == b'\\' && !is_fixed && is_return_escape(after);
         if is_return && !is_negated {
             return true;
         }
@@ -120,18 +113,45 @@ fn names_return(pattern: &str, is_fixed: bool) -> bool {
     false
 }
 
+/// Whether `escape`, the text after a backslash, stands for a carriage return in either engine.
+fn is_return_escape(escape: &[u8]) -> bool {
+    let is_thirteen =
+        |hex: &[u8]| str::from_utf8(hex).is_ok_and(|hex| u32::from_str_radix(hex, 16) == Ok(13));
+    match escape {
+        [b'r', ..] | [b'c', b'M' | b'm', ..] | [b'0', b'1', b'5', ..] => true,
+        [b'x' | b'u' | b'U', b'{', rest @ ..] => {
+            rest.split(|&byte| byte == b'}').next().is_some_and(is_thirteen)
+        }
+        [b'x', rest @ ..] => rest.get(..2).is_some_and(is_thirteen),
+        [b'u', rest @ ..] => rest.get(..4).is_some_and(is_thirteen),
+        [b'U', rest @ ..] => rest.get(..8).is_some_and(is_thirteen),
+        _ => false,
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::names_return;
 
     #[test]
     fn a_return_is_named_only_by_spelling_it() {
-        for pattern in [r"\r$", r"[ \r]+", r"\x0D", r"\x{00d}", "\r", r"[^a]\r"] {
+        for pattern in [
+            r"\r$",
+            r"[ \r]+",
+            r"\x0D",
+            r"\x{00d}",
+            "\r",
+            r"[^a]\r",
+            r"\u000D",
+            r"\U0000000d",
+            r"\cM",
+            r"\015",
+        ] {
             assert!(names_return(pattern, false), "{pattern}");
         }
-        for pattern in [r"\\r", r"[^\r\n]*", r"\s+$", r"\x{d0}", "r"] {
+        for pattern in [r"\\r", r"[^\r\n]*", r"\s+$", r"\x{d0}", "r", r"[^ab\r]", r"\u0d00"] {
             assert!(!names_return(pattern, false), "{pattern}");
         }
-        assert!(!names_return(r"\r", true));
+        assert!(!names_return(r"\r", true) && names_return("[^\r]", true) && names_return("\\\r", true));
     }
 }
