@@ -159,3 +159,69 @@ fn a_large_file_that_is_not_mapped_is_read_whole_and_in_order() {
     dir.nrg("--no-mmap -j3 . f").prints(&text);
     dir.nrg("--no-mmap -j3 -n ^1499999 f").prints("1500000:1499999\n");
 }
+
+#[test]
+fn a_likely_cause_is_named_though_other_lines_match() {
+    let late = ["ERROR\n".repeat(500_000).as_bytes(), b"M\xfcller\n"].concat();
+    let dir = Dir::new()
+        .file("latin", b"M\xfcller\nERROR\n")
+        .file("late", &late)
+        .file("mac", "one\rtwo\r")
+        .file("a.gz", b"\x1f\x8b\x08\0\0\0\0\0\0\x03")
+        .file("a.zip", b"PK\x03\x04\x14\0");
+    dir.nrg("-c Müller|ERROR latin").run().has_status(0).has_output("1\n").says("--encoding");
+    for flags in ["-j1", "-j2", "--no-mmap", r"-U -e \n\n"] {
+        dir.nrg(&format!("{flags} -c -e Müller|ERROR late")).run().has_output("500000\n").says("not UTF-8");
+    }
+    dir.nrg("-c Müller|ERROR").stdin(&late).run().says("<stdin>: lines may be missed");
+    dir.nrg("-c two mac").run().has_output("1\n").says("lone CR");
+    dir.nrg("hello a.gz").run().has_status(1).says("gzip data; -z");
+    dir.nrg("-c PK a.zip").run().says("zip archive");
+    dir.nrg("-c ERROR latin").prints("1\n");
+    dir.nrg("-l Müller|ERROR|two --sort path").prints("late\nlatin\nmac\n");
+    Dir::new().file("f", "Müller é\r\n".repeat(300_000)).nrg("-c Müller f").prints("300000\n");
+}
+
+#[test]
+fn every_byte_order_mark_is_read_or_named() {
+    let text = format!("\u{feff}é1\n{}\né😀", "plain words ".repeat(9));
+    let utf32 = |bytes: fn(u32) -> [u8; 4]| text.chars().flat_map(|c| bytes(c.into())).collect::<Vec<_>>();
+    let gb18030 = b"\x84\x31\x95\x33\xa8\xa61\nx\n\xa8\xa6\x94\x39\xfc\x36".to_vec();
+    for bytes in [utf32(u32::to_le_bytes), utf32(u32::to_be_bytes), gb18030] {
+        let dir = Dir::new().file("f", &bytes);
+        dir.nrg("-n ^é").prints("f:1:é1\nf:3:é😀\n");
+        dir.nrg("-c ^é").stdin(&bytes).prints("2\n");
+    }
+    let dir = Dir::new().file("f", utf32(u32::to_le_bytes));
+    dir.nrg("-a é -r e --write f").run().has_status(2).says("not rewritten: it is in UTF-32");
+    assert_eq!(dir.read("f"), utf32(u32::to_le_bytes));
+    dir.nrg("é").stdin(&utf32(u32::to_be_bytes)[4..]).run().says("UTF-32BE without");
+    for (bytes, name) in [(&b"+/v8-caf+AOk-\n"[..], "UTF-7"), (b"\x0e\xfe\xffcaf\xe9\n", "SCSU")] {
+        Dir::new().file("f", bytes).nrg("café").run().has_status(1).says(name);
+    }
+}
+
+#[test]
+fn a_large_file_in_any_encoding_is_searched_as_its_utf8_is() {
+    let text: String = (0..250_000).map(|number| format!("{number} 語 plain words\n")).collect();
+    let shift_jis: Vec<u8> = text.split('語').map(str::as_bytes).collect::<Vec<_>>().join(&b"\x8c\xea"[..]);
+    let dir =
+        Dir::with(&[("plain", &text)]).file("be", utf16(&text, u16::to_be_bytes)).file("jis", shift_jis);
+    for search in ["-nb -C1 '99 語'", r"-Uc '7 語.*\n'"] {
+        let expected = dir.nrg(&format!("{search} plain")).run().stdout;
+        for flags in ["-j1 -E utf-16be be", "-j3 -E utf-16be be", "-j3 -E sjis jis"] {
+            dir.nrg(&format!("{search} {flags}")).prints(&expected);
+        }
+    }
+}
+
+#[test]
+fn debug_says_what_ran_on_a_large_input() {
+    let dir = Dir::with(&[("small", "needle\n")]).file("large", "some words\n".repeat(400_000) + "needle\n");
+    let ran = dir.nrg("--debug -j2 -c needle large small").run();
+    ran.says("large: 4400007 bytes, mapped")
+        .says("tree reduction of line counts")
+        .says("filter: ")
+        .says("states: ");
+    assert!(!ran.stderr.contains("small:"));
+}

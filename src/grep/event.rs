@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::{fmt, io};
 
-use super::Hint;
+use super::hint::Hint;
+use super::trace::Trace;
 
 /// Hears events, from any thread.
 pub trait Observer: Sync {
@@ -30,7 +31,7 @@ pub enum Event<'a> {
     },
     Skipped {
         path: &'a Path,
-        reason: Skip<'a>,
+        reason: SkipReason<'a>,
     },
     /// A compressed file is searched as it is.
     NoDecompressor {
@@ -40,6 +41,11 @@ pub enum Event<'a> {
     Searching {
         path: &'a Path,
     },
+    /// A large input has been searched.
+    Searched {
+        path: &'a Path,
+        trace: &'a Trace,
+    },
     Hint {
         path: &'a Path,
         hint: Hint,
@@ -48,7 +54,7 @@ pub enum Event<'a> {
 
 /// Why a walk passed over a path.
 #[derive(Clone, Copy, Debug)]
-pub enum Skip<'a> {
+pub enum SkipReason<'a> {
     Glob,
     Rule(IgnoreRule<'a>),
     Type,
@@ -82,28 +88,29 @@ impl fmt::Display for Event<'_> {
                 write!(f, "{}: searched as it is, because {program} is not installed", path.display())
             }
             Event::Searching { path } => write!(f, "{}: searching", path.display()),
+            Event::Searched { path, trace } => write!(f, "{}: {trace}", path.display()),
             Event::Hint { path, hint } => write!(f, "{}: {hint}", path.display()),
         }
     }
 }
 
-impl fmt::Display for Skip<'_> {
+impl fmt::Display for SkipReason<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Skip::Rule(IgnoreRule { text, file }) => {
+            SkipReason::Rule(IgnoreRule { text, file }) => {
                 let text = String::from_utf8_lossy(text);
                 return write!(f, "ignored by the rule '{text}' in {}", file.display());
             }
-            Skip::Glob => "the globs leave it out (--glob)",
-            Skip::Type => "the file types leave it out (--type, --type-not)",
-            Skip::Hidden => "hidden (--hidden)",
-            Skip::Link => "a symbolic link (--follow)",
-            Skip::Special => "neither a regular file nor a directory",
-            Skip::TooDeep => "its contents lie too deep (--max-depth)",
-            Skip::TooLarge => "too large (--max-filesize)",
-            Skip::OtherFileSystem => "on another file system (--one-file-system)",
-            Skip::Git => "git's own files are rewritten only if they are named",
-            Skip::Output => "the results are being written to it",
+            SkipReason::Glob => "the globs leave it out (--glob)",
+            SkipReason::Type => "the file types leave it out (--type, --type-not)",
+            SkipReason::Hidden => "hidden (--hidden)",
+            SkipReason::Link => "a symbolic link (--follow)",
+            SkipReason::Special => "neither a regular file nor a directory",
+            SkipReason::TooDeep => "its contents lie too deep (--max-depth)",
+            SkipReason::TooLarge => "too large (--max-filesize)",
+            SkipReason::OtherFileSystem => "on another file system (--one-file-system)",
+            SkipReason::Git => "git's own files are rewritten only if they are named",
+            SkipReason::Output => "the results are being written to it",
         })
     }
 }

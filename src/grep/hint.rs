@@ -1,39 +1,224 @@
-//! Likely causes of a search that found nothing, read from the start of its input.
+//! Likely causes of lines that a search missed, read from its input.
 
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::matcher::query::{Boundary, LineEnding, Query};
-use super::options::{Encoding, HintOptions, SearchOptions};
+use super::options::{Encoding, HintOptions, Origin, SearchOptions};
 
-/// How much of an input is looked at. More finds rarer causes and delays every miss.
-pub(super) const SAMPLE_SIZE: usize = 8 * 1024;
+/// How much of an input's start is looked at. More finds rarer causes and delays every search.
+const START_SIZE: usize = 8 << 10;
+
+/// Fewer bytes with NULs among them look like UTF-16 by chance too often to doubt a match.
+const SHORT_SIZE: usize = 16;
+
+/// How much of the start is checked to be UTF-8 throughout.
+const CHECKED_START: usize = 64 << 10;
+
+/// After that, each chunk has this much checked from its first byte outside ASCII. More would slow
+/// the search of text in other scripts.
+const CHECKED_RUN: usize = 256;
+
+/// Looking for that byte is a second pass over ASCII text. So past the first of these sizes, only
+/// as much of each chunk as the second is looked through.
+const THOROUGH_SIZE: usize = 16 << 20;
+const GLANCE_SIZE: usize = 16 << 10;
+
+/// The byte-order marks of encodings that cannot be decoded.
+const UNREAD_MARKS: [(&[u8], &str); 8] = [
+    (b"+/v8", "UTF-7"),
+    (b"+/v9", "UTF-7"),
+    (b"+/v+", "UTF-7"),
+    (b"+/v/", "UTF-7"),
+    (b"\xF7\x64\x4C", "UTF-1"),
+    (b"\xDD\x73\x66\x73", "UTF-EBCDIC"),
+    (b"\x0E\xFE\xFF", "SCSU"),
+    (b"\xFB\xEE\x28", "BOCU-1"),
+];
+
+/// The first bytes of compressed data, its format, and the end of a name that `-z` takes for it.
+const COMPRESSED: [(&[u8], &str, &str); 7] = [
+    (b"\x1F\x8B\x08", "gzip", ".gz"),
+    (b"\xFD7zXZ\0", "xz", ".xz"),
+    (b"\x28\xB5\x2F\xFD", "zstd", ".zst"),
+    (b"\x04\x22\x4D\x18", "lz4", ".lz4"),
+    (b"\x02\x21\x4C\x18", "lz4", ".lz4"),
+    (b"\x5D\0\0", "lzma", ".lzma"),
+    (b"\x1F\x9D", "compress", ".Z"),
+];
 
 /// Prints as a sentence without the input's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hint {
-    Utf16Le,
-    Utf16Be,
+    /// UTF-16 or UTF-32 without a byte-order mark.
+    Unmarked {
+        encoding: &'static str,
+    },
+    UnreadMark {
+        encoding: &'static str,
+    },
+    Compressed {
+        format: &'static str,
+        suffix: &'static str,
+    },
+    Zip,
     NotUtf8,
     LoneCarriageReturns,
 }
 
 impl fmt::Display for Hint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Hint::Utf16Le => {
-                "no match, but this looks like UTF-16 without a byte-order mark; try --encoding utf-16le"
+        f.write_str("lines may be missed: ")?;
+        match self {
+            Hint::Unmarked { encoding } => {
+                write!(f, "this looks like {encoding} without a byte-order mark; ")?;
+                match encoding.starts_with("UTF-16") {
+                    true => write!(f, "try --encoding {}", encoding.to_lowercase()),
+                    false => write!(f, "convert it, as with iconv -f {encoding} -t UTF-8"),
+                }
             }
-            Hint::Utf16Be => {
-                "no match, but this looks like UTF-16 without a byte-order mark; try --encoding utf-16be"
+            Hint::UnreadMark { encoding } => {
+                write!(f, "its byte-order mark says {encoding}, which cannot be decoded; convert it to UTF-8")
             }
+            Hint::Compressed { format, suffix } => write!(
+                f,
+                "this is {format} data; -z (--search-zip) decompresses a file whose name ends in {suffix}"
+            ),
+            Hint::Zip => f.write_str("this is a zip archive; unpack it, or use --pre"),
             Hint::NotUtf8 => {
-                "no match, but this is not UTF-8; name its encoding, as in --encoding windows-1252"
+                f.write_str("this is not UTF-8; name its encoding, as in --encoding windows-1252")
             }
-            Hint::LoneCarriageReturns => {
-                "no match, but lines here end in a lone CR; try --crlf, so that ^ and $ match there"
-            }
-        })
+            Hint::LoneCarriageReturns => f.write_str(
+                "lines here end in a lone CR, so they count as one; try --crlf, so that ^ and $ match there",
+            ),
+        }
     }
+}
+
+/// What speaks for a hint about one input, gathered before and during its search.
+#[derive(Default)]
+pub(crate) struct Suspicion {
+    from_start: Option<Hint>,
+    is_anchored: bool,
+    is_short: bool,
+    /// Whether bytes that are not UTF-8 could hide a match.
+    needs_utf8: bool,
+    saw_invalid: AtomicBool,
+}
+
+impl Suspicion {
+    /// `text` is as much of the input's start as is in memory.
+    pub fn new(text: &[u8], is_decoded: bool, origin: Origin, options: &SearchOptions) -> Suspicion {
+        if !options.hints.enabled {
+            return Suspicion::default();
+        }
+        let is_guessed = options.encoding == Encoding::Auto && !is_decoded;
+        let marked = UNREAD_MARKS.iter().find(|(mark, _)| is_guessed && text.starts_with(mark));
+        // A tree is full of files that are not text, so only one that says it is text is named.
+        if marked.is_some() || origin == Origin::Walked {
+            let from_start = marked.map(|&(_, encoding)| Hint::UnreadMark { encoding });
+            return Suspicion { from_start, ..Suspicion::default() };
+        }
+        let start = &text[..text.len().min(START_SIZE)];
+        let (has_nul, nul_ends_lines) = (start.contains(&0), options.line_ending == LineEnding::Nul);
+        let from_start = match options.line_ending {
+            _ if is_guessed && let Some(hint) = compressed(start) => Some(hint),
+            _ if has_nul => unmarked_wide_text(start).filter(|_| is_guessed && !nul_ends_lines),
+            LineEnding::Lf | LineEnding::LfOrCrlf if has_lone_returns(text) => {
+                Some(Hint::LoneCarriageReturns)
+            }
+            _ => None,
+        };
+        let needs_utf8 = is_guessed && options.hints.non_ascii && (!has_nul || nul_ends_lines);
+        let saw_invalid = needs_utf8 && is_invalid(&text[..text.len().min(CHECKED_START)]);
+        Suspicion {
+            from_start,
+            is_anchored: options.hints.anchored,
+            is_short: text.len() < SHORT_SIZE,
+            needs_utf8,
+            saw_invalid: saw_invalid.into(),
+        }
+    }
+
+    /// Looks at whole lines that begin at `offset` in the input, on any thread.
+    #[inline]
+    pub fn sample(&self, lines: &[u8], offset: u64) {
+        /// Bytes tested for ASCII at once.
+        const BLOCK: usize = 256;
+
+        if !self.needs_utf8 || self.saw_invalid.load(Relaxed) {
+            return;
+        }
+        let reach = if offset < THOROUGH_SIZE as u64 { THOROUGH_SIZE } else { GLANCE_SIZE };
+        if let Some(block) = lines[..lines.len().min(reach)].chunks(BLOCK).position(|block| !block.is_ascii())
+            && is_invalid(&lines[block * BLOCK..lines.len().min((block + 1) * BLOCK + CHECKED_RUN)])
+        {
+            self.saw_invalid.store(true, Relaxed);
+        }
+    }
+
+    pub fn conclude(self, has_lines: bool, is_binary: bool) -> Option<Hint> {
+        let not_utf8 = (self.saw_invalid.into_inner() && !is_binary).then_some(Hint::NotUtf8);
+        match self.from_start {
+            // What is nowhere in the joined lines is in none of them.
+            Some(Hint::LoneCarriageReturns) => {
+                not_utf8.or(self.from_start.filter(|_| has_lines || self.is_anchored))
+            }
+            Some(Hint::Unmarked { .. }) if has_lines && self.is_short => None,
+            from_start => from_start.or(not_utf8),
+        }
+    }
+}
+
+/// A character that is cut off by the end of `bytes` does not count.
+fn is_invalid(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).is_err_and(|error| error.error_len().is_some())
+}
+
+/// Whether the first line has a CR in it and no end in sight.
+fn has_lone_returns(text: &[u8]) -> bool {
+    let start = &text[..text.len().min(CHECKED_START)];
+    // A CR at the very end may be half of a CRLF.
+    memchr::memchr(b'\n', start).is_none()
+        && start.split_last().is_some_and(|(_, rest)| rest.contains(&b'\r'))
+}
+
+fn compressed(start: &[u8]) -> Option<Hint> {
+    match start {
+        // These first bytes are letters, so those of the first block must follow.
+        [b'B', b'Z', b'h', b'1'..=b'9', block @ ..] if block.starts_with(b"1AY&SY") => {
+            Some(Hint::Compressed { format: "bzip2", suffix: ".bz2" })
+        }
+        [b'P', b'K', 3, 4, ..] => Some(Hint::Zip),
+        _ => {
+            let &(_, format, suffix) = COMPRESSED.iter().find(|(magic, ..)| start.starts_with(magic))?;
+            Some(Hint::Compressed { format, suffix })
+        }
+    }
+}
+
+fn unmarked_wide_text(start: &[u8]) -> Option<Hint> {
+    let encoding = if reads_as_text(start, |unit| u16::from_le_bytes(unit).into()) {
+        "UTF-16LE"
+    } else if reads_as_text(start, |unit| u16::from_be_bytes(unit).into()) {
+        "UTF-16BE"
+    } else if reads_as_text(start, u32::from_le_bytes) {
+        "UTF-32LE"
+    } else {
+        reads_as_text(start, u32::from_be_bytes).then_some("UTF-32BE")?
+    };
+    Some(Hint::Unmarked { encoding })
+}
+
+/// Text in any script has some ASCII, whose high bytes are zero, and no control characters.
+fn reads_as_text<const N: usize>(start: &[u8], value: fn([u8; N]) -> u32) -> bool {
+    let units = || start.as_chunks::<N>().0.iter().map(|&unit| value(unit));
+    let ascii = units().filter(|&unit| unit < 0x80).count();
+    let swapped = units().filter(|&unit| unit & 0xFF == 0).count();
+    ascii >= 2
+        && ascii * 20 >= start.len() / N
+        && ascii > swapped * 4
+        && units().all(|unit| matches!(unit, 9..=13 | 0x1B | 0x20..=0x10_FFFF))
 }
 
 impl HintOptions {
@@ -62,40 +247,4 @@ fn has_anchor(pattern: &str) -> bool {
         }
     }
     false
-}
-
-/// `sample` is the start of the text that was searched.
-pub(super) fn diagnose(sample: &[u8], options: &SearchOptions) -> Option<Hint> {
-    if options.encoding == Encoding::Auto && options.line_ending != LineEnding::Nul {
-        if let Some(hint) = unmarked_utf16(sample) {
-            return Some(hint);
-        }
-        let invalid = || str::from_utf8(sample).is_err_and(|error| error.error_len().is_some());
-        if options.hints.non_ascii && !sample.contains(&0) && invalid() {
-            return Some(Hint::NotUtf8);
-        }
-    }
-    let lone_returns = || sample.contains(&b'\r') && !sample.contains(&b'\n') && !sample.contains(&0);
-    let splits_at_newline = matches!(options.line_ending, LineEnding::Lf | LineEnding::LfOrCrlf);
-    (options.hints.anchored && splits_at_newline && lone_returns()).then_some(Hint::LoneCarriageReturns)
-}
-
-/// Text in any script has some ASCII, whose high bytes are zero, and no control characters.
-fn unmarked_utf16(sample: &[u8]) -> Option<Hint> {
-    memchr::memchr(0, sample)?;
-    let (pairs, _) = sample.as_chunks::<2>();
-    let reads_as = |unit: fn([u8; 2]) -> u16| {
-        let units = || pairs.iter().map(|&pair| unit(pair));
-        let ascii = units().filter(|&unit| unit < 0x80).count();
-        let swapped = units().filter(|&unit| unit & 0xFF == 0).count();
-        ascii >= 2
-            && ascii * 20 >= pairs.len()
-            && ascii > swapped * 4
-            && units().all(|unit| unit >= 0x20 || matches!(unit, 9..=13 | 0x1B))
-    };
-    if reads_as(u16::from_le_bytes) {
-        Some(Hint::Utf16Le)
-    } else {
-        reads_as(u16::from_be_bytes).then_some(Hint::Utf16Be)
-    }
 }

@@ -1,26 +1,30 @@
-//! Inputs, chunks and their reduction, lines and context, and the directory walk.
+//! The command's half: from a query and some files to output. It is no part of the library's interface.
 //!
-//! The way of one input: `searcher` settles the `rules`, and `reading` gets its text by one read,
-//! a `mapping` or a `stream`. `slice` cuts the lines into chunks. Each `chunk` is scanned alone,
-//! learns of the text before it from the `carry`, and is given its `context` and printed by a
-//! `worker`. The `pipeline` does that on many threads; mere counts are a `summary` for each chunk,
-//! which `reduce` composes. `multiline` takes the place of `slice` where matches span lines.
+//! `files` takes files from a `walk` and gives each to a `searcher`, which settles the `options` into
+//! a `plan`. `input` hands back the file's text, and `drive` takes it through its chunks as the
+//! `schedule` says. Each `chunk` asks the `matcher` for its lines and gives them to a `format`, of
+//! which `print` has several. `rewrite` takes the searcher's place to change files. `memory` keeps
+//! the heap bounded, and `os` has all that differs between systems.
 
 mod chunk;
 mod drive;
 pub mod event;
 pub mod files;
-mod format;
+pub mod format;
 mod hint;
 mod input;
+mod lines;
 pub mod matcher;
 mod memory;
 mod options;
 pub mod os;
+mod outcome;
 mod plan;
 pub mod print;
 pub mod rewrite;
+mod schedule;
 mod searcher;
+mod trace;
 pub mod walk;
 
 pub use crate::reduce::{CancelFlag, Chunking, Reduction, ThreadPool};
@@ -29,10 +33,13 @@ pub use format::Format;
 pub(crate) use format::buffer::OutputBuffer;
 pub(crate) use format::line_matches::LineMatches;
 pub use hint::Hint;
-pub(crate) use input::decode::{Decoding, decode_whole};
+pub(crate) use input::charset::{Charset, Decoding};
+pub(crate) use input::decode::decode_whole;
 pub use input::mmap::recover_from_fault;
 pub(crate) use input::whole_file::Contents;
-pub use input::{Input, Origin, Outcome, SearchError, Source, Stats};
+pub use input::{Input, InputSource};
 pub(crate) use memory::spill_vec::SpillVec;
-pub use options::{BinaryMode, Encoding, HintOptions, NulCheck, SearchOptions};
+pub use options::{BinaryMode, Encoding, HintOptions, NulCheck, Origin, SearchOptions, Thresholds};
+pub use outcome::{GrepError, InputOutcome, Stats};
 pub use searcher::Searcher;
+pub use trace::Trace;

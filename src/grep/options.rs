@@ -1,6 +1,7 @@
 //! How inputs are read and which of their lines are reported.
 
 use super::matcher::query::LineEnding;
+use crate::reduce::{CancelFlag, ThreadPool};
 
 /// The settings of a search that no pattern or output format depends on.
 #[derive(Clone, Debug, Default)]
@@ -21,10 +22,53 @@ pub struct SearchOptions {
     pub no_mmap: bool,
     /// Cuts every input into chunks of this size, however small it is. It changes no result.
     pub chunk_size: Option<usize>,
-    /// The most threads that one input may use; 0 and 1 both mean the calling thread alone.
-    /// They start when an input is large enough to pay for them.
-    pub threads: usize,
+    /// The threads that help with an input that is large enough to pay for them.
+    pub pool: ThreadPool,
+    /// Once it is raised, a search fails within about a chunk for each thread, or after a read
+    /// that it is waiting for.
+    pub cancel: CancelFlag,
+    pub thresholds: Thresholds,
     pub hints: HintOptions,
+}
+
+/// The sizes in bytes at which one way of searching starts to cost less than another. None changes a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Thresholds {
+    /// A chunk should stay in the L2 cache while it is matched, checked for NUL, counted and
+    /// printed. Smaller ones spend more time on being handed around.
+    pub chunk: usize,
+    /// The first chunk where a search may stop early. Smaller answers an early match sooner, at the
+    /// cost of a few more calls.
+    pub first_chunk: usize,
+    /// A longer line is itself cut into chunks. A shorter one costs less to leave to one thread.
+    pub long_line: usize,
+    /// The least text that pays for starting threads.
+    pub parallel: usize,
+    /// The same for a walked file, where other files keep the cores busy.
+    pub walked_parallel: usize,
+    /// Below this, reading into a warm buffer costs less than setting up and tearing down a mapping.
+    pub mapped: u64,
+}
+
+impl Default for Thresholds {
+    fn default() -> Thresholds {
+        Thresholds {
+            chunk: 256 << 10,
+            first_chunk: 4 << 10,
+            long_line: 2 << 20,
+            parallel: 1 << 20,
+            walked_parallel: 16 << 20,
+            mapped: 2 << 20,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// The user named it, or it is standard input.
+    Named,
+    /// It was found in a directory.
+    Walked,
 }
 
 /// How an input's bytes become the text that is searched.
@@ -75,7 +119,7 @@ pub enum NulCheck {
     StartAndReportedLines,
 }
 
-/// What is known of the patterns, to explain why a named input had no match.
+/// What is known of the patterns, to tell what may have hidden lines from them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct HintOptions {
     pub enabled: bool,

@@ -1,34 +1,20 @@
 //! The options, the format's needs and an input's origin, settled into what a search does.
 
 use super::format::{Needs, Role};
-use super::input::Origin;
 use super::matcher::Patterns;
 use super::matcher::query::LineEnding;
-use super::options::{BinaryMode, NulCheck, SearchOptions};
-
-/// A chunk should stay in the L2 cache while it is matched, checked for NUL, counted and
-/// printed. Smaller ones spend more time on being handed around.
-const CHUNK_SIZE: usize = 256 << 10;
-
-/// A longer line is itself cut into chunks. A shorter one costs less to leave to one thread.
-const LONG_LINE: usize = 2 << 20;
-
-/// The least text that pays for starting threads.
-const PARALLEL_SIZE: usize = 1 << 20;
-
-/// The same for a walked file, where other files keep the cores busy.
-const WALKED_PARALLEL_SIZE: usize = 16 << 20;
+use super::options::{BinaryMode, NulCheck, Origin, SearchOptions};
 
 /// What a NUL byte does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum OnNul {
+pub(crate) enum OnNul {
     Nothing,
     Stop,
     Note,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Plan {
+pub(crate) struct Plan {
     pub needs: Needs,
     pub line_ending: LineEnding,
     pub terminator: u8,
@@ -48,6 +34,7 @@ pub(super) struct Plan {
     /// How many lines stay behind from one window of the NUL check to the next.
     pub window_overlap: usize,
     pub chunk_size: usize,
+    pub first_chunk_size: usize,
     /// Whether to work in chunks and threads even where they cannot pay.
     pub forced: bool,
     pub long_line: usize,
@@ -69,7 +56,9 @@ impl Plan {
         let selects_past_limit =
             !options.stop_on_nonmatch && (multiline || options.line_ending != LineEnding::Nul);
         let counts_after = selects_past_limit && max_count.is_some() && !needs.first_line_only;
-        let chunk_size = options.chunk_size.map(|size| size.clamp(1, usize::MAX / 16));
+        let bounded = |size: usize| size.clamp(1, usize::MAX / 16);
+        let (thresholds, forced_size) = (options.thresholds, options.chunk_size.map(bounded));
+        let chunk_size = forced_size.unwrap_or(bounded(thresholds.chunk));
         Plan {
             needs,
             line_ending: options.line_ending,
@@ -91,15 +80,16 @@ impl Plan {
             },
             nul_check: if multiline { NulCheck::StartAndReportedLines } else { options.nul_check },
             window_overlap: if before.max(after) > 0 { before.max(after).saturating_add(1) } else { 0 },
-            chunk_size: chunk_size.unwrap_or(CHUNK_SIZE),
-            forced: chunk_size.is_some(),
-            long_line: chunk_size.unwrap_or(LONG_LINE),
+            chunk_size,
+            first_chunk_size: forced_size.unwrap_or(thresholds.first_chunk.clamp(1, chunk_size)),
+            forced: forced_size.is_some(),
+            long_line: forced_size.unwrap_or(bounded(thresholds.long_line).max(chunk_size)),
             parallel_size: match origin {
-                _ if chunk_size.is_some() => 1,
-                Origin::Named => PARALLEL_SIZE,
-                Origin::Walked => WALKED_PARALLEL_SIZE,
+                _ if forced_size.is_some() => 1,
+                Origin::Named => thresholds.parallel,
+                Origin::Walked => thresholds.walked_parallel,
             },
-            threads: options.threads.max(1),
+            threads: options.pool.threads(),
         }
     }
 
@@ -117,6 +107,26 @@ impl Plan {
 
     pub fn is_parallel(&self, length: usize) -> bool {
         self.threads > 1 && length >= self.parallel_size
+    }
+
+    /// Whether `-m` is used up after so many selected lines, and what follows depends on which line
+    /// was the last. Under `--passthru` all that follows is context anyway.
+    pub fn is_past_limit(&self, selected: u64) -> bool {
+        self.max_lines.is_some_and(|limit| selected >= limit) && (!self.passthru || self.stop_on_nonmatch)
+    }
+
+    /// Whether all that counts is that there is a match, and not where.
+    pub fn asks_only_whether(&self) -> bool {
+        self.needs.first_line_only && !self.invert && !self.keeps_lines()
+    }
+
+    /// Whether to find the matches first and the lines from them. Where every match is wanted
+    /// anyway, that spares searching each line twice.
+    pub fn finds_matches_first(&self, length: usize) -> bool {
+        /// The longest block whose matches are all held at once. There can be one for each byte.
+        const MAX_LOCATED: usize = 512 << 10;
+
+        self.needs.every_match && !self.invert && length <= MAX_LOCATED
     }
 
     /// Whether all text is checked for NUL before it is searched.

@@ -1,53 +1,41 @@
 //! The entry point: one thread's reusable means of searching inputs.
 
 use std::io::Write;
-use std::mem;
 use std::time::Instant;
 
-use super::chunk::prefix::Prefix;
-use super::chunk::report::{Tally, WorkerPool};
-use super::chunk::select::Selection;
-use super::drive::{InputSearch, SearchScratch, Sink};
-use super::format::buffer::OutputBuffer;
-use super::format::{Binary, Format, Totals};
-use super::hint;
-use super::input::buffer::Buffer;
-use super::input::read::Reading;
-use super::input::{Input, Origin, Outcome, SearchError, Stats};
+use super::chunk::report::ChunkWorkers;
+use super::drive::{InputSearch, SearchScratch};
+use super::format::Format;
+use super::hint::Suspicion;
+use super::input::Input;
+use super::input::load::Loader;
+use super::input::text::InputContext;
 use super::matcher::Matcher;
-use super::options::{NulCheck, SearchOptions};
-use super::plan::{OnNul, Plan};
+use super::options::{Origin, SearchOptions};
+use super::outcome::{GrepError, InputOutcome};
+use super::plan::Plan;
+use super::trace::Trace;
+use crate::reduce::Chunking;
 
 /// Holds warm buffers, so keep one for each thread.
 pub struct Searcher<'a> {
     options: &'a SearchOptions,
-    named_rules: Plan,
-    walked_rules: Plan,
-    crew: WorkerPool<'a>,
-    bench: SearchScratch<'a>,
-    buffer: Buffer,
-    sample: Vec<u8>,
+    named_plan: Plan,
+    walked_plan: Plan,
+    chunking: Chunking,
+    workers: ChunkWorkers<'a>,
+    scratch: SearchScratch<'a>,
+    loader: Loader,
 }
 
 impl<'a> Searcher<'a> {
     pub fn new(matcher: &'a dyn Matcher, format: &'a dyn Format, options: &'a SearchOptions) -> Self {
-        let rules = |origin| Plan::new(options, format.needs(), matcher.is_multiline(), origin);
-        let (named_rules, walked_rules) = (rules(Origin::Named), rules(Origin::Walked));
-        let crew = WorkerPool::new(matcher, format);
-        let bench = SearchScratch {
-            worker: crew.take(&named_rules),
-            selection: Selection::default(),
-            output: Vec::new(),
-        };
-        Searcher {
-            options,
-            named_rules,
-            walked_rules,
-            crew,
-            bench,
-            buffer: Buffer::default(),
-            sample: Vec::new(),
-        }
+        let plan = |origin| Plan::new(options, format.needs(), matcher.is_multiline(), origin);
+        let (named_plan, walked_plan) = (plan(Origin::Named), plan(Origin::Walked));
+        let chunking = Chunking::on_pool(named_plan.chunk_size, &options.pool, &options.cancel);
+        let workers = ChunkWorkers::new(matcher, format);
+        let scratch = SearchScratch::new(workers.take(&named_plan));
+        Searcher { options, named_plan, walked_plan, chunking, workers, scratch, loader: Loader::default() }
     }
 
     /// Searches one input. `output` gets the formatted results in order, in pieces of bounded
@@ -57,73 +45,50 @@ impl<'a> Searcher<'a> {
         &mut self,
         input: Input<'_>,
         output: &mut (dyn Write + Send),
-    ) -> Result<Outcome, SearchError> {
-        let mut rules = if input.origin == Origin::Named { self.named_rules } else { self.walked_rules };
+    ) -> Result<InputOutcome, GrepError> {
+        let Searcher { options, ref chunking, ref workers, .. } = *self;
+        let mut plan = if input.origin == Origin::Named { self.named_plan } else { self.walked_plan };
         if let Some(limit) = input.max_count {
-            rules.max_lines = Some(rules.max_lines.map_or(limit, |own| own.min(limit)));
+            plan.max_lines = Some(plan.max_lines.map_or(limit, |own| own.min(limit)));
         }
-        let started = rules.needs.stats.then(Instant::now);
-        let may_hint = self.options.hints.enabled && input.origin == Origin::Named && !rules.invert;
-        let mut progress = InputSearch {
-            rules,
-            crew: &self.crew,
-            bench: &mut self.bench,
-            sink: Sink::new(output),
-            carry: Prefix::default(),
-            tally: Tally::default(),
-            searched: 0,
-        };
-        self.sample.clear();
-        if rules.max_lines != Some(0) && rules.max_matches != Some(0) {
-            let sample = may_hint.then_some(&mut self.sample);
-            let (options, path, buffer) = (self.options, input.path, &mut self.buffer);
-            let searched =
-                Reading { progress: &mut progress, options, path, buffer, sample }.search(input.source);
-            self.buffer.clear();
-            if let Err(SearchError::Read(_) | SearchError::WorkLimit(_)) = searched {
-                progress.sink.close_line(&self.crew.format.broken_line_end())?;
+        let started = plan.needs.stats.then(Instant::now);
+        let mut search = InputSearch::new(plan, workers, &mut self.scratch, chunking, output);
+        let (mut suspicion, mut reading) = (Suspicion::default(), "not read");
+        if plan.max_lines != Some(0) && plan.max_matches != Some(0) {
+            let loaded = self.loader.load(input.source, options, chunking).map_err(GrepError::Read);
+            let searched = loaded.and_then(|loaded| {
+                suspicion = Suspicion::new(loaded.start(), loaded.is_decoded, input.origin, options);
+                reading = loaded.description();
+                let context =
+                    InputContext { path: input.path, cancel: &options.cancel, suspicion: &suspicion };
+                search.search_input(&context, loaded)
+            });
+            let closed = self.loader.close(searched.is_ok() && !search.is_stopped());
+            if let Err(error) = searched.and(closed.map_err(GrepError::Read)) {
+                chunking.take_record();
+                if !matches!(error, GrepError::Write(_)) {
+                    search.sink.close_line(&workers.format.broken_line_end())?;
+                }
+                return Err(error);
             }
-            searched?;
         }
 
-        let mut totals = progress.totals();
+        let mut totals = search.totals();
         totals.stats.elapsed = started.map(|started| started.elapsed()).unwrap_or_default();
-        let InputSearch { bench, mut sink, .. } = progress;
-        let mut drain = |bytes: &[u8]| sink.write(bytes, None);
-        let mut out = OutputBuffer::new(mem::take(&mut bench.output), &mut drain);
-        let matched = bench.worker.formatter.finish(input.path, &totals, &mut out);
-        let escapes = out.escapes();
-        let mut rest = out.into_rest()?;
-        drain(&rest)?;
-        if rules.needs.hides_binary {
-            totals.stats.bytes_printed += rest.len() as u64 - escapes;
-        }
-        rest.clear();
-        bench.output = rest;
-
-        let is_miss = may_hint && totals.stats.matched_lines == 0;
-        let hint = is_miss.then(|| hint::diagnose(&self.sample, self.options)).flatten();
-        Ok(Outcome { matched, stats: totals.stats, hint })
-    }
-}
-
-impl InputSearch<'_, '_> {
-    fn totals(&self) -> Totals {
-        let Tally { selected, matches, nul, has_lines, escapes, .. } = self.tally;
-        let mut bytes_searched = self.stopped_at().unwrap_or(self.searched);
-        if self.rules.nul_check == NulCheck::StartAndReportedLines {
-            bytes_searched = bytes_searched.min(nul.unwrap_or(u64::MAX));
-        }
-        let stats = Stats {
-            matches,
-            matched_lines: selected,
-            searches_with_match: u64::from(selected > 0),
-            searches: 1,
-            bytes_printed: self.sink.written.saturating_sub(escapes),
-            bytes_searched,
-            ..Stats::default()
-        };
-        let binary = nul.map(|offset| Binary { offset, stopped: self.rules.on_nul == OnNul::Stop });
-        Totals { stats, binary, has_lines }
+        let matched = search.finish(input.path, &mut totals)?;
+        let (bytes, reductions) = (totals.stats.bytes_searched, chunking.take_record());
+        let trace = (bytes >= options.thresholds.parallel as u64 || !reductions.is_empty()).then(|| {
+            let (serial_chunks, automata) = (search.serial_chunks, workers.matcher.activity());
+            Box::new(Trace {
+                bytes,
+                reading,
+                chunk_size: plan.chunk_size,
+                serial_chunks,
+                reductions,
+                automata,
+            })
+        });
+        let hint = suspicion.conclude(totals.stats.matched_lines > 0, totals.binary.is_some());
+        Ok(InputOutcome { matched, stats: totals.stats, hint, trace })
     }
 }

@@ -56,7 +56,7 @@ pub(crate) fn stream<T: ChunkTask>(
         Some(Some(pool)) => pool.in_place_scope(|scope| driver.lead(scope, scratch, on_caller)),
         None if threads > 1 => rayon::in_place_scope(|scope| driver.lead(scope, scratch, on_caller)),
         // One thread can do all the work, so it is no error if the system refuses more.
-        _ => driver.work(scratch, Part::Caller { deliver: on_caller, recruit: &|_| () }),
+        _ => driver.work(scratch, ThreadRole::Caller { deliver: on_caller, recruit: &|_| () }),
     }
     let Shared { chunks, threads } = driver.shared.into_inner().unwrap_or_else(PoisonError::into_inner);
     if let Some(summary) = T::Summary::NAME {
@@ -132,7 +132,7 @@ struct ThreadCounts {
 type Locked<'a, T> = MutexGuard<'a, Shared<T>>;
 
 /// What a thread does besides taking steps.
-enum Part<'a, 'd, T: ChunkTask> {
+enum ThreadRole<'a, 'd, T: ChunkTask> {
     Caller { deliver: Option<&'a mut Deliver<'d, T>>, recruit: &'a dyn Fn(&mut ThreadCounts) },
     Helper,
 }
@@ -167,29 +167,29 @@ impl<T: ChunkTask> Driver<'_, '_, T> {
                 threads.helping += 1;
                 threads.most_helping = threads.most_helping.max(threads.helping);
                 scope.spawn(move |_| {
-                    self.task.with_scratch(|scratch| self.work(scratch, Part::Helper));
+                    self.task.with_scratch(|scratch| self.work(scratch, ThreadRole::Helper));
                     drop(reservation);
                 });
             }
         };
-        self.work(scratch, Part::Caller { deliver, recruit: &recruit });
+        self.work(scratch, ThreadRole::Caller { deliver, recruit: &recruit });
     }
 
-    fn work(&self, scratch: &mut T::Scratch, mut part: Part<'_, '_, T>) {
+    fn work(&self, scratch: &mut T::Scratch, mut role: ThreadRole<'_, '_, T>) {
         let _guard = EndOnPanic(self);
         let (mut claimed, mut run_length): (Range<usize>, _) = (0..0, 1);
-        let is_helper = matches!(part, Part::Helper);
+        let is_helper = matches!(role, ThreadRole::Helper);
         let may_deliver = !is_helper || self.deliver.is_some();
         let mut shared = self.lock();
         while !shared.chunks.has_ended() {
-            if let Part::Caller { recruit, .. } = &part
+            if let ThreadRole::Caller { recruit, .. } = &role
                 && shared.chunks.can_claim()
             {
                 recruit(&mut shared.threads);
             }
             if may_deliver && let Some(output) = shared.chunks.take_output() {
                 self.unlock(shared);
-                let delivered = self.deliver(&mut part, output);
+                let delivered = self.deliver(&mut role, output);
                 shared = self.lock();
                 shared.chunks.note_delivered(delivered);
             } else if let Some((index, prefix, findings)) = shared.chunks.take_unfinished() {
@@ -229,9 +229,9 @@ impl<T: ChunkTask> Driver<'_, '_, T> {
         }
     }
 
-    fn deliver(&self, part: &mut Part<'_, '_, T>, output: T::Output) -> Delivered<T> {
-        match (part, &self.deliver) {
-            (Part::Caller { deliver: Some(deliver), .. }, _) => deliver(output),
+    fn deliver(&self, role: &mut ThreadRole<'_, '_, T>, output: T::Output) -> Delivered<T> {
+        match (role, &self.deliver) {
+            (ThreadRole::Caller { deliver: Some(deliver), .. }, _) => deliver(output),
             (_, Some(deliver)) => deliver.lock().unwrap_or_else(PoisonError::into_inner)(output),
             _ => unreachable!("a thread takes output only if it can deliver it"),
         }

@@ -9,7 +9,7 @@
 //! | Is there a match in a text without line ends? | The map from the minimal DFA's entry state to its exit state | `engine/parallel/monoid.rs` |
 //! | Where are its matches? | How far the guessed matches reach | `engine/parallel/speculate.rs` |
 //! | How many lines match? | A line's end resets the DFA, so the map is constant and only counts remain | `grep/chunk/counts.rs` |
-//! | Which lines, with what context? | The counts, and the lines since the last selected one | `grep/chunk/prefix.rs` |
+//! | Which lines, with what context? | The counts, and the lines since the last selected one | `grep/chunk/summary.rs` |
 
 mod chunking;
 mod driver;

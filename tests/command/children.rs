@@ -14,7 +14,7 @@ fn each_format_goes_to_its_decompressor() {
         expected += &format!("-a.{end}:999\n");
     }
     dir.nrg("-z --sort path -x 999").prints(expected);
-    dir.nrg("-z --no-search-zip -x 999 -- -a.gz").finds_nothing();
+    dir.nrg("-z --no-search-zip -x 999 -- -a.gz").run().has_status(1).has_output("").says("gzip data; -z");
 }
 
 #[test]

@@ -1,5 +1,8 @@
 //! Inputs that cannot be read, outputs that cannot be written, and limits of the system.
 
+use std::io::Read;
+use std::process::Stdio;
+
 use crate::common::Dir;
 
 #[test]
@@ -95,4 +98,67 @@ fn a_limit_on_the_size_of_files_is_a_failed_write() {
     dir.shell("ulimit -f 1; nrg x f > out").fails("cannot write the output: File too large");
     dir.shell("ulimit -f 1; nrg x -r y --write f").run().says("File too large").has_status(2);
     assert!(dir.read("f") == "x\n".repeat(10_000).as_bytes());
+}
+
+#[test]
+#[cfg_attr(nerode_portable, ignore = "needs signals")]
+fn inherited_signal_settings_change_nothing() {
+    use std::os::unix::process::CommandExt;
+
+    let block_bus = || {
+        // SAFETY: `sigemptyset` makes a valid set of the zeros, and the old mask need not be asked for.
+        unsafe {
+            let mut bus = std::mem::zeroed();
+            libc::sigemptyset(&mut bus);
+            libc::sigaddset(&mut bus, libc::SIGBUS);
+            libc::sigprocmask(libc::SIG_BLOCK, &bus, std::ptr::null_mut());
+        }
+    };
+    // SAFETY: the call takes no pointer.
+    let ignore_bus = || _ = unsafe { libc::signal(libc::SIGBUS, libc::SIG_IGN) };
+    for inherit in [block_bus as fn(), ignore_bus] {
+        let dir = Dir::new().file("f", "some words on a line\n".repeat(2_000_000));
+        let mut command = dir.nrg("-j2 words f").command;
+        let before_exec = move || {
+            inherit();
+            Ok(())
+        };
+        // SAFETY: it makes only async-signal-safe calls.
+        unsafe { command.pre_exec(before_exec) };
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        std::fs::write(dir.path("f"), "").unwrap();
+        let ended = child.wait_with_output().unwrap();
+        assert_eq!(ended.status.code(), Some(2));
+        assert!(String::from_utf8_lossy(&ended.stderr).contains("f: the file shrank"));
+    }
+    Dir::with(&[("f", "x\n")]).shell("trap '' CHLD; exec nrg --pre cat x f").prints("x\n");
+}
+
+/// Runs `script` with mounts of its own, if this user may make them.
+#[cfg(target_os = "linux")]
+fn with_mounts(dir: &Dir, probe: &str, script: &str) -> Option<crate::common::Ran> {
+    let in_namespace = |script| dir.program("unshare").args(["-m", "bash", "-c", script]).run();
+    (crate::common::has("unshare") && in_namespace(probe).status == Some(0)).then(|| in_namespace(script))
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_that_is_mounted_into_a_directory_is_read_to_its_end() {
+    let (dir, mount) = (Dir::with(&[("d/f", "")]), "mount --bind /proc/kallsyms d/f");
+    let script = format!("{mount}; [[ $(nrg -Ic '' d) == $(wc -l < d/f) ]]");
+    with_mounts(&dir, mount, &script).inspect(|ran| _ = ran.is_silent().has_status(0));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_bad_block_is_an_error_after_the_lines_before_it() {
+    let dir =
+        Dir::with(&[("m/", "")]).file("tree/d/f", format!("needle 1\n{}needle 2\n", "hay\n".repeat(6000)));
+    let mount = "mount -o loop,ro,errors=continue image m";
+    let make = format!(
+        "mke2fs -q -t ext2 -b 1024 -d tree image 256 && debugfs -w -R 'sif d/f block[IND] 999999' image && {mount}"
+    );
+    let ran = with_mounts(&dir, &make, &format!("{mount}; nrg needle m/d"));
+    ran.inspect(|ran| _ = ran.says("m/d/f: ").has_status(2).has_output("m/d/f:needle 1\n"));
 }

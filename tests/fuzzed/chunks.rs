@@ -5,11 +5,12 @@ mod trickle;
 
 use std::io::{Seek, Write};
 use std::path::Path;
+use std::sync::LazyLock;
 
 use nerode::grep::matcher::native::NativeMatcher;
 use nerode::grep::matcher::query::{LineEnding, Query};
 use nerode::grep::print::{Mode, PrintOptions, Printer};
-use nerode::grep::{BinaryMode, Input, Origin, SearchOptions, Searcher, Source};
+use nerode::grep::{BinaryMode, Input, InputSource, Origin, SearchOptions, Searcher, ThreadPool};
 
 use crate::case::{AMPLE_STATES, Case, SIZE_LIMIT};
 use trickle::Trickle;
@@ -19,6 +20,8 @@ const LENGTHS: [usize; 8] = [0, 0, 0, 0, 0, 300, 1000, 5000];
 const TUNED: usize = 300 << 10;
 /// Each chunk costs a hand-over between threads.
 const MAX_CHUNKS: usize = 64;
+
+static POOL: LazyLock<ThreadPool> = LazyLock::new(|| ThreadPool::new(2));
 
 /// The lines of the pattern are the main one, `--and` and `--not`.
 fn query(case: &mut Case<'_>) -> Query {
@@ -64,14 +67,14 @@ pub fn check(input: &[u8]) {
     };
     let size = 1 + case.below(16) + text.len() / MAX_CHUNKS;
     let is_piped = case.one_in(3);
-    let chunked = SearchOptions { chunk_size: Some(size), threads: 2, ..whole.clone() };
+    let chunked = SearchOptions { chunk_size: Some(size), pool: POOL.clone(), ..whole.clone() };
 
     let mut file = tempfile::tempfile().unwrap();
     file.write_all(&text).unwrap();
     let [expected, got] = [(&whole, false), (&chunked, is_piped)].map(|(options, is_piped)| {
         file.rewind().unwrap();
         let (mut pipe, mut output) = (Trickle(&text, size), Vec::new());
-        let source = if is_piped { Source::Stream(&mut pipe) } else { Source::File(&file) };
+        let source = if is_piped { InputSource::Stream(&mut pipe) } else { InputSource::File(&file) };
         let input = Input { path: Path::new("f"), origin: Origin::Named, source, max_count: None };
         let printer = Printer::new(&print, options, &matcher);
         let outcome = Searcher::new(&matcher, &printer, options).search(input, &mut output).unwrap();

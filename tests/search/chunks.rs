@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 use nerode::grep::print::{Colors, Mode, Replacement};
-use nerode::grep::{BinaryMode, NulCheck, Origin};
+use nerode::grep::{BinaryMode, NulCheck, Origin, Thresholds};
 
-use crate::harness::{Search, Via};
+use crate::harness::{Search, Via, pool};
 
 const PATTERNS: [&str; 7] = ["a", "ab|c", "^$", "b+$", "x*", "^a", "q"];
 
@@ -29,7 +29,20 @@ fn random_search(rng: &mut Rng, patterns: &[&str]) -> Search {
 
 fn in_chunks(rng: &mut Rng, search: &Search) -> Search {
     let mut search = search.clone();
-    (search.options.chunk_size, search.options.threads) = (Some(rng.usize(1..30)), rng.usize(1..5));
+    search.options.pool = pool(rng.usize(1..5));
+    if rng.bool() {
+        search.options.chunk_size = Some(rng.usize(1..30));
+        return search;
+    }
+    let mut size = || rng.usize(1..30);
+    search.options.thresholds = Thresholds {
+        chunk: size(),
+        first_chunk: size(),
+        long_line: size(),
+        parallel: size(),
+        walked_parallel: size(),
+        mapped: 4 * size() as u64,
+    };
     search
 }
 
@@ -211,7 +224,7 @@ fn large_inputs_do_not_depend_on_how_they_are_read() {
         search.options.no_mmap = true;
         let expected = result(&search, &text, Via::File);
         search.options.no_mmap = rng.u8(..4) == 0;
-        search.options.threads = rng.usize(1..6);
+        search.options.pool = pool(rng.usize(1..6));
         search.options.chunk_size = rng.bool().then(|| rng.usize(1000..100_000));
         let via = if rng.bool() { Via::File } else { Via::DiskFile };
         assert!(result(&search, &text, via) == expected, "round {round}: {via:?} {search:?}");

@@ -5,11 +5,14 @@ mod trickle;
 
 use std::io::{Seek, Write};
 use std::path::Path;
+use std::sync::LazyLock;
 
 use nerode::grep::matcher::native::NativeMatcher;
 use nerode::grep::matcher::query::Query;
 use nerode::grep::print::{PrintOptions, Printer};
-use nerode::grep::{Input, Origin, Outcome, SearchError, SearchOptions, Searcher, Source};
+use nerode::grep::{
+    GrepError, Input, InputOutcome, InputSource, Origin, SearchOptions, Searcher, ThreadPool,
+};
 use trickle::Trickle;
 
 #[derive(Clone, Copy, Debug)]
@@ -39,19 +42,23 @@ impl Search {
         }
     }
 
-    pub fn write(&self, source: Source<'_>, output: &mut (dyn Write + Send)) -> Result<Outcome, SearchError> {
+    pub fn write(
+        &self,
+        source: InputSource<'_>,
+        output: &mut (dyn Write + Send),
+    ) -> Result<InputOutcome, GrepError> {
         let matcher = NativeMatcher::new(&self.query).unwrap();
         let printer = Printer::new(&self.print, &self.options, &matcher);
         let input = Input { path: Path::new("f"), origin: self.origin, source, max_count: None };
         Searcher::new(&matcher, &printer, &self.options).search(input, output)
     }
 
-    pub fn run(&self, text: &[u8], via: Via) -> (String, Outcome) {
+    pub fn run(&self, text: &[u8], via: Via) -> (String, InputOutcome) {
         let mut output = Vec::new();
         let outcome = match via {
-            Via::File => self.write(Source::File(&file_with(text)), &mut output),
-            Via::DiskFile => self.write(Source::DiskFile(&file_with(text)), &mut output),
-            Via::Stream(most) => self.write(Source::Stream(&mut Trickle(text, most)), &mut output),
+            Via::File => self.write(InputSource::File(&file_with(text)), &mut output),
+            Via::DiskFile => self.write(InputSource::DiskFile(&file_with(text)), &mut output),
+            Via::Stream(most) => self.write(InputSource::Stream(&mut Trickle(text, most)), &mut output),
         };
         (String::from_utf8_lossy(&output).into_owned(), outcome.unwrap())
     }
@@ -62,4 +69,10 @@ pub fn file_with(text: &[u8]) -> std::fs::File {
     file.write_all(text).unwrap();
     file.rewind().unwrap();
     file
+}
+
+/// A pool of up to 5 threads. Tests share them, as the inputs of one run do.
+pub fn pool(threads: usize) -> ThreadPool {
+    static POOLS: LazyLock<[ThreadPool; 6]> = LazyLock::new(|| std::array::from_fn(ThreadPool::new));
+    POOLS[threads].clone()
 }

@@ -3,9 +3,9 @@
 use std::io::{self, Read, Write};
 
 use nerode::grep::print::Mode;
-use nerode::grep::{SearchError, Source};
+use nerode::grep::{GrepError, InputSource};
 
-use crate::harness::{Search, Via, file_with};
+use crate::harness::{Search, Via, file_with, pool};
 
 /// Fails every read, and every write after the first few.
 struct Failing(usize);
@@ -30,8 +30,8 @@ impl Write for Failing {
 #[test]
 fn a_failed_read_comes_after_the_lines_before_it() {
     let mut output = Vec::new();
-    let result = Search::new("a").write(Source::Stream(&mut b"a\nb\n".chain(Failing(0))), &mut output);
-    assert!(matches!(result, Err(SearchError::Read(_))));
+    let result = Search::new("a").write(InputSource::Stream(&mut b"a\nb\n".chain(Failing(0))), &mut output);
+    assert!(matches!(result, Err(GrepError::Read(_))));
     assert_eq!(output, b"a\n");
 }
 
@@ -39,11 +39,9 @@ fn a_failed_read_comes_after_the_lines_before_it() {
 fn a_failed_write_ends_every_thread() {
     for writes in 0..20 {
         let mut search = Search::new("a");
-        (search.options.chunk_size, search.options.threads) = (Some(8), 4);
-        let result = search.write(Source::File(&file_with(&b"a\n".repeat(500))), &mut Failing(writes));
-        assert!(
-            matches!(result, Err(SearchError::Write(error)) if error.kind() == io::ErrorKind::StorageFull)
-        );
+        (search.options.chunk_size, search.options.pool) = (Some(8), pool(4));
+        let result = search.write(InputSource::File(&file_with(&b"a\n".repeat(500))), &mut Failing(writes));
+        assert!(matches!(result, Err(GrepError::Write(error)) if error.kind() == io::ErrorKind::StorageFull));
     }
 }
 
@@ -53,7 +51,7 @@ fn nothing_is_read_once_the_answer_is_known() {
     limited.options.max_count = Some(1);
     listed.print.mode = Mode::FilesWithMatches;
     for search in [limited, listed] {
-        let outcome = search.write(Source::Stream(&mut b"b\na\n".chain(Failing(0))), &mut io::sink());
+        let outcome = search.write(InputSource::Stream(&mut b"b\na\n".chain(Failing(0))), &mut io::sink());
         assert!(outcome.unwrap().matched);
     }
 }
@@ -74,4 +72,12 @@ fn control_characters_cannot_drive_a_terminal() {
     search.print.mode = Mode::Json;
     let json = search.run("a\x7f\u{9b}\x1b\"Л\n".as_bytes(), Via::File).0;
     assert!(json.contains(r#"{"text":"a\u007f\u009b\u001b\"Л\n"}"#), "{json}");
+}
+
+#[test]
+fn a_passed_work_limit_is_no_failed_read() {
+    let mut search = Search::new(".{300}&.*a.*&.*b.*&~(.*c.*)");
+    (search.query.boolean, search.query.work_limit) = (true, Some(0));
+    let result = search.write(InputSource::File(&file_with(&b"ab".repeat(400))), &mut io::sink());
+    assert!(matches!(result, Err(GrepError::WorkLimit(_))), "{result:?}");
 }

@@ -4,3 +4,5 @@
 mod chunks;
 mod harness;
 mod limits;
+mod reduction;
+mod seams;

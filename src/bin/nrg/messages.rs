@@ -57,7 +57,9 @@ impl Observer for Messages {
             }
             Event::BadRules { .. } if self.silent_on_rules => {}
             Event::BadRules { .. } | Event::Hint { .. } => self.warn(event),
-            Event::Skipped { .. } | Event::NoDecompressor { .. } => self.debug(event),
+            Event::Skipped { .. } | Event::Searched { .. } | Event::NoDecompressor { .. } => {
+                self.debug(event)
+            }
             Event::Searching { .. } if self.verbosity == Verbosity::Trace => self.debug(event),
             Event::Searching { .. } => {}
         }

@@ -11,7 +11,7 @@ use nerode::grep::matcher::query::{Case, LineEnding, Query};
 use nerode::grep::print::{Hyperlinks, Mode, PrintOptions, Replacement};
 use nerode::grep::rewrite::RewriteOptions;
 use nerode::grep::walk::{Filter, Order, PathGlobs, Root, Sort, SortKey, WalkOptions};
-use nerode::grep::{BinaryMode, HintOptions, NulCheck, SearchOptions, os};
+use nerode::grep::{BinaryMode, HintOptions, NulCheck, SearchOptions, ThreadPool, os};
 
 use crate::args::{
     About, Args, Buffering, ColorChoice, Conversion, Document, Engine, Operation, Question, TermScope,
@@ -298,7 +298,7 @@ fn search(args: Args, files: &FileSettings, messages: &Messages) -> Result<Searc
         line_ending: query.line_ending,
         nul_check: if ripgrep_would_map { NulCheck::StartAndReportedLines } else { NulCheck::Everywhere },
         no_mmap: args.mmap == Some(false),
-        threads: files.run.threads,
+        pool: ThreadPool::new(files.run.threads),
         hints: if args.no_messages || files.print.quiet {
             HintOptions::default()
         } else {

@@ -5,8 +5,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use ignore::types::FileTypeDef;
-use nerode::grep::files;
-use nerode::grep::files::{FileScope, FileTerms, Run, Totals};
+use nerode::grep::files::{FileRun, FileScope, FileSearch, FileTerms, RunTotals};
 use nerode::grep::matcher::Matcher;
 use nerode::grep::matcher::query::Query;
 use nerode::grep::print::{Mode, PathPrinter, PrintOptions, Printer, json_summary};
@@ -57,7 +56,7 @@ pub fn list_files(files: &FileSettings, messages: &Messages) -> Result<Status, C
             printer.print(path, line);
         }
     };
-    run(files, messages, &mut os::unbuffered_stdout()).list(print_path, |totals| {
+    run(&tree(files), files, messages, &mut os::unbuffered_stdout()).list(print_path, |totals| {
         status::exit(totals.map(|totals| status_of(&totals, files, messages)).map_err(CommandError::Write))
     })
 }
@@ -96,17 +95,17 @@ pub fn search(
     };
     let printer = Printer::new(&files.print, options, matcher);
     let rewrite = rewrite(files, search, matcher, messages)?;
-    let each_file = files::Search {
+    let each_file = FileSearch {
         matcher,
         format: &printer,
         options,
         separator: printer.file_separator().filter(|_| rewrite.is_none()).unwrap_or_default(),
         action: rewrite.as_ref().map(|rewrite| rewrite as _),
-        converter: search.converter.as_ref(),
+        unpacker: search.converter.as_ref().map(|converter| converter as _),
         scope: scope.as_ref(),
     };
     // Exiting at once spares the wait for threads whose work no longer matters.
-    run(files, messages, &mut os::unbuffered_stdout()).search(&each_file, |totals| {
+    run(&tree(files), files, messages, &mut os::unbuffered_stdout()).search(&each_file, |totals| {
         let written = rewrite.as_ref().filter(|_| search.rewrite.write).map(Rewrite::changed);
         if !files.print.quiet && totals.as_ref().is_ok_and(|totals| !totals.matched) {
             grep_habits::for_no_match(query).inspect(|note| messages.warn(note));
@@ -135,13 +134,21 @@ fn rewrite<'a>(
     rewrite.map(Some).map_err(CommandError::UnknownGroup)
 }
 
-fn run<'a>(files: &'a FileSettings, messages: &'a Messages, output: &'a mut (dyn Write + Send)) -> Run<'a> {
-    let tree = Tree { roots: &files.roots, filter: &files.filter, options: &files.walk };
-    Run { tree, options: files.run, observer: messages, output }
+fn tree(files: &FileSettings) -> Tree<'_> {
+    Tree { roots: &files.roots, filter: &files.filter, options: &files.walk }
+}
+
+fn run<'a>(
+    tree: &'a Tree<'a>,
+    files: &FileSettings,
+    messages: &'a Messages,
+    output: &'a mut (dyn Write + Send),
+) -> FileRun<'a> {
+    FileRun { source: tree, options: files.run, observer: messages, output }
 }
 
 fn conclude(
-    totals: io::Result<Totals>,
+    totals: io::Result<RunTotals>,
     written: Option<RewriteTotals>,
     started: Instant,
     files: &FileSettings,
@@ -189,7 +196,7 @@ fn summary(stats: &Stats, elapsed: Duration) -> String {
     )
 }
 
-fn status_of(totals: &Totals, files: &FileSettings, messages: &Messages) -> Status {
+fn status_of(totals: &RunTotals, files: &FileSettings, messages: &Messages) -> Status {
     match (totals.matched, messages.any_failure()) {
         (true, false) => Status::Success,
         (true, true) if files.print.quiet => Status::Success,

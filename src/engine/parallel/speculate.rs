@@ -14,8 +14,8 @@
 //! repair                [or not]           searched again from 5, and ends at 12
 //! ```
 //!
-//! Position 5 is inside the guessed "e or", so the guess says nothing of what follows it.
-//! Position 12 is inside no guessed match. From there both searches are the same, and "so it" and
+//! SearchPosition 5 is inside the guessed "e or", so the guess says nothing of what follows it.
+//! SearchPosition 12 is inside no guessed match. From there both searches are the same, and "so it" and
 //! all later guesses are kept unread.
 
 use std::ops::ControlFlow;
@@ -23,7 +23,7 @@ use std::ops::ControlFlow;
 use super::cut::chunk;
 use crate::engine::{Bounds, Cache, Matches, Program};
 use crate::reduce::{ChunkTask, Chunking, Delivery, Scanned, Summary, stream};
-use crate::span::Span;
+use crate::span::{SearchPosition, Span};
 
 /// How far past its end a chunk follows a match before leaving it to the caller's thread. Further
 /// lets every chunk read the whole text in vain.
@@ -39,37 +39,23 @@ const MAX_REPAIRED: usize = 4;
 
 /// The matches that start in a chunk, if the search enters it at `entry`.
 struct Guess {
-    entry: Position,
+    entry: SearchPosition,
     matches: Vec<Span>,
     bounds: Bounds,
     /// Where the chunk gave up, if it did.
     undecided_from: Option<usize>,
 }
 
-/// Where a search goes on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Position {
-    at: usize,
-    /// The end of the match before, where an empty match does not count.
-    last_end: Option<usize>,
-}
-
 /// As a summary, the furthest that the guesses of some chunks have taken the search.
-impl Summary for Position {
+impl Summary for SearchPosition {
     const NAME: Option<&'static str> = Some("guessed matches, with repair at the seams");
 
-    fn identity() -> Position {
-        Position { at: 0, last_end: None }
+    fn identity() -> SearchPosition {
+        SearchPosition::new(0)
     }
 
-    fn compose(&self, next: &Position) -> Position {
-        *self.max(next)
-    }
-}
-
-impl Position {
-    fn after(found: Span) -> Position {
-        Position { at: found.end, last_end: Some(found.end) }
+    fn compose(&self, next: &SearchPosition) -> SearchPosition {
+        std::cmp::max_by_key(*self, *next, |position| (position.at, position.last_end))
     }
 }
 
@@ -77,13 +63,13 @@ impl Guess {
     fn new(program: &Program, cache: &mut Cache, text: &[u8], from: usize, bounds: Bounds) -> Guess {
         let (mut search, mut matches) = (Matches::new(from, bounds), Vec::new());
         search.fill(program, cache, text, &mut matches, usize::MAX);
-        let entry = Position { at: from, last_end: None };
+        let entry = SearchPosition::new(from);
         Guess { entry, matches, bounds, undecided_from: search.undecided_from() }
     }
 
     /// Which of the matches follow `position`, unless it is inside one, so that the guess says
     /// nothing of what follows it.
-    fn in_step(&self, position: Position) -> Option<usize> {
+    fn in_step(&self, position: SearchPosition) -> Option<usize> {
         let next = self.matches.partition_point(|found| found.start < position.at);
         let previous_end =
             next.checked_sub(1).map(|previous| self.matches[previous].end).or(self.entry.last_end);
@@ -99,14 +85,14 @@ impl Guess {
     }
 
     /// Where the search stands after these matches.
-    fn exit(&self) -> Position {
-        let last = self.matches.last().map_or(self.entry, |&found| Position::after(found));
-        Position { at: last.at.max(self.undecided_from.unwrap_or(self.bounds.stop)), ..last }
+    fn exit(&self) -> SearchPosition {
+        let last = self.matches.last().map_or(self.entry, |&found| SearchPosition::after(found));
+        SearchPosition { at: last.at.max(self.undecided_from.unwrap_or(self.bounds.stop)), ..last }
     }
 
     /// Makes this the guess for a search that enters at `entry`, unless that takes more than
     /// `most` new matches.
-    fn repair(&mut self, program: &Program, text: &[u8], entry: Position, most: usize) {
+    fn repair(&mut self, program: &Program, text: &[u8], entry: SearchPosition, most: usize) {
         let (mut position, mut repaired) = (entry, Vec::new());
         let mut search = None;
         let kept = loop {
@@ -124,7 +110,7 @@ impl Guess {
                 break self.matches.len();
             };
             repaired.push(found);
-            position = Position::after(found);
+            position = SearchPosition::after(found);
         };
         self.matches.splice(..kept, repaired);
         self.entry = entry;
@@ -149,7 +135,7 @@ impl Speculation<'_> {
 }
 
 impl ChunkTask for Speculation<'_> {
-    type Summary = Position;
+    type Summary = SearchPosition;
     type Scratch = ();
     type Findings = Guess;
     type Output = Guess;
@@ -162,7 +148,7 @@ impl ChunkTask for Speculation<'_> {
         work(&mut ());
     }
 
-    fn scan(&self, (): &mut (), index: usize) -> Result<Scanned<Position, Guess>, Unwanted> {
+    fn scan(&self, (): &mut (), index: usize) -> Result<Scanned<SearchPosition, Guess>, Unwanted> {
         let Speculation { program, text, within, chunk_size, chunking } = *self;
         if chunking.cancel.is_raised() {
             return Err(Unwanted);
@@ -181,7 +167,7 @@ impl ChunkTask for Speculation<'_> {
     fn finish(
         &self,
         (): &mut (),
-        &entry: &Position,
+        &entry: &SearchPosition,
         mut guess: Guess,
         _: &dyn Fn() -> bool,
     ) -> Result<(Guess, usize), Unwanted> {
@@ -204,7 +190,7 @@ impl Program {
     ) -> ControlFlow<()> {
         let task =
             Speculation { program: self, text, within, chunk_size: chunking.size.min(MAX_CHUNK), chunking };
-        let (mut position, mut read_alone) = (Position { at: within.start, last_end: None }, 0);
+        let (mut position, mut read_alone) = (SearchPosition::new(within.start), 0);
         let mut confirm = |mut guess: Guess| {
             if position.at >= guess.bounds.stop {
                 return Ok(ControlFlow::Continue(()));
@@ -236,17 +222,17 @@ impl Program {
     fn spans_alone(
         &self,
         text: &[u8],
-        mut position: Position,
+        mut position: SearchPosition,
         bounds: Bounds,
         sink: &mut dyn FnMut(&[Span]) -> ControlFlow<()>,
-    ) -> ControlFlow<(), (Position, usize)> {
+    ) -> ControlFlow<(), (SearchPosition, usize)> {
         let (from, mut search) = (position.at, Matches::after(position.at, position.last_end, bounds));
         search.for_each_batch(self, &mut self.lease(), text, &mut Vec::new(), &mut |batch| {
-            position = batch.last().map_or(position, |&found| Position::after(found));
+            position = batch.last().map_or(position, |&found| SearchPosition::after(found));
             sink(batch)
         })?;
         ControlFlow::Continue((
-            Position { at: position.at.max(bounds.stop), ..position },
+            SearchPosition { at: position.at.max(bounds.stop), ..position },
             search.read.saturating_sub(from),
         ))
     }
@@ -268,7 +254,7 @@ mod tests {
 
     #[test]
     fn positions_are_a_monoid() {
-        check_laws(|rng| Position { at: rng.usize(..4), last_end: rng.bool().then(|| rng.usize(..4)) });
+        check_laws(|rng| SearchPosition { at: rng.usize(..4), last_end: rng.bool().then(|| rng.usize(..4)) });
     }
 
     #[test]
@@ -276,7 +262,7 @@ mod tests {
         let (program, text) = (&compile(r"\w+ \w+", Config::default()), b"to be or not; so it is");
         let mut guess = Guess::new(program, &mut program.lease(), text, 4, Bounds::until(text.len()));
         assert_eq!(guess.matches, [Span::new(4, 8), Span::new(14, 19)]);
-        guess.repair(program, text, Position::after(Span::new(0, 5)), 1);
+        guess.repair(program, text, SearchPosition::after(Span::new(0, 5)), 1);
         assert_eq!(guess.matches, [Span::new(6, 12), Span::new(14, 19)]);
     }
 }

@@ -3,6 +3,8 @@
 //! A line's terminator resets the automaton, so for whole lines the map from entry state to exit
 //! state is constant, and only the counts remain.
 
+use crate::reduce::Summary;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Counts {
     /// All lines, where they are numbered and more follow.
@@ -15,38 +17,41 @@ pub(crate) struct Counts {
     pub long_lines: Vec<usize>,
 }
 
-impl Counts {
-    /// The summary of this chunk's text followed by `next`'s. Associative, with the default as
-    /// its identity.
-    pub fn compose(mut self, next: Counts) -> Counts {
-        self.lines += next.lines;
-        self.selected += next.selected;
-        self.matches += next.matches;
-        self.nul = self.nul.or(next.nul);
-        self.long_lines.extend(next.long_lines);
-        self
+impl Summary for Counts {
+    const NAME: Option<&'static str> = Some("line counts");
+
+    fn identity() -> Counts {
+        Counts::default()
+    }
+
+    fn compose(&self, next: &Counts) -> Counts {
+        Counts {
+            lines: self.lines + next.lines,
+            selected: self.selected + next.selected,
+            matches: self.matches + next.matches,
+            nul: self.nul.or(next.nul),
+            long_lines: [&self.long_lines[..], &next.long_lines].concat(),
+        }
     }
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::Counts;
+    use crate::reduce::tests::check_laws;
 
-    #[test]
-    fn composition_is_a_monoid() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        let mut random = || Counts {
+    pub fn any_counts(rng: &mut fastrand::Rng) -> Counts {
+        Counts {
             lines: rng.u64(..99),
             selected: rng.u64(..99),
             matches: rng.u64(..99),
             nul: rng.bool().then(|| rng.usize(..99)),
             long_lines: (0..rng.usize(..3)).map(|_| rng.usize(..99)).collect(),
-        };
-        for _ in 0..500 {
-            let [a, b, c] = [random(), random(), random()];
-            assert_eq!(a.clone().compose(Counts::default()), a);
-            assert_eq!(Counts::default().compose(a.clone()), a);
-            assert_eq!(a.clone().compose(b.clone()).compose(c.clone()), a.compose(b.compose(c)));
         }
+    }
+
+    #[test]
+    fn counts_are_a_monoid() {
+        check_laws(any_counts);
     }
 }

@@ -1,11 +1,10 @@
-//! What a chunk must know of all the text before it, passed on from chunk to chunk.
+//! What a chunk must know of all the text before it, and how `-m` and `--stop-on-nonmatch` cut it short.
 //!
-//! This is the only serial step of a search, so it looks at little more than a chunk's last
-//! selected line.
+//! On one thread each chunk passes this to the next. On many, it is made from their summaries.
 
-use super::lines;
 use super::select::Selection;
-use crate::grep::input::text::Text;
+use crate::grep::input::text::LoadedText;
+use crate::grep::lines;
 use crate::grep::plan::Plan;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,47 +21,39 @@ pub(crate) struct Prefix {
 }
 
 impl Prefix {
-    /// Whether a chunk with this carry and this selection has anything to report.
-    pub fn reports(&self, rules: &Plan, selection: &Selection) -> bool {
-        let owes_context = rules.passthru || self.after_left > 0 && rules.needs.lines;
-        selection.summary.selected > 0
-            || !selection.runs.is_empty()
-            || owes_context && !selection.block.is_empty()
-    }
-
-    /// The carry for the next chunk. Cuts `selection` short where the search ends within it.
-    pub fn advance(&self, rules: &Plan, text: &Text<'_>, selection: &mut Selection) -> Prefix {
-        let mut next = Prefix { lines: self.lines + selection.summary.lines, ..*self };
-        if let Some(limit) = rules.max_lines.filter(|_| !rules.selects_past_limit) {
-            let end = end_of_selected(rules, text.bytes, selection, limit.saturating_sub(self.selected));
-            selection.keep_runs_before(rules, text.bytes, end);
+    /// The prefix for the next chunk. Cuts `selection` short where the search ends within it.
+    pub fn advance(&self, plan: &Plan, text: &LoadedText<'_>, selection: &mut Selection) -> Prefix {
+        let mut next = Prefix { lines: self.lines + selection.counts.lines, ..*self };
+        if let Some(limit) = plan.max_lines.filter(|_| !plan.selects_past_limit) {
+            let end = end_of_selected(plan, text.bytes, selection, limit.saturating_sub(self.selected));
+            selection.keep_runs_before(plan, text.bytes, end);
         }
-        let mut stops = rules.stop_on_nonmatch && self.stop_at_nonmatch(rules, text.bytes, selection);
-        next.selected += selection.summary.selected;
+        let mut stops = plan.stop_on_nonmatch && self.stop_at_nonmatch(plan, text.bytes, selection);
+        next.selected += selection.counts.selected;
 
         // The line whose context is the last to be reported ends at `anchor`.
         let (mut anchor, mut owed) = match selection.runs.last() {
             Some(run) if run.span.is_empty() => (run.span.end, 0),
-            Some(run) => (run.span.end, rules.after),
+            Some(run) => (run.span.end, plan.after),
             None => (selection.block.start, self.after_left),
         };
-        let limit = rules.max_lines.filter(|&limit| next.selected >= limit);
+        let limit = plan.max_lines.filter(|&limit| next.selected >= limit);
         if let Some(limit) = limit {
             let room = limit.saturating_sub(self.selected);
-            anchor = end_of_selected(rules, text.bytes, selection, room);
-            owed = if room == 0 { self.after_left } else { rules.after };
+            anchor = end_of_selected(plan, text.bytes, selection, room);
+            owed = if room == 0 { self.after_left } else { plan.after };
         }
         let (mut end, stepped) =
-            lines::forward(&text.bytes[..selection.block.end], anchor, owed, rules.terminator);
+            lines::forward(&text.bytes[..selection.block.end], anchor, owed, plan.terminator);
         next.after_left = owed - stepped;
         if limit.is_some() {
-            selection.keep_runs_before(rules, text.bytes, end);
-            if !rules.passthru && next.after_left == 0 {
+            selection.keep_runs_before(plan, text.bytes, end);
+            if !plan.passthru && next.after_left == 0 {
                 (selection.block.end, stops) = (end, true);
             }
         }
 
-        if rules.passthru {
+        if plan.passthru {
             end = selection.block.end;
         }
         if end > selection.block.start {
@@ -73,7 +64,7 @@ impl Prefix {
     }
 
     /// Ends the block after the first unselected line that follows a selected one, if it has one.
-    fn stop_at_nonmatch(&self, rules: &Plan, text: &[u8], selection: &mut Selection) -> bool {
+    fn stop_at_nonmatch(&self, plan: &Plan, text: &[u8], selection: &mut Selection) -> bool {
         let mut end = match selection.runs.first() {
             _ if self.selected > 0 => selection.block.start,
             Some(run) => run.span.start,
@@ -88,23 +79,23 @@ impl Prefix {
         if end == selection.block.end {
             return false;
         }
-        selection.keep_runs_before(rules, text, end);
-        selection.block.end = lines::end(text, end, rules.terminator);
+        selection.keep_runs_before(plan, text, end);
+        selection.block.end = lines::end(text, end, plan.terminator);
         true
     }
 }
 
 /// The end of the `count`th selected line, or of the block if it has fewer.
-fn end_of_selected(rules: &Plan, text: &[u8], selection: &Selection, count: u64) -> usize {
+fn end_of_selected(plan: &Plan, text: &[u8], selection: &Selection, count: u64) -> usize {
     if count == 0 {
         return selection.block.start;
     }
-    if count > selection.summary.selected {
+    if count > selection.counts.selected {
         return selection.block.end;
     }
     let mut left = count as usize;
     for run in &selection.runs {
-        let (end, stepped) = lines::forward(&text[..run.span.end], run.span.start, left, rules.terminator);
+        let (end, stepped) = lines::forward(&text[..run.span.end], run.span.start, left, plan.terminator);
         left -= stepped;
         if left == 0 {
             return end;
@@ -114,7 +105,7 @@ fn end_of_selected(rules: &Plan, text: &[u8], selection: &Selection, count: u64)
 }
 
 impl Selection {
-    fn keep_runs_before(&mut self, rules: &Plan, text: &[u8], end: usize) {
+    fn keep_runs_before(&mut self, plan: &Plan, text: &[u8], end: usize) {
         if self.runs.last().is_none_or(|run| run.span.end <= end) {
             return;
         }
@@ -122,7 +113,7 @@ impl Selection {
             run.span.end = run.span.end.min(end);
             run.span.start < end
         });
-        self.summary.selected =
-            self.runs.iter().map(|run| lines::count(&text[run.span.range()], rules.terminator)).sum();
+        self.counts.selected =
+            self.runs.iter().map(|run| lines::count(&text[run.span.range()], plan.terminator)).sum();
     }
 }

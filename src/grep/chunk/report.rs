@@ -2,17 +2,17 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use super::binary;
 use super::context;
-use super::lines;
 use super::prefix::Prefix;
 use super::select::Selection;
 use crate::grep::format::buffer::OutputBuffer;
 use crate::grep::format::line_matches::LineMatches;
-use crate::grep::format::{Batch, Format, Formatter, Piece, Role};
-use crate::grep::input::SearchError;
-use crate::grep::input::binary;
-use crate::grep::input::text::Text;
+use crate::grep::format::{Format, Formatter, LineBatch, LineRun, Role};
+use crate::grep::input::text::LoadedText;
+use crate::grep::lines;
 use crate::grep::matcher::Matcher;
+use crate::grep::outcome::GrepError;
 use crate::grep::plan::{OnNul, Plan};
 use crate::span::Span;
 
@@ -41,10 +41,10 @@ impl Tally {
     }
 }
 
-/// A chunk whose turn in the carry has come.
+/// A chunk whose prefix is known.
 pub(crate) struct Report<'a> {
-    pub text: &'a Text<'a>,
-    pub carry: Prefix,
+    pub text: &'a LoadedText<'a>,
+    pub prefix: Prefix,
     pub selection: &'a mut Selection,
     /// Whether a NUL byte was seen before this chunk.
     pub is_binary: bool,
@@ -53,128 +53,126 @@ pub(crate) struct Report<'a> {
 }
 
 pub(crate) struct ChunkWorker<'a> {
-    pub finder: LineMatches<'a>,
+    pub line_matches: LineMatches<'a>,
     pub formatter: Box<dyn Formatter + 'a>,
     pub matched: Vec<Span>,
-    pieces: Vec<Piece>,
+    runs: Vec<LineRun>,
 }
 
 impl ChunkWorker<'_> {
     pub fn scan(
         &mut self,
-        rules: &Plan,
-        text: &Text<'_>,
+        plan: &Plan,
+        text: &LoadedText<'_>,
         chunk: Span,
         selection: &mut Selection,
-    ) -> Result<(), SearchError> {
-        selection.scan(rules, text, chunk, &mut *self.finder.scanner, &mut self.matched)
+    ) -> Result<(), GrepError> {
+        selection.scan(plan, text, chunk, &mut *self.line_matches.scanner, &mut self.matched)
     }
 
     pub fn report(
         &mut self,
-        rules: &Plan,
+        plan: &Plan,
         report: Report<'_>,
         out: &mut OutputBuffer<'_>,
-    ) -> Result<Tally, SearchError> {
-        let Report { text, carry, selection, is_binary, matches } = report;
+    ) -> Result<Tally, GrepError> {
+        let Report { text, prefix, selection, is_binary, matches } = report;
         let mut tally = Tally {
-            selected: selection.summary.selected,
-            matches: selection.summary.matches,
+            selected: selection.counts.selected,
+            matches: selection.counts.matches,
             ..Tally::default()
         };
-        if rules.needs.line_numbers {
-            selection.runs.iter_mut().for_each(|run| run.line_number += carry.lines + 1);
+        if plan.needs.line_numbers {
+            selection.runs.iter_mut().for_each(|run| run.line_number += prefix.lines + 1);
         }
-        let pieces = if rules.shows_context() {
-            context::surround(rules, text, &carry, selection, &mut self.pieces);
-            &mut self.pieces
+        let runs = if plan.shows_context() {
+            context::surround(plan, text, &prefix, selection, &mut self.runs);
+            &mut self.runs
         } else {
             selection.runs.pop_if(|run| run.span.is_empty());
             &mut selection.runs
         };
-        let hidden = screen(rules, text, is_binary, pieces, &mut tally);
+        let hidden = withdraw_binary(plan, text, is_binary, runs, &mut tally);
 
-        let batch = Batch {
-            path: text.path,
+        let batch = LineBatch {
+            path: text.input.path,
             text: text.bytes,
             offset: text.offset,
-            pieces,
-            is_first: carry.reported_to.is_none(),
-            terminator: rules.terminator,
-            matched_role: rules.matched_role(),
+            runs,
+            is_first: prefix.reported_to.is_none(),
+            terminator: plan.terminator,
+            matched_role: plan.matched_role(),
             matches,
             located: &selection.located,
         };
-        if rules.needs.lines && !batch.pieces.is_empty() {
-            tally.matches = self.formatter.lines(&batch, &mut self.finder, out)?;
+        if plan.needs.lines && !batch.runs.is_empty() {
+            tally.matches = self.formatter.lines(&batch, &mut self.line_matches, out)?;
             (tally.has_lines, tally.escapes) = (true, out.escapes());
-        } else if rules.needs.matches && rules.invert && !rules.needs.lines {
+        } else if plan.needs.matches && plan.invert && !plan.needs.lines {
             tally.matches = tally.selected;
-        } else if rules.needs.matches {
-            for piece in batch.pieces {
-                for line in batch.lines(piece) {
+        } else if plan.needs.matches {
+            for run in batch.runs {
+                for line in batch.lines(run) {
                     // A selected line has a match, even if that is empty and ends the input.
-                    tally.matches += self.finder.count(&line)?.max(1);
+                    tally.matches += self.line_matches.count(&line)?.max(1);
                 }
             }
         }
-        if let Some(line) = hidden.filter(|_| rules.needs.stats).and_then(|piece| batch.lines(&piece).next())
-        {
-            tally.matches += self.finder.count(&line)?;
+        if let Some(line) = hidden.filter(|_| plan.needs.stats).and_then(|run| batch.lines(&run).next()) {
+            tally.matches += self.line_matches.count(&line)?;
         }
         Ok(tally)
     }
 }
 
-/// Withdraws the pieces that a NUL byte forbids. Returns a selected line that is counted but
+/// Withdraws the runs that a NUL byte forbids. Returns a selected line that is counted but
 /// not shown.
-fn screen(
-    rules: &Plan,
-    text: &Text<'_>,
+fn withdraw_binary(
+    plan: &Plan,
+    text: &LoadedText<'_>,
     is_binary: bool,
-    pieces: &mut Vec<Piece>,
+    runs: &mut Vec<LineRun>,
     tally: &mut Tally,
-) -> Option<Piece> {
+) -> Option<LineRun> {
     let (index, at) = if is_binary {
-        (0, pieces.first()?.span.start)
-    } else if rules.checks_reported_lines() {
-        let (index, nul) = binary::find_in_pieces(text.bytes, pieces)?;
+        (0, runs.first()?.span.start)
+    } else if plan.checks_reported_lines() {
+        let (index, nul) = binary::find_in_runs(text.bytes, runs)?;
         tally.nul = Some(text.absolute(nul));
         (index, nul)
     } else {
         return None;
     };
-    if rules.on_nul == OnNul::Note && !rules.needs.hides_binary {
+    if plan.on_nul == OnNul::Note && !plan.needs.hides_binary {
         return None;
     }
-    let line = binary::withdraw(rules, text.bytes, pieces, index, at);
-    let hidden = Some(line).filter(|line| line.role == Role::Selected && rules.on_nul == OnNul::Note);
-    let selected = pieces.iter().chain(&hidden).filter(|piece| piece.role == Role::Selected);
-    tally.selected =
-        selected.map(|piece| lines::count(&text.bytes[piece.span.range()], rules.terminator)).sum();
+    let line = binary::withdraw(plan, text.bytes, runs, index, at);
+    let hidden = Some(line).filter(|line| line.role == Role::Selected && plan.on_nul == OnNul::Note);
+    let selected = runs.iter().chain(&hidden).filter(|run| run.role == Role::Selected);
+    tally.selected = selected.map(|run| lines::count(&text.bytes[run.span.range()], plan.terminator)).sum();
     tally.halted_at = Some(text.absolute(line.span.end));
     hidden
 }
 
 /// Makes workers for helping threads, and keeps them warm from one input to the next.
-pub(crate) struct WorkerPool<'a> {
+pub(crate) struct ChunkWorkers<'a> {
     pub matcher: &'a dyn Matcher,
     pub format: &'a dyn Format,
     idle: Mutex<Vec<ChunkWorker<'a>>>,
 }
 
-impl<'a> WorkerPool<'a> {
+impl<'a> ChunkWorkers<'a> {
     pub fn new(matcher: &'a dyn Matcher, format: &'a dyn Format) -> Self {
-        WorkerPool { matcher, format, idle: Mutex::default() }
+        ChunkWorkers { matcher, format, idle: Mutex::default() }
     }
 
-    pub fn take(&self, rules: &Plan) -> ChunkWorker<'a> {
+    pub fn take(&self, plan: &Plan) -> ChunkWorker<'a> {
         let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
         idle.unwrap_or_else(|| ChunkWorker {
-            finder: LineMatches::new(self.matcher, rules.line_ending, rules.patterns()),
+            line_matches: LineMatches::new(self.matcher, plan.line_ending, plan.patterns()),
             formatter: self.format.formatter(),
             matched: Vec::new(),
-            pieces: Vec::new(),
+            runs: Vec::new(),
         })
     }
 

@@ -13,7 +13,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use crate::grep::Stats;
+use crate::grep::outcome::Stats;
+use crate::reduce::CancelFlag;
 
 /// Small results are gathered into writes of this size, which is what a pipe holds.
 const WRITE_SIZE: usize = 64 << 10;
@@ -23,10 +24,10 @@ const WRITE_SIZE: usize = 64 << 10;
 const BACKLOG: usize = 24 << 20;
 
 /// The longest that results wait to be gathered. Less makes more, smaller writes.
-const PATIENCE: Duration = Duration::from_millis(20);
+const MAX_DELAY: Duration = Duration::from_millis(20);
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Totals {
+pub struct RunTotals {
     /// How many files passed the filters.
     pub files: u64,
     /// Whether any file counts towards exit status 0.
@@ -34,8 +35,8 @@ pub struct Totals {
     pub stats: Stats,
 }
 
-impl AddAssign for Totals {
-    fn add_assign(&mut self, other: Totals) {
+impl AddAssign for RunTotals {
+    fn add_assign(&mut self, other: RunTotals) {
         self.files += other.files;
         self.matched |= other.matched;
         self.stats += other.stats;
@@ -52,8 +53,8 @@ impl From<Closed> for io::Error {
     }
 }
 
-pub(super) struct Output<'a> {
-    queue: Mutex<Queue<'a>>,
+pub(super) struct OrderedOutput<'a> {
+    queue: Mutex<SlotQueue<'a>>,
     /// The place whose turn it is. It and `closed` change only under the lock.
     head: AtomicU64,
     closed: AtomicBool,
@@ -63,20 +64,20 @@ pub(super) struct Output<'a> {
     slot_capacity: usize,
 }
 
-struct Queue<'a> {
-    writer: Gatherer<'a>,
+struct SlotQueue<'a> {
+    writer: GatheringWriter<'a>,
     next_free_place: u64,
     parked: BTreeMap<u64, Parked>,
     parked_size: usize,
     waiting: usize,
     workers: usize,
-    totals: Totals,
+    totals: RunTotals,
     failure: Option<io::Error>,
 }
 
 struct Parked {
     bytes: Vec<u8>,
-    totals: Totals,
+    totals: RunTotals,
 }
 
 impl Parked {
@@ -85,7 +86,7 @@ impl Parked {
     }
 }
 
-struct Gatherer<'a> {
+struct GatheringWriter<'a> {
     destination: &'a mut (dyn Write + Send),
     pending: Vec<u8>,
     at_once: bool,
@@ -93,7 +94,7 @@ struct Gatherer<'a> {
     to_drop: usize,
 }
 
-impl Gatherer<'_> {
+impl GatheringWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         let (dropped, bytes) = bytes.split_at(self.to_drop.min(bytes.len()));
         self.to_drop -= dropped.len();
@@ -112,24 +113,24 @@ impl Gatherer<'_> {
     }
 }
 
-impl<'a> Output<'a> {
+impl<'a> OrderedOutput<'a> {
     pub fn new(
         destination: &'a mut (dyn Write + Send),
         separator: &'a [u8],
         at_once: bool,
         threads: usize,
     ) -> Self {
-        let queue = Queue {
-            writer: Gatherer { destination, pending: Vec::new(), at_once, to_drop: separator.len() },
+        let queue = SlotQueue {
+            writer: GatheringWriter { destination, pending: Vec::new(), at_once, to_drop: separator.len() },
             next_free_place: 0,
             parked: BTreeMap::new(),
             parked_size: 0,
             waiting: 0,
             workers: 0,
-            totals: Totals::default(),
+            totals: RunTotals::default(),
             failure: None,
         };
-        Output {
+        OrderedOutput {
             queue: Mutex::new(queue),
             head: AtomicU64::new(0),
             closed: AtomicBool::new(false),
@@ -141,15 +142,15 @@ impl<'a> Output<'a> {
     }
 
     /// One thread's means of filling slots. The output ends when the last of these is dropped.
-    pub fn slot(&self) -> Slot<'_, 'a> {
+    pub fn slot(&self) -> OutputSlot<'_, 'a> {
         self.lock().workers += 1;
-        Slot {
+        OutputSlot {
             output: self,
             place: None,
             buffer: Vec::new(),
             file_is_blank: true,
             live: false,
-            totals: Totals::default(),
+            totals: RunTotals::default(),
         }
     }
 
@@ -158,23 +159,26 @@ impl<'a> Output<'a> {
     }
 
     /// Waits for the end, and meanwhile sees that no result is held back for long.
-    pub fn finish(&self) -> io::Result<Totals> {
+    pub fn finish(&self, cancel: &CancelFlag) -> io::Result<RunTotals> {
         let mut queue = self.lock();
         loop {
             let flushed = queue.writer.flush();
             let _ = self.check(&mut queue, flushed);
+            if cancel.is_raised() {
+                self.close(&mut queue);
+            }
             if self.is_closed() || queue.workers == 0 {
                 return queue.failure.take().map_or(Ok(queue.totals), Err);
             }
-            queue = self.ended.wait_timeout(queue, PATIENCE).unwrap_or_else(PoisonError::into_inner).0;
+            queue = self.ended.wait_timeout(queue, MAX_DELAY).unwrap_or_else(PoisonError::into_inner).0;
         }
     }
 
-    fn lock(&self) -> MutexGuard<'_, Queue<'a>> {
+    fn lock(&self) -> MutexGuard<'_, SlotQueue<'a>> {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn is_closed(&self) -> bool {
+    pub fn is_closed(&self) -> bool {
         self.closed.load(Ordering::Relaxed)
     }
 
@@ -182,13 +186,13 @@ impl<'a> Output<'a> {
         self.head.load(Ordering::Acquire) == place
     }
 
-    fn close(&self, _locked: &mut Queue<'a>) {
+    fn close(&self, _locked: &mut SlotQueue<'a>) {
         self.closed.store(true, Ordering::Relaxed);
         self.head_moved.notify_all();
         self.ended.notify_all();
     }
 
-    fn check(&self, queue: &mut Queue<'a>, written: io::Result<()>) -> Result<(), Closed> {
+    fn check(&self, queue: &mut SlotQueue<'a>, written: io::Result<()>) -> Result<(), Closed> {
         written.map_err(|cause| {
             queue.failure.get_or_insert(cause);
             self.close(queue);
@@ -196,7 +200,7 @@ impl<'a> Output<'a> {
         })
     }
 
-    fn write(&self, queue: &mut Queue<'a>, bytes: &[u8]) -> Result<(), Closed> {
+    fn write(&self, queue: &mut SlotQueue<'a>, bytes: &[u8]) -> Result<(), Closed> {
         let written = queue.writer.write(bytes);
         self.check(queue, written)
     }
@@ -206,8 +210,8 @@ impl<'a> Output<'a> {
     fn wait(
         &self,
         place: &mut Option<u64>,
-        can_go_on: impl Fn(&Queue<'a>) -> bool,
-    ) -> Result<(MutexGuard<'_, Queue<'a>>, u64), Closed> {
+        can_go_on: impl Fn(&SlotQueue<'a>) -> bool,
+    ) -> Result<(MutexGuard<'_, SlotQueue<'a>>, u64), Closed> {
         let mut queue = self.lock();
         let place = *place.get_or_insert_with(|| {
             queue.next_free_place += 1;
@@ -225,7 +229,7 @@ impl<'a> Output<'a> {
     }
 
     /// Moves the head past `place` and past the parked slots that follow it.
-    fn advance(&self, queue: &mut Queue<'a>, place: u64) -> Result<(), Closed> {
+    fn advance(&self, queue: &mut SlotQueue<'a>, place: u64) -> Result<(), Closed> {
         let mut head = place + 1;
         while let Some(parked) = queue.parked.remove(&head) {
             queue.parked_size -= parked.size();
@@ -241,18 +245,18 @@ impl<'a> Output<'a> {
     }
 }
 
-pub(super) struct Slot<'o, 'a> {
-    output: &'o Output<'a>,
+pub(super) struct OutputSlot<'o, 'a> {
+    output: &'o OrderedOutput<'a>,
     place: Option<u64>,
     buffer: Vec<u8>,
     file_is_blank: bool,
     live: bool,
     /// They join the output's when the results do, so that a search cut short counts only
     /// what it printed.
-    pub totals: Totals,
+    pub totals: RunTotals,
 }
 
-impl Slot<'_, '_> {
+impl OutputSlot<'_, '_> {
     pub fn start_batch(&mut self, position: Option<u64>) {
         self.place = position;
     }
@@ -307,7 +311,7 @@ impl Slot<'_, '_> {
     }
 }
 
-impl Write for Slot<'_, '_> {
+impl Write for OutputSlot<'_, '_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if !bytes.is_empty() && mem::take(&mut self.file_is_blank) {
             self.buffer.extend_from_slice(self.output.separator);
@@ -334,7 +338,7 @@ impl Write for Slot<'_, '_> {
     }
 }
 
-impl Drop for Slot<'_, '_> {
+impl Drop for OutputSlot<'_, '_> {
     fn drop(&mut self) {
         let mut queue = self.output.lock();
         if std::thread::panicking() {

@@ -1,12 +1,16 @@
 //! `--scope file`: the terms of a query, asked of a whole file one at a time.
 
 use std::io;
+use std::path::Path;
 
+use crate::grep::format::Format;
+use crate::grep::input::Input;
 use crate::grep::input::open::Opened;
 use crate::grep::matcher::file_terms::FileTerms;
 use crate::grep::matcher::{MatchResult, Matcher, Patterns, Scanner, SpanSink};
-use crate::grep::walk::Found;
-use crate::grep::{Format, HintOptions, SearchError, SearchOptions, Searcher};
+use crate::grep::options::{HintOptions, Origin, SearchOptions};
+use crate::grep::outcome::GrepError;
+use crate::grep::searcher::Searcher;
 use crate::span::Span;
 
 /// The test of a whole file, shared between threads.
@@ -54,10 +58,16 @@ impl<'a> FileTest<'a> {
     }
 
     /// Leaves `opened` at its start.
-    pub fn selects(&mut self, file: &Found<'_>, opened: &mut Opened) -> Result<bool, SearchError> {
+    pub fn selects(
+        &mut self,
+        path: &Path,
+        origin: Origin,
+        opened: &mut Opened<'_>,
+    ) -> Result<bool, GrepError> {
         for (searcher, wanted) in &mut self.trials {
-            let outcome = searcher.search(opened.input(file, Some(1)), &mut io::sink())?;
-            opened.rewind().map_err(SearchError::Read)?;
+            let input = Input { path, origin, source: opened.source(), max_count: Some(1) };
+            let outcome = searcher.search(input, &mut io::sink())?;
+            opened.rewind().map_err(GrepError::Read)?;
             if outcome.matched != *wanted {
                 return Ok(false);
             }

@@ -1,17 +1,17 @@
 //! The buffer that a format writes to, which never grows past a bound.
 
-use crate::grep::input::SearchError;
+use crate::grep::outcome::GrepError;
 
 /// The most output that one chunk holds back. Less makes workers wait for their turn to write;
 /// more takes memory for every thread.
 const LIMIT: usize = 1 << 20;
 
-pub(crate) type Drain<'a> = &'a mut dyn FnMut(&[u8]) -> Result<(), SearchError>;
+pub(crate) type Drain<'a> = &'a mut dyn FnMut(&[u8]) -> Result<(), GrepError>;
 
 pub struct OutputBuffer<'a> {
     buffer: Vec<u8>,
     drain: Drain<'a>,
-    failure: Option<SearchError>,
+    failure: Option<GrepError>,
     escapes: usize,
 }
 
@@ -79,7 +79,7 @@ impl<'a> OutputBuffer<'a> {
         self.buffer.truncate(end);
     }
 
-    /// Appends any amount of text, passing the buffer on as often as it fills.
+    /// Appends any amount of text, discarded_line the buffer on as often as it fills.
     #[inline]
     pub fn text(&mut self, text: &[u8]) {
         if self.buffer.len() + text.len() <= LIMIT {
@@ -121,7 +121,7 @@ impl<'a> OutputBuffer<'a> {
     }
 
     /// Gives up on the output, as a failed write does.
-    pub fn fail(&mut self, error: SearchError) {
+    pub fn fail(&mut self, error: GrepError) {
         self.failure.get_or_insert(error);
     }
 
@@ -132,7 +132,7 @@ impl<'a> OutputBuffer<'a> {
     }
 
     /// The bytes that have not been passed on.
-    pub(crate) fn into_rest(self) -> Result<Vec<u8>, SearchError> {
+    pub(crate) fn into_rest(self) -> Result<Vec<u8>, GrepError> {
         self.failure.map_or(Ok(self.buffer), Err)
     }
 }

@@ -2,11 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use super::{Line, Matches};
-use crate::grep::input::SearchError;
+use super::batch::{Line, MatchSource};
 use crate::grep::matcher::query::LineEnding;
 use crate::grep::matcher::{Matcher, Patterns, Scanner};
 use crate::grep::memory::spill_vec::SpillVec;
+use crate::grep::outcome::GrepError;
+use crate::reduce::Chunking;
 use crate::span::Span;
 
 pub struct LineMatches<'a> {
@@ -15,14 +16,14 @@ pub struct LineMatches<'a> {
     line_ending: LineEnding,
     patterns: Patterns,
     multiline: bool,
-    /// A line longer than the first number is searched on the pool, in chunks of the second.
-    pub(crate) spread: Option<(usize, usize)>,
+    /// If present, a line longer than this is searched in chunks.
+    pub(crate) long_lines: Option<(usize, Chunking)>,
 }
 
 impl<'a> LineMatches<'a> {
     pub(crate) fn new(matcher: &'a dyn Matcher, line_ending: LineEnding, patterns: Patterns) -> Self {
         let (scanner, multiline) = (matcher.scanner(), matcher.is_multiline());
-        LineMatches { matcher, scanner, line_ending, patterns, multiline, spread: None }
+        LineMatches { matcher, scanner, line_ending, patterns, multiline, long_lines: None }
     }
 
     /// The part of a line that matches may lie in.
@@ -37,18 +38,18 @@ impl<'a> LineMatches<'a> {
         &mut self,
         line: &Line<'_>,
         mut each: impl FnMut(Span) -> ControlFlow<()>,
-    ) -> Result<(), SearchError> {
+    ) -> Result<(), GrepError> {
         let length = line.bytes.len();
         match line.matches {
-            Matches::None => Ok(()),
-            Matches::InLine => self.scan(line.bytes, &mut |found| {
+            MatchSource::None => Ok(()),
+            MatchSource::InLine => self.scan(line.bytes, &mut |found| {
                 found.iter().filter(|found| found.start < length).try_for_each(|&found| each(found))
             }),
-            Matches::Located(found) => {
+            MatchSource::Located(found) => {
                 _ = found.iter().try_for_each(|&found| each(found));
                 Ok(())
             }
-            Matches::Known { start, found, .. } => {
+            MatchSource::Known { start, found, .. } => {
                 let inside = found[found.partition_point(|found| found.start < start)..].iter();
                 _ = inside.take_while(|found| found.start - start < length).try_for_each(|found| {
                     each(Span::new(found.start - start, length.min(found.end - start)))
@@ -62,30 +63,20 @@ impl<'a> LineMatches<'a> {
         &mut self,
         line: &[u8],
         sink: &mut dyn FnMut(&[Span]) -> ControlFlow<()>,
-    ) -> Result<(), SearchError> {
+    ) -> Result<(), GrepError> {
         let within = self.within(line);
-        match self.spread {
-            Some((long, chunk_size)) if line.len() > long => {
+        match &self.long_lines {
+            Some((long, chunking)) if line.len() > *long => {
                 self.scanner.forget_text();
-                self.matcher.spans_in_chunks(
-                    line,
-                    within,
-                    self.patterns,
-                    &crate::reduce::Chunking::new(chunk_size),
-                    sink,
-                )
+                self.matcher.spans_in_chunks(line, within, self.patterns, chunking, sink)
             }
             _ => self.scanner.spans(line, within, self.patterns, sink),
         }
-        .map_err(SearchError::from)
+        .map_err(GrepError::from)
     }
 
     /// Replaces the contents of `matches` with those of the line.
-    pub(crate) fn collect(
-        &mut self,
-        line: &Line<'_>,
-        matches: &mut SpillVec<Span>,
-    ) -> Result<(), SearchError> {
+    pub(crate) fn collect(&mut self, line: &Line<'_>, matches: &mut SpillVec<Span>) -> Result<(), GrepError> {
         matches.clear();
         let mut failure = None;
         self.each(line, |found| match matches.push(found) {
@@ -95,10 +86,10 @@ impl<'a> LineMatches<'a> {
                 ControlFlow::Break(())
             }
         })?;
-        failure.map_or(Ok(()), |cause| Err(SearchError::Read(cause)))
+        failure.map_or(Ok(()), |cause| Err(GrepError::Read(cause)))
     }
 
-    pub fn count(&mut self, line: &Line<'_>) -> Result<u64, SearchError> {
+    pub fn count(&mut self, line: &Line<'_>) -> Result<u64, GrepError> {
         let mut count = 0;
         self.each(line, |_| {
             count += 1;
@@ -113,9 +104,9 @@ impl<'a> LineMatches<'a> {
         line: &Line<'t>,
         found: Span,
         groups: &mut [Option<Span>],
-    ) -> Result<&'t [u8], SearchError> {
+    ) -> Result<&'t [u8], GrepError> {
         let (text, within, found) = match line.matches {
-            Matches::Known { text, start, found: known } => {
+            MatchSource::Known { text, start, found: known } => {
                 // `found` may have been cut short at the end of the line.
                 let whole = known[known.partition_point(|known| known.start < start + found.start)];
                 (text, Span::of(text), whole)

@@ -9,6 +9,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::Duration;
 
+use super::members::{MemberName, MemberReader, Unpacker};
 use crate::grep::event::{Event, Observer};
 use crate::grep::os::Enlisted;
 use crate::grep::walk::PathGlobs;
@@ -40,14 +41,20 @@ pub enum Converter {
     },
 }
 
+impl Unpacker for Converter {
+    fn unpack<'f>(
+        &'f self,
+        path: &Path,
+        file: &'f File,
+        observer: &dyn Observer,
+    ) -> io::Result<Option<Box<dyn MemberReader + 'f>>> {
+        Ok(self.start(path, file, observer)?.map(|child| Box::new(child) as _))
+    }
+}
+
 impl Converter {
     /// Gives `None` for a file that is to be searched as it is.
-    pub(crate) fn start(
-        &self,
-        path: &Path,
-        file: &File,
-        observer: &dyn Observer,
-    ) -> io::Result<Option<ChildReader>> {
+    fn start(&self, path: &Path, file: &File, observer: &dyn Observer) -> io::Result<Option<ChildReader>> {
         match self {
             Converter::Preprocess { paths, .. } if paths.matched(path, false).is_ignore() => Ok(None),
             Converter::Preprocess { program, .. } => {
@@ -74,12 +81,14 @@ impl Converter {
 }
 
 /// A child's standard output, whose end is an error if the child failed.
-pub(crate) struct ChildReader {
+struct ChildReader {
     program: OsString,
     /// Its `stdout` is taken away once it has been read to the end.
     child: Child,
     enlisted: Enlisted,
     complaint: Receiver<Vec<u8>>,
+    /// Its one member, until that has been begun.
+    member: Option<MemberName>,
 }
 
 impl ChildReader {
@@ -91,23 +100,16 @@ impl ChildReader {
         })?;
         let stderr = child.stderr.take();
         let (sender, complaint) = mpsc::channel();
-        let reader =
-            ChildReader { program: program.into(), enlisted: Enlisted::new(&child), child, complaint };
+        let reader = ChildReader {
+            program: program.into(),
+            enlisted: Enlisted::new(&child),
+            child,
+            complaint,
+            member: Some(MemberName::Sole),
+        };
         // A child stops when nobody empties its standard error.
         thread::Builder::new().spawn(move || sender.send(stderr.map(drain).unwrap_or_default()))?;
         Ok(reader)
-    }
-
-    /// Losing its reader makes many a child fail, so only a failure with a complaint counts.
-    pub fn abandon(mut self) -> io::Result<()> {
-        if self.child.stdout.take().is_none() {
-            return Ok(());
-        }
-        let complaint = self.complaint.recv_timeout(GRACE).unwrap_or_default();
-        self.child.kill()?;
-        let status = self.wait()?;
-        let failed = status.code().is_some_and(|code| code != 0) && !complaint.is_empty();
-        if failed { Err(self.failure(status, &complaint)) } else { Ok(()) }
     }
 
     fn wait(&mut self) -> io::Result<ExitStatus> {
@@ -122,6 +124,24 @@ impl ChildReader {
             message = format!("{message}: {}", String::from_utf8_lossy(complaint.trim_ascii()));
         }
         io::Error::other(message)
+    }
+}
+
+impl MemberReader for ChildReader {
+    fn advance(&mut self) -> io::Result<Option<MemberName>> {
+        Ok(self.member.take())
+    }
+
+    /// Losing its reader makes many a child fail, so only a failure with a complaint counts.
+    fn leave(&mut self) -> io::Result<()> {
+        if self.child.stdout.take().is_none() {
+            return Ok(());
+        }
+        let complaint = self.complaint.recv_timeout(GRACE).unwrap_or_default();
+        self.child.kill()?;
+        let status = self.wait()?;
+        let failed = status.code().is_some_and(|code| code != 0) && !complaint.is_empty();
+        if failed { Err(self.failure(status, &complaint)) } else { Ok(()) }
     }
 }
 

@@ -1,40 +1,42 @@
-//! Byte-order marks, and decoding to UTF-8 as an input is read.
+//! Decoding to UTF-8 as an input is read, with U+FFFD for what is malformed.
 
 use std::io::{self, Read};
 
-use encoding_rs::{CoderResult, Decoder, UTF_8};
-
+use super::charset::Charset;
+use super::wide::WideForm;
 use crate::grep::memory::spill_vec::SpillVec;
-use crate::grep::options::Encoding;
 
 /// Bytes decoded at once. More saves calls; fewer stays in the cache.
 const BLOCK_SIZE: usize = 64 << 10;
 
-/// Whether more bytes could still make `start` a byte-order mark.
-pub(crate) fn may_become_mark(start: &[u8]) -> bool {
-    matches!(start, [] | [0xFE | 0xFF | 0xEF] | [0xEF, 0xBB])
+pub(super) enum Decoder {
+    Wide(WideForm),
+    Other(encoding_rs::Decoder),
 }
 
-/// How an input is to be read.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Decoding {
-    /// The length of its byte-order mark.
-    pub mark: usize,
-    /// What to decode the rest from. With `None` it is searched as it is.
-    pub encoding: Option<&'static encoding_rs::Encoding>,
-}
+impl Decoder {
+    /// It takes a byte-order mark for a character like any other.
+    pub fn new(charset: Charset) -> Decoder {
+        match (charset, charset.wide_form()) {
+            (Charset::Standard(encoding), None) => {
+                Decoder::Other(encoding.new_decoder_without_bom_handling())
+            }
+            (_, form) => Decoder::Wide(form.unwrap_or(WideForm::Utf32Le)),
+        }
+    }
 
-impl Decoding {
-    #[inline]
-    pub fn sniff(start: &[u8], choice: Encoding) -> Decoding {
-        let named = match choice {
-            Encoding::Raw => return Decoding::default(),
-            Encoding::Auto => None,
-            Encoding::Named(encoding) => Some(encoding),
-        };
-        match encoding_rs::Encoding::for_bom(start) {
-            Some((marked, mark)) if marked != UTF_8 => Decoding { mark, encoding: Some(marked) },
-            marked => Decoding { mark: marked.map_or(0, |(_, mark)| mark), encoding: named },
+    /// Returns the bytes read and written, and whether that was the end of the text. The first
+    /// bytes of a character may be left unread. `into` must have room for a few characters.
+    pub fn decode(&mut self, bytes: &[u8], into: &mut [u8], is_last: bool) -> (usize, usize, bool) {
+        match self {
+            Decoder::Wide(form) => {
+                let (read, written) = form.decode(bytes, into, is_last);
+                (read, written, is_last && read == bytes.len())
+            }
+            Decoder::Other(decoder) => {
+                let (result, read, written, _) = decoder.decode_to_utf8(bytes, into, is_last);
+                (read, written, is_last && result == encoding_rs::CoderResult::InputEmpty)
+            }
         }
     }
 }
@@ -45,17 +47,19 @@ pub(crate) fn decode_whole(
     bytes: &[u8],
     encoding: &'static encoding_rs::Encoding,
 ) -> io::Result<(SpillVec<u8>, usize)> {
-    let mut text = SpillVec::default();
-    io::copy(&mut DecodingReader::new(bytes, encoding), &mut text)?;
-    let second_mark = encoding_rs::Encoding::for_bom(bytes).filter(|&(marked, _)| marked == encoding);
-    Ok((text, second_mark.map_or(0, |(_, len)| len)))
+    let (mut text, charset) = (SpillVec::default(), Charset::Standard(encoding));
+    io::copy(&mut DecodingReader::new(bytes, charset), &mut text)?;
+    Ok((text, charset.second_mark(bytes)))
 }
 
-/// Reads another reader as UTF-8, with U+FFFD for what is malformed. It needs room for a few
-/// characters in every read. Like ripgrep, it drops a second byte-order mark after the input's own.
-pub(crate) struct DecodingReader<R> {
+/// Reads what follows an input's byte-order mark as UTF-8. It needs room for a few characters in
+/// every read.
+pub(super) struct DecodingReader<R> {
     source: R,
     decoder: Decoder,
+    /// Present until enough has been read to tell whether the mark is doubled.
+    at_start: Option<Charset>,
+    /// `block[start..end]` is read and not yet decoded.
     block: Vec<u8>,
     start: usize,
     end: usize,
@@ -64,11 +68,11 @@ pub(crate) struct DecodingReader<R> {
 }
 
 impl<R: Read> DecodingReader<R> {
-    pub fn new(source: R, encoding: &'static encoding_rs::Encoding) -> Self {
-        let decoder = encoding.new_decoder_with_bom_removal();
+    pub fn new(source: R, charset: Charset) -> Self {
         DecodingReader {
             source,
-            decoder,
+            decoder: Decoder::new(charset),
+            at_start: Some(charset),
             block: vec![0; BLOCK_SIZE],
             start: 0,
             end: 0,
@@ -76,21 +80,35 @@ impl<R: Read> DecodingReader<R> {
             is_done: false,
         }
     }
+
+    fn refill(&mut self) -> io::Result<()> {
+        self.block.copy_within(self.start..self.end, 0);
+        (self.start, self.end) = (0, self.end - self.start);
+        let count = self.source.read(&mut self.block[self.end..])?;
+        (self.end, self.source_ended) = (self.end + count, count == 0);
+        Ok(())
+    }
 }
 
 impl<R: Read> Read for DecodingReader<R> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        while !self.is_done {
-            if self.start == self.end && !self.source_ended {
-                (self.start, self.end) = (0, self.source.read(&mut self.block)?);
-                self.source_ended = self.end == 0;
+        while let Some(charset) = self.at_start {
+            let start = &self.block[..self.end];
+            if matches!(start, [] | [0xFE | 0xFF | 0xEF] | [0xEF, 0xBB]) && !self.source_ended {
+                self.refill()?;
+            } else {
+                (self.start, self.at_start) = (charset.second_mark(start), None);
             }
+        }
+        while !self.is_done {
             let pending = &self.block[self.start..self.end];
-            let (result, read, written, _) = self.decoder.decode_to_utf8(pending, into, self.source_ended);
-            self.start += read;
-            self.is_done = self.source_ended && result == CoderResult::InputEmpty;
-            if written > 0 || result == CoderResult::OutputFull {
+            let (read, written, is_done) = self.decoder.decode(pending, into, self.source_ended);
+            (self.start, self.is_done) = (self.start + read, is_done);
+            if written > 0 {
                 return Ok(written);
+            }
+            if !self.source_ended {
+                self.refill()?;
             }
         }
         Ok(0)

@@ -1,67 +1,62 @@
-//! A found file, ready to be read.
+//! A found file, or a member of one, ready to be read.
 
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek};
 
-use super::convert::{ChildReader, Converter};
-use crate::grep::event::Observer;
-use crate::grep::walk::{FileKind, Found};
-use crate::grep::{Input, Origin, Source, SpillVec};
+use super::members::MemberReader;
+use super::source::InputSource;
+use crate::grep::memory::spill_vec::SpillVec;
+use crate::grep::walk::{FileKind, FoundFile};
 
-pub(crate) enum Opened {
+pub(crate) enum Opened<'a> {
     Stdin,
-    Regular(File),
-    Special(File),
-    Child(Box<ChildReader>),
+    /// A regular file for which [`InputSource::DiskFile`] holds.
+    OnDisk(&'a File),
+    Regular(&'a File),
+    Special(&'a File),
+    Member(&'a mut dyn MemberReader),
     Copy(Cursor<SpillVec<u8>>),
 }
 
-impl Opened {
-    pub fn new(
-        file: &Found<'_>,
-        converter: Option<&Converter>,
-        observer: &dyn Observer,
-    ) -> io::Result<Opened> {
+impl<'a> Opened<'a> {
+    /// Keeps the open file in `handle`.
+    pub fn new(file: &FoundFile<'_>, handle: &'a mut Option<File>) -> io::Result<Opened<'a>> {
         if file.kind == FileKind::Stdin {
             return Ok(Opened::Stdin);
         }
-        let handle = file.open()?;
-        if let Some(converter) = converter
-            && let Some(child) = converter.start(file.path, &handle, observer)?
-        {
-            return Ok(Opened::Child(child.into()));
-        }
-        Ok(if file.kind == FileKind::NamedSpecial {
-            Opened::Special(handle)
-        } else {
-            Opened::Regular(handle)
+        let (opened, is_on_disk) = file.open()?;
+        let handle = handle.insert(opened);
+        Ok(match file.kind {
+            FileKind::NamedSpecial => Opened::Special(handle),
+            _ if is_on_disk => Opened::OnDisk(handle),
+            _ => Opened::Regular(handle),
         })
     }
 
-    pub fn input<'a>(&'a mut self, file: &Found<'a>, max_count: Option<u64>) -> Input<'a> {
-        let source = match self {
-            Opened::Stdin => Source::Stdin,
-            Opened::Regular(handle) | Opened::Special(handle) => {
-                if file.on_disk {
-                    Source::DiskFile(handle)
-                } else {
-                    Source::File(handle)
-                }
-            }
-            Opened::Child(child) => Source::Stream(child),
-            Opened::Copy(copy) => Source::Stream(copy),
-        };
-        let origin = if file.kind == FileKind::Walked { Origin::Walked } else { Origin::Named };
-        Input { path: file.path, origin, source, max_count }
+    pub fn file(&self) -> Option<&'a File> {
+        match *self {
+            Opened::OnDisk(file) | Opened::Regular(file) | Opened::Special(file) => Some(file),
+            Opened::Stdin | Opened::Member(_) | Opened::Copy(_) => None,
+        }
+    }
+
+    pub fn source(&mut self) -> InputSource<'_> {
+        match self {
+            Opened::Stdin => InputSource::Stdin,
+            Opened::OnDisk(file) => InputSource::DiskFile(file),
+            Opened::Regular(file) | Opened::Special(file) => InputSource::File(file),
+            Opened::Member(members) => InputSource::Stream(members),
+            Opened::Copy(copy) => InputSource::Stream(copy),
+        }
     }
 
     /// The same text in a form that [`Opened::rewind`] works on.
-    pub fn rewindable(mut self) -> io::Result<Opened> {
+    pub fn rewindable(mut self) -> io::Result<Opened<'a>> {
         let stream: &mut dyn Read = match &mut self {
-            Opened::Regular(_) | Opened::Copy(_) => return Ok(self),
+            Opened::OnDisk(_) | Opened::Regular(_) | Opened::Copy(_) => return Ok(self),
             Opened::Stdin => &mut io::stdin(),
-            Opened::Special(handle) => handle,
-            Opened::Child(child) => child,
+            Opened::Special(file) => file,
+            Opened::Member(members) => members,
         };
         let mut copy = SpillVec::default();
         io::copy(stream, &mut copy)?;
@@ -70,14 +65,14 @@ impl Opened {
 
     pub fn rewind(&mut self) -> io::Result<()> {
         match self {
-            Opened::Regular(handle) => handle.rewind(),
+            Opened::OnDisk(file) | Opened::Regular(file) => file.rewind(),
             Opened::Copy(copy) => copy.rewind(),
             _ => Err(io::ErrorKind::NotSeekable.into()),
         }
     }
 
-    /// Reports the failure of a child whose output was not read to its end.
+    /// Reports the failure of a member that was not read to its end.
     pub fn close(self) -> io::Result<()> {
-        if let Opened::Child(child) = self { child.abandon() } else { Ok(()) }
+        if let Opened::Member(members) = self { members.leave() } else { Ok(()) }
     }
 }

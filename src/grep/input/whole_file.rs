@@ -3,8 +3,9 @@
 use std::fs::File;
 use std::io::{self, Seek};
 
-use super::mmap::{MAP_SIZE, Mapping};
+use super::mmap::Mapping;
 use crate::grep::memory::spill_vec::SpillVec;
+use crate::grep::options::Thresholds;
 
 pub struct Contents<'f>(Store<'f>);
 
@@ -15,7 +16,8 @@ enum Store<'f> {
 
 impl<'f> Contents<'f> {
     pub fn new(mut file: &'f File, size: u64, may_map: bool) -> io::Result<Self> {
-        if let Some(mapping) = (may_map && size >= MAP_SIZE).then(|| Mapping::new(file, size)).flatten() {
+        let pays = may_map && size >= Thresholds::default().mapped;
+        if let Some(mapping) = pays.then(|| Mapping::new(file, size)).flatten() {
             return Ok(Contents(Store::Mapped(mapping)));
         }
         let mut bytes = SpillVec::default();

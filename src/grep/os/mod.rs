@@ -40,9 +40,9 @@ pub(crate) use children::Enlisted;
 pub(crate) use entry::{EntryKind, FileId};
 pub(crate) use pipe::PipeReader;
 pub(crate) use system::{
-    Directory, READS_AT_OFFSETS, expect_parallel_reading, file_id, has_other_links, is_unchanged,
-    is_writable, open_file_limit, read_at, release_pages, replace_with_zeros, reserve_open_files, stdin_file,
-    stdout_id,
+    Directory, READS_AT_OFFSETS, expect_parallel_reading, file_id, has_other_links, is_ordinary,
+    is_unchanged, is_writable, open_file_limit, read_at, release_pages, replace_with_zeros,
+    reserve_open_files, stdin_file, stdout_id,
 };
 
 /// Whether a terminal shows colour though `TERM` is not set.

@@ -26,6 +26,11 @@ impl Directory {
         File::open(self.0.join(name))
     }
 
+    /// Also says whether the file is known to be on this directory's mount, and not mounted into it.
+    pub fn open_file_of_same_mount(&self, name: &Path) -> io::Result<(File, bool)> {
+        Ok((self.open_file(name)?, false))
+    }
+
     /// Gives `each` the name, the kind and, where it is free, the inode of every entry.
     pub fn list(
         &self,
@@ -44,7 +49,7 @@ impl Directory {
         super::file_id(&self.0)
     }
 
-    /// Whether a short read of a regular file in this directory means its end.
+    /// Whether its file system is known to read a regular file in whole sectors up to its end.
     pub fn is_on_disk(&self) -> bool {
         false
     }
@@ -119,6 +124,11 @@ pub const READS_AT_OFFSETS: bool = false;
 pub fn read_at(mut file: &File, into: &mut [u8], offset: u64) -> io::Result<usize> {
     file.seek(io::SeekFrom::Start(offset))?;
     file.read(into)
+}
+
+/// Whether a regular file holds stored bytes, and is not a view of a device or of the kernel.
+pub fn is_ordinary(_file: &File) -> bool {
+    true
 }
 
 pub fn expect_parallel_reading(_map: &Mmap) {}

@@ -61,3 +61,19 @@ fn the_portable_forms_tell_files_apart_and_see_a_change() {
     fs::write(&file, "more text now").unwrap();
     assert!(!portable::is_unchanged(&before, &link.metadata().unwrap()));
 }
+
+#[test]
+fn files_of_the_kernel_are_not_ordinary() {
+    assert!(linux::is_ordinary(&tempfile::tempfile().unwrap()));
+    for path in ["/proc/self/status", "/sys/kernel/notes", "/sys/kernel/btf/vmlinux"] {
+        let Ok(file) = fs::File::open(path) else { continue };
+        assert!(!linux::is_ordinary(&file), "{path}");
+    }
+}
+
+#[test]
+fn a_file_behind_a_mount_is_opened_and_told_apart() {
+    let root = Directory::open("/".as_ref()).unwrap();
+    let (file, is_same_mount) = root.open_file_of_same_mount("proc/self/status".as_ref()).unwrap();
+    assert!(!is_same_mount && io::read_to_string(file).unwrap().starts_with("Name:"));
+}

@@ -4,22 +4,22 @@ use std::path::Path;
 
 use super::options::Mode;
 use super::standard::style::OutputStyle;
-use crate::grep::format::{Batch, Formatter, Totals};
-use crate::grep::{LineMatches, OutputBuffer, SearchError};
+use crate::grep::format::{Formatter, InputTotals, LineBatch};
+use crate::grep::{GrepError, LineMatches, OutputBuffer};
 
 pub(super) struct CountFormatter<'a>(pub &'a OutputStyle);
 
 impl Formatter for CountFormatter<'_> {
     fn lines(
         &mut self,
-        _: &Batch<'_>,
+        _: &LineBatch<'_>,
         _: &mut LineMatches<'_>,
         _: &mut OutputBuffer<'_>,
-    ) -> Result<u64, SearchError> {
+    ) -> Result<u64, GrepError> {
         Ok(0)
     }
 
-    fn finish(&mut self, path: &Path, totals: &Totals, out: &mut OutputBuffer<'_>) -> bool {
+    fn finish(&mut self, path: &Path, totals: &InputTotals, out: &mut OutputBuffer<'_>) -> bool {
         let (style, options) = (self.0, &self.0.options);
         let lists_misses = options.mode == Mode::FilesWithoutMatch;
         // The search stopped at binary data, so its count is incomplete and none is printed.

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::json_data::data;
 use super::standard::style::OutputStyle;
-use crate::grep::format::{Batch, Formatter, Line, Role, Totals};
-use crate::grep::{LineMatches, OutputBuffer, SearchError, SpillVec, Stats};
+use crate::grep::format::{Formatter, InputTotals, Line, LineBatch, Role};
+use crate::grep::{GrepError, LineMatches, OutputBuffer, SpillVec, Stats};
 use crate::span::Span;
 
 pub(super) struct JsonFormatter<'a> {
@@ -32,7 +32,7 @@ impl<'a> JsonFormatter<'a> {
         line: &Line<'_>,
         finder: &mut LineMatches<'_>,
         out: &mut OutputBuffer<'_>,
-    ) -> Result<(), SearchError> {
+    ) -> Result<(), GrepError> {
         finder.collect(line, &mut self.matches)?;
         open_message(self.style, if line.role == Role::Selected { "match" } else { "context" }, path, out);
         out.put(br#","lines":"#);
@@ -65,23 +65,23 @@ impl<'a> JsonFormatter<'a> {
 impl Formatter for JsonFormatter<'_> {
     fn lines(
         &mut self,
-        batch: &Batch<'_>,
+        batch: &LineBatch<'_>,
         finder: &mut LineMatches<'_>,
         out: &mut OutputBuffer<'_>,
-    ) -> Result<u64, SearchError> {
+    ) -> Result<u64, GrepError> {
         if batch.is_first {
             open_message(self.style, "begin", batch.path, out);
             out.text(b"}}\n");
         }
         let mut count = 0;
-        for line in batch.pieces.iter().flat_map(|piece| batch.lines(piece)) {
+        for line in batch.runs.iter().flat_map(|piece| batch.lines(piece)) {
             self.line(batch.path, &line, finder, out)?;
             count += if line.role == Role::Selected { self.matches.len() as u64 } else { 0 };
         }
         Ok(count)
     }
 
-    fn finish(&mut self, path: &Path, totals: &Totals, out: &mut OutputBuffer<'_>) -> bool {
+    fn finish(&mut self, path: &Path, totals: &InputTotals, out: &mut OutputBuffer<'_>) -> bool {
         let Stats {
             matches,
             matched_lines,

@@ -8,7 +8,7 @@ use memchr::{memchr_iter, memrchr};
 use super::patch_names::header_name;
 use super::refusal::RewriteRefusal;
 use crate::grep::print::{PrintOptions, escape_text};
-use crate::grep::{Contents, SearchError, SearchOptions, SpillVec};
+use crate::grep::{Contents, GrepError, SearchOptions, SpillVec};
 use crate::span::Span;
 
 /// Lines of context if none were asked for. `git apply` needs at least one.
@@ -83,7 +83,7 @@ impl<'a> PatchWriter<'a> {
         }
     }
 
-    pub fn edit(&mut self, old: Span, new: &[u8]) -> Result<(), SearchError> {
+    pub fn edit(&mut self, old: Span, new: &[u8]) -> Result<(), GrepError> {
         let bytes = self.contents.bytes();
         let floor = self.change.as_ref().map_or(self.done, |change| change.old.end.min(old.start));
         let line_start = memrchr(b'\n', &bytes[floor..old.start]).map_or(floor, |at| floor + at + 1);
@@ -116,12 +116,12 @@ impl<'a> PatchWriter<'a> {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<(), SearchError> {
+    pub fn finish(mut self) -> Result<(), GrepError> {
         self.close_change()?;
         self.close_hunk()
     }
 
-    fn close_change(&mut self) -> Result<(), SearchError> {
+    fn close_change(&mut self) -> Result<(), GrepError> {
         let Some(ChangedLines { old, mut new, copied }) = self.change.take() else { return Ok(()) };
         let bytes = self.contents.bytes();
         new.append(&bytes[copied..old.end]).map_err(RewriteRefusal::Failed)?;
@@ -138,7 +138,7 @@ impl<'a> PatchWriter<'a> {
         self.add(b'+', &new)
     }
 
-    fn add(&mut self, sign: u8, lines: &[u8]) -> Result<(), SearchError> {
+    fn add(&mut self, sign: u8, lines: &[u8]) -> Result<(), GrepError> {
         let hunk = self.hunk.get_or_insert_default();
         let colour = match sign {
             b'-' => RED,
@@ -158,7 +158,7 @@ impl<'a> PatchWriter<'a> {
         Ok(())
     }
 
-    fn close_hunk(&mut self) -> Result<(), SearchError> {
+    fn close_hunk(&mut self) -> Result<(), GrepError> {
         let bytes = self.contents.bytes();
         if self.hunk.is_some() {
             let end = forward(bytes, self.done, self.context);
@@ -170,7 +170,7 @@ impl<'a> PatchWriter<'a> {
 
         let mut header = Vec::new();
         let mut add_header = |colour, parts: &[&[u8]]| {
-            write_line(&mut header, self.print, colour, parts).map_err(SearchError::Write)
+            write_line(&mut header, self.print, colour, parts).map_err(GrepError::Write)
         };
         if let Some(path) = self.path.take() {
             add_header(BOLD, &[b"--- ", &header_name("a", path)])?;
@@ -182,7 +182,7 @@ impl<'a> PatchWriter<'a> {
                 .as_bytes()],
         )?;
         (self.old_line, self.new_line) = (self.old_line + old_lines, self.new_line + new_lines);
-        self.output.write_all(&header).and_then(|()| self.output.write_all(&body)).map_err(SearchError::Write)
+        self.output.write_all(&header).and_then(|()| self.output.write_all(&body)).map_err(GrepError::Write)
     }
 }
 

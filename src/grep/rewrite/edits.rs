@@ -8,14 +8,14 @@ use super::Rewrite;
 use super::refusal::RewriteRefusal;
 use crate::grep::matcher::query::LineEnding;
 use crate::grep::matcher::{MatchError, Patterns, Scanner};
-use crate::grep::{SearchError, SpillVec};
+use crate::grep::{GrepError, SpillVec};
 use crate::span::Span;
 
 /// Text whose matching lines are listed at once. More saves calls; less saves memory.
 const BLOCK_SIZE: usize = 256 << 10;
 
 /// Takes, in order, each span that changes and its new bytes.
-pub(super) type EditSink<'a> = &'a mut dyn FnMut(Span, &[u8]) -> Result<(), SearchError>;
+pub(super) type EditSink<'a> = &'a mut dyn FnMut(Span, &[u8]) -> Result<(), GrepError>;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct EditCounts {
@@ -56,7 +56,7 @@ impl<'a> EditFinder<'a> {
     }
 
     /// Gives `sink` the edits in the first `limit` matching lines, or of that many multiline matches.
-    pub fn find(&mut self, text: &[u8], limit: u64, sink: EditSink<'_>) -> Result<EditCounts, SearchError> {
+    pub fn find(&mut self, text: &[u8], limit: u64, sink: EditSink<'_>) -> Result<EditCounts, GrepError> {
         let rewrite = self.expander.rewrite;
         let terminator = rewrite.search.line_ending.terminator();
         self.expander.uses_crlf =
@@ -101,7 +101,7 @@ impl<'a> EditFinder<'a> {
         offset: usize,
         is_wanted: &mut dyn FnMut(Span) -> bool,
         sink: EditSink<'_>,
-    ) -> Result<u64, SearchError> {
+    ) -> Result<u64, GrepError> {
         self.expander.scanner.forget_text();
         let (mut edits, mut failure) = (0, None);
         let mut each = |&found: &Span| -> ControlFlow<()> {
@@ -127,7 +127,7 @@ impl<'a> EditFinder<'a> {
 
 impl Expander<'_> {
     /// The part of `found` that is replaced, and its replacement.
-    fn expand(&mut self, text: &[u8], within: Span, found: Span) -> Result<(Span, &[u8]), SearchError> {
+    fn expand(&mut self, text: &[u8], within: Span, found: Span) -> Result<(Span, &[u8]), GrepError> {
         let splits_crlf = |at: usize| at > 0 && text[at - 1..].starts_with(b"\r\n");
         let without_return =
             |span: Span| match self.rewrite.keeps_crlf && !span.is_empty() && splits_crlf(span.end) {
@@ -160,7 +160,7 @@ impl Expander<'_> {
 }
 
 /// A fault of one file refuses that file, and the work limit ends the run.
-fn unmatched(error: MatchError) -> SearchError {
+fn unmatched(error: MatchError) -> GrepError {
     match error {
         MatchError::Failed(cause) => RewriteRefusal::Failed(cause).into(),
         limit @ MatchError::WorkLimit(_) => limit.into(),

@@ -16,7 +16,8 @@ use super::write::{FileWriter, Original};
 use crate::grep::files::Actor;
 use crate::grep::matcher::query::LineEnding;
 use crate::grep::{
-    BinaryMode, Contents, Decoding, Input, Outcome, SearchError, Searcher, Source, Stats, decode_whole,
+    BinaryMode, Charset, Contents, Decoding, GrepError, Input, InputOutcome, InputSource, Searcher, Stats,
+    decode_whole,
 };
 use crate::span::Span;
 
@@ -28,14 +29,16 @@ pub(super) struct FileRewriter<'a> {
 }
 
 impl Actor for FileRewriter<'_> {
-    fn act(&mut self, input: Input<'_>, output: &mut (dyn Write + Send)) -> Result<Outcome, SearchError> {
+    fn act(&mut self, input: Input<'_>, output: &mut (dyn Write + Send)) -> Result<InputOutcome, GrepError> {
         let Input { path, origin, max_count, .. } = input;
         let (mut file, is_on_disk) = match input.source {
-            Source::File(file) if file.metadata().is_ok_and(|metadata| metadata.is_file()) => (file, false),
-            Source::DiskFile(file) => (file, true),
+            InputSource::File(file) if file.metadata().is_ok_and(|metadata| metadata.is_file()) => {
+                (file, false)
+            }
+            InputSource::DiskFile(file) => (file, true),
             _ => return Err(RewriteRefusal::NotRegular.into()),
         };
-        let source = |file| if is_on_disk { Source::DiskFile(file) } else { Source::File(file) };
+        let source = |file| if is_on_disk { InputSource::DiskFile(file) } else { InputSource::File(file) };
         // Most files have no match, and an ordinary search is the fastest way to learn that.
         let mut outcome = self
             .first_pass
@@ -43,13 +46,13 @@ impl Actor for FileRewriter<'_> {
         if outcome.matched {
             let path = path.canonicalize().map_err(RewriteRefusal::Failed)?;
             if !self.rewrite.visited.lock().unwrap_or_else(PoisonError::into_inner).insert(path.clone()) {
-                return Ok(Outcome::default());
+                return Ok(InputOutcome::default());
             }
             outcome.stats = self.rewrite_file(&path, file, max_count, output)?;
         }
         let Some(reporter) = &mut self.reporter else { return Ok(outcome) };
         // The handle still leads to the old text.
-        file.rewind().map_err(SearchError::Read)?;
+        file.rewind().map_err(GrepError::Read)?;
         reporter.search(Input { path, origin, source: source(file), max_count }, output)
     }
 }
@@ -72,7 +75,7 @@ impl<'a> FileRewriter<'a> {
         file: &File,
         max_count: Option<u64>,
         output: &mut dyn Write,
-    ) -> Result<Stats, SearchError> {
+    ) -> Result<Stats, GrepError> {
         let Rewrite { writes, search, print, .. } = *self.rewrite;
         let metadata = &file.metadata().map_err(RewriteRefusal::Failed)?;
         let contents =
@@ -109,18 +112,19 @@ impl<'a> FileRewriter<'a> {
     }
 
     /// Gives `sink` the edits of a file's bytes, or else refuses the file before any.
-    fn edit(&mut self, bytes: &[u8], limit: u64, sink: EditSink<'_>) -> Result<EditCounts, SearchError> {
+    fn edit(&mut self, bytes: &[u8], limit: u64, sink: EditSink<'_>) -> Result<EditCounts, GrepError> {
         let search = self.rewrite.search;
         let allows_nul = search.binary == BinaryMode::Text || search.line_ending == LineEnding::Nul;
         let check_text =
             |text| if allows_nul || memchr(0, text).is_none() { Ok(()) } else { Err(RewriteRefusal::Binary) };
-        let Decoding { mark, encoding } = Decoding::sniff(bytes, search.encoding);
-        let Some(encoding) = encoding else {
+        let Decoding { mark, charset } = Decoding::sniff(bytes, search.encoding);
+        let Some(charset) = charset else {
             check_text(&bytes[mark..])?;
             let mut shifted = |old: Span, new: &[u8]| sink(Span::new(mark + old.start, mark + old.end), new);
             return self.finder.find(&bytes[mark..], limit, &mut shifted);
         };
 
+        let Charset::Standard(encoding) = charset else { return Err(RewriteRefusal::Utf32.into()) };
         let (decoded, second_mark) =
             decode_whole(&bytes[mark..], encoding).map_err(RewriteRefusal::Failed)?;
         let text = str::from_utf8(&decoded).map_err(|_| RewriteRefusal::Malformed(encoding))?;

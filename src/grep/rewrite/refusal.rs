@@ -4,7 +4,7 @@ use std::{error, fmt, io};
 
 use encoding_rs::Encoding;
 
-use crate::grep::SearchError;
+use crate::grep::GrepError;
 
 #[derive(Debug)]
 pub(super) enum RewriteRefusal {
@@ -15,6 +15,7 @@ pub(super) enum RewriteRefusal {
     /// A link led to it from the directory in which the patch applies.
     OutsidePatch,
     Changed,
+    Utf32,
     /// Encoding the file's text again does not give its bytes.
     Malformed(&'static Encoding),
     Unencodable(&'static Encoding),
@@ -35,6 +36,7 @@ impl fmt::Display for RewriteRefusal {
                 f.write_str("it lies outside the current directory, where the patch applies")
             }
             RewriteRefusal::Changed => f.write_str("it changed after it was read"),
+            RewriteRefusal::Utf32 => f.write_str("it is in UTF-32, which can only be searched"),
             RewriteRefusal::Malformed(encoding) => {
                 write!(f, "some of its bytes would not survive being read and written as {}", encoding.name())
             }
@@ -48,8 +50,8 @@ impl fmt::Display for RewriteRefusal {
 
 impl error::Error for RewriteRefusal {}
 
-impl From<RewriteRefusal> for SearchError {
-    fn from(refusal: RewriteRefusal) -> SearchError {
-        SearchError::Read(io::Error::other(refusal))
+impl From<RewriteRefusal> for GrepError {
+    fn from(refusal: RewriteRefusal) -> GrepError {
+        GrepError::Read(io::Error::other(refusal))
     }
 }

@@ -11,7 +11,7 @@ use super::Tree;
 use super::ignore_stack::{EntryPath, IgnoreLoader, Markers};
 use super::listing::{Ancestor, DirectoryContext, Entry, FileKind, ListedEntry, Listing, Scratch};
 use super::root::RootKind;
-use crate::grep::event::{Event, Observer, Skip};
+use crate::grep::event::{Event, Observer, SkipReason};
 use crate::grep::os;
 use crate::grep::os::{Directory, EntryKind, FileId, path_from_bytes};
 
@@ -33,7 +33,7 @@ struct ProcessFacts {
 
 /// Why an entry is not kept.
 enum Dropped<'a> {
-    Skipped(Skip<'a>),
+    Skipped(SkipReason<'a>),
     Failed(io::Error),
     Loop { ancestor_length: usize },
 }
@@ -59,7 +59,7 @@ impl<'a> Lister<'a> {
                 Ok(RootKind::File { .. }) => listing.push_path(path, Some(FileKind::NamedFile)),
                 Ok(RootKind::Special) => listing.push_path(path, Some(FileKind::NamedSpecial)),
                 Ok(RootKind::Directory) if self.tree.options.max_depth == Some(0) => {
-                    self.observer.notice(Event::Skipped { path: or_dot(path), reason: Skip::TooDeep });
+                    self.observer.notice(Event::Skipped { path: or_dot(path), reason: SkipReason::TooDeep });
                 }
                 Ok(RootKind::Directory) => listing.push_path(path, None),
                 Err(cause) => self.observer.notice(Event::Failed { path, cause }),
@@ -168,7 +168,7 @@ impl<'a> Lister<'a> {
         }
         self.filter(subject, kind == EntryKind::Directory, context).map_err(Dropped::Skipped)?;
         if options.skip_git && (is_git(subject.name) || followed && leads_into_git(path)?) {
-            return Err(Dropped::Skipped(Skip::Git));
+            return Err(Dropped::Skipped(SkipReason::Git));
         }
 
         let is_too_deep = || options.max_depth.is_some_and(|limit| context.depth + 1 >= limit);
@@ -180,18 +180,18 @@ impl<'a> Lister<'a> {
         let entry =
             |kind| Entry { name: candidate.name.clone(), kind, on_disk: context.on_disk && !followed };
         Err(Dropped::Skipped(match kind {
-            EntryKind::Directory if is_too_deep() => Skip::TooDeep,
+            EntryKind::Directory if is_too_deep() => SkipReason::TooDeep,
             EntryKind::Directory
                 if options.one_file_system && os::file_id(path)?.device != context.device =>
             {
-                Skip::OtherFileSystem
+                SkipReason::OtherFileSystem
             }
             EntryKind::Directory => return Ok(entry(None)),
-            EntryKind::File if options.max_file_size.is_some_and(is_too_large) => Skip::TooLarge,
-            EntryKind::File if self.process().stdout.is_some_and(is_output) => Skip::Output,
+            EntryKind::File if options.max_file_size.is_some_and(is_too_large) => SkipReason::TooLarge,
+            EntryKind::File if self.process().stdout.is_some_and(is_output) => SkipReason::Output,
             EntryKind::File => return Ok(entry(Some(FileKind::Walked))),
-            EntryKind::Link => Skip::Link,
-            EntryKind::Special | EntryKind::Unknown => Skip::Special,
+            EntryKind::Link => SkipReason::Link,
+            EntryKind::Special | EntryKind::Unknown => SkipReason::Special,
         }))
     }
 
@@ -201,24 +201,24 @@ impl<'a> Lister<'a> {
         subject: EntryPath<'_>,
         is_directory: bool,
         context: &'s DirectoryContext,
-    ) -> Result<(), Skip<'s>> {
+    ) -> Result<(), SkipReason<'s>> {
         let Tree { filter, options, .. } = self.tree;
         match filter.globs.matched(subject.shown, is_directory) {
-            Match::Ignore(_) => return Err(Skip::Glob),
+            Match::Ignore(_) => return Err(SkipReason::Glob),
             Match::Whitelist(_) => return Ok(()),
             Match::None => {}
         }
         let by_rule = self.ignores.verdict(&context.rules, subject, is_directory);
         if let Match::Ignore(rule) = by_rule {
-            return Err(Skip::Rule(rule));
+            return Err(SkipReason::Rule(rule));
         }
         let by_type =
             filter.types.as_ref().map_or(Match::None, |types| types.matched(subject.shown, is_directory));
         if by_type.is_ignore() {
-            return Err(Skip::Type);
+            return Err(SkipReason::Type);
         }
         let is_wanted = options.hidden || by_rule.is_whitelist() || by_type.is_whitelist();
-        if subject.name.starts_with(b".") && !is_wanted { Err(Skip::Hidden) } else { Ok(()) }
+        if subject.name.starts_with(b".") && !is_wanted { Err(SkipReason::Hidden) } else { Ok(()) }
     }
 
     fn process(&self) -> &ProcessFacts {

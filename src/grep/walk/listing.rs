@@ -110,7 +110,7 @@ impl Batch {
     pub fn try_for_each<E>(
         &self,
         scratch: &mut Scratch,
-        mut visit: impl FnMut(&Found<'_>) -> Result<(), E>,
+        mut visit: impl FnMut(&FoundFile<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         let Listing { directory, prefix, entries, .. } = &*self.listing;
         scratch.shown.clone_from(prefix);
@@ -120,27 +120,40 @@ impl Batch {
             scratch.shown.truncate(prefix.len());
             scratch.shown.extend_from_slice(name);
             let path = path_from_bytes(&scratch.shown);
-            visit(&Found { path: &path, kind, on_disk: entry.on_disk, directory: directory.as_ref(), name })?;
+            visit(&FoundFile {
+                path: &path,
+                kind,
+                on_disk: entry.on_disk,
+                directory: directory.as_ref(),
+                name,
+            })?;
         }
         Ok(())
     }
 }
 
 /// A file that passed the filters.
-pub struct Found<'a> {
+pub struct FoundFile<'a> {
     pub path: &'a Path,
     pub kind: FileKind,
-    /// Whether a short read of it is known to mean its end.
-    pub on_disk: bool,
+    /// Whether its directory is on a disk's file system.
+    on_disk: bool,
     directory: Option<&'a Directory>,
     name: &'a [u8],
 }
 
-impl Found<'_> {
-    pub fn open(&self) -> io::Result<File> {
+impl<'a> FoundFile<'a> {
+    /// For a source of files other than a walk.
+    pub fn at(path: &'a Path, kind: FileKind) -> Self {
+        FoundFile { path, kind, on_disk: false, directory: None, name: &[] }
+    }
+
+    /// Also says whether the file itself is known to be on a disk's file system.
+    pub fn open(&self) -> io::Result<(File, bool)> {
         match self.directory {
-            Some(directory) => directory.open_file(&path_from_bytes(self.name)),
-            None => File::open(self.path),
+            Some(directory) if self.on_disk => directory.open_file_of_same_mount(&path_from_bytes(self.name)),
+            Some(directory) => Ok((directory.open_file(&path_from_bytes(self.name))?, false)),
+            None => Ok((File::open(self.path)?, false)),
         }
     }
 }

@@ -24,7 +24,8 @@ use std::ops::Range;
 
 pub use filter::{Filter, FilterOptions, TypeChange};
 pub use globs::PathGlobs;
-pub(super) use listing::{Batch, FileKind, Found, Scratch};
+pub(super) use listing::{Batch, Scratch};
+pub use listing::{FileKind, FoundFile};
 pub use options::{IgnoreOptions, Order, Sort, SortKey, WalkOptions};
 pub use root::Root;
 

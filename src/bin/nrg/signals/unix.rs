@@ -14,18 +14,42 @@ const INTERRUPTS: [c_int; 3] = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP];
 
 static COLORS: AtomicBool = AtomicBool::new(false);
 static HYPERLINKS: AtomicBool = AtomicBool::new(false);
+/// Whether the parent process meant a SIGBUS that another process sends to have no effect.
+static IGNORES_SENT_BUS: AtomicBool = AtomicBool::new(false);
 
 /// Call it before any other thread starts.
 pub fn install(clean_up: CleanUp) {
-    handle(libc::SIGBUS, on_lost_page);
+    catch_lost_pages();
     handle(libc::SIGXFSZ, on_file_too_large);
     COLORS.store(clean_up.colors, Ordering::Relaxed);
     HYPERLINKS.store(clean_up.hyperlinks, Ordering::Relaxed);
     if clean_up.colors || clean_up.children {
         INTERRUPTS.into_iter().for_each(|signal| handle(signal, on_interrupt));
     }
+    if clean_up.children {
+        // While this is ignored, the system discards the exit status that tells of a child's failure.
+        // SAFETY: the call takes no pointer.
+        unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
+    }
     if clean_up.drafts {
         discard_drafts_on_interrupt();
+    }
+}
+
+/// A fault kills a process that ignores or blocks SIGBUS, so neither may be inherited.
+fn catch_lost_pages() {
+    // SAFETY: `sigemptyset` makes valid sets of the zeros, and the pointers are to live values or null.
+    unsafe {
+        let (mut bus, mut inherited) = (mem::zeroed(), mem::zeroed());
+        libc::sigemptyset(&mut bus);
+        libc::sigaddset(&mut bus, libc::SIGBUS);
+        libc::pthread_sigmask(libc::SIG_BLOCK, ptr::null(), &mut inherited);
+        let is_blocked = libc::sigismember(&inherited, libc::SIGBUS) == 1;
+        IGNORES_SENT_BUS.store(is_blocked || is_ignored(libc::SIGBUS), Ordering::Relaxed);
+        set_handler(libc::SIGBUS, on_lost_page);
+        if is_blocked {
+            libc::pthread_sigmask(libc::SIG_UNBLOCK, &bus, ptr::null_mut());
+        }
     }
 }
 
@@ -61,7 +85,6 @@ fn discard_drafts_on_interrupt() {
     }
 }
 
-/// A signal that the parent process ignores stays ignored.
 fn is_ignored(signal: c_int) -> bool {
     // SAFETY: all zeros is a valid `sigaction`, and a null action changes nothing.
     unsafe {
@@ -70,16 +93,21 @@ fn is_ignored(signal: c_int) -> bool {
     }
 }
 
+/// A signal that the parent process ignores stays ignored.
 fn handle(signal: c_int, handler: Handler) {
+    if !is_ignored(signal) {
+        set_handler(signal, handler);
+    }
+}
+
+fn set_handler(signal: c_int, handler: Handler) {
     // SAFETY: all zeros is a valid `sigaction` with an empty mask, the pointers are to live
     // values or null, and the handlers make only async-signal-safe calls.
     unsafe {
         let mut action: libc::sigaction = mem::zeroed();
         action.sa_sigaction = handler as usize;
         action.sa_flags = libc::SA_SIGINFO | libc::SA_NODEFER;
-        if !is_ignored(signal) {
-            libc::sigaction(signal, &action, ptr::null_mut());
-        }
+        libc::sigaction(signal, &action, ptr::null_mut());
     }
 }
 
@@ -91,7 +119,11 @@ extern "C" fn on_lost_page(signal: c_int, details: *mut libc::siginfo_t, _: *mut
     // SAFETY: under SA_SIGINFO the kernel passes valid details. A positive code means that
     // this thread faulted at that address, rather than that a process sent the signal.
     unsafe {
-        if (*details).si_code <= 0 || !recover_from_fault((*details).si_addr() as usize) {
+        let goes_on = match (*details).si_code > 0 {
+            true => recover_from_fault((*details).si_addr() as usize),
+            false => IGNORES_SENT_BUS.load(Ordering::Relaxed),
+        };
+        if !goes_on {
             libc::signal(signal, libc::SIG_DFL);
             libc::raise(signal);
         }

@@ -12,7 +12,7 @@ use std::io;
 
 use crate::grep::format::Line;
 use crate::grep::matcher::Matcher;
-use crate::grep::{LineMatches, SearchError, SpillVec};
+use crate::grep::{GrepError, LineMatches, SpillVec};
 use crate::span::Span;
 use case::{CaseEscape, CaseWriter};
 use preserve::{CaseImitator, EXAMINED_LEN, TypedWords};
@@ -111,10 +111,10 @@ impl Template {
         finder: &mut LineMatches<'_>,
         groups: &mut Vec<Option<Span>>,
         out: &mut SpillVec<u8>,
-    ) -> Result<(), SearchError> {
+    ) -> Result<(), GrepError> {
         groups.resize(self.group_count, None);
         let captured = if self.group_count > 0 { finder.captures(line, found, groups)? } else { &[] };
-        self.fill(&line.bytes[found.range()], captured, groups, out).map_err(SearchError::Read)
+        self.fill(&line.bytes[found.range()], captured, groups, out).map_err(GrepError::Read)
     }
 
     /// How many groups [`Template::fill`] needs.
@@ -192,16 +192,16 @@ impl EditedLine {
         matches: &[Span],
         finder: &mut LineMatches<'_>,
         groups: &mut Vec<Option<Span>>,
-    ) -> Result<(), SearchError> {
+    ) -> Result<(), GrepError> {
         self.clear();
         let mut copied = 0;
         for &found in matches {
-            self.bytes.append(&line.bytes[copied..found.start]).map_err(SearchError::Read)?;
+            self.bytes.append(&line.bytes[copied..found.start]).map_err(GrepError::Read)?;
             let start = self.bytes.len();
             template.expand(line, found, finder, groups, &mut self.bytes)?;
-            self.matches.push(Span::new(start, self.bytes.len())).map_err(SearchError::Read)?;
+            self.matches.push(Span::new(start, self.bytes.len())).map_err(GrepError::Read)?;
             copied = found.end;
         }
-        self.bytes.append(&line.bytes[copied..]).map_err(SearchError::Read)
+        self.bytes.append(&line.bytes[copied..]).map_err(GrepError::Read)
     }
 }

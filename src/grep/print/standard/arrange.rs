@@ -4,7 +4,7 @@
 //! The small differences between lines and blocks are ripgrep's.
 
 use super::line_writer::{FieldValues, LineWriter, overlapping};
-use crate::grep::SearchError;
+use crate::grep::GrepError;
 use crate::grep::format::Line;
 use crate::grep::print::replace::EditedLine;
 use crate::span::Span;
@@ -89,7 +89,7 @@ impl LineArranger<'_, '_, '_> {
         );
         if let Err(cause) = made.and_then(|()| self.windowed.bytes.append(&self.text[content.end..span.end]))
         {
-            self.writer.out.fail(SearchError::Read(cause));
+            self.writer.out.fail(GrepError::Read(cause));
             return true;
         }
         let EditedLine { bytes, matches } = &*self.windowed;

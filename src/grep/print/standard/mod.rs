@@ -9,8 +9,8 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::path::Path;
 
 use super::replace::EditedLine;
-use crate::grep::format::{Batch, Formatter, Line, Role, Totals};
-use crate::grep::{LineMatches, OutputBuffer, SearchError, SpillVec};
+use crate::grep::format::{Formatter, InputTotals, Line, LineBatch, Role};
+use crate::grep::{GrepError, LineMatches, OutputBuffer, SpillVec};
 use crate::span::Span;
 use arrange::LineArranger;
 use line_writer::{FieldValues, LineWriter, PathPrefix};
@@ -40,10 +40,10 @@ impl<'a> StandardFormatter<'a> {
 impl Formatter for StandardFormatter<'_> {
     fn lines(
         &mut self,
-        batch: &Batch<'_>,
+        batch: &LineBatch<'_>,
         finder: &mut LineMatches<'_>,
         out: &mut OutputBuffer<'_>,
-    ) -> Result<u64, SearchError> {
+    ) -> Result<u64, GrepError> {
         let (style, options) = (self.style, &self.style.options);
         if batch.is_first && options.heading && options.with_path {
             style.paths.write(batch.path, out);
@@ -52,7 +52,7 @@ impl Formatter for StandardFormatter<'_> {
         self.prefix.set(style, batch.path);
         let mut writer = LineWriter { style, prefix: &self.prefix, out, role: Role::Selected };
         let is_verbatim = style.is_verbatim && !self.prefix.is_link();
-        let mut pieces = batch.pieces.iter().peekable();
+        let mut pieces = batch.runs.iter().peekable();
         let mut count = 0;
         while let Some(piece) = pieces.next().filter(|_| !writer.out.has_failed()) {
             if let Some(separator) = options.context_separator.as_ref().filter(|_| piece.after_gap) {
@@ -83,7 +83,7 @@ impl Formatter for StandardFormatter<'_> {
         Ok(count)
     }
 
-    fn finish(&mut self, path: &Path, totals: &Totals, out: &mut OutputBuffer<'_>) -> bool {
+    fn finish(&mut self, path: &Path, totals: &InputTotals, out: &mut OutputBuffer<'_>) -> bool {
         let has_match = totals.stats.matched_lines > 0;
         if let Some(binary) = totals.binary.filter(|_| has_match) {
             if self.style.options.with_path {
@@ -114,7 +114,7 @@ fn print_as_found(
     writer: &mut LineWriter<'_, '_>,
     line: &Line<'_>,
     finder: &mut LineMatches<'_>,
-) -> Result<u64, SearchError> {
+) -> Result<u64, GrepError> {
     let (style, options) = (writer.style, &writer.style.options);
     let values =
         |found: Span, offset| FieldValues { line_number: line.number, column: Some(found.start), offset };
@@ -159,7 +159,7 @@ impl LineBuffers {
         writer: &mut LineWriter<'_, '_>,
         line: &Line<'_>,
         finder: &mut LineMatches<'_>,
-    ) -> Result<u64, SearchError> {
+    ) -> Result<u64, GrepError> {
         let style = writer.style;
         self.matches.clear();
         if style.uses_matches {

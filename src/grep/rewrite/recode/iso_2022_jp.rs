@@ -9,7 +9,7 @@ use encoding_rs::ISO_2022_JP;
 
 use super::Recoder;
 use super::encode::encode_exactly;
-use crate::grep::SearchError;
+use crate::grep::GrepError;
 use crate::grep::rewrite::edits::EditSink;
 use crate::grep::rewrite::refusal::RewriteRefusal;
 use crate::span::Span;
@@ -77,7 +77,7 @@ impl<'a> ShiftRecoder<'a> {
     }
 
     /// After an edit, adds, keeps or removes a shift so that the old text that follows reads as it did.
-    fn shift_back(&mut self, sink: EditSink<'_>) -> Result<(), SearchError> {
+    fn shift_back(&mut self, sink: EditSink<'_>) -> Result<(), GrepError> {
         let Some(written) = self.written_shift.take() else { return Ok(()) };
         let mut next = self.cursor;
         next.pass_shift();
@@ -89,7 +89,7 @@ impl<'a> ShiftRecoder<'a> {
 }
 
 impl Recoder for ShiftRecoder<'_> {
-    fn edit(&mut self, old: Span, new: &str, sink: EditSink<'_>) -> Result<(), SearchError> {
+    fn edit(&mut self, old: Span, new: &str, sink: EditSink<'_>) -> Result<(), GrepError> {
         if old.start > self.text_at {
             self.shift_back(sink)?;
         }
@@ -112,7 +112,7 @@ impl Recoder for ShiftRecoder<'_> {
         sink(old, &new)
     }
 
-    fn finish(&mut self, sink: EditSink<'_>) -> Result<(), SearchError> {
+    fn finish(&mut self, sink: EditSink<'_>) -> Result<(), GrepError> {
         self.shift_back(sink)
     }
 }

@@ -7,15 +7,15 @@ mod stateless;
 use encoding_rs::{Encoding, ISO_2022_JP};
 
 use super::edits::EditSink;
-use crate::grep::SearchError;
+use crate::grep::GrepError;
 use crate::span::Span;
 
 pub(super) trait Recoder {
     /// Passes on the replacement of `old`, a span of the text that lies after all earlier ones.
-    fn edit(&mut self, old: Span, new: &str, sink: EditSink<'_>) -> Result<(), SearchError>;
+    fn edit(&mut self, old: Span, new: &str, sink: EditSink<'_>) -> Result<(), GrepError>;
 
     /// Passes on what the last edit still calls for.
-    fn finish(&mut self, _sink: EditSink<'_>) -> Result<(), SearchError> {
+    fn finish(&mut self, _sink: EditSink<'_>) -> Result<(), GrepError> {
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use encoding_rs::Encoding;
 
 use super::Recoder;
 use super::encode::encode_exactly;
-use crate::grep::SearchError;
+use crate::grep::GrepError;
 use crate::grep::rewrite::edits::EditSink;
 use crate::grep::rewrite::refusal::RewriteRefusal;
 use crate::span::Span;
@@ -42,7 +42,7 @@ impl<'a> StatelessRecoder<'a> {
 }
 
 impl Recoder for StatelessRecoder<'_> {
-    fn edit(&mut self, old: Span, new: &str, sink: EditSink<'_>) -> Result<(), SearchError> {
+    fn edit(&mut self, old: Span, new: &str, sink: EditSink<'_>) -> Result<(), GrepError> {
         let old = Span::new(self.advance(old.start)?, self.advance(old.end)?);
         sink(old, &encode_exactly(self.encoding, new).ok_or(RewriteRefusal::Unencodable(self.encoding))?)
     }

@@ -5,8 +5,8 @@
 
 use memchr::{memchr, memrchr};
 
-use crate::grep::chunk::lines;
-use crate::grep::format::{Piece, Role};
+use crate::grep::format::{LineRun, Role};
+use crate::grep::lines;
 use crate::grep::plan::{OnNul, Plan};
 use crate::span::Span;
 
@@ -43,22 +43,22 @@ impl NulWindows {
     }
 
     /// The end of the lines released when `clean`, which starts at `offset`, has no NUL.
-    pub fn release(&mut self, rules: &Plan, clean: &[u8], offset: u64) -> usize {
+    pub fn release(&mut self, plan: &Plan, clean: &[u8], offset: u64) -> usize {
         while self.read_end <= offset + clean.len() as u64 {
-            self.complete_read(rules, &clean[..(self.read_end - offset) as usize], offset);
+            self.complete_read(plan, &clean[..(self.read_end - offset) as usize], offset);
         }
         self.released.saturating_sub(offset) as usize
     }
 
     /// As [`NulWindows::release`], but the last read ends with `clean`, however short that makes it.
-    pub fn complete_read(&mut self, rules: &Plan, clean: &[u8], offset: u64) -> usize {
+    pub fn complete_read(&mut self, plan: &Plan, clean: &[u8], offset: u64) -> usize {
         let read_start = (self.read_start - offset) as usize;
-        if let Some(at) = memrchr(rules.terminator, &clean[read_start..]) {
+        if let Some(at) = memrchr(plan.terminator, &clean[read_start..]) {
             let released = read_start + at + 1;
             // How far back a full buffer starts changes no read.
             let floor = released.saturating_sub(WINDOW).max(self.start.saturating_sub(offset) as usize);
             self.start =
-                offset + lines::back(clean, floor, released, rules.window_overlap, rules.terminator).0 as u64;
+                offset + lines::back(clean, floor, released, plan.window_overlap, plan.terminator).0 as u64;
             self.released = offset + released as u64;
         }
         self.read_start = offset + clean.len() as u64;
@@ -75,43 +75,49 @@ pub(crate) fn break_at_nuls(text: &mut [u8], terminator: u8) {
     }
 }
 
-/// The first NUL byte in any of `pieces`, after the index of its piece.
-pub(crate) fn find_in_pieces(text: &[u8], pieces: &[Piece]) -> Option<(usize, usize)> {
-    /// With fewer bytes than this for each piece, one long search costs less than one for each.
+/// The first NUL byte in any of `runs`, after the index of its run.
+pub(crate) fn find_in_runs(text: &[u8], runs: &[LineRun]) -> Option<(usize, usize)> {
+    /// With fewer bytes than this for each run, one long search costs less than one for each.
     const DENSE: usize = 1024;
 
-    let end = pieces.last()?.span.end;
-    if end - pieces[0].span.start > pieces.len() * DENSE {
-        let nul = |(index, piece): (usize, &Piece)| {
-            Some((index, piece.span.start + memchr(0, &text[piece.span.range()])?))
+    let end = runs.last()?.span.end;
+    if end - runs[0].span.start > runs.len() * DENSE {
+        let nul = |(index, run): (usize, &LineRun)| {
+            Some((index, run.span.start + memchr(0, &text[run.span.range()])?))
         };
-        return pieces.iter().enumerate().find_map(nul);
+        return runs.iter().enumerate().find_map(nul);
     }
     let mut index = 0;
     loop {
-        let from = pieces.get(index)?.span.start;
+        let from = runs.get(index)?.span.start;
         let nul = from + memchr(0, &text[from..end])?;
-        index += pieces[index..].partition_point(|piece| piece.span.end <= nul);
-        if pieces[index].span.start <= nul {
+        index += runs[index..].partition_point(|run| run.span.end <= nul);
+        if runs[index].span.start <= nul {
             return Some((index, nul));
         }
     }
 }
 
-/// Drops the line that holds position `at` of `pieces[index]` and all that follows it.
+/// Drops the line that holds position `at` of `runs[index]` and all that follows it.
 /// Returns that line.
-pub(crate) fn withdraw(rules: &Plan, text: &[u8], pieces: &mut Vec<Piece>, index: usize, at: usize) -> Piece {
-    let piece = pieces[index];
-    let span = match piece.is_single {
-        true => piece.span,
+pub(crate) fn withdraw(
+    plan: &Plan,
+    text: &[u8],
+    runs: &mut Vec<LineRun>,
+    index: usize,
+    at: usize,
+) -> LineRun {
+    let run = runs[index];
+    let span = match run.is_single {
+        true => run.span,
         false => Span::new(
-            lines::start(text, piece.span.start, at, rules.terminator),
-            lines::end(text, at, rules.terminator),
+            lines::start(text, run.span.start, at, plan.terminator),
+            lines::end(text, at, plan.terminator),
         ),
     };
-    pieces[index].span.end = span.start;
+    runs[index].span.end = span.start;
     // ripgrep has printed the separator by now, unless a selected line ended its search.
-    let shows_gap = piece.after_gap && (rules.on_nul == OnNul::Note || piece.role == Role::Context);
-    pieces.truncate(index + usize::from(span.start > piece.span.start || shows_gap));
-    Piece { span, is_single: true, ..piece }
+    let shows_gap = run.after_gap && (plan.on_nul == OnNul::Note || run.role == Role::Context);
+    runs.truncate(index + usize::from(span.start > run.span.start || shows_gap));
+    LineRun { span, is_single: true, ..run }
 }

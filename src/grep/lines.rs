@@ -1,8 +1,5 @@
 //! Finds and counts line ends.
 
-use std::cell::Cell;
-
-use crate::grep::format::Piece;
 use crate::scan::line_ends;
 
 /// The end of the line that holds position `at`, after its terminator.
@@ -21,20 +18,6 @@ pub(crate) fn start(text: &[u8], floor: usize, at: usize, terminator: u8) -> usi
 #[inline]
 pub(crate) fn count(text: &[u8], terminator: u8) -> u64 {
     if text.is_empty() { 0 } else { line_ends::count(&text[..text.len() - 1], terminator) as u64 + 1 }
-}
-
-/// Numbers from 0 the `runs` in `text`, which is at `offset`. Returns its number of lines.
-pub(crate) fn number(text: &[u8], offset: usize, runs: &mut [Piece], terminator: u8) -> u64 {
-    let runs = Cell::from_mut(runs).as_slice_of_cells();
-    let (places, mut unnumbered) = (runs.iter().map(|run| run.get().span.start - offset), runs.iter());
-    let each = |rank: usize| {
-        unnumbered
-            .next()
-            .into_iter()
-            .for_each(|run| run.update(|run| Piece { line_number: rank as u64, ..run }))
-    };
-    line_ends::ranks(text, terminator, places, each) as u64
-        + u64::from(text.last().is_some_and(|&last| last != terminator))
 }
 
 /// Steps over at most `most` lines from `at`. Returns the position and how many there were.

@@ -1,0 +1,91 @@
+//! Searches a line that is too long to leave to one thread.
+
+use std::ops::ControlFlow;
+
+use memchr::{memchr, memchr2};
+
+use super::search::InputSearch;
+use crate::grep::chunk::binary;
+use crate::grep::chunk::select::{Grid, Pause};
+use crate::grep::input::text::LoadedText;
+use crate::grep::outcome::GrepError;
+use crate::grep::schedule::{Schedule, Stretch};
+use crate::reduce::reduce;
+use crate::span::Span;
+
+impl InputSearch<'_, '_> {
+    pub(super) fn search_long_line(
+        &mut self,
+        text: &LoadedText<'_>,
+        start: usize,
+    ) -> Result<Pause, GrepError> {
+        let line = match self.find_line_end(text, start) {
+            Ok(end) => Span::new(start, end),
+            Err(nul) => return Ok(Pause::Nul { searched: start, nul }),
+        };
+        text.sample(line);
+        let selects_by_matches = self.workers.matcher.selects_by_matches();
+        let is_shared =
+            Schedule::choose(&self.plan, Stretch::LongLine { selects_by_matches }) != Schedule::OneThread;
+        self.scratch.worker.line_matches.long_lines =
+            is_shared.then(|| (self.plan.long_line, self.chunking.clone()));
+        let searched = if self.plan.counts_matches() && selects_by_matches {
+            self.count_long_line(&text.bytes[line.range()])
+        } else {
+            self.report_long_line(text, line, is_shared)
+        };
+        self.scratch.worker.line_matches.long_lines = None;
+        text.release_in_parallel(line, self.chunking);
+        searched.and(text.check_wanted()).map(|()| Pause::At(line.end))
+    }
+
+    /// The end of the line at `start`, or else the NUL byte that withdraws it.
+    fn find_line_end(&self, text: &LoadedText<'_>, start: usize) -> Result<usize, usize> {
+        let (bytes, terminator) = (text.bytes, self.plan.terminator);
+        let other = if text.may_hold_nul { 0 } else { terminator };
+        let grid = Grid { span: Span::new(start, bytes.len()), chunk_size: self.plan.chunk_size };
+        let Err(last) = reduce(grid.len(), self.chunking, |index| {
+            let chunk = grid.chunk(index);
+            memchr2(terminator, other, &bytes[chunk.range()]).map_or(Ok(()), |at| Err(chunk.start + at))
+        }) else {
+            return Ok(bytes.len());
+        };
+        let ahead =
+            if text.may_hold_nul { &bytes[last..bytes.len().min(last + 1 + binary::WINDOW)] } else { &[] };
+        memchr(0, ahead).map_or(Ok(last + 1), |at| Err(last + at))
+    }
+
+    /// Counts a line's matches without first asking whether it has one.
+    fn count_long_line(&mut self, line: &[u8]) -> Result<(), GrepError> {
+        let (mut count, mut last) = (0, None);
+        self.scratch.worker.line_matches.scan(line, &mut |found| {
+            count += found.len() as u64;
+            last = found.last().copied().or(last);
+            ControlFlow::Continue(())
+        })?;
+        if let Some(last) = last {
+            self.tally.selected += 1;
+            self.tally.matches += 1.max(count - u64::from(last.start == line.len()));
+        }
+        Ok(())
+    }
+
+    fn report_long_line(
+        &mut self,
+        text: &LoadedText<'_>,
+        line: Span,
+        is_shared: bool,
+    ) -> Result<(), GrepError> {
+        let (bytes, worker) = (&text.bytes[line.range()], &mut self.scratch.worker);
+        let has_match = if is_shared {
+            self.workers.matcher.line_matches_in_chunks(bytes, Span::of(bytes), self.chunking)?
+        } else {
+            worker.matched.clear();
+            worker.line_matches.scanner.matching_lines(bytes, &mut worker.matched)?;
+            !worker.matched.is_empty()
+        };
+        text.check_wanted()?;
+        self.scratch.selection.select_line(&self.plan, line, has_match);
+        self.report(text, None)
+    }
+}

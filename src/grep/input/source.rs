@@ -1,0 +1,26 @@
+//! One thing to search, before any of it is read.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::grep::options::Origin;
+
+pub struct Input<'a> {
+    /// The name to print, such as `<stdin>`. A search never opens it.
+    pub path: &'a Path,
+    pub origin: Origin,
+    pub source: InputSource<'a>,
+    /// A limit on selected lines for this input alone, besides the search's own.
+    pub max_count: Option<u64>,
+}
+
+pub enum InputSource<'a> {
+    /// A newly opened file of any kind, FIFOs and files in /proc included.
+    File(&'a File),
+    /// A newly opened regular file on a file system that reads whole sectors until the file ends.
+    DiskFile(&'a File),
+    /// The process's standard input, which is mapped if it is a large regular file.
+    Stdin,
+    Stream(&'a mut dyn Read),
+}
