@@ -28,6 +28,14 @@ fn a_typed_character_matches_in_both_forms() {
 }
 
 #[test]
+fn a_syllable_does_not_match_the_start_of_another() {
+    let dir = Dir::with(&[("f", "\u{1112}\u{1161}\u{11AB}\n\u{1112}\u{1161}\n")]);
+    for flags in ["", "-w", "-x", "-F"] {
+        dir.nrg(&format!("-n {flags} 하 f")).prints("2:\u{1112}\u{1161}\n");
+    }
+}
+
+#[test]
 fn a_rewrite_takes_whole_characters_and_keeps_the_form_of_a_group() {
     let dir = cafes();
     dir.nrg("-q caf(é) -r <$1> --write f").prints("");

@@ -36,7 +36,7 @@ pub enum TypeChange {
 /// Compiled [`FilterOptions`]. What was not asked for costs nothing to build.
 pub struct Filter {
     pub(super) globs: PathGlobs,
-    /// Even an empty set of types counts the cores when it is made, which takes twenty system calls.
+    /// `None` in place of an empty set, since making one asks for the number of cores in twenty system calls.
     pub(super) types: Option<Types>,
     pub(super) ignore_files: Vec<Gitignore>,
 }

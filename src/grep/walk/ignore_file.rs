@@ -21,7 +21,7 @@ const LONGEST_LITERAL: usize = 12;
 
 pub(super) struct IgnoreFile {
     path: PathBuf,
-    /// Finds something in `/name/` if any rule can match. `None` if some rule has no literal.
+    /// Finds some rule's literal in `/name/`, or else no rule can match. `None` if some rule has no literal.
     screen: Option<AhoCorasick>,
     rules: GitignoreBuilder,
     compiled: OnceLock<Gitignore>,

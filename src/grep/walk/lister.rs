@@ -26,6 +26,7 @@ pub(super) struct Lister<'a> {
     process: OnceLock<ProcessFacts>,
 }
 
+/// What the walk needs to know of this process.
 struct ProcessFacts {
     stdout: Option<FileId>,
     open_directories: usize,

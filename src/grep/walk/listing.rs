@@ -20,7 +20,8 @@ pub enum FileKind {
     Walked,
 }
 
-/// Roots, and files sorted across directories, also come as a listing: one of whole paths.
+/// The kept entries of one directory. A group of roots, or of files sorted across directories, is
+/// also a listing, whose names are whole paths.
 #[derive(Default)]
 pub(super) struct Listing {
     /// Kept open while descriptors are plentiful, so that the kernel need not resolve whole paths.

@@ -61,12 +61,12 @@ impl<'a> Walk<'a> {
         if threads > 0 {
             os::reserve_open_files(2 * OPEN_DIRECTORIES);
         }
-        let sharing = Sharing { threads: threads.max(1), largest_batch: batch_size.max(1) };
+        let batching = Batching { threads: threads.max(1), largest_batch: batch_size.max(1) };
         let roots = tree.roots.len();
         let traversal = match tree.options.order {
-            Order::Any => Traversal::Unordered(Unordered::new(roots, sharing)),
-            Order::Listed => Traversal::Ordered(Ordered::new(roots, None, sharing)),
-            Order::Sorted(sort) => Traversal::Ordered(Ordered::new(roots, Some(sort), sharing)),
+            Order::Any => Traversal::Unordered(Unordered::new(roots, batching)),
+            Order::Listed => Traversal::Ordered(Ordered::new(roots, None, batching)),
+            Order::Sorted(sort) => Traversal::Ordered(Ordered::new(roots, Some(sort), batching)),
         };
         Walk { lister: Lister::new(tree, observer), traversal }
     }
@@ -89,16 +89,17 @@ impl<'a> Walk<'a> {
 
 /// How finely work is cut up.
 #[derive(Clone, Copy)]
-struct Sharing {
+struct Batching {
     threads: usize,
     largest_batch: usize,
 }
 
-impl Sharing {
+impl Batching {
     /// Named files are often large, so each thread gets at least this many groups of them.
     const ROOT_GROUPS_PER_THREAD: usize = 16;
 
-    /// Large batches while `queued` tasks keep all threads busy, and else a share for each.
+    /// The size of a batch: the largest if `queued` tasks already keep all threads busy, and otherwise
+    /// small enough that each thread gets some of the `files`.
     fn batch_size(self, files: usize, queued: usize) -> usize {
         if queued >= self.threads {
             self.largest_batch

@@ -1,4 +1,5 @@
-//! The walk in a fixed order. Threads take turns at one descent, a little ahead of their needs.
+//! The walk in a fixed order. One thread at a time advances a single depth-first descent, and
+//! keeps a short queue of batches ready for all of them.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -8,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 use std::{iter, vec};
 
-use super::Sharing;
+use super::Batching;
 use super::lister::Lister;
 use super::listing::{Batch, FileKind, Listing, Scratch};
 use super::options::{Sort, SortKey};
@@ -20,7 +21,7 @@ pub(super) struct Ordered {
     descent: Mutex<Descent>,
     ready: Mutex<VecDeque<Batch>>,
     stopped: AtomicBool,
-    sharing: Sharing,
+    batching: Batching,
 }
 
 struct Descent {
@@ -35,11 +36,11 @@ struct Descent {
 }
 
 impl Ordered {
-    pub fn new(roots: usize, sort: Option<Sort>, sharing: Sharing) -> Ordered {
+    pub fn new(roots: usize, sort: Option<Sort>, batching: Batching) -> Ordered {
         // As in ripgrep, a reverse sort by path also reorders the roots, and a forward one does not.
         let by_name = sort.filter(|sort| sort.key == SortKey::Path && (!sort.reverse || roots == 1));
         let descent = Descent {
-            roots: sharing.root_groups(roots).collect::<Vec<_>>().into_iter(),
+            roots: batching.root_groups(roots).collect::<Vec<_>>().into_iter(),
             stack: Vec::new(),
             by_name,
             at_the_end: sort.filter(|_| by_name.is_none()),
@@ -49,12 +50,12 @@ impl Ordered {
             descent: Mutex::new(descent),
             ready: Mutex::default(),
             stopped: AtomicBool::new(false),
-            sharing,
+            batching,
         }
     }
 
     pub fn next(&self, lister: &Lister<'_>, scratch: &mut Scratch) -> Option<Batch> {
-        let wanted = BATCHES_AHEAD * (self.sharing.threads - 1);
+        let wanted = BATCHES_AHEAD * (self.batching.threads - 1);
         if lock(&self.ready).len() < wanted
             && let Ok(mut descent) = self.descent.try_lock()
         {
@@ -87,7 +88,7 @@ impl Ordered {
             return false;
         };
         let mut ready = lock(&self.ready);
-        let size = self.sharing.batch_size(entries.len(), ready.len());
+        let size = self.batching.batch_size(entries.len(), ready.len());
         for batch in Batch::cut(&listing, entries, size) {
             ready.push_back(Batch { position: Some(descent.next_position), ..batch });
             descent.next_position += 1;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::Sharing;
+use super::Batching;
 use super::lister::Lister;
 use super::listing::{Batch, Listing, Scratch};
 
@@ -11,7 +11,7 @@ use super::listing::{Batch, Listing, Scratch};
 pub(super) struct Unordered {
     state: Mutex<TaskStack>,
     changed: Condvar,
-    sharing: Sharing,
+    batching: Batching,
 }
 
 struct TaskStack {
@@ -29,10 +29,10 @@ enum WalkTask {
 }
 
 impl Unordered {
-    pub fn new(roots: usize, sharing: Sharing) -> Unordered {
-        let tasks = sharing.root_groups(roots).rev().map(WalkTask::Roots).collect();
+    pub fn new(roots: usize, batching: Batching) -> Unordered {
+        let tasks = batching.root_groups(roots).rev().map(WalkTask::Roots).collect();
         let state = TaskStack { tasks, listing: 0, idle: 0, stopped: false };
-        Unordered { state: Mutex::new(state), changed: Condvar::new(), sharing }
+        Unordered { state: Mutex::new(state), changed: Condvar::new(), batching }
     }
 
     pub fn next(&self, lister: &Lister<'_>, scratch: &mut Scratch) -> Option<Batch> {
@@ -86,7 +86,7 @@ impl Unordered {
         state.tasks.extend(
             (0..directories).map(|index| WalkTask::Directory { parent: Arc::clone(&listing), index }),
         );
-        let size = self.sharing.batch_size(files.len(), state.tasks.len());
+        let size = self.batching.batch_size(files.len(), state.tasks.len());
         state.tasks.extend(Batch::cut(&listing, files, size).map(WalkTask::Files));
         state
     }

@@ -6,7 +6,9 @@ use std::convert::Infallible;
 use regex_syntax::ast::{self, ClassSetItem, LiteralKind};
 use regex_syntax::hir::ClassUnicodeRange;
 
-use super::equivalents::{FINAL_JAMO, SYLLABLES, clusters, extensions, has_several_parts, spellings};
+use super::equivalents::{
+    FINAL_JAMO, SYLLABLES, clusters, decomposition, extensions, has_several_parts, spellings,
+};
 use crate::syntax::node::{CharSet, Direction, Node, char_range, members, set_of};
 use crate::syntax::options::Flags;
 
@@ -52,12 +54,12 @@ pub fn class_in_all_forms(class: Node, text: &str, flags: Flags) -> Node {
         }
     }
     let mut one_char = if widened == *set { class } else { Node::chars(widened) };
-    if let Some(forms) = longer_forms(&excluded) {
+    if let Some(forms) = longer_forms(&excluded, &excluded) {
         let [before, after] =
             [Direction::Forward, Direction::Backward].map(|side| Node::not_around(side, forms.clone()));
         one_char = Node::concat([before, one_char, after]);
     }
-    match longer_forms(&included) {
+    match longer_forms(&included, &set) {
         Some(forms) => Node::or(vec![forms, one_char]),
         None => one_char,
     }
@@ -100,8 +102,10 @@ impl ast::Visitor for TypedMembers {
 /// Texts that differ only in their last character.
 type Endings = (Vec<char>, CharSet);
 
-/// Matches the spellings of the members of `set` that take several characters, if there are any.
-fn longer_forms(set: &CharSet) -> Option<Node> {
+/// Matches the spellings of the members of `set` that take several characters, if there are any,
+/// but not as the start of a character outside it: `[ê]` must not match in a decomposed `ế`.
+/// `class` is the whole class that `set` is part of.
+fn longer_forms(set: &CharSet, class: &CharSet) -> Option<Node> {
     let (mut texts, mut unwanted) = (Vec::<Endings>::new(), Vec::new());
     let mut others = set.clone();
     others.difference(&char_range(*SYLLABLES.start(), *SYLLABLES.end()));
@@ -110,12 +114,15 @@ fn longer_forms(set: &CharSet) -> Option<Node> {
         texts.extend(
             all.iter().filter(|it| !is_one_char(it)).filter_map(|it| as_endings(it.chars().collect())),
         );
-        unwanted.extend(extensions(c).filter(|&(_, longer)| !contains(set, longer)).map(|(next, _)| next));
+        // A class that has the bare letter matches there anyway, so the slower lookahead gains nothing.
+        if !contains(class, decomposition(c)[0]) {
+            unwanted
+                .extend(extensions(c).filter(|&(_, longer)| !contains(set, longer)).map(|(next, _)| next));
+        }
     }
     // There are 11,172 syllables, so those that differ in their final jamo are taken together.
     for open in SYLLABLES.step_by(FINAL_JAMO.count() + 1).filter(|_| others != *set) {
-        let mut jamo = Vec::new();
-        unicode_normalization::char::decompose_canonical(open, |part| jamo.push(part));
+        let jamo = decomposition(open);
         let (wanted, rest): (Vec<_>, Vec<_>) =
             extensions(open).partition(|&(_, closed)| contains(set, closed));
         if !wanted.is_empty() {

@@ -38,21 +38,37 @@ const SUBJOINED_LETTERS: [char; 2] = ['\u{FB5}', '\u{FB7}'];
 pub(super) const FINAL_JAMO: RangeInclusive<char> = '\u{11A8}'..='\u{11C2}';
 pub(super) const SYLLABLES: RangeInclusive<char> = '\u{AC00}'..='\u{D7A3}';
 
-/// The characters of [`NEVER_COMPOSED`], by the first of their decomposition. Those that stand for
-/// ASCII, such as the Kelvin sign, are left out, so that ASCII means the same in every pattern.
-static ALIASES: LazyLock<FxHashMap<char, Vec<char>>> = LazyLock::new(|| {
-    let mut aliases = FxHashMap::<_, Vec<_>>::default();
-    for c in NEVER_COMPOSED.into_iter().flatten().filter(|&c| is_nfc_quick(iter::once(c)) == IsNormalized::No)
-    {
+/// Characters by the first of their decomposition.
+type Aliases = FxHashMap<char, Vec<char>>;
+
+/// The characters of [`NEVER_COMPOSED`] whose decomposition starts with `first`.
+fn aliases(first: char) -> &'static [char] {
+    // Most are ideographs, for which a pattern in another script should not pay.
+    static OF_IDEOGRAPHS: LazyLock<Aliases> = LazyLock::new(|| find_aliases(true));
+    static OF_OTHERS: LazyLock<Aliases> = LazyLock::new(|| find_aliases(false));
+    let table = if is_ideograph(first) { &OF_IDEOGRAPHS } else { &OF_OTHERS };
+    table.get(&first).map_or(&[], |found| found)
+}
+
+fn is_ideograph(c: char) -> bool {
+    matches!(c, '\u{3400}'..='\u{9FFF}' | '\u{F900}'..='\u{FAFF}' | '\u{20000}'..)
+}
+
+/// Those that stand for ASCII, such as the Kelvin sign, are left out, so that ASCII means the same
+/// in every pattern.
+fn find_aliases(ideographs: bool) -> Aliases {
+    let mut aliases = Aliases::default();
+    let candidates = NEVER_COMPOSED.into_iter().flatten().filter(|&c| is_ideograph(c) == ideographs);
+    for c in candidates.filter(|&c| is_nfc_quick(iter::once(c)) == IsNormalized::No) {
         let parts = decomposition(c);
         if (parts.len() > 1 || !parts[0].is_ascii()) && !DEPRECATED_MARKS.contains(&c) {
             aliases.entry(parts[0]).or_default().push(c);
         }
     }
     aliases
-});
+}
 
-fn decomposition(c: char) -> Vec<char> {
+pub(super) fn decomposition(c: char) -> Vec<char> {
     let mut parts = Vec::new();
     decompose_canonical(c, |part| parts.push(part));
     parts
@@ -117,7 +133,7 @@ fn spell(parts: &[char], start: &mut String, found: &mut dyn FnMut(&str)) {
         let Some(&base) = firsts.get(index) else { break };
         firsts.extend(parts.iter().filter_map(|&mark| compose(base, mark)));
     }
-    firsts.extend(parts.iter().filter_map(|part| ALIASES.get(part)).flatten());
+    firsts.extend(parts.iter().flat_map(|&part| aliases(part)));
     firsts.sort_unstable();
     firsts.dedup();
     for first in firsts {

@@ -108,9 +108,10 @@ impl Speller {
     }
 
     /// As [`Node::or_with_shared_start`], but many branches share one guard.
-    pub fn any_of(&self, mut branches: Vec<Node>) -> Node {
+    /// With `at_word_end`, the caller lets no mark follow, so they need none.
+    pub fn any_of(&self, mut branches: Vec<Node>, at_word_end: bool) -> Node {
         let mut guards = FxHashMap::default();
-        if !self.guarded.is_empty() && branches.len() >= MIN_BRANCHES_TO_SHARE_GUARD {
+        if !self.guarded.is_empty() && (at_word_end || branches.len() >= MIN_BRANCHES_TO_SHARE_GUARD) {
             for branch in &mut branches {
                 if let Node::Concat(parts) = branch
                     && let Some(Node::Around(around)) = parts.last()
@@ -124,7 +125,7 @@ impl Speller {
             }
         }
         let any = Node::or_with_shared_start(branches);
-        if guards.is_empty() {
+        if guards.is_empty() || at_word_end {
             return any;
         }
         let nexts = guards.values().flat_map(|forms| &forms.extensions).flat_map(|set| members(set));

@@ -72,6 +72,7 @@ fn a_pattern_in_either_form_finds_the_same_in_text_of_either_form() {
         ("[а-яё]+", "мой ёж", "мой ёж"),
         ("[가-힣]", "한하", "한 하"),
         ("[가나]", "간 나", "나"),
+        ("[âê]", "ế â", "â"),
         ("[à-ÿ]", "a é", "é"),
         ("[^é ]+", "aéb è", "a b è"),
         (r"[\w&&[^é]]+", "aéb", "a b"),
@@ -112,10 +113,9 @@ fn a_long_list_stays_an_alternation_of_literals() {
     let words: Vec<_> =
         (0..2000).map(|number| format!("{number}{}", ["мой", "대한민국", "하"][number % 3])).collect();
     let options = Options { normalize: true, ..Options::default() };
-    let tree = Parser::new(options).parse_list(&words, true).unwrap();
-    assert!(
-        matches!(&tree.parts()[0], Node::Or(branches) if branches.iter().all(|it| it.as_literal().is_some()))
-    );
+    let tree = |at_word_end| Parser::new(options).parse_list(&words, true, at_word_end).unwrap();
+    assert_eq!(tree(false).parts()[0], tree(true));
+    assert!(matches!(tree(true), Node::Or(branches) if branches.iter().all(|it| it.as_literal().is_some())));
     let regex = regex(&words.join("|"));
     assert!(regex.is_match(&nfd("1대한민국")) && regex.is_match(&nfd("2하")) && !regex.is_match(&nfd("2한")));
 }

@@ -74,15 +74,16 @@ impl<'p> Parser<'p> {
         if self.rest.is_empty() { Ok(node) } else { Err(self.fault_here("unopened group")) }
     }
 
-    /// Matches any of `patterns`, which are plain text if `fixed`.
-    pub fn parse_list(&mut self, patterns: &'p [String], fixed: bool) -> Parsed {
+    /// Matches any of `patterns`, which are plain text if `fixed`. `at_word_end` says that the caller
+    /// will let no word character follow a match, which allows a simpler tree.
+    pub fn parse_list(&mut self, patterns: &'p [String], fixed: bool, at_word_end: bool) -> Parsed {
         self.speller.in_long_list = patterns.len() > LONG_LIST;
         let branches = patterns.iter().map(|text| {
             (self.flags, self.after_cr) = (self.options.flags, false);
             if fixed { self.typed_text(text) } else { self.parse(text) }
         });
         let branches = branches.collect::<Result<_, _>>()?;
-        Ok(self.speller.any_of(branches))
+        Ok(self.speller.any_of(branches, at_word_end))
     }
 
     /// Of the patterns so far.
@@ -100,7 +101,7 @@ impl<'p> Parser<'p> {
             self.after_cr = false;
             branches.push(self.intersection()?);
         }
-        Ok(self.speller.any_of(branches))
+        Ok(self.speller.any_of(branches, false))
     }
 
     fn intersection(&mut self) -> Parsed {

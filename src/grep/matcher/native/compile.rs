@@ -75,7 +75,7 @@ pub(crate) fn settled_case(query: &Query) -> Case {
     }
     let mut parser = Parser::new(Options { groups_wanted: false, normalize: false, ..options(query) });
     for patterns in [&query.patterns, &query.and, &query.not] {
-        if parser.parse_list(patterns, query.fixed_strings).is_err() {
+        if parser.parse_list(patterns, query.fixed_strings, false).is_err() {
             return Case::Smart;
         }
     }
@@ -110,7 +110,7 @@ fn parse(query: &Query, options: Options) -> Result<(Vec<Node>, GroupNames), Err
     for patterns in lists {
         let mut parser =
             Parser::new(Options { groups_wanted: options.groups_wanted && groups.is_none(), ..options });
-        let node = parser.parse_list(patterns, query.fixed_strings)?;
+        let node = parser.parse_list(patterns, query.fixed_strings, query.boundary.is_some())?;
         nodes.push(bounded(node, query.boundary, options));
         casing = parser.casing().with(casing);
         groups.get_or_insert(parser.into_groups());

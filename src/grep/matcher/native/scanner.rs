@@ -70,7 +70,7 @@ impl<'m> NativeScanner<'m> {
         if self.matcher.main_suffices(patterns) {
             return self.find(0, text, within, chunking, sink);
         }
-        // The other terms are put to many parts of one text, whose lookarounds are marked only once.
+        // The other terms are tried on many parts of this text, so they keep what their lookarounds found.
         self.caches[1..].iter_mut().for_each(|cache| cache.stay_on_text(true));
         let reported = self.report_terms(text, within, patterns, chunking, sink);
         self.caches[1..].iter_mut().for_each(|cache| cache.stay_on_text(false));

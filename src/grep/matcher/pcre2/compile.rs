@@ -29,8 +29,9 @@ impl Pcre2Pattern {
         let escaped: Vec<_> =
             patterns.iter().filter(|_| query.fixed_strings).map(|text| pcre2::escape(text)).collect();
         let patterns = if query.fixed_strings { &escaped } else { patterns };
-        let has = |test: fn(Token) -> bool| patterns.iter().flat_map(|text| tokens(text)).any(test);
-        let has_upper_case = || has(|token| matches!(token, Token::Plain(c) if c.is_uppercase()));
+        let has =
+            |test: fn(PatternChar) -> bool| patterns.iter().flat_map(|text| pattern_chars(text)).any(test);
+        let has_upper_case = || has(|it| matches!(it, PatternChar::Plain(c) if c.is_uppercase()));
         let mut builder = RegexBuilder::new();
         builder
             .caseless(query.case == Case::Insensitive || query.case == Case::Smart && !has_upper_case())
@@ -43,7 +44,7 @@ impl Pcre2Pattern {
         builder.jit_if_available(true).max_jit_stack_size(Some(JIT_STACK_SIZE));
         let regex = builder.build(&whole)?;
         let has_line_end = query.boundary == Some(Boundary::Line)
-            || has(|token| matches!(token, Token::Plain('$') | Token::Escaped('Z')));
+            || has(|it| matches!(it, PatternChar::Plain('$') | PatternChar::Escaped('Z')));
         let wants_crlf = has_line_end && query.line_ending == LineEnding::LfOrCrlf;
         Ok(Pcre2Pattern {
             regex,
@@ -90,15 +91,15 @@ fn split_options(pattern: &str) -> (&str, &str) {
     pattern.split_at(pattern.len() - rest.len())
 }
 
-enum Token {
+enum PatternChar {
     Plain(char),
     Escaped(char),
 }
 
-fn tokens(pattern: &str) -> impl Iterator<Item = Token> {
+fn pattern_chars(pattern: &str) -> impl Iterator<Item = PatternChar> {
     let mut chars = pattern.chars();
     std::iter::from_fn(move || match chars.next()? {
-        '\\' => chars.next().map(Token::Escaped),
-        c => Some(Token::Plain(c)),
+        '\\' => chars.next().map(PatternChar::Escaped),
+        c => Some(PatternChar::Plain(c)),
     })
 }

@@ -5,12 +5,12 @@ use crate::byte_set::ByteSet;
 /// A glob for paths whose names are joined by `/`, which only `/` and `**` match.
 #[derive(Debug)]
 pub(super) struct Glob {
-    tokens: Vec<Token>,
+    tokens: Vec<GlobToken>,
     caseless: bool,
 }
 
 #[derive(Debug, PartialEq, Eq)]
-enum Token {
+enum GlobToken {
     /// In lower case if the glob is caseless.
     Byte(u8),
     /// `?` or `[...]`.
@@ -31,38 +31,38 @@ impl Glob {
 
     /// Matches the plain `text` and then `glob`, in which a leading `**` counts as the start of a name.
     pub fn after_text(text: &[u8], glob: &[u8], caseless: bool) -> Option<Glob> {
-        let plain = |byte: u8| Token::Byte(if caseless { byte.to_ascii_lowercase() } else { byte });
-        let mut tokens: Vec<Token> = text.iter().copied().map(plain).collect();
+        let plain = |byte: u8| GlobToken::Byte(if caseless { byte.to_ascii_lowercase() } else { byte });
+        let mut tokens: Vec<GlobToken> = text.iter().copied().map(plain).collect();
         let mut rest = glob;
         while let Some(&first) = rest.first() {
             let starts_name = glob[..glob.len() - rest.len()].last().is_none_or(|&byte| byte == b'/');
             rest = &rest[1..];
             let token = match first {
                 b'\\' => plain(*rest.split_off_first()?),
-                b'?' => Token::Class(ByteSet::ALL.without(ByteSet::single(b'/')).into()),
-                b'[' => Token::Class(class(&mut rest, caseless)?.into()),
+                b'?' => GlobToken::Class(ByteSet::ALL.without(ByteSet::single(b'/')).into()),
+                b'[' => GlobToken::Class(class(&mut rest, caseless)?.into()),
                 b'*' => {
                     let more_stars = rest.iter().take_while(|&&byte| byte == b'*').count();
                     rest = &rest[more_stars..];
                     match rest {
-                        _ if more_stars == 0 || !starts_name => Token::Star,
-                        [] => Token::Rest,
+                        _ if more_stars == 0 || !starts_name => GlobToken::Star,
+                        [] => GlobToken::Rest,
                         [b'/', after @ ..] => {
                             rest = after;
-                            Token::Directories
+                            GlobToken::Directories
                         }
                         // An escaped slash cannot be left out as a plain one can.
                         [b'\\', b'/', after @ ..] => {
                             rest = after;
-                            tokens.extend([Token::Star, Token::Byte(b'/')]);
-                            Token::Directories
+                            tokens.extend([GlobToken::Star, GlobToken::Byte(b'/')]);
+                            GlobToken::Directories
                         }
-                        _ => Token::Star,
+                        _ => GlobToken::Star,
                     }
                 }
                 byte => plain(byte),
             };
-            if token != Token::Directories || tokens.last() != Some(&token) {
+            if token != GlobToken::Directories || tokens.last() != Some(&token) {
                 tokens.push(token);
             }
         }
@@ -74,7 +74,7 @@ impl Glob {
     /// most the path's length times the glob's.
     pub fn matches(&self, path: &[u8]) -> bool {
         let fold = |byte: &u8| if self.caseless { byte.to_ascii_lowercase() } else { *byte };
-        if matches!(self.tokens.last(), Some(&Token::Byte(last)) if path.last().map(fold) != Some(last)) {
+        if matches!(self.tokens.last(), Some(&GlobToken::Byte(last)) if path.last().map(fold) != Some(last)) {
             return false;
         }
         // Each wildcard's next token, and the offset in the path where the wildcard now ends.
@@ -82,11 +82,11 @@ impl Glob {
         let (mut token, mut at) = (0, 0);
         loop {
             match (self.tokens.get(token), path.get(at).map(fold)) {
-                (None, None) | (Some(Token::Rest), _) => return true,
-                (Some(Token::Star), _) => star = Some((token + 1, at)),
-                (Some(Token::Directories), _) => (star, directories) = (None, Some((token + 1, at))),
-                (Some(&Token::Byte(wanted)), Some(byte)) if byte == wanted => at += 1,
-                (Some(Token::Class(set)), Some(byte)) if set.contains(byte) => at += 1,
+                (None, None) | (Some(GlobToken::Rest), _) => return true,
+                (Some(GlobToken::Star), _) => star = Some((token + 1, at)),
+                (Some(GlobToken::Directories), _) => (star, directories) = (None, Some((token + 1, at))),
+                (Some(&GlobToken::Byte(wanted)), Some(byte)) if byte == wanted => at += 1,
+                (Some(GlobToken::Class(set)), Some(byte)) if set.contains(byte) => at += 1,
                 _ => {
                     star = star
                         .filter(|&(_, end)| path.get(end).is_some_and(|&byte| byte != b'/'))
@@ -107,7 +107,7 @@ impl Glob {
 
     /// The whole names that every matching path starts with, without a final slash.
     pub fn leading_names(&self) -> Vec<u8> {
-        let mut text: Vec<u8> = self.tokens.iter().map_while(Token::byte).collect();
+        let mut text: Vec<u8> = self.tokens.iter().map_while(GlobToken::byte).collect();
         if text.len() < self.tokens.len() {
             text.truncate(memchr::memrchr(b'/', &text).unwrap_or(0));
         }
@@ -119,13 +119,13 @@ impl Glob {
         let mut runs = vec![vec![b'/']];
         for token in &self.tokens {
             match token {
-                Token::Byte(b'/') => runs = vec![vec![b'/']],
+                GlobToken::Byte(b'/') => runs = vec![vec![b'/']],
                 // After plain text, as in `a**/b`, it need not end where a name starts.
-                Token::Directories if runs != [b"/"] => runs = vec![Vec::new()],
-                Token::Directories => {}
-                Token::Byte(byte) => runs.last_mut()?.push(*byte),
-                Token::Class(_) | Token::Star => runs.push(Vec::new()),
-                Token::Rest => return None,
+                GlobToken::Directories if runs != [b"/"] => runs = vec![Vec::new()],
+                GlobToken::Directories => {}
+                GlobToken::Byte(byte) => runs.last_mut()?.push(*byte),
+                GlobToken::Class(_) | GlobToken::Star => runs.push(Vec::new()),
+                GlobToken::Rest => return None,
             }
         }
         runs.last_mut()?.push(b'/');
@@ -133,9 +133,9 @@ impl Glob {
     }
 }
 
-impl Token {
+impl GlobToken {
     fn byte(&self) -> Option<u8> {
-        if let Token::Byte(byte) = self { Some(*byte) } else { None }
+        if let GlobToken::Byte(byte) = self { Some(*byte) } else { None }
     }
 }
 
