@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::NativeMatcher;
+use super::matcher::NativeMatcher;
 use crate::engine::{Counter, Program, Window};
 use crate::grep::matcher::{LineInPieces, MatchResult};
 use crate::span::Span;

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::NativeMatcher;
+use super::matcher::NativeMatcher;
 use crate::engine::{Bounds, Lease, LineCaches, Matches, Program};
 use crate::grep::matcher::{MatchResult, Patterns, Scanner, SpanSink};
 use crate::grep::memory::spill_vec::SpillVec;
