@@ -10,7 +10,7 @@ use nerode::grep::files::{Converter, RunOptions};
 use nerode::grep::matcher::query::{Case, LineEnding, Query};
 use nerode::grep::print::{Hyperlinks, Mode, PrintOptions, Replacement};
 use nerode::grep::rewrite::RewriteOptions;
-use nerode::grep::walk::{Filter, Order, PathGlobs, Root, Sort, SortKey, WalkOptions};
+use nerode::grep::walk::{Order, PathFilter, PathGlobs, Root, Sort, SortKey, WalkOptions};
 use nerode::grep::{BinaryMode, HintOptions, NulCheck, SearchOptions, ThreadPool, os};
 
 use crate::args::{
@@ -47,7 +47,7 @@ pub struct FileSettings {
     pub roots: Vec<Root>,
     /// Whether the user named no path, so that the current directory is walked.
     pub implicit_root: bool,
-    pub filter: Filter,
+    pub filter: PathFilter,
     pub walk: WalkOptions,
     pub run: RunOptions,
     pub print: PrintOptions,
@@ -83,7 +83,7 @@ impl Settings {
         Ok(match args.operation {
             Operation::Generate(document) => Settings::Generate(document),
             Operation::Ask(question) => Settings::Ask(inquiry(question, args, operands)?.into()),
-            Operation::ListTypes => Settings::ListTypes(Filter::known_types(&args.filter.types)?),
+            Operation::ListTypes => Settings::ListTypes(PathFilter::known_types(&args.filter.types)?),
             Operation::ListFiles => Settings::ListFiles(files(&mut args, operands, messages)?.into()),
             Operation::Search(_) => {
                 args.query.patterns = operands.patterns(&mut args)?;
@@ -149,7 +149,7 @@ fn files(args: &mut Args, mut operands: Operands, messages: &Messages) -> Result
     let print = print_options(args, &roots, terminal, messages);
     let wants_totals = searching && (print.stats || print.mode == Mode::Json);
     Ok(FileSettings {
-        filter: Filter::new(&args.filter, messages)?,
+        filter: PathFilter::new(&args.filter, messages)?,
         walk: WalkOptions {
             order,
             skip_stdout: searching,

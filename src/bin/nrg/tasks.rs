@@ -10,7 +10,7 @@ use nerode::grep::matcher::Matcher;
 use nerode::grep::matcher::query::Query;
 use nerode::grep::print::{Mode, PathPrinter, PrintOptions, Printer, json_summary};
 use nerode::grep::rewrite::{PatchBase, Rewrite, RewriteOptions, RewriteTotals};
-use nerode::grep::walk::{Root, Tree};
+use nerode::grep::walk::{Root, WalkRequest};
 use nerode::grep::{Stats, os};
 
 use crate::args::{About, TermScope};
@@ -134,12 +134,12 @@ fn rewrite<'a>(
     rewrite.map(Some).map_err(CommandError::UnknownGroup)
 }
 
-fn tree(files: &FileSettings) -> Tree<'_> {
-    Tree { roots: &files.roots, filter: &files.filter, options: &files.walk }
+fn tree(files: &FileSettings) -> WalkRequest<'_> {
+    WalkRequest { roots: &files.roots, filter: &files.filter, options: &files.walk }
 }
 
 fn run<'a>(
-    tree: &'a Tree<'a>,
+    tree: &'a WalkRequest<'a>,
     files: &FileSettings,
     messages: &'a Messages,
     output: &'a mut (dyn Write + Send),

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use crate::grep::event::Observer;
-use crate::grep::walk::{FoundFile, Scratch, Tree, Walk};
+use crate::grep::walk::{FoundFile, Walk, WalkBuffers, WalkRequest};
 
 pub trait FileSource {
     /// Whether it has a single file, which is then searched on the calling thread.
@@ -39,7 +39,7 @@ pub trait FileVisitor {
     fn finish_batch(&mut self) -> ControlFlow<()>;
 }
 
-impl FileSource for Tree<'_> {
+impl FileSource for WalkRequest<'_> {
     fn is_one_file(&self) -> bool {
         matches!(self.roots, [root] if !root.is_directory())
     }
@@ -56,7 +56,7 @@ impl FileSource for Tree<'_> {
 
 impl FileQueue for Walk<'_> {
     fn feed(&self, visitor: &mut dyn FileVisitor) -> ControlFlow<()> {
-        let mut scratch = Scratch::default();
+        let mut scratch = WalkBuffers::default();
         while let Some(batch) = self.next(&mut scratch) {
             visitor.start_batch(batch.position);
             if batch

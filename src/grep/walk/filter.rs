@@ -34,20 +34,20 @@ pub enum TypeChange {
 }
 
 /// Compiled [`FilterOptions`]. What was not asked for costs nothing to build.
-pub struct Filter {
+pub struct PathFilter {
     pub(super) globs: PathGlobs,
     /// `None` in place of an empty set, since making one asks for the number of cores in twenty system calls.
     pub(super) types: Option<Types>,
     pub(super) ignore_files: Vec<Gitignore>,
 }
 
-impl Filter {
+impl PathFilter {
     /// A bad glob or type is an error. A bad ignore file is only reported to `observer`.
-    pub fn new(options: &FilterOptions, observer: &dyn Observer) -> Result<Filter, ignore::Error> {
+    pub fn new(options: &FilterOptions, observer: &dyn Observer) -> Result<PathFilter, ignore::Error> {
         let ignore_files = if options.skip_ignore_files { &[][..] } else { &options.ignore_files };
         let globs = options.globs.iter().map(|glob| (&**glob, options.all_globs_caseless));
         let caseless_globs = options.caseless_globs.iter().map(|glob| (&**glob, true));
-        Ok(Filter {
+        Ok(PathFilter {
             types: if options.types.is_empty() { None } else { Some(types(&options.types)?) },
             globs: PathGlobs::with_case(globs.chain(caseless_globs))?,
             ignore_files: ignore_files.iter().filter_map(|path| ignore_file(path, observer)).collect(),

@@ -7,9 +7,9 @@ use std::{fs, io, iter};
 
 use ignore::Match;
 
-use super::Tree;
 use super::ignore_stack::{EntryPath, IgnoreLoader, Markers};
-use super::listing::{Ancestor, DirectoryContext, Entry, FileKind, ListedEntry, Listing, Scratch};
+use super::listing::{Ancestor, DirectoryContext, Entry, FileKind, ListedEntry, Listing, WalkBuffers};
+use super::request::WalkRequest;
 use super::root::RootKind;
 use crate::grep::event::{Event, Observer, SkipReason};
 use crate::grep::os;
@@ -19,7 +19,7 @@ use crate::grep::os::{Directory, EntryKind, FileId, path_from_bytes};
 pub(super) const OPEN_DIRECTORIES: usize = 256;
 
 pub(super) struct Lister<'a> {
-    pub tree: Tree<'a>,
+    pub request: WalkRequest<'a>,
     ignores: IgnoreLoader<'a>,
     observer: &'a dyn Observer,
     /// Found with the first directory, so that a search of named files does not pay for it.
@@ -46,20 +46,20 @@ impl From<io::Error> for Dropped<'_> {
 }
 
 impl<'a> Lister<'a> {
-    pub fn new(tree: Tree<'a>, observer: &'a dyn Observer) -> Self {
-        let ignores = IgnoreLoader::new(tree.options.ignore, &tree.filter.ignore_files, observer);
-        Lister { tree, ignores, observer, process: OnceLock::new() }
+    pub fn new(request: WalkRequest<'a>, observer: &'a dyn Observer) -> Self {
+        let ignores = IgnoreLoader::new(request.options.ignore, &request.filter.ignore_files, observer);
+        Lister { request, ignores, observer, process: OnceLock::new() }
     }
 
     pub fn roots(&self, range: Range<usize>) -> Listing {
         let mut listing = Listing::default();
-        for root in &self.tree.roots[range] {
+        for root in &self.request.roots[range] {
             let path = root.path();
             match root.kind() {
                 Ok(RootKind::Stdin) => listing.push_path(path, Some(FileKind::Stdin)),
                 Ok(RootKind::File { .. }) => listing.push_path(path, Some(FileKind::NamedFile)),
                 Ok(RootKind::Special) => listing.push_path(path, Some(FileKind::NamedSpecial)),
-                Ok(RootKind::Directory) if self.tree.options.max_depth == Some(0) => {
+                Ok(RootKind::Directory) if self.request.options.max_depth == Some(0) => {
                     self.observer.notice(Event::Skipped { path: or_dot(path), reason: SkipReason::TooDeep });
                 }
                 Ok(RootKind::Directory) => listing.push_path(path, None),
@@ -70,22 +70,28 @@ impl<'a> Lister<'a> {
     }
 
     /// Lists the directory that is entry `index` of `parent`. One that cannot be read is empty.
-    pub fn directory(&self, parent: &Listing, index: usize, scratch: &mut Scratch) -> Listing {
+    pub fn directory(&self, parent: &Listing, index: usize, buffers: &mut WalkBuffers) -> Listing {
         let name = parent.name(&parent.entries[index]);
         let shown = [&parent.prefix, name].concat();
         let path = path_from_bytes(&shown);
-        self.read(parent, name, &path, scratch).unwrap_or_else(|cause| {
+        self.read(parent, name, &path, buffers).unwrap_or_else(|cause| {
             self.observer.notice(Event::Failed { path: or_dot(&path), cause: &cause });
             Listing::default()
         })
     }
 
-    fn read(&self, parent: &Listing, name: &[u8], path: &Path, scratch: &mut Scratch) -> io::Result<Listing> {
+    fn read(
+        &self,
+        parent: &Listing,
+        name: &[u8],
+        path: &Path,
+        buffers: &mut WalkBuffers,
+    ) -> io::Result<Listing> {
         let directory = match &parent.directory {
             Some(parent) => parent.open_directory(&path_from_bytes(name))?,
             None => Directory::open(or_dot(path))?,
         };
-        let Scratch { shown, absolute, raw_listing, candidates } = scratch;
+        let WalkBuffers { shown, absolute, raw_listing, candidates } = buffers;
         let (mut names, mut markers) = (Vec::with_capacity(512), Markers::default());
         candidates.clear();
         directory.list(raw_listing, |name, kind, inode| {
@@ -135,7 +141,7 @@ impl<'a> Lister<'a> {
             None => self.ignores.above(or_dot(path)),
         };
         let same_device = parent.filter(|parent| parent.device == id.device);
-        let lineage = self.tree.options.follow_links.then(|| {
+        let lineage = self.request.options.follow_links.then(|| {
             let parent = parent.and_then(|parent| parent.lineage.clone());
             Arc::new(Ancestor { id, path_length: path.as_os_str().len(), parent })
         });
@@ -155,7 +161,7 @@ impl<'a> Lister<'a> {
         subject: EntryPath<'_>,
         context: &'s DirectoryContext,
     ) -> Result<Entry, Dropped<'s>> {
-        let (options, path) = (self.tree.options, subject.shown);
+        let (options, path) = (self.request.options, subject.shown);
         let mut kind = candidate.kind;
         if kind == EntryKind::Unknown {
             kind = fs::symlink_metadata(path)?.file_type().into();
@@ -203,7 +209,7 @@ impl<'a> Lister<'a> {
         is_directory: bool,
         context: &'s DirectoryContext,
     ) -> Result<(), SkipReason<'s>> {
-        let Tree { filter, options, .. } = self.tree;
+        let WalkRequest { filter, options, .. } = self.request;
         match filter.globs.matched(subject.shown, is_directory) {
             Match::Ignore(_) => return Err(SkipReason::Glob),
             Match::Whitelist(_) => return Ok(()),
@@ -224,7 +230,7 @@ impl<'a> Lister<'a> {
 
     fn process(&self) -> &ProcessFacts {
         self.process.get_or_init(|| ProcessFacts {
-            stdout: self.tree.options.skip_stdout.then(os::stdout_id).flatten(),
+            stdout: self.request.options.skip_stdout.then(os::stdout_id).flatten(),
             open_directories: OPEN_DIRECTORIES.min(os::open_file_limit() / 4),
         })
     }

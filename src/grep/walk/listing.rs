@@ -75,7 +75,7 @@ impl Listing {
 
 /// One thread's reusable buffers.
 #[derive(Default)]
-pub struct Scratch {
+pub struct WalkBuffers {
     pub(super) shown: Vec<u8>,
     pub(super) absolute: Vec<u8>,
     pub(super) raw_listing: Vec<u8>,
@@ -90,18 +90,22 @@ pub(super) struct ListedEntry {
 }
 
 /// Some files for one thread to take in order.
-pub struct Batch {
+pub struct FileBatch {
     /// Counts the batches of an ordered walk from 0.
     pub position: Option<u64>,
     pub(super) listing: Arc<Listing>,
     pub(super) entries: Range<usize>,
 }
 
-impl Batch {
+impl FileBatch {
     /// Cuts a run of files into batches of at most `size`, without positions.
-    pub(super) fn cut(listing: &Arc<Listing>, run: Range<usize>, size: usize) -> impl Iterator<Item = Batch> {
+    pub(super) fn cut(
+        listing: &Arc<Listing>,
+        run: Range<usize>,
+        size: usize,
+    ) -> impl Iterator<Item = FileBatch> {
         let end = run.end;
-        run.step_by(size.max(1)).map(move |start| Batch {
+        run.step_by(size.max(1)).map(move |start| FileBatch {
             position: None,
             listing: Arc::clone(listing),
             entries: start..end.min(start + size.max(1)),
@@ -110,17 +114,17 @@ impl Batch {
 
     pub fn try_for_each<E>(
         &self,
-        scratch: &mut Scratch,
+        buffers: &mut WalkBuffers,
         mut visit: impl FnMut(&FoundFile<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         let Listing { directory, prefix, entries, .. } = &*self.listing;
-        scratch.shown.clone_from(prefix);
+        buffers.shown.clone_from(prefix);
         for entry in &entries[self.entries.clone()] {
             let Some(kind) = entry.kind else { continue };
             let name = self.listing.name(entry);
-            scratch.shown.truncate(prefix.len());
-            scratch.shown.extend_from_slice(name);
-            let path = path_from_bytes(&scratch.shown);
+            buffers.shown.truncate(prefix.len());
+            buffers.shown.extend_from_slice(name);
+            let path = path_from_bytes(&buffers.shown);
             visit(&FoundFile {
                 path: &path,
                 kind,

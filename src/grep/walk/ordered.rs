@@ -9,9 +9,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 use std::{iter, vec};
 
-use super::Batching;
+use super::batching::Batching;
 use super::lister::Lister;
-use super::listing::{Batch, FileKind, Listing, Scratch};
+use super::listing::{FileBatch, FileKind, Listing, WalkBuffers};
 use super::options::{Sort, SortKey};
 
 /// Batches to keep ready for each thread. More ride out a large directory but hold more open.
@@ -19,7 +19,7 @@ const BATCHES_AHEAD: usize = 4;
 
 pub(super) struct Ordered {
     descent: Mutex<Descent>,
-    ready: Mutex<VecDeque<Batch>>,
+    ready: Mutex<VecDeque<FileBatch>>,
     stopped: AtomicBool,
     batching: Batching,
 }
@@ -54,20 +54,20 @@ impl Ordered {
         }
     }
 
-    pub fn next(&self, lister: &Lister<'_>, scratch: &mut Scratch) -> Option<Batch> {
+    pub fn next(&self, lister: &Lister<'_>, buffers: &mut WalkBuffers) -> Option<FileBatch> {
         let wanted = BATCHES_AHEAD * (self.batching.threads - 1);
         if lock(&self.ready).len() < wanted
             && let Ok(mut descent) = self.descent.try_lock()
         {
             // Two runs for the one batch that is taken, so that the queue grows.
-            let _ = self.extend(&mut descent, lister, scratch) && self.extend(&mut descent, lister, scratch);
+            let _ = self.extend(&mut descent, lister, buffers) && self.extend(&mut descent, lister, buffers);
         }
         while !self.stopped.load(Ordering::Relaxed) {
             if let Some(batch) = lock(&self.ready).pop_front() {
                 return Some(batch);
             }
             let mut descent = lock(&self.descent);
-            if lock(&self.ready).is_empty() && !self.extend(&mut descent, lister, scratch) {
+            if lock(&self.ready).is_empty() && !self.extend(&mut descent, lister, buffers) {
                 break;
             }
         }
@@ -79,18 +79,19 @@ impl Ordered {
     }
 
     /// Makes the next run of files ready, if there is one.
-    fn extend(&self, descent: &mut Descent, lister: &Lister<'_>, scratch: &mut Scratch) -> bool {
+    fn extend(&self, descent: &mut Descent, lister: &Lister<'_>, buffers: &mut WalkBuffers) -> bool {
         if let Some(sort) = descent.at_the_end.take() {
-            let runs = iter::from_fn(|| descent.next_run(lister, scratch, &self.stopped));
+            let runs = iter::from_fn(|| descent.next_run(lister, buffers, &self.stopped));
             descent.stack = vec![(Arc::new(sorted(runs, sort)), 0)];
         }
-        let Some(Batch { listing, entries, .. }) = descent.next_run(lister, scratch, &self.stopped) else {
+        let Some(FileBatch { listing, entries, .. }) = descent.next_run(lister, buffers, &self.stopped)
+        else {
             return false;
         };
         let mut ready = lock(&self.ready);
         let size = self.batching.batch_size(entries.len(), ready.len());
-        for batch in Batch::cut(&listing, entries, size) {
-            ready.push_back(Batch { position: Some(descent.next_position), ..batch });
+        for batch in FileBatch::cut(&listing, entries, size) {
+            ready.push_back(FileBatch { position: Some(descent.next_position), ..batch });
             descent.next_position += 1;
         }
         true
@@ -102,9 +103,9 @@ impl Descent {
     fn next_run(
         &mut self,
         lister: &Lister<'_>,
-        scratch: &mut Scratch,
+        buffers: &mut WalkBuffers,
         stopped: &AtomicBool,
-    ) -> Option<Batch> {
+    ) -> Option<FileBatch> {
         while !stopped.load(Ordering::Relaxed) {
             let Some((listing, next)) = self.stack.last_mut() else {
                 self.stack.push((Arc::new(lister.roots(self.roots.next()?)), 0));
@@ -114,14 +115,18 @@ impl Descent {
             let files = listing.entries[start..].iter().take_while(|entry| entry.kind.is_some()).count();
             if files > 0 {
                 *next += files;
-                return Some(Batch { position: None, listing: Arc::clone(listing), entries: start..*next });
+                return Some(FileBatch {
+                    position: None,
+                    listing: Arc::clone(listing),
+                    entries: start..*next,
+                });
             }
             if start == listing.entries.len() {
                 self.stack.pop();
                 continue;
             }
             *next += 1;
-            let mut inner = lister.directory(listing, start, scratch);
+            let mut inner = lister.directory(listing, start, buffers);
             if let Some(Sort { reverse, .. }) = self.by_name {
                 inner.entries.sort_unstable_by_key(|entry| &inner.names[entry.name.clone()]);
                 if reverse {
@@ -135,11 +140,11 @@ impl Descent {
 }
 
 /// Files that tie stay in the order of the walk. One without a time counts as the newest.
-fn sorted(runs: impl Iterator<Item = Batch>, sort: Sort) -> Listing {
+fn sorted(runs: impl Iterator<Item = FileBatch>, sort: Sort) -> Listing {
     let mut files: Vec<(PathBuf, FileKind, Option<SystemTime>)> = Vec::new();
-    let mut scratch = Scratch::default();
+    let mut buffers = WalkBuffers::default();
     for run in runs {
-        let Ok(()) = run.try_for_each::<std::convert::Infallible>(&mut scratch, |file| {
+        let Ok(()) = run.try_for_each::<std::convert::Infallible>(&mut buffers, |file| {
             files.push((file.path.into(), file.kind, time_of(file.path, sort.key)));
             Ok(())
         });

@@ -94,7 +94,7 @@ fn random_options(rng: &mut Rng, ignore_file: &Path) -> (WalkOptions, FilterOpti
 
 /// The files in the order of the walk, and whether there was an error.
 fn plain_walk(roots: &[PathBuf], options: &WalkOptions, given: &FilterOptions) -> (Vec<PathBuf>, bool) {
-    let (filter, rules) = (Filter::new(given, &Errors::default()).unwrap(), options.ignore);
+    let (filter, rules) = (PathFilter::new(given, &Errors::default()).unwrap(), options.ignore);
     let mut overrides = ignore::overrides::OverrideBuilder::new(std::env::current_dir().unwrap());
     given.globs.iter().for_each(|glob| _ = overrides.add(glob).unwrap());
     let mut builder = ignore::WalkBuilder::from_iter(roots);
@@ -135,13 +135,13 @@ fn fast_walk(
 ) -> (Vec<PathBuf>, bool) {
     let errors = Errors::default();
     let roots: Vec<_> = roots.iter().cloned().map(Root::new).collect();
-    let tree = Tree { roots: &roots, filter: &Filter::new(given, &errors).unwrap(), options };
+    let request = WalkRequest { roots: &roots, filter: &PathFilter::new(given, &errors).unwrap(), options };
     let threads = rng.usize(1..5);
-    let walk = Walk::new(tree, threads, rng.usize(1..5), &errors);
+    let walk = Walk::new(request, threads, rng.usize(1..5), &errors);
     let collect = || {
-        let (mut files, mut scratch) = (Vec::new(), Scratch::default());
-        while let Some(batch) = walk.next(&mut scratch) {
-            let Ok(()) = batch.try_for_each::<Infallible>(&mut scratch, |file| {
+        let (mut files, mut buffers) = (Vec::new(), WalkBuffers::default());
+        while let Some(batch) = walk.next(&mut buffers) {
+            let Ok(()) = batch.try_for_each::<Infallible>(&mut buffers, |file| {
                 assert!(file.open().is_ok());
                 files.push((batch.position, file.path.to_owned()));
                 Ok(())

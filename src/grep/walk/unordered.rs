@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::Batching;
+use super::batching::Batching;
 use super::lister::Lister;
-use super::listing::{Batch, Listing, Scratch};
+use super::listing::{FileBatch, Listing, WalkBuffers};
 
 /// A stack, because going deep first keeps few directories open and their entries in the cache.
 pub(super) struct Unordered {
@@ -25,7 +25,7 @@ struct TaskStack {
 enum WalkTask {
     Roots(Range<usize>),
     Directory { parent: Arc<Listing>, index: usize },
-    Files(Batch),
+    Files(FileBatch),
 }
 
 impl Unordered {
@@ -35,7 +35,7 @@ impl Unordered {
         Unordered { state: Mutex::new(state), changed: Condvar::new(), batching }
     }
 
-    pub fn next(&self, lister: &Lister<'_>, scratch: &mut Scratch) -> Option<Batch> {
+    pub fn next(&self, lister: &Lister<'_>, buffers: &mut WalkBuffers) -> Option<FileBatch> {
         let mut state = self.lock();
         while !state.stopped {
             let task = state.tasks.pop();
@@ -46,8 +46,8 @@ impl Unordered {
                 Some(WalkTask::Files(batch)) => return Some(batch),
                 Some(WalkTask::Roots(range)) => self.expand(state, move || lister.roots(range)),
                 Some(WalkTask::Directory { parent, index }) => {
-                    let scratch = &mut *scratch;
-                    self.expand(state, move || lister.directory(&parent, index, scratch))
+                    let buffers = &mut *buffers;
+                    self.expand(state, move || lister.directory(&parent, index, buffers))
                 }
                 None if state.listing == 0 => break,
                 None => {
@@ -87,7 +87,7 @@ impl Unordered {
             (0..directories).map(|index| WalkTask::Directory { parent: Arc::clone(&listing), index }),
         );
         let size = self.batching.batch_size(files.len(), state.tasks.len());
-        state.tasks.extend(Batch::cut(&listing, files, size).map(WalkTask::Files));
+        state.tasks.extend(FileBatch::cut(&listing, files, size).map(WalkTask::Files));
         state
     }
 
