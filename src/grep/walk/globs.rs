@@ -35,7 +35,10 @@ impl PathGlobs {
         for (line, caseless) in globs {
             let (sign, glob) = line.split_at(usize::from(line.starts_with('!')));
             let placed = current.place_of(glob).map(|(base, rest)| (Some(base), format!("{sign}{rest}")));
-            for (base, line) in [(None, line.to_owned())].into_iter().chain(placed) {
+            // A caseless `/lib/*` may still mean the `Lib` in the current directory.
+            let as_written =
+                (placed.is_none() || caseless && glob.starts_with('/')).then(|| (None, line.to_owned()));
+            for (base, line) in as_written.into_iter().chain(placed) {
                 let known = builders.pop_if(|(last, _)| *last == base).map(|(_, builder)| builder);
                 let root = if base.is_some() { Path::new(".") } else { &current.real };
                 let mut builder = known.unwrap_or_else(|| GitignoreBuilder::new(root));
@@ -133,7 +136,7 @@ impl CurrentDirectory {
     }
 
     /// In ripgrep's syntax, a leading slash anchors a glob to the current directory. It is taken
-    /// for the root as well, unless the glob makes sense without that.
+    /// for the root only if the glob names nothing here, and starts with a name that the root has.
     fn is_absolute_glob(&self, glob: &str) -> bool {
         let Some(relative) = glob.strip_prefix('/') else { return false };
         let plain: PathBuf =
@@ -142,6 +145,8 @@ impl CurrentDirectory {
         let is_top_directory_above = plain.components().count() == 1
             && relative.contains("**")
             && self.real.parent().is_some_and(|parent| parent.starts_with(Path::new("/").join(&plain)));
-        !is_top_directory_above && !self.real.join(plain).exists()
+        !is_top_directory_above
+            && !self.real.join(&plain).exists()
+            && plain.iter().next().is_some_and(|first| Path::new("/").join(first).exists())
     }
 }
