@@ -47,6 +47,17 @@ impl Summary for StateMap {
     }
 }
 
+/// How a chunk's map is found, once its entry states have had time to meet.
+enum ChunkMethod<'a> {
+    /// They have all become the state of a search that began with the chunk. So an ordinary search,
+    /// with its filter, says whether it has a match, and if not this is the exit state.
+    Search { exit: State },
+    /// The DFA is small enough for one vector to hold all its states.
+    Shuffle(&'a Shuffle),
+    /// The few states that are left run side by side.
+    Together,
+}
+
 /// Why the reduction stopped early.
 enum EarlyEnd {
     Match,
@@ -57,7 +68,10 @@ enum EarlyEnd {
 impl Program {
     /// As [`Program::is_match`], on many threads.
     pub fn is_match_in_chunks(&self, text: &[u8], within: Span, chunking: &Chunking) -> bool {
-        if !self.bounded_parts().all(|part| part.is_match_in_chunks(text, within, chunking)) {
+        if let Some(part) = self.bounded_parts().find(|part| !part.is_match_in_chunks(text, within, chunking))
+        {
+            // That search has taken this one's place.
+            *self.record() = part.activity();
             return false;
         }
         let Some(dfa) = self.minimal().filter(|_| !self.may_split_characters()) else {
@@ -109,22 +123,25 @@ impl Program {
         }
         let (rest, fresh) = (Span::new(at, chunk.end), fresh_state(dfa, text, chunk.start));
 
-        // If all is forgotten but what the chunk itself started, an ordinary search says whether
-        // it has a match.
-        if unmerged == [head.apply(fresh)]
-            && let Some(exit) = self.exit_without_match(dfa, text, chunk)
-        {
-            let mut cache = self.lease();
-            let mut search = self.begin(&mut cache, Purpose::Any, text, Bounds::until(chunk.end));
-            if search.first(chunk.start).is_some() {
-                return Err(EarlyEnd::Match);
+        let is_forgotten = unmerged == [head.apply(fresh)];
+        let method =
+            match (is_forgotten.then(|| self.exit_without_match(dfa, text, chunk)).flatten(), shuffle) {
+                (Some(exit), _) => ChunkMethod::Search { exit },
+                (None, Some(shuffle)) => ChunkMethod::Shuffle(shuffle),
+                (None, None) if unmerged.len() <= MAX_UNMERGED => ChunkMethod::Together,
+                (None, None) => return Err(EarlyEnd::TooManyStates),
+            };
+        let whole = match method {
+            ChunkMethod::Search { exit } => {
+                let mut cache = self.lease();
+                let mut search = self.begin(&mut cache, Purpose::Any, text, Bounds::until(chunk.end));
+                if search.first(chunk.start).is_some() {
+                    return Err(EarlyEnd::Match);
+                }
+                head.then(|state| if has_matched(dfa, state) { state } else { exit })
             }
-            return Ok(head.then(|state| if has_matched(dfa, state) { state } else { exit }));
-        }
-        let whole = match shuffle {
-            Some(shuffle) => head.compose(&shuffle.transformation(text, rest)),
-            None if unmerged.len() > MAX_UNMERGED => return Err(EarlyEnd::TooManyStates),
-            None => {
+            ChunkMethod::Shuffle(shuffle) => head.compose(&shuffle.transformation(text, rest)),
+            ChunkMethod::Together => {
                 let mut exits: [State; MAX_UNMERGED] =
                     std::array::from_fn(|index| *unmerged.get(index).unwrap_or(&fresh));
                 dfa.run_together(&mut exits, text, rest);
@@ -189,6 +206,20 @@ mod tests {
     use crate::engine::Config;
     use crate::reduce::tests::check_laws;
     use crate::testing::compile;
+
+    /// A gap that can hold any byte leaves only the states to tell how a chunk ends.
+    #[test]
+    fn a_match_over_several_lines_is_seen_at_every_seam() {
+        let program = compile(r"a\n.*\n.*\n.*b", Config::default());
+        let filler = "some text\n".repeat(700);
+        for (middle, expected) in [("a\nxx\nyy\nzb\n", true), ("a\nxx\nyy\nz\nb", false)] {
+            let text = [&filler, middle, &filler].concat().into_bytes();
+            for size in filler.len() - 2..filler.len() + 14 {
+                let found = program.is_match_in_chunks(&text, Span::of(&text), &Chunking::new(size));
+                assert_eq!(found, expected, "{middle:?} by {size}");
+            }
+        }
+    }
 
     #[test]
     fn state_maps_are_a_monoid() {

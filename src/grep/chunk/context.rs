@@ -11,21 +11,21 @@ use crate::grep::lines;
 use crate::grep::plan::Plan;
 use crate::span::Span;
 
-/// Replaces `runs` with the selection's runs, already numbered, and their context.
+/// Replaces `shown` with the selection's runs, already numbered, and their context.
 pub(crate) fn surround(
     plan: &Plan,
     text: &LoadedText<'_>,
     prefix: &Prefix,
     selection: &Selection,
-    runs: &mut Vec<LineRun>,
+    shown: &mut Vec<LineRun>,
 ) {
-    runs.clear();
+    shown.clear();
     let (bytes, terminator) = (text.bytes, plan.terminator);
     let mut reported_to = prefix.reported_to;
     let mut add = |run: LineRun| {
         let after_gap = reported_to.is_some_and(|end| end < text.absolute(run.span.start));
         reported_to = Some(text.absolute(run.span.end));
-        runs.push(LineRun { after_gap, ..run });
+        shown.push(LineRun { after_gap, ..run });
     };
     let context = |start, end, line_number, count| LineRun {
         span: Span::new(start, end),

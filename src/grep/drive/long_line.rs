@@ -25,14 +25,16 @@ impl InputSearch<'_, '_> {
         };
         text.sample(line);
         let selects_by_matches = self.workers.matcher.selects_by_matches();
-        let is_shared =
-            Schedule::choose(&self.plan, Stretch::LongLine { selects_by_matches }) != Schedule::OneThread;
+        let schedule = Schedule::choose(&self.plan, Stretch::LongLine { selects_by_matches });
         self.scratch.worker.line_matches.long_lines =
-            is_shared.then(|| (self.plan.long_line, self.chunking.clone()));
-        let searched = if self.plan.counts_matches() && selects_by_matches {
-            self.count_long_line(&text.bytes[line.range()])
-        } else {
-            self.report_long_line(text, line, is_shared)
+            (schedule != Schedule::OneThread).then(|| (self.plan.long_line, self.chunking.clone()));
+        let bytes = &text.bytes[line.range()];
+        let searched = match schedule {
+            Schedule::Speculate => self.count_long_line(bytes),
+            Schedule::OneThread if self.plan.counts_matches() && selects_by_matches => {
+                self.count_long_line(bytes)
+            }
+            _ => self.report_long_line(text, line, schedule == Schedule::Monoid),
         };
         self.scratch.worker.line_matches.long_lines = None;
         text.release_in_parallel(line, self.chunking);

@@ -23,15 +23,24 @@ static MARKS: [(&[u8], Charset); 6] = [
     (b"\x84\x31\x95\x33", Charset::Standard(GB18030)),
 ];
 
+/// What an encoding's characters are made of.
+pub(super) enum CharsetFamily {
+    Wide(WideForm),
+    Bytes(&'static encoding_rs::Encoding),
+}
+
 impl Charset {
-    pub(super) fn wide_form(self) -> Option<WideForm> {
-        match self {
-            Charset::Utf32Le => Some(WideForm::Utf32Le),
-            Charset::Utf32Be => Some(WideForm::Utf32Be),
-            Charset::Standard(encoding) if encoding == UTF_16LE => Some(WideForm::Utf16Le),
-            Charset::Standard(encoding) if encoding == UTF_16BE => Some(WideForm::Utf16Be),
-            Charset::Standard(_) => None,
-        }
+    /// How far [`Charset::cut`] looks for a place.
+    pub(super) const CUT_REACH: usize = 4 << 10;
+
+    pub(super) fn family(self) -> CharsetFamily {
+        CharsetFamily::Wide(match self {
+            Charset::Utf32Le => WideForm::Utf32Le,
+            Charset::Utf32Be => WideForm::Utf32Be,
+            Charset::Standard(encoding) if encoding == UTF_16LE => WideForm::Utf16Le,
+            Charset::Standard(encoding) if encoding == UTF_16BE => WideForm::Utf16Be,
+            Charset::Standard(encoding) => return CharsetFamily::Bytes(encoding),
+        })
     }
 
     /// The length of a second mark at the start of `bytes`, which follow the input's own. Like
@@ -47,21 +56,18 @@ impl Charset {
         if at >= bytes.len() {
             return Some(bytes.len());
         }
-        match (self.wide_form(), self) {
-            (Some(form), _) => Some(form.cut(bytes, at)),
-            (_, Charset::Standard(encoding)) if encoding.is_single_byte() => Some(at),
+        match self.family() {
+            CharsetFamily::Wide(form) => Some(form.cut(bytes, at)),
+            CharsetFamily::Bytes(encoding) if encoding.is_single_byte() => Some(at),
             // Its escape sequences change the meaning of all later bytes.
-            (_, Charset::Standard(encoding)) if encoding == ISO_2022_JP => None,
+            CharsetFamily::Bytes(encoding) if encoding == ISO_2022_JP => None,
             // In the others, no byte below the digits is ever part of a longer character.
-            _ => {
+            CharsetFamily::Bytes(_) => {
                 let near = &bytes[at..bytes.len().min(at + Charset::CUT_REACH)];
                 near.iter().position(|&byte| byte < b'0').map(|found| at + found + 1)
             }
         }
     }
-
-    /// How far [`Charset::cut`] looks for a place.
-    pub(super) const CUT_REACH: usize = 4 << 10;
 }
 
 /// How an input is to be read.

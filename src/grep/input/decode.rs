@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use super::charset::Charset;
+use super::charset::{Charset, CharsetFamily};
 use super::wide::WideForm;
 use crate::grep::memory::spill_vec::SpillVec;
 
@@ -17,11 +17,9 @@ pub(super) enum Decoder {
 impl Decoder {
     /// It takes a byte-order mark for a character like any other.
     pub fn new(charset: Charset) -> Decoder {
-        match (charset, charset.wide_form()) {
-            (Charset::Standard(encoding), None) => {
-                Decoder::Other(encoding.new_decoder_without_bom_handling())
-            }
-            (_, form) => Decoder::Wide(form.unwrap_or(WideForm::Utf32Le)),
+        match charset.family() {
+            CharsetFamily::Wide(form) => Decoder::Wide(form),
+            CharsetFamily::Bytes(encoding) => Decoder::Other(encoding.new_decoder_without_bom_handling()),
         }
     }
 

@@ -54,20 +54,22 @@ impl<'a> ChunkDecoder<'a> {
         chunks.take(count).collect()
     }
 
-    /// Returns the bytes read and written, which are 0 if the text cannot be cut.
-    fn decode_chunks(&self, into: &mut [u8]) -> (usize, usize, usize) {
-        let longest = max_decoded(self.chunking.size.saturating_add(Charset::CUT_REACH));
-        if self.chunking.threads() == 1 || into.len() / 2 < longest {
-            let size = ((into.len() / 3).saturating_sub(Charset::CUT_REACH + 8)).max(1);
-            let fits = |chunk: &&&[u8]| max_decoded(chunk.len()) <= into.len();
-            let Some(&chunk) = self.cut(size, 1).first().filter(fits) else {
-                return (0, 0, self.usual_length);
-            };
-            return (chunk.len(), Decoder::new(self.charset).decode(chunk, into, true).1, self.usual_length);
+    /// Decodes one chunk, as large as is sure to fit, on this thread.
+    fn decode_one(&self, into: &mut [u8]) -> Lengths {
+        let size = (into.len().saturating_sub(max_decoded(Charset::CUT_REACH)) / MAX_GROWTH).max(1);
+        match self.cut(size, 1)[..] {
+            [chunk] if max_decoded(chunk.len()) <= into.len() => {
+                let (encoded, decoded, _) = Decoder::new(self.charset).decode(chunk, into, true);
+                Lengths { encoded, decoded }
+            }
+            _ => Lengths::identity(),
         }
-        let room = into.len() - longest;
+    }
+
+    /// Decodes chunks on all threads until more than `room` of `into` is filled.
+    fn decode_many(&self, into: &mut [u8], room: usize) -> Lengths {
         let chunks = self.cut(self.chunking.size, 1 + room / self.usual_length);
-        let task = Decode { decoder: self, chunks: &chunks, room };
+        let task = DecodeChunks { decoder: self, chunks: &chunks, room };
         let mut filled = 0;
         let mut append = |(text, length): (Vec<u8>, usize)| {
             into[filled..][..length].copy_from_slice(&text[..length]);
@@ -77,7 +79,7 @@ impl<'a> ChunkDecoder<'a> {
         };
         let Ok(done) =
             stream(&task, chunks.len(), self.chunking, &mut (), Delivery::OnAnyThread(&mut append));
-        (done.encoded, done.decoded, (done.decoded * self.chunking.size / done.encoded.max(1)).max(1))
+        done
     }
 }
 
@@ -85,10 +87,16 @@ impl Read for ChunkDecoder<'_> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         let mut written = 0;
         if self.uncut.is_none() {
-            let read;
-            (read, written, self.usual_length) = self.decode_chunks(into);
-            (self.at, self.unreleased) = (self.at + read, self.at);
+            let longest = max_decoded(self.chunking.size.saturating_add(Charset::CUT_REACH));
+            let done = match self.chunking.threads() > 1 && into.len() / 2 >= longest {
+                true => self.decode_many(into, into.len() - longest),
+                false => self.decode_one(into),
+            };
+            self.usual_length =
+                (done.decoded.saturating_mul(self.chunking.size) / done.encoded.max(1)).max(1);
+            (self.at, self.unreleased, written) = (self.at + done.encoded, self.at, done.decoded);
         }
+        // The text has ended, or cannot be cut.
         if written == 0 && !self.has_ended {
             let decoder = self.uncut.get_or_insert_with(|| Decoder::new(self.charset));
             let read;
@@ -99,9 +107,12 @@ impl Read for ChunkDecoder<'_> {
     }
 }
 
-/// No byte becomes more than three, and a decoder wants room for one character more.
+/// The most bytes of UTF-8 that one byte can become.
+const MAX_GROWTH: usize = 3;
+
+/// A decoder wants room for a few characters more than it writes.
 fn max_decoded(encoded: usize) -> usize {
-    encoded.saturating_mul(3).saturating_add(16)
+    encoded.saturating_mul(MAX_GROWTH).saturating_add(16)
 }
 
 /// The length of some text before and after decoding.
@@ -123,14 +134,14 @@ impl Summary for Lengths {
     }
 }
 
-struct Decode<'a> {
+struct DecodeChunks<'a> {
     decoder: &'a ChunkDecoder<'a>,
     chunks: &'a [&'a [u8]],
     /// Up to this much decoded text, any next chunk still fits.
     room: usize,
 }
 
-impl ChunkTask for Decode<'_> {
+impl ChunkTask for DecodeChunks<'_> {
     type Summary = Lengths;
     type Scratch = ();
     /// A buffer, and how much of it is the chunk's text.

@@ -1,9 +1,12 @@
-//! UTF-16 and UTF-32 to UTF-8, a block at a time where the text is ASCII.
+//! UTF-16 and UTF-32 to UTF-8, a block of units at a time.
 //!
 //! `encoding_rs` is the plain twin for UTF-16. It takes one unit at a time, and lacks UTF-32.
 
-/// Units that are tested for ASCII at once. More suit English; fewer suit mixed text.
+/// Units that are decoded at once. More suit English; fewer suit mixed text.
 const BLOCK_UNITS: usize = 16;
+
+/// Room for a block at four bytes a unit, and one more word.
+const BLOCK_ROOM: usize = 4 * BLOCK_UNITS + 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum WideForm {
@@ -53,6 +56,12 @@ fn decode<const N: usize>(
     loop {
         let ascii = copy_ascii(&units[read..], &mut into[written..], value);
         (read, written) = (read + ascii, written + ascii);
+        if let (Some(block), Some(room)) = (units[read..].first_chunk(), into[written..].first_chunk_mut())
+            && let Some(length) = encode_block(block.map(value), room)
+        {
+            (read, written) = (read + BLOCK_UNITS, written + length);
+            continue;
+        }
         let block_end = read + BLOCK_UNITS;
         while read < block_end {
             let Some(room) = into[written..].first_chunk_mut::<4>() else { return (read * N, written) };
@@ -83,6 +92,30 @@ fn copy_ascii<const N: usize>(units: &[[u8; N]], into: &mut [u8], value: impl Fn
     copied
 }
 
+/// Encodes a block whose characters each take at most three bytes, and returns its length. It has
+/// no branch on a character's length, which in most scripts changes at every space.
+#[inline]
+fn encode_block(codes: [u32; BLOCK_UNITS], into: &mut [u8; BLOCK_ROOM]) -> Option<usize> {
+    if codes.iter().fold(false, |any, &code| any | (code >> 16 != 0) | (code >> 11 == 0xD800 >> 11)) {
+        return None;
+    }
+    // Each word has the bytes of a character, and their number in its top byte.
+    let mut words = codes;
+    for word in &mut words {
+        let code = *word;
+        let two = 0x0200_80C0 | code >> 6 | (code & 0x3F) << 8;
+        let three = 0x0380_80E0 | code >> 12 | (code >> 6 & 0x3F) << 8 | (code & 0x3F) << 16;
+        let longer = if code >> 11 == 0 { two } else { three };
+        *word = if code >> 7 == 0 { 0x0100_0000 | code } else { longer };
+    }
+    let mut length = 0;
+    for word in words {
+        into[length % (4 * BLOCK_UNITS)..][..4].copy_from_slice(&word.to_le_bytes());
+        length += (word >> 24) as usize;
+    }
+    Some(length)
+}
+
 /// The first character and its number of units, unless it is unfinished.
 #[inline]
 fn first_character<const N: usize>(
@@ -97,4 +130,26 @@ fn first_character<const N: usize>(
         code => (code, 1),
     };
     Some((char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER), length))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_character_comes_back_from_every_form() {
+        let text: String = ('\0'..=char::MAX).collect();
+        let utf16 = |bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+        let utf32 = |bytes: fn(u32) -> [u8; 4]| text.chars().flat_map(|c| bytes(c.into())).collect();
+        for (form, bytes) in [
+            (WideForm::Utf16Le, utf16(u16::to_le_bytes)),
+            (WideForm::Utf16Be, utf16(u16::to_be_bytes)),
+            (WideForm::Utf32Le, utf32(u32::to_le_bytes)),
+            (WideForm::Utf32Be, utf32(u32::to_be_bytes)),
+        ] {
+            let mut into = vec![0; text.len() + 4];
+            assert_eq!(form.decode(&bytes, &mut into, true), (bytes.len(), text.len()));
+            assert!(into[..text.len()] == *text.as_bytes(), "{form:?}");
+        }
+    }
 }

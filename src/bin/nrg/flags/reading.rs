@@ -59,8 +59,8 @@ pub(super) const FLAGS: &[Flag] = &[
     .summary("Decode files from ENCODING, such as utf-16le")
     .details(
         "Any label of the WHATWG Encoding Standard will do. A byte-order mark for UTF-8 or UTF-16 \
-         outranks it. The default, `auto`, obeys such a mark and otherwise takes the bytes as they \
-         are; `none` takes even the mark as it is. Output is UTF-8.",
+         outranks it. The default, `auto`, obeys such a mark, or one for UTF-32 or GB18030, and otherwise \
+         takes the bytes as they are; `none` takes even the mark as it is. Output is UTF-8.",
     ),
     Flag::switch("crlf", set_crlf).negation("no-crlf").summary("Treat CRLF as the line end").details(
         "With no flag, lines end at LF and `$` also matches before a CRLF. With `--crlf`, `^` and `$` \

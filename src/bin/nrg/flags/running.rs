@@ -48,7 +48,11 @@ pub(super) const FLAGS: &[Flag] = &[
         .summary("Keep quiet about bad rules in ignore files"),
     Flag::switch("debug", |args, _| args.verbosity = Verbosity::Debug)
         .summary("Say on standard error why each path is skipped")
-        .details("It also names the configuration file, the engine and the number of threads."),
+        .details(
+            "It also names the configuration file, the engine and the number of threads. Where a mebibyte of \
+             an input is searched, it says what ran: the chunks and how they were joined, the filter, the \
+             loop, and the states before and after minimizing.",
+        ),
     Flag::switch("trace", |args, _| args.verbosity = Verbosity::Trace)
         .summary("As --debug, and name each file that is searched"),
     Flag::value("generate", "KIND", |args, value| {
