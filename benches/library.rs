@@ -5,7 +5,7 @@
 mod peers;
 
 use fastrand::Rng;
-use peers::{LATIN, is_chosen, prose, summarize, timed, vocabulary};
+use peers::{LATIN, code, is_chosen, lines_of, prose, summarize, timed, vocabulary};
 
 const TEXT_LEN: usize = 4 << 20;
 const CYRILLIC: &str = "ооооооеееееааааииииннннтттсссрррвввллккммддппуяыьгзбчйхжшюцщэф";
@@ -41,14 +41,6 @@ macro_rules! perform {
     };
 }
 
-fn lines_of(mut line: impl FnMut(&mut Rng) -> String) -> String {
-    let (mut rng, mut text) = (Rng::with_seed(3), String::new());
-    while text.len() < TEXT_LEN / 2 {
-        text += &(line(&mut rng) + "\n");
-    }
-    text
-}
-
 fn race(name: &str, ours: impl FnMut() -> usize, theirs: impl FnMut() -> usize) -> f64 {
     let ((answer, ours), (expected, theirs)) = (timed(ours), timed(theirs));
     assert_eq!(answer, expected, "{name}");
@@ -63,13 +55,8 @@ fn main() {
     let [latin, russian, chinese] =
         [&words, &russian_words, &chinese_words].map(|words| prose(words, TEXT_LEN));
     let word = |rng: &mut Rng| &words[rng.usize(..3000)];
-    let code = lines_of(|rng| match rng.u32(..4) {
-        0 => format!("    let {} = {}({}, 3.{});", word(rng), word(rng), word(rng), rng.u8(..)),
-        1 => format!("    if {} <= {} {{ return \"{}\\n\"; }}", word(rng), rng.u16(..), word(rng)),
-        2 => format!("// {} {} {}", word(rng), word(rng), word(rng)),
-        _ => format!("fn {}_{}({}) {{", word(rng), word(rng), word(rng)),
-    });
-    let log = lines_of(|rng| {
+    let code = code(&words, TEXT_LEN / 2);
+    let log = lines_of(TEXT_LEN / 2, |rng| {
         let (host, method) = (std::net::Ipv4Addr::from(rng.u32(..)), ["GET", "POST"][rng.usize(..2)]);
         let (minute, status) = (rng.u8(..60), [200, 200, 304, 404][rng.usize(..4)]);
         format!(
@@ -79,7 +66,7 @@ fn main() {
             rng.u16(..)
         )
     });
-    let fields = lines_of(|rng| match rng.u32(..3) {
+    let fields = lines_of(TEXT_LEN / 2, |rng| match rng.u32(..3) {
         0 => format!("{}@{}.org", word(rng), word(rng)),
         1 => format!("{}-{:02}-{:02}", rng.u32(1900..2030), rng.u32(1..13), rng.u32(1..29)),
         _ => word(rng).clone(),

@@ -92,6 +92,30 @@ static void follow_edits(const nerode_regex *regex) {
     nerode_index_free(index);
 }
 
+static void search_for_a_set(void) {
+    nerode_pattern patterns[] = {{"\\d+", 3}, {"\\w+", 3}, {"(", 1}};
+    nerode_error *error;
+    size_t number;
+    CHECK(nerode_set_compile(patterns, 3, 0, &error) == NULL);
+    CHECK(nerode_error_pattern(error, &number) == NERODE_OK && number == 2);
+    nerode_error_free(error);
+
+    nerode_set *set = nerode_set_compile(patterns, 3, NERODE_LITERAL, NULL);
+    bool matched[3];
+    CHECK(nerode_set_matches(set, "f(x)", 4, matched, 3) == NERODE_OK && !matched[1] && matched[2]);
+    nerode_set_free(set);
+
+    set = nerode_set_compile(patterns, 2, 0, NULL);
+    nerode_span match;
+    CHECK(nerode_set_find(set, "x = 42", 6, 1, &match, &number) == NERODE_OK && is(match, 4, 6) && number == 0);
+    const char *pieces[] = {"= a", "1 2", NULL};
+    nerode_text text = {6, piece_at, pieces, NULL};
+    CHECK(nerode_text_next(nerode_set_regex(set), &text, 0, text.len, &match) == NERODE_OK && is(match, 2, 4));
+    CHECK(nerode_set_text_pattern(set, &text, 2, 4, &number) == NERODE_OK && number == 1);
+    CHECK(nerode_set_text_pattern(set, &text, 1, 4, &number) == NERODE_NO_MATCH);
+    nerode_set_free(set);
+}
+
 int main(void) {
     const char *pattern = "\\b([A-Z]+)=(?<value>\\d+)";
     nerode_regex *regex = nerode_compile(pattern, strlen(pattern), NERODE_CASE_INSENSITIVE, NULL);
@@ -100,6 +124,7 @@ int main(void) {
     search_a_string(regex);
     search_pieces(regex);
     follow_edits(regex);
+    search_for_a_set();
     nerode_regex_free(regex);
     return 0;
 }

@@ -8,7 +8,7 @@ use std::io::{Read, Write};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use nerode::bytes::{Regex, RegexBuilder};
+use nerode::bytes::{Regex, RegexBuilder, RegexSet, RegexSetBuilder};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -48,8 +48,74 @@ fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-fn count_groups(regex: &Regex, text: &[u8]) -> usize {
-    regex.captures_iter(text).map(|groups| groups.iter().flatten().count()).sum()
+/// What the models ask of one pattern, or of several.
+trait Engine: Sized {
+    fn compile(benchmark: &Benchmark) -> Result<Self>;
+    fn is_match(&self, text: &[u8]) -> bool;
+    /// The length of each match.
+    fn lengths(&self, text: &[u8]) -> impl Iterator<Item = usize>;
+    /// The groups that take part, in all matches.
+    fn count_groups(&self, text: &[u8]) -> usize;
+}
+
+fn compile_one(benchmark: &Benchmark, pattern: &str) -> Result<Regex> {
+    Ok(RegexBuilder::new(pattern)
+        .case_insensitive(benchmark.case_insensitive)
+        .unicode(benchmark.unicode)
+        .build()?)
+}
+
+impl Engine for Regex {
+    fn compile(benchmark: &Benchmark) -> Result<Regex> {
+        compile_one(benchmark, benchmark.patterns[0])
+    }
+
+    fn is_match(&self, text: &[u8]) -> bool {
+        self.is_match(text)
+    }
+
+    fn lengths(&self, text: &[u8]) -> impl Iterator<Item = usize> {
+        self.find_iter(text).map(|found| found.len())
+    }
+
+    fn count_groups(&self, text: &[u8]) -> usize {
+        self.captures_iter(text).map(|groups| groups.iter().flatten().count()).sum()
+    }
+}
+
+/// A set has no groups, so for the models that count them each pattern is also compiled alone.
+struct Several {
+    set: RegexSet,
+    alone: Vec<Regex>,
+}
+
+impl Engine for Several {
+    fn compile(benchmark: &Benchmark) -> Result<Several> {
+        let Benchmark { ref patterns, case_insensitive, unicode, model, .. } = *benchmark;
+        let set =
+            RegexSetBuilder::new(patterns).case_insensitive(case_insensitive).unicode(unicode).build()?;
+        let with_groups = patterns.iter().filter(|_| model.ends_with("captures"));
+        Ok(Several {
+            set,
+            alone: with_groups.map(|pattern| compile_one(benchmark, pattern)).collect::<Result<_>>()?,
+        })
+    }
+
+    fn is_match(&self, text: &[u8]) -> bool {
+        self.set.is_match(text)
+    }
+
+    fn lengths(&self, text: &[u8]) -> impl Iterator<Item = usize> {
+        self.set.find_iter(text).map(|(_, found)| found.len())
+    }
+
+    fn count_groups(&self, text: &[u8]) -> usize {
+        let groups = self
+            .set
+            .find_iter(text)
+            .filter_map(|(number, found)| self.alone[number].captures_at(text, found.start()));
+        groups.map(|groups| groups.iter().flatten().count()).sum()
+    }
 }
 
 impl<'a> Benchmark<'a> {
@@ -74,14 +140,6 @@ impl<'a> Benchmark<'a> {
         Ok(benchmark)
     }
 
-    fn compile(&self) -> Result<Regex> {
-        let [pattern] = self.patterns[..] else { return Err("expected exactly one pattern".into()) };
-        Ok(RegexBuilder::new(pattern)
-            .case_insensitive(self.case_insensitive)
-            .unicode(self.unicode)
-            .build()?)
-    }
-
     /// Times `work`, and then, off the clock, makes a count of its result.
     fn sample<T>(
         &self,
@@ -103,14 +161,18 @@ impl<'a> Benchmark<'a> {
     }
 
     fn run(&self) -> Result<Vec<(Duration, usize)>> {
-        let (regex, text) = (self.compile()?, self.haystack);
+        if self.patterns.len() == 1 { self.run_with::<Regex>() } else { self.run_with::<Several>() }
+    }
+
+    fn run_with<E: Engine>(&self) -> Result<Vec<(Duration, usize)>> {
+        let (engine, text) = (E::compile(self)?, self.haystack);
         match self.model {
-            "compile" => self.sample(|| self.compile(), |regex| Ok(regex?.find_iter(text).count())),
-            "count" => self.sample(|| regex.find_iter(text).count(), Ok),
-            "count-spans" => self.sample(|| regex.find_iter(text).map(|found| found.len()).sum(), Ok),
-            "count-captures" => self.sample(|| count_groups(&regex, text), Ok),
-            "grep" => self.sample(|| lines(text).filter(|line| regex.is_match(line)).count(), Ok),
-            "grep-captures" => self.sample(|| lines(text).map(|line| count_groups(&regex, line)).sum(), Ok),
+            "compile" => self.sample(|| E::compile(self), |engine| Ok(engine?.lengths(text).count())),
+            "count" => self.sample(|| engine.lengths(text).count(), Ok),
+            "count-spans" => self.sample(|| engine.lengths(text).sum(), Ok),
+            "count-captures" => self.sample(|| engine.count_groups(text), Ok),
+            "grep" => self.sample(|| lines(text).filter(|line| engine.is_match(line)).count(), Ok),
+            "grep-captures" => self.sample(|| lines(text).map(|line| engine.count_groups(line)).sum(), Ok),
             model => Err(format!("the model {model:?} is not supported").into()),
         }
     }
@@ -144,15 +206,14 @@ fn each_model_counts_what_it_should() {
         ("grep-captures", 8),
     ];
     for (model, expected) in models {
-        let input = format!(
-            "model:{}:{model}\npattern:9:(a)(:)|(b\npattern:1:)\nhaystack:11:a: B\r\n-\nA:\n\n\
-             case-insensitive:4:true\nmax-iters:1:1\n",
-            model.len()
-        );
-        assert!(Benchmark::parse(input.as_bytes()).unwrap().run().is_err());
-        let input = input.replace("9:(a)(:)|(b\npattern:1:)", "10:(a)(:)|(b)");
-        let samples = Benchmark::parse(input.as_bytes()).unwrap().run().unwrap();
-        assert_eq!(samples.iter().map(|sample| sample.1).collect::<Vec<_>>(), [expected], "{model}");
+        for patterns in ["pattern:10:(a)(:)|(b)", "pattern:6:(a)(:)\npattern:3:(b)"] {
+            let input = format!(
+                "model:{}:{model}\n{patterns}\nhaystack:11:a: B\r\n-\nA:\n\ncase-insensitive:4:true\nmax-iters:1:1\n",
+                model.len()
+            );
+            let samples = Benchmark::parse(input.as_bytes()).unwrap().run().unwrap();
+            assert_eq!(samples.iter().map(|sample| sample.1).collect::<Vec<_>>(), [expected], "{model}");
+        }
     }
     assert!(Benchmark::parse(b"model:9:count\n").is_err());
 }

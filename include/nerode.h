@@ -18,6 +18,7 @@ extern "C" {
 #endif
 
 typedef struct nerode_regex nerode_regex;
+typedef struct nerode_set nerode_set;
 typedef struct nerode_error nerode_error;
 typedef struct nerode_index nerode_index;
 
@@ -67,6 +68,7 @@ int nerode_group_number(const nerode_regex *regex, const char *name, size_t len,
 /* Each of these accepts NULL. An index may outlive its regex. */
 void nerode_error_free(nerode_error *error);
 void nerode_regex_free(nerode_regex *regex);
+void nerode_set_free(nerode_set *set);
 void nerode_index_free(nerode_index *index);
 
 /* Contiguous text. */
@@ -98,6 +100,32 @@ int nerode_text_previous(const nerode_regex *regex, const nerode_text *text, siz
 /* The groups of the match from start to end, or NERODE_NO_MATCH if that is not one. */
 int nerode_text_captures(const nerode_regex *regex, const nerode_text *text, size_t start, size_t end,
                          nerode_span *groups, size_t room);
+
+/* Sets: patterns that are searched for in one pass, and numbered from 0. Threads may share one. */
+
+typedef struct {
+    const char *start;
+    size_t len;
+} nerode_pattern;
+
+/* As nerode_compile, with the same flags for all the patterns. */
+nerode_set *nerode_set_compile(const nerode_pattern *patterns, size_t count, uint32_t flags,
+                               nerode_error **error);
+/* The number of the pattern at fault, or NERODE_NO_MATCH if it is not any one of a set. */
+int nerode_error_pattern(const nerode_error *error, size_t *number);
+/* The first match of any pattern from start on. Of those that match there, it is the first pattern's. */
+int nerode_set_find(const nerode_set *set, const char *text, size_t len, size_t start, nerode_span *match,
+                    size_t *pattern);
+/* Whether each of the first room patterns matches anywhere. It gives NERODE_NO_MATCH, with all false,
+ * if no pattern of the set does. */
+int nerode_set_matches(const nerode_set *set, const char *text, size_t len, bool *matched, size_t room);
+/* The alternation of the patterns, for text in pieces and the index. It lasts as long as the set, and
+ * is not to be freed. NULL if set is. */
+const nerode_regex *nerode_set_regex(const nerode_set *set);
+/* The pattern that the match from start to end is from, or NERODE_NO_MATCH if that is not a match. It
+ * reads only the match, and does not look at the text's cancel flag. */
+int nerode_set_text_pattern(const nerode_set *set, const nerode_text *text, size_t start, size_t end,
+                            size_t *pattern);
 
 /* The index: the matches of one pattern in a document that changes. */
 

@@ -12,7 +12,8 @@ pub struct Error {
     kind: ErrorKind,
     is_size_limit: bool,
     message: String,
-    place: Option<Place>,
+    place: Option<Excerpt>,
+    pattern: Option<usize>,
 }
 
 /// The kinds of [`Error`].
@@ -36,7 +37,7 @@ pub enum ErrorKind {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Place {
+struct Excerpt {
     span: Range<usize>,
     /// The pattern near the fault, and a line of carets under it.
     excerpt: String,
@@ -44,7 +45,7 @@ struct Place {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error { kind, is_size_limit: false, message: message.into(), place: None }
+        Error { kind, is_size_limit: false, message: message.into(), place: None, pattern: None }
     }
 
     pub(crate) fn size_limit(bytes: usize) -> Error {
@@ -68,8 +69,17 @@ impl Error {
         let rest = pattern[span.start..].chars().take_while(|&c| c != '\n').take(width + SHOWN_AROUND);
         let text: String = before.iter().rev().copied().chain(rest).map(shown).collect();
         let excerpt = format!("    {text}\n    {}{}", " ".repeat(before.len()), "^".repeat(width.max(1)));
-        self.place = Some(Place { span, excerpt });
+        self.place = Some(Excerpt { span, excerpt });
         self
+    }
+
+    pub(crate) fn in_pattern(self, number: usize) -> Error {
+        Error { pattern: Some(number), ..self }
+    }
+
+    /// The number of the pattern that is at fault, if it is one of a set.
+    pub fn pattern(&self) -> Option<usize> {
+        self.pattern
     }
 
     /// What kind of fault this is.

@@ -51,6 +51,7 @@ mod span;
 mod syntax;
 #[cfg(test)]
 mod testing;
+mod thresholds;
 mod utf8;
 
 pub mod editor;
@@ -59,8 +60,14 @@ pub mod editor;
 #[doc(hidden)]
 pub mod grep;
 
-pub use api::str::{CaptureMatches, Captures, Match, Matches, Regex, RegexBuilder, Split, SplitN, escape};
-pub use api::{CaptureLocations, NoExpand, Replacer, bytes, generic};
+pub use api::str::{
+    CaptureMatches, Captures, Match, Matches, PatternMatches, Regex, RegexBuilder, RegexSet, RegexSetBuilder,
+    Split, SplitN, SubCaptureMatches, escape,
+};
+pub use api::{
+    CaptureLocations, CaptureNames, NoExpand, Replacer, ReplacerRef, SetMatches, SetMatchesIntoIter,
+    SetMatchesIter, bytes, generic,
+};
 pub use error::{Error, ErrorKind};
 pub use language::{Comparison, Language, LanguageBuilder, Relation};
 

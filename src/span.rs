@@ -41,7 +41,7 @@ impl Span {
 /// matches: none is reported where the last match ended.
 ///
 /// So `a*` on "aab" gives `aa`, leaves out the empty match before the `b`, and gives the one after it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct SearchPosition {
     pub at: usize,
     pub last_end: Option<usize>,

@@ -1,5 +1,8 @@
 //! Seeded texts and a timer, for the benchmarks that race another library.
 
+// Each benchmark uses only some of these.
+#![allow(dead_code)]
+
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -46,10 +49,33 @@ pub fn prose(words: &[String], len: usize) -> String {
     text
 }
 
+/// Lines of a made-up programming language.
+pub fn code(words: &[String], len: usize) -> String {
+    let word = |rng: &mut Rng| &words[rng.usize(..3000)];
+    lines_of(len, |rng| match rng.u32(..4) {
+        0 => format!("    let {} = {}({}, 3.{});", word(rng), word(rng), word(rng), rng.u8(..)),
+        1 => format!("    if {} <= {} {{ return \"{}\\n\"; }}", word(rng), rng.u16(..), word(rng)),
+        2 => format!("// {} {} {}", word(rng), word(rng), word(rng)),
+        _ => format!("fn {}_{}({}) {{", word(rng), word(rng), word(rng)),
+    })
+}
+
+pub fn lines_of(len: usize, mut line: impl FnMut(&mut Rng) -> String) -> String {
+    let (mut rng, mut text) = (Rng::with_seed(3), String::new());
+    while text.len() < len {
+        text += &(line(&mut rng) + "\n");
+    }
+    text
+}
+
 /// The answer of `work`, and its least time in seconds over several runs.
-pub fn timed(mut work: impl FnMut() -> usize) -> (usize, f64) {
+pub fn timed(work: impl FnMut() -> usize) -> (usize, f64) {
+    timed_for(Duration::from_millis(250), work)
+}
+
+pub fn timed_for(patience: Duration, mut work: impl FnMut() -> usize) -> (usize, f64) {
     let (began, answer, mut least, mut runs) = (Instant::now(), work(), f64::MAX, 0);
-    while runs < 2 || began.elapsed() < Duration::from_millis(250) {
+    while runs < 2 || began.elapsed() < patience {
         let start = Instant::now();
         black_box(work());
         (least, runs) = (least.min(start.elapsed().as_secs_f64()), runs + 1);

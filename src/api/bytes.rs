@@ -9,12 +9,23 @@
 //! ```
 
 use super::generic;
-pub use super::{CaptureLocations, NoExpand, Replacer};
+pub use super::{
+    CaptureLocations, CaptureNames, NoExpand, Replacer, ReplacerRef, SetMatches, SetMatchesIntoIter,
+    SetMatchesIter,
+};
 
 /// A compiled pattern that searches bytes. See [`generic::Regex`].
 pub type Regex = generic::Regex<[u8]>;
 /// Compiles a [`Regex`] with options. See [`generic::RegexBuilder`].
 pub type RegexBuilder = generic::RegexBuilder<[u8]>;
+/// Patterns that are searched for together. See [`generic::RegexSet`].
+pub type RegexSet = generic::RegexSet<[u8]>;
+/// Compiles a [`RegexSet`] with options. See [`generic::RegexSetBuilder`].
+pub type RegexSetBuilder = generic::RegexSetBuilder<[u8]>;
+/// An iterator over a set's matches. See [`generic::PatternMatches`].
+pub type PatternMatches<'r, 'h> = generic::PatternMatches<'r, 'h, [u8]>;
+/// An iterator over the groups of one match. See [`generic::SubCaptureMatches`].
+pub type SubCaptureMatches<'c, 'h> = generic::SubCaptureMatches<'c, 'h, [u8]>;
 /// Where a pattern or a group matched. See [`generic::Match`].
 pub type Match<'h> = generic::Match<'h, [u8]>;
 /// The groups of one match. See [`generic::Captures`].

@@ -10,29 +10,29 @@ use crate::engine::{Cache, Lease, Program};
 const SLOTS: usize = 8;
 
 #[derive(Default)]
-pub struct Pool([Slot; SLOTS]);
+pub struct CachePool([CacheSlot; SLOTS]);
 
 #[derive(Default)]
 #[repr(align(64))]
-struct Slot {
+struct CacheSlot {
     lent: AtomicBool,
     cache: UnsafeCell<Option<Box<Cache>>>,
 }
 
 // SAFETY: only the holder of the one `Loan` that set `lent` reaches the cache, which is `Send`.
-unsafe impl Sync for Slot where Cache: Send {}
+unsafe impl Sync for CacheSlot where Cache: Send {}
 
 // A panic discards the cache that it interrupts.
-impl RefUnwindSafe for Slot {}
+impl RefUnwindSafe for CacheSlot {}
 
-pub struct Loan<'p>(Source<'p>);
+pub struct Loan<'p>(Lender<'p>);
 
-enum Source<'p> {
-    Slot(&'p Slot),
+enum Lender<'p> {
+    Slot(&'p CacheSlot),
     Spare(Box<Lease<'p>>),
 }
 
-impl Pool {
+impl CachePool {
     /// This thread's cache, or one of the program's if that is in use.
     #[inline]
     pub fn lend<'p>(&'p self, program: &'p Program) -> Loan<'p> {
@@ -41,9 +41,9 @@ impl Pool {
 
         let slot = &self.0[SLOT.with(|slot| *slot)];
         if slot.lent.swap(true, Ordering::Acquire) {
-            return Loan(Source::Spare(Box::new(program.lease())));
+            return Loan(Lender::Spare(Box::new(program.lease())));
         }
-        Loan(Source::Slot(slot))
+        Loan(Lender::Slot(slot))
     }
 }
 
@@ -52,8 +52,8 @@ impl Loan<'_> {
     pub fn cache(&mut self) -> &mut Cache {
         match &mut self.0 {
             // SAFETY: this loan set `lent`, and is borrowed for as long as the reference lives.
-            Source::Slot(slot) => unsafe { &mut *slot.cache.get() }.get_or_insert_default(),
-            Source::Spare(lease) => lease,
+            Lender::Slot(slot) => unsafe { &mut *slot.cache.get() }.get_or_insert_default(),
+            Lender::Spare(lease) => lease,
         }
     }
 }
@@ -61,7 +61,7 @@ impl Loan<'_> {
 impl Drop for Loan<'_> {
     #[inline]
     fn drop(&mut self) {
-        if let Source::Slot(slot) = self.0 {
+        if let Lender::Slot(slot) = self.0 {
             if std::thread::panicking() {
                 *self.cache() = Cache::default();
             }

@@ -1,14 +1,16 @@
 //! A match, and the groups inside it.
 
 use std::fmt;
+use std::iter::FusedIterator;
 use std::ops::{Index, Range};
-use std::sync::Arc;
 
 use super::Haystack;
+use super::group_table::GroupTable;
 use super::haystack::bytes;
-use super::shared::Names;
+use super::shared::SharedRegex;
 use super::template;
 use super::template::TemplateToken;
+use crate::automaton::GroupSpans;
 use crate::span::Span;
 
 /// Where a pattern or one of its groups matched, and the text there.
@@ -82,6 +84,18 @@ impl<H: Haystack + ?Sized> From<Match<'_, H>> for Range<usize> {
     }
 }
 
+impl<'h> From<Match<'h, str>> for &'h str {
+    fn from(found: Match<'h, str>) -> &'h str {
+        found.text()
+    }
+}
+
+impl<'h> From<Match<'h, [u8]>> for &'h [u8] {
+    fn from(found: Match<'h, [u8]>) -> &'h [u8] {
+        found.text()
+    }
+}
+
 /// What each group of one match matched. Groups are numbered by their opening parentheses, and
 /// group 0 is the whole match.
 ///
@@ -90,15 +104,20 @@ impl<H: Haystack + ?Sized> From<Match<'_, H>> for Range<usize> {
 pub struct Captures<'h, H: ?Sized> {
     pub(super) haystack: &'h H,
     pub(super) whole: Span,
-    pub(super) groups: Vec<Option<Span>>,
-    pub(super) names: Arc<Names>,
+    pub(super) groups: GroupTable,
 }
 
 impl<'h, H: Haystack + ?Sized> Captures<'h, H> {
+    #[inline]
+    pub(super) fn find(shared: &SharedRegex, haystack: &'h H, start: usize) -> Option<Self> {
+        let (whole, groups) = shared.captures(bytes(haystack), start, || GroupTable::new(&shared.names))?;
+        Some(Captures { haystack, whole, groups })
+    }
+
     /// The group with this number, if it took part in the match.
     #[inline]
     pub fn get(&self, number: usize) -> Option<Match<'h, H>> {
-        Some(Match { haystack: self.haystack, span: (*self.groups.get(number)?)? })
+        Some(Match { haystack: self.haystack, span: self.groups.spans().get(number)? })
     }
 
     /// The whole match.
@@ -108,18 +127,19 @@ impl<'h, H: Haystack + ?Sized> Captures<'h, H> {
 
     /// The group with this name, if it took part in the match.
     pub fn name(&self, name: &str) -> Option<Match<'h, H>> {
-        self.get(self.names.number(name)?)
+        self.get(self.groups.names().number(name)?)
     }
 
     /// The number of groups in the pattern, with group 0.
     #[expect(clippy::len_without_is_empty, reason = "group 0 is always there")]
     pub fn len(&self) -> usize {
-        self.groups.len()
+        self.groups.spans().len()
     }
 
     /// Every group in order, as [`get`](Self::get) gives it.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = Option<Match<'h, H>>> + Clone {
-        (0..self.len()).map(|number| self.get(number))
+    #[inline]
+    pub fn iter(&self) -> SubCaptureMatches<'_, 'h, H> {
+        SubCaptureMatches { haystack: self.haystack, spans: self.groups.spans(), numbers: 0..self.len() }
     }
 
     /// The text of the whole match, and of the `N` groups that took part in it.
@@ -181,15 +201,70 @@ impl<H: Haystack + ?Sized> fmt::Debug for Captures<'_, H> {
     }
 }
 
+/// The iterator of [`Captures::iter`].
+#[derive(Debug)]
+pub struct SubCaptureMatches<'c, 'h, H: ?Sized> {
+    haystack: &'h H,
+    spans: &'c GroupSpans,
+    numbers: Range<usize>,
+}
+
+impl<'h, H: ?Sized> Iterator for SubCaptureMatches<'_, 'h, H> {
+    type Item = Option<Match<'h, H>>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        Some(self.spans.get(self.numbers.next()?).map(|span| Match { haystack: self.haystack, span }))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.numbers.size_hint()
+    }
+
+    #[inline]
+    fn fold<B, F: FnMut(B, Self::Item) -> B>(self, first: B, join: F) -> B {
+        let haystack = self.haystack;
+        self.spans.iter(self.numbers).map(|span| Some(Match { haystack, span: span? })).fold(first, join)
+    }
+}
+
+impl<H: ?Sized> Clone for SubCaptureMatches<'_, '_, H> {
+    fn clone(&self) -> Self {
+        SubCaptureMatches { numbers: self.numbers.clone(), ..*self }
+    }
+}
+
+impl<H: ?Sized> ExactSizeIterator for SubCaptureMatches<'_, '_, H> {}
+impl<H: ?Sized> FusedIterator for SubCaptureMatches<'_, '_, H> {}
+
+/// The iterator of [`Regex::capture_names`](super::Regex::capture_names).
+#[derive(Clone, Debug)]
+pub struct CaptureNames<'r>(pub(super) std::slice::Iter<'r, Option<String>>);
+
+impl<'r> Iterator for CaptureNames<'r> {
+    type Item = Option<&'r str>;
+
+    fn next(&mut self) -> Option<Option<&'r str>> {
+        self.0.next().map(Option::as_deref)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl ExactSizeIterator for CaptureNames<'_> {}
+impl FusedIterator for CaptureNames<'_> {}
+
 /// The offsets of a match's groups, apart from the text.
 #[derive(Clone, Debug)]
-pub struct CaptureLocations(pub(crate) Vec<Option<Span>>);
+pub struct CaptureLocations(pub(crate) GroupSpans);
 
 impl CaptureLocations {
     /// The start and end of the group with this number, if it took part in the match.
     #[inline]
     pub fn get(&self, number: usize) -> Option<(usize, usize)> {
-        self.0.get(number)?.map(|span| (span.start, span.end))
+        self.0.get(number).map(|span| (span.start, span.end))
     }
 
     /// The number of groups in the pattern, with group 0.

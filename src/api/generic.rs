@@ -4,6 +4,6 @@
 //! code that serves both; the crate's root and [`bytes`](crate::bytes) have an alias for each.
 
 pub use super::{
-    CaptureLocations, CaptureMatches, Captures, Haystack, Match, Matches, NoExpand, Regex, RegexBuilder,
-    Replacer, Split, SplitN,
+    CaptureLocations, CaptureMatches, Captures, Haystack, Match, Matches, NoExpand, PatternMatches, Regex,
+    RegexBuilder, RegexSet, RegexSetBuilder, Replacer, Split, SplitN, SubCaptureMatches,
 };

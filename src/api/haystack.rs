@@ -3,6 +3,8 @@
 use std::fmt::Debug;
 use std::ops::{Index, Range};
 
+use crate::utf8;
+
 /// `str` or `[u8]`. No other type can implement it.
 pub trait Haystack: Sealed + ToOwned + AsRef<[u8]> + Index<Range<usize>, Output = Self> + Debug {}
 
@@ -46,4 +48,10 @@ impl Sealed for [u8] {
 #[inline]
 pub(super) fn bytes<H: Haystack + ?Sized>(haystack: &H) -> &[u8] {
     haystack.as_ref()
+}
+
+/// Where a search from `start` begins.
+#[inline]
+pub(super) fn first_place<H: Haystack + ?Sized>(haystack: &H, start: usize) -> usize {
+    if H::CHARACTERS && start > 0 { utf8::ceil(bytes(haystack), start) } else { start }
 }

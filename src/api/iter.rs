@@ -2,40 +2,41 @@
 
 use std::fmt;
 use std::iter::FusedIterator;
-use std::sync::Arc;
 
 use super::cache_pool::Loan;
+use super::group_table::GroupTable;
 use super::haystack::bytes;
-use super::shared::Compiled;
+use super::shared::SharedRegex;
 use super::{Captures, Haystack, Match};
-use crate::engine;
-use crate::engine::{Bounds, Program};
+use crate::engine::{BufferedMatches, Cache, Program, Strategy};
 
 /// The iterator of [`Regex::find_iter`](super::Regex::find_iter).
 pub struct Matches<'r, 'h, H: ?Sized> {
-    compiled: &'r Compiled,
+    shared: &'r SharedRegex,
     haystack: &'h H,
-    place: Place<'r>,
+    stage: IterStage<'r>,
 }
 
-enum Place<'r> {
-    /// Where the last match ended, in a text that needs no program.
-    Glancing(usize),
-    Searching(&'r Program, Loan<'r>, engine::Matches),
+enum IterStage<'r> {
+    /// No cache has been needed yet. The last match ended here.
+    WithoutCache(usize),
+    Searching(&'r Program, Loan<'r>, BufferedMatches),
 }
 
 impl<'r, 'h, H: Haystack + ?Sized> Matches<'r, 'h, H> {
     #[inline]
-    pub(super) fn new(compiled: &'r Compiled, haystack: &'h H) -> Self {
-        let place = match bytes(haystack) {
-            text if compiled.needs_only_a_glance(text) => Place::Glancing(0),
-            text => Place::Searching(
-                &compiled.program,
-                compiled.lend(),
-                engine::Matches::new(0, Bounds::until(text.len())),
-            ),
-        };
-        Matches { compiled, haystack, place }
+    pub(super) fn new(shared: &'r SharedRegex, haystack: &'h H) -> Self {
+        Matches { shared, haystack, stage: IterStage::WithoutCache(0) }
+    }
+
+    /// What found the last match, unless that took no cache.
+    #[inline]
+    pub(super) fn search(&mut self) -> Option<(&'r Program, &mut Cache)> {
+        if let IterStage::Searching(program, loan, _) = &mut self.stage {
+            Some((program, loan.cache()))
+        } else {
+            None
+        }
     }
 }
 
@@ -44,18 +45,26 @@ impl<'h, H: Haystack + ?Sized> Iterator for Matches<'_, 'h, H> {
 
     #[inline]
     fn next(&mut self) -> Option<Match<'h, H>> {
-        let text = bytes(self.haystack);
-        let span = match &mut self.place {
-            Place::Glancing(at) => self.compiled.at_a_glance(text, *at)?.inspect(|span| *at = span.end),
-            Place::Searching(program, loan, matches) => matches.next(program, loan.cache(), text),
-        };
-        Some(Match { haystack: self.haystack, span: span? })
+        let (shared, haystack, text) = (self.shared, self.haystack, bytes(self.haystack));
+        if let IterStage::WithoutCache(at) = &mut self.stage {
+            match shared.find_without_cache(text, *at) {
+                Some(found) => {
+                    return found.inspect(|span| *at = span.end).map(|span| Match { haystack, span });
+                }
+                None => {
+                    self.stage =
+                        IterStage::Searching(&shared.program, shared.lend(), BufferedMatches::new(text))
+                }
+            }
+        }
+        let IterStage::Searching(program, loan, matches) = &mut self.stage else { return None };
+        Some(Match { haystack, span: matches.next(program, loan.cache(), text)? })
     }
 }
 
 impl<H: ?Sized> fmt::Debug for Matches<'_, '_, H> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Matches").field("pattern", &self.compiled.pattern).finish_non_exhaustive()
+        f.debug_struct("Matches").field("pattern", &self.shared.pattern).finish_non_exhaustive()
     }
 }
 
@@ -68,14 +77,20 @@ impl<'h, H: Haystack + ?Sized> Iterator for CaptureMatches<'_, 'h, H> {
 
     #[inline]
     fn next(&mut self) -> Option<Captures<'h, H>> {
-        let Match { haystack, span: whole } = self.0.next()?;
-        let compiled = self.0.compiled;
-        let mut groups = vec![Some(whole); compiled.group_count()];
-        // A literal has no group but the whole match.
-        if let Place::Searching(program, loan, _) = &mut self.0.place {
-            program.captures(loan.cache(), bytes(haystack), whole, &mut groups);
+        let Matches { shared, haystack, stage } = &mut self.0;
+        let (shared, haystack) = (*shared, *haystack);
+        // There is one match at most, and one pass finds both it and its groups.
+        if let (Strategy::FromStart, IterStage::WithoutCache(at)) = (shared.strategy, stage) {
+            return Captures::find(shared, haystack, std::mem::replace(at, usize::MAX));
         }
-        Some(Captures { haystack, whole, groups, names: Arc::clone(&compiled.names) })
+        let whole = self.0.next()?.span;
+        let mut groups = GroupTable::new(&shared.names);
+        match self.0.search() {
+            Some((program, cache)) => program.captures(cache, bytes(haystack), whole, groups.as_mut()),
+            // A literal has no group but the whole match.
+            None => groups.as_mut().set_whole(whole),
+        }
+        Some(Captures { haystack, whole, groups })
     }
 }
 

@@ -23,7 +23,7 @@ impl<H: Haystack + ?Sized> Regex<H> {
         if !is_worth_sharing(text) {
             return self.is_match(haystack);
         }
-        self.compiled.program.is_match_in_chunks(text, Span::of(text), &Chunking::new(CHUNK))
+        self.shared.program.is_match_in_chunks(text, Span::of(text), &Chunking::new(CHUNK))
     }
 
     /// Finds the matches of [`find_iter`](Self::find_iter) in parallel, and gives them to `visit`
@@ -38,15 +38,10 @@ impl<H: Haystack + ?Sized> Regex<H> {
             return self.find_iter(haystack).try_for_each(visit);
         }
         let mut result = ControlFlow::Continue(());
-        _ = self.compiled.program.spans_in_chunks(
-            text,
-            Span::of(text),
-            &Chunking::new(CHUNK),
-            &mut |spans| {
-                result = spans.iter().try_for_each(|&span| visit(Match { haystack, span }));
-                if result.is_break() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            },
-        );
+        _ = self.shared.program.spans_in_chunks(text, Span::of(text), &Chunking::new(CHUNK), &mut |spans| {
+            result = spans.iter().try_for_each(|&span| visit(Match { haystack, span }));
+            if result.is_break() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
         result
     }
 

@@ -5,13 +5,15 @@ use std::marker::PhantomData;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::haystack::bytes;
-use super::shared::Compiled;
+use super::haystack::{bytes, first_place};
+use super::shared::SharedRegex;
 use super::{
-    CaptureLocations, CaptureMatches, Captures, Haystack, Match, Matches, RegexBuilder, Split, SplitN,
+    CaptureLocations, CaptureMatches, CaptureNames, Captures, Haystack, Match, Matches, RegexBuilder, Split,
+    SplitN,
 };
+use crate::automaton::GroupSpans;
+use crate::engine::earliest_end;
 use crate::error::Error;
-use crate::utf8;
 
 /// A compiled pattern. Threads can share it, and a clone shares all that searches have learnt.
 ///
@@ -26,14 +28,8 @@ use crate::utf8;
 /// # Ok::<(), nerode::Error>(())
 /// ```
 pub struct Regex<H: ?Sized> {
-    pub(crate) compiled: Arc<Compiled>,
+    pub(crate) shared: Arc<SharedRegex>,
     pub(super) haystack: PhantomData<fn(&H)>,
-}
-
-/// Where a search from `start` begins.
-#[inline]
-fn first_place<H: Haystack + ?Sized>(haystack: &H, start: usize) -> usize {
-    if H::CHARACTERS && start > 0 { utf8::ceil(bytes(haystack), start) } else { start }
 }
 
 impl<H: Haystack + ?Sized> Regex<H> {
@@ -49,17 +45,27 @@ impl<H: Haystack + ?Sized> Regex<H> {
 
     /// The pattern.
     pub fn as_str(&self) -> &str {
-        &self.compiled.pattern
+        &self.shared.pattern
     }
 
     /// The number of groups. The whole match counts as group 0.
     pub fn captures_len(&self) -> usize {
-        self.compiled.group_count()
+        self.shared.group_count()
     }
 
     /// For each group in order, its name if it has one.
-    pub fn capture_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
-        self.compiled.names.0.iter().map(Option::as_deref)
+    pub fn capture_names(&self) -> CaptureNames<'_> {
+        CaptureNames(self.shared.names.0.iter())
+    }
+
+    /// The number of groups that take part in a match, group 0 included, if it is the same for all.
+    ///
+    /// ```
+    /// let count = |pattern| nerode::Regex::new(pattern).unwrap().static_captures_len();
+    /// assert_eq!((count("(a)|(b)"), count("(a)(b)?")), (Some(2), None));
+    /// ```
+    pub fn static_captures_len(&self) -> Option<usize> {
+        self.shared.program.node.groups_in_every_match().map(|count| count + 1)
     }
 
     /// Whether there is a match. It is quicker than finding where.
@@ -71,7 +77,26 @@ impl<H: Haystack + ?Sized> Regex<H> {
     /// As [`is_match`](Self::is_match), from `start` as [`find_at`](Self::find_at) takes it.
     #[inline]
     pub fn is_match_at(&self, haystack: &H, start: usize) -> bool {
-        self.compiled.is_match(bytes(haystack), first_place(haystack, start))
+        self.shared.is_match(bytes(haystack), first_place(haystack, start))
+    }
+
+    /// The earliest offset at which any match ends.
+    ///
+    /// ```
+    /// assert_eq!(nerode::Regex::new("a+")?.shortest_match("baaa"), Some(2));
+    /// # Ok::<(), nerode::Error>(())
+    /// ```
+    pub fn shortest_match(&self, haystack: &H) -> Option<usize> {
+        self.shortest_match_at(haystack, 0)
+    }
+
+    /// As [`shortest_match`](Self::shortest_match), from `start` as [`find_at`](Self::find_at) takes it.
+    pub fn shortest_match_at(&self, haystack: &H, start: usize) -> Option<usize> {
+        let (shared, text, start) = (&*self.shared, bytes(haystack), first_place(haystack, start));
+        match shared.find_without_cache(text, start) {
+            Some(found) => found.map(|literal| literal.end),
+            None => earliest_end(&shared.program, shared.lend().cache(), text, start),
+        }
     }
 
     /// The first match.
@@ -90,7 +115,7 @@ impl<H: Haystack + ?Sized> Regex<H> {
     /// ```
     #[inline]
     pub fn find_at<'h>(&self, haystack: &'h H, start: usize) -> Option<Match<'h, H>> {
-        let span = self.compiled.find(bytes(haystack), first_place(haystack, start))?;
+        let span = self.shared.find(bytes(haystack), first_place(haystack, start))?;
         Some(Match { haystack, span })
     }
 
@@ -104,7 +129,7 @@ impl<H: Haystack + ?Sized> Regex<H> {
     /// ```
     #[inline]
     pub fn find_iter<'r, 'h>(&'r self, haystack: &'h H) -> Matches<'r, 'h, H> {
-        Matches::new(&self.compiled, haystack)
+        Matches::new(&self.shared, haystack)
     }
 
     /// The first match, with what each group matched.
@@ -116,9 +141,7 @@ impl<H: Haystack + ?Sized> Regex<H> {
     /// As [`captures`](Self::captures), from `start` as [`find_at`](Self::find_at) takes it.
     #[inline]
     pub fn captures_at<'h>(&self, haystack: &'h H, start: usize) -> Option<Captures<'h, H>> {
-        let mut groups = Vec::new();
-        let whole = self.compiled.captures(bytes(haystack), first_place(haystack, start), &mut groups)?;
-        Some(Captures { haystack, whole, groups, names: Arc::clone(&self.compiled.names) })
+        Captures::find(&self.shared, haystack, first_place(haystack, start))
     }
 
     /// The matches of [`find_iter`](Self::find_iter), each with its groups.
@@ -129,7 +152,7 @@ impl<H: Haystack + ?Sized> Regex<H> {
 
     /// Room for the groups of a match, so that a loop of searches need not allocate.
     pub fn capture_locations(&self) -> CaptureLocations {
-        CaptureLocations(vec![None; self.captures_len()])
+        CaptureLocations(GroupSpans::new(self.captures_len()))
     }
 
     /// The first match, with its groups left in `locations`.
@@ -150,8 +173,9 @@ impl<H: Haystack + ?Sized> Regex<H> {
         haystack: &'h H,
         start: usize,
     ) -> Option<Match<'h, H>> {
-        locations.0.fill(None);
-        let span = self.compiled.captures(bytes(haystack), first_place(haystack, start), &mut locations.0)?;
+        locations.0.reset(self.captures_len());
+        let (span, _) =
+            self.shared.captures(bytes(haystack), first_place(haystack, start), || &mut locations.0)?;
         Some(Match { haystack, span })
     }
 
@@ -177,25 +201,25 @@ impl<H: Haystack + ?Sized> Regex<H> {
 impl Regex<str> {
     /// The same regex, for text that is not known to be UTF-8. It still never splits a character.
     pub(crate) fn retyped(self) -> Regex<[u8]> {
-        Regex { compiled: self.compiled, haystack: PhantomData }
+        Regex { shared: self.shared, haystack: PhantomData }
     }
 }
 
 impl<H: ?Sized> Clone for Regex<H> {
     fn clone(&self) -> Self {
-        Regex { compiled: Arc::clone(&self.compiled), haystack: PhantomData }
+        Regex { shared: Arc::clone(&self.shared), haystack: PhantomData }
     }
 }
 
 impl<H: ?Sized> fmt::Debug for Regex<H> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Regex").field(&self.compiled.pattern).finish()
+        f.debug_tuple("Regex").field(&self.shared.pattern).finish()
     }
 }
 
 impl<H: ?Sized> fmt::Display for Regex<H> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.compiled.pattern)
+        f.write_str(&self.shared.pattern)
     }
 }
 
@@ -204,5 +228,21 @@ impl<H: Haystack + ?Sized> FromStr for Regex<H> {
 
     fn from_str(pattern: &str) -> Result<Self, Error> {
         Regex::new(pattern)
+    }
+}
+
+impl<H: Haystack + ?Sized> TryFrom<&str> for Regex<H> {
+    type Error = Error;
+
+    fn try_from(pattern: &str) -> Result<Self, Error> {
+        Regex::new(pattern)
+    }
+}
+
+impl<H: Haystack + ?Sized> TryFrom<String> for Regex<H> {
+    type Error = Error;
+
+    fn try_from(pattern: String) -> Result<Self, Error> {
+        Regex::new(&pattern)
     }
 }

@@ -15,6 +15,28 @@ pub trait Replacer<H: Haystack + ?Sized = str> {
     fn no_expansion(&mut self) -> Option<Cow<'_, H>> {
         None
     }
+
+    /// A replacer that lends this one, so that it can serve several calls.
+    fn by_ref(&mut self) -> ReplacerRef<'_, Self>
+    where
+        Self: Sized,
+    {
+        ReplacerRef(self)
+    }
+}
+
+/// What [`Replacer::by_ref`] gives.
+#[derive(Debug)]
+pub struct ReplacerRef<'a, R: ?Sized>(&'a mut R);
+
+impl<H: Haystack + ?Sized, R: Replacer<H> + ?Sized> Replacer<H> for ReplacerRef<'_, R> {
+    fn replace_append(&mut self, captures: &Captures<'_, H>, out: &mut H::Owned) {
+        self.0.replace_append(captures, out);
+    }
+
+    fn no_expansion(&mut self) -> Option<Cow<'_, H>> {
+        self.0.no_expansion()
+    }
 }
 
 /// A replacement in which `$` means nothing special.

@@ -6,6 +6,14 @@ use super::generic;
 pub type Regex = generic::Regex<str>;
 /// Compiles a [`Regex`] with options. See [`generic::RegexBuilder`].
 pub type RegexBuilder = generic::RegexBuilder<str>;
+/// Patterns that are searched for together. See [`generic::RegexSet`].
+pub type RegexSet = generic::RegexSet<str>;
+/// Compiles a [`RegexSet`] with options. See [`generic::RegexSetBuilder`].
+pub type RegexSetBuilder = generic::RegexSetBuilder<str>;
+/// An iterator over a set's matches. See [`generic::PatternMatches`].
+pub type PatternMatches<'r, 'h> = generic::PatternMatches<'r, 'h, str>;
+/// An iterator over the groups of one match. See [`generic::SubCaptureMatches`].
+pub type SubCaptureMatches<'c, 'h> = generic::SubCaptureMatches<'c, 'h, str>;
 /// Where a pattern or a group matched. See [`generic::Match`].
 pub type Match<'h> = generic::Match<'h, str>;
 /// The groups of one match. See [`generic::Captures`].

@@ -32,7 +32,7 @@ impl Row {
 }
 
 /// The automaton behind a table. Its goal is `Any`, and it is seeking.
-pub enum Source {
+pub enum TableSource {
     Lazy(Box<LazyDfa>),
     Minimal(Arc<Dfa>),
 }
@@ -61,7 +61,7 @@ enum Meaning {
 }
 
 pub struct ByteTable {
-    source: Source,
+    source: TableSource,
     alphabet: Arc<Alphabet>,
     after_hit: AfterHit,
     entries: Vec<Row>,
@@ -77,10 +77,10 @@ pub struct ByteTable {
 
 impl ByteTable {
     /// `budget` is in bytes.
-    pub fn new(source: Source, after_hit: AfterHit, budget: usize) -> ByteTable {
+    pub fn new(source: TableSource, after_hit: AfterHit, budget: usize) -> ByteTable {
         let alphabet = Arc::clone(match &source {
-            Source::Lazy(lazy) => &lazy.expression().alphabet,
-            Source::Minimal(dfa) => dfa.alphabet(),
+            TableSource::Lazy(lazy) => &lazy.expression().alphabet,
+            TableSource::Minimal(dfa) => dfa.alphabet(),
         });
         let mut table = ByteTable {
             source,
@@ -218,8 +218,8 @@ impl ByteTable {
 
     fn start_state(&mut self, before: Kind) -> State {
         match &mut self.source {
-            Source::Minimal(dfa) => dfa.start(before),
-            Source::Lazy(lazy) => {
+            TableSource::Minimal(dfa) => dfa.start(before),
+            TableSource::Lazy(lazy) => {
                 let start = lazy.start(Start::Seeking, before);
                 State::from_index(lazy.number(start))
             }
@@ -228,10 +228,10 @@ impl ByteTable {
 
     fn step(&mut self, state: State, symbol: Symbol) -> Option<(State, bool)> {
         match &mut self.source {
-            Source::Minimal(dfa) => Some((dfa.next(state, symbol), dfa.accepts(state, symbol))),
+            TableSource::Minimal(dfa) => Some((dfa.next(state, symbol), dfa.accepts(state, symbol))),
             // A reset renumbers the states that the rows stand for.
-            Source::Lazy(lazy) if lazy.resets() > 0 => None,
-            Source::Lazy(lazy) => {
+            TableSource::Lazy(lazy) if lazy.resets() > 0 => None,
+            TableSource::Lazy(lazy) => {
                 let transition = lazy.next(lazy.state(state.index()), symbol);
                 let target = State::from_index(lazy.number(transition.target()));
                 (lazy.resets() == 0).then_some((target, transition.accepts()))

@@ -1,74 +1,108 @@
-//! A lazy DFA that also records where each residual came from, to recover capture groups.
+//! A lazy DFA that also finds what each group of a match matched.
 //!
-//! A match is run forward, noting each transition. Walking those back from the end follows the
-//! one preferred path, and meets the slots that it saved.
+//! While there is only one way to match, a transition writes its offset straight into the groups
+//! that open or close there: `(\w+)=(\d+)` needs no more than that. Where the ways part, as in
+//! `(.*?)x(\d+)` at each `x`, the transition is put on a *trail*, with where each residual came
+//! from. Walking the trail back from the match's end then follows the one preferred way.
 
 use std::sync::Arc;
 
+use super::group_spans::GroupSpans;
 use super::state::{Residuals, StateTable};
-use crate::derive::{DeriveAt, Deriver, Expression, Pass, Reached, Symbol};
+use crate::derive::{Alphabet, DeriveAt, Deriver, Expression, Pass, Reached, Symbol};
+use crate::span::Span;
 use crate::syntax::Kind;
 
-/// Positions noted before they are folded into slots. More spends memory on long matches; fewer
-/// walks back for every residual more often.
-const MAX_TRAIL: usize = 1 << 16;
-
 /// How one residual, or the end of the match, arose from the list before.
-#[derive(Clone, Copy)]
-struct Link {
+#[derive(Clone, Copy, Default)]
+struct Lineage {
     parent: u32,
-    /// The slots saved on the way, as a range of `saves`.
-    saves: (u32, u32),
+    /// The first two slots saved on the way. Slot 0 stands for none, since group 0 is set last.
+    first_saves: [u32; 2],
+    /// The other slots, as a range of `saves`.
+    more_saves: (u32, u32),
 }
 
 #[derive(Clone, Copy)]
 struct Edge {
+    /// The target's row.
     target: u32,
-    /// Where the links of the target's residuals start.
-    links: u32,
-    end: Option<Link>,
+    /// Slots that every way to the target saves here, or 0.
+    saves: [u8; 2],
+    tags: u8,
 }
 
-/// The offset saved in each slot: a group's start and then its end.
-type Slots = [Option<usize>];
+impl Edge {
+    const UNKNOWN: u8 = 1;
+    const DEAD: u8 = 2;
+    const ACCEPTS: u8 = 4;
+    /// The ways differ here, so the edge goes on the trail.
+    const TRAILED: u8 = 8;
+
+    const NOT_DERIVED: Edge = Edge { target: 0, saves: [0; 2], tags: Edge::UNKNOWN };
+
+    #[inline(always)]
+    fn is(self, tags: u8) -> bool {
+        self.tags & tags != 0
+    }
+}
+
+/// Where an edge's lineages are: those of the target's residuals from `residuals` on, and the end's.
+#[derive(Clone, Copy, Default)]
+struct EdgeLineages {
+    residuals: u32,
+    end: u32,
+}
+
+/// How far [`CaptureDfa::read`] has got.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    /// The position of the next symbol. It is short of the limit if no match goes past that symbol.
+    pub at: usize,
+    /// The last position before `at` where a match ended.
+    pub last_end: Option<usize>,
+}
 
 pub struct CaptureDfa {
     deriver: Deriver,
     pass: Pass,
     states: StateTable,
     /// A row for each state: a column for each symbol, then one for each condition.
-    table: Vec<Option<Edge>>,
+    table: Vec<Edge>,
+    /// For each entry of the table.
+    edge_lineages: Vec<EdgeLineages>,
     row_len: usize,
     starts: [Option<u32>; 8],
-    links: Vec<Link>,
+    lineages: Vec<Lineage>,
     saves: Vec<u32>,
     budget: usize,
-    slot_count: usize,
-    /// The match in progress: the row of its state, and the links and position of each step.
+    /// The match in progress: the row of its state, and the edges on its trail with their offsets.
     row: u32,
     trail: Vec<(u32, usize)>,
+    trail_len: usize,
+    max_trail: usize,
     /// The slots of each residual where the trail begins; empty if that is the match's start.
-    folded: Vec<Option<usize>>,
-    slots: Vec<Option<usize>>,
+    folded: Vec<usize>,
 }
 
 impl CaptureDfa {
-    pub fn new(expression: Arc<Expression>, slot_count: usize, budget: usize) -> CaptureDfa {
+    pub fn new(expression: Arc<Expression>, budget: usize, max_trail: usize) -> CaptureDfa {
         CaptureDfa {
             row_len: expression.alphabet.len() + expression.conditions.len(),
             deriver: Deriver::new(expression),
             pass: Pass::default(),
             states: StateTable::default(),
             table: Vec::new(),
+            edge_lineages: Vec::new(),
             starts: [None; 8],
-            links: Vec::new(),
+            lineages: Vec::new(),
             saves: Vec::new(),
             budget: budget.min(u32::MAX as usize),
-            slot_count,
             row: 0,
             trail: Vec::new(),
+            trail_len: 0,
+            max_trail,
             folded: Vec::new(),
-            slots: Vec::new(),
         }
     }
 
@@ -77,115 +111,156 @@ impl CaptureDfa {
     }
 
     /// Starts a match after a character of kind `before`.
+    #[inline]
     pub fn begin(&mut self, before: Kind) {
-        self.trail.clear();
+        self.trail_len = 0;
         self.folded.clear();
-        self.row = self.starts[before as usize].unwrap_or_else(|| {
-            let mut start = Residuals::new(self.expression().context(before), false);
-            start.terms.push(self.expression().root);
-            self.intern(&start)
-        });
-        self.starts[before as usize] = Some(self.row);
+        self.row = self.starts[before as usize].unwrap_or_else(|| self.add_start(before));
+    }
+
+    #[cold]
+    fn add_start(&mut self, before: Kind) -> u32 {
+        let mut start = Residuals::new(self.expression().context(before), false);
+        start.terms.push(self.expression().root);
+        let row = self.intern(&start);
+        *self.starts[before as usize].insert(row)
     }
 
     /// Says that the expression's condition at `index` holds at the coming position.
     pub fn mark(&mut self, index: usize) {
         let slot = self.row as usize + self.expression().alphabet.len() + index;
-        let edge = self.table[slot].unwrap_or_else(|| {
+        if self.table[slot].is(Edge::UNKNOWN) {
             let mut marked = self.current();
             marked.marks.push(index as u32);
-            Edge { target: self.intern(&marked), links: 0, end: None }
-        });
-        self.table[slot] = Some(edge);
-        self.row = edge.target;
+            self.table[slot] = Edge { target: self.intern(&marked), saves: [0; 2], tags: 0 };
+        }
+        self.row = self.table[slot].target;
     }
 
-    /// Reads the symbol that starts at `at`.
+    /// Reads the symbols that start in `part` of `text`, which begins at offset `origin`, for as
+    /// long as a match can go on. `groups` must have two groups or more.
     #[inline]
-    pub fn read(&mut self, symbol: Symbol, at: usize) {
-        if self.trail.len() == MAX_TRAIL {
-            self.fold_trail();
+    pub fn read(
+        &mut self,
+        alphabet: &Alphabet,
+        text: &[u8],
+        origin: usize,
+        part: Span,
+        groups: &mut GroupSpans,
+    ) -> Reading {
+        let (readable, mut at, mut last_end) = (&text[..part.end], part.start, usize::MAX);
+        loop {
+            let (table, trail, slots) = (&self.table[..], &mut self.trail[..], &mut groups.slots[..]);
+            let (mut row, mut trail_len) = (self.row as usize, self.trail_len);
+            let stopped_at = loop {
+                let Some(&byte) = readable.get(at) else { break None };
+                let (symbol, len) = match alphabet.direct(byte) {
+                    Some(symbol) => (symbol, 1),
+                    None => alphabet.after(text, at),
+                };
+                let (index, offset) = (row + symbol.index(), origin + at + 1);
+                let edge = table[index];
+                let Some(step) = trail.get_mut(trail_len).filter(|_| !edge.is(Edge::UNKNOWN | Edge::DEAD))
+                else {
+                    break Some((symbol, edge));
+                };
+                // Writing whether or not it is needed spares a branch that the text would decide.
+                *step = (index as u32, offset);
+                trail_len += usize::from(edge.is(Edge::TRAILED));
+                slots[usize::from(edge.saves[0])] = offset;
+                slots[usize::from(edge.saves[1])] = offset;
+                last_end = std::hint::select_unpredictable(edge.is(Edge::ACCEPTS), at, last_end);
+                (row, at) = (edge.target as usize, at + len);
+            };
+            (self.row, self.trail_len) = (row as u32, trail_len);
+            match stopped_at {
+                Some((symbol, edge)) if edge.is(Edge::UNKNOWN) => self.derive(symbol, groups.slots.len()),
+                Some((_, edge)) if !edge.is(Edge::DEAD) => self.make_room_on_trail(groups.slots.len()),
+                _ => return Reading { at, last_end: (last_end != usize::MAX).then_some(last_end) },
+            }
         }
-        let edge = self.edge(symbol);
-        self.trail.push((edge.links, at));
-        self.row = edge.target;
     }
 
-    /// Ends the match at `at`, before `symbol`.
-    pub fn finish(&mut self, symbol: Symbol, at: usize) -> &Slots {
-        let mut slots = std::mem::take(&mut self.slots);
-        slots.clear();
-        slots.resize(self.slot_count, None);
-        if let Some(end) = self.edge(symbol).end {
-            self.apply(end, at, &mut slots);
-            self.walk_back(end.parent, &mut slots);
-        }
-        self.slots = slots;
-        &self.slots
-    }
-
-    /// Going backward, the first offset met for a slot is the last that was saved.
+    /// Completes `groups`, but for group 0, if a match ends at offset `at`, before `symbol`. Says
+    /// whether one does.
     #[inline]
-    fn apply(&self, link: Link, at: usize, slots: &mut Slots) {
-        for index in link.saves.0..link.saves.1 {
-            slots[self.saves[index as usize] as usize].get_or_insert(at);
+    pub fn finish(&mut self, symbol: Symbol, at: usize, groups: &mut GroupSpans) -> bool {
+        let slots = &mut groups.slots[..];
+        if self.table[self.row as usize + symbol.index()].is(Edge::UNKNOWN) {
+            self.derive(symbol, slots.len());
         }
+        let index = self.row as usize + symbol.index();
+        let accepts = self.table[index].is(Edge::ACCEPTS);
+        if accepts {
+            let parent = self.save(self.edge_lineages[index].end, at + 1, slots);
+            self.walk_back(parent, slots);
+        }
+        accepts
     }
 
-    fn walk_back(&self, mut residual: u32, slots: &mut Slots) {
-        for &(links, at) in self.trail.iter().rev() {
-            let link = self.links[(links + residual) as usize];
-            self.apply(link, at, slots);
-            residual = link.parent;
+    /// Saves `offset` in the slots of a lineage, and gives its parent.
+    #[inline(always)]
+    fn save(&self, lineage: u32, offset: usize, slots: &mut [usize]) -> u32 {
+        let Lineage { parent, first_saves, more_saves } = self.lineages[lineage as usize];
+        let mut save = |slot: u32| slots[slot as usize] = slots[slot as usize].max(offset);
+        first_saves.into_iter().filter(|&slot| slot != 0).for_each(&mut save);
+        (more_saves.0..more_saves.1).for_each(|index| save(self.saves[index as usize]));
+        parent
+    }
+
+    #[inline]
+    fn walk_back(&self, mut residual: u32, slots: &mut [usize]) {
+        for &(edge, offset) in self.trail[..self.trail_len].iter().rev() {
+            residual = self.save(self.edge_lineages[edge as usize].residuals + residual, offset, slots);
         }
-        let earlier = self.folded.iter().skip(residual as usize * self.slot_count);
-        slots.iter_mut().zip(earlier).for_each(|(slot, &earlier)| *slot = slot.or(earlier));
+        let earlier = self.folded.get(residual as usize * slots.len()..).unwrap_or_default();
+        slots.iter_mut().zip(earlier).for_each(|(slot, &earlier)| *slot = earlier.max(*slot));
+    }
+
+    #[cold]
+    fn make_room_on_trail(&mut self, slot_count: usize) {
+        match self.trail.len() {
+            len if len < self.max_trail => self.trail.resize((2 * len + 16).min(self.max_trail), (0, 0)),
+            _ => self.fold_trail(slot_count),
+        }
     }
 
     /// Replaces the trail by the slots of every residual in hand.
-    #[cold]
-    fn fold_trail(&mut self) {
-        let mut folded = vec![None; self.current().terms.len() * self.slot_count];
-        for (residual, slots) in folded.chunks_mut(self.slot_count).enumerate() {
+    fn fold_trail(&mut self, slot_count: usize) {
+        let mut folded = vec![0; self.current().terms.len() * slot_count];
+        for (residual, slots) in folded.chunks_mut(slot_count).enumerate() {
             self.walk_back(residual as u32, slots);
         }
-        self.folded = folded;
-        self.trail.clear();
+        (self.folded, self.trail_len) = (folded, 0);
     }
 
-    #[inline]
-    fn edge(&mut self, symbol: Symbol) -> Edge {
-        self.table[self.row as usize + symbol.index()].unwrap_or_else(|| self.derive(symbol))
-    }
-
+    /// Fills in the edge for `symbol` from the state in hand, whose row may change.
     #[cold]
-    fn derive(&mut self, symbol: Symbol) -> Edge {
+    fn derive(&mut self, symbol: Symbol, slot_count: usize) {
         let mut current = self.current();
         if self.memory() > self.budget {
-            self.fold_trail();
+            self.fold_trail(slot_count);
             self.deriver.prune(&mut [&mut current.terms]);
-            self.states.clear();
-            self.table.clear();
-            self.links.clear();
-            self.saves.clear();
-            self.starts = [None; 8];
+            self.forget_states();
             self.row = self.intern(&current);
         }
         let expression = self.expression();
         let mut next = Residuals::new(expression.context(expression.alphabet.kind(symbol)), false);
         let place = DeriveAt { before: current.header.before, symbol, marks: &current.marks };
-        let (links, mut end) = (self.links.len() as u32, None);
+        let (first, mut end) = (self.lineages.len(), None);
         self.deriver.begin(&mut self.pass);
-        for (parent, &term) in current.terms.iter().enumerate() {
+        for (parent, &term) in (0..).zip(&current.terms) {
             let mut record = |reached, saved: &[u32]| {
-                self.saves.extend_from_slice(saved);
-                let saves = ((self.saves.len() - saved.len()) as u32, self.saves.len() as u32);
-                let link = Link { parent: parent as u32, saves };
+                let (first_saves, known) =
+                    ([0, 1].map(|index| *saved.get(index).unwrap_or(&0)), self.saves.len());
+                self.saves.extend(saved.iter().skip(2));
+                let lineage =
+                    Lineage { parent, first_saves, more_saves: (known as u32, self.saves.len() as u32) };
                 match reached {
-                    Reached::End => end = Some(link),
+                    Reached::End => end = Some(lineage),
                     Reached::Residual(term) => {
                         next.terms.push(term);
-                        self.links.push(link);
+                        self.lineages.push(lineage);
                     }
                 }
             };
@@ -193,14 +268,29 @@ impl CaptureDfa {
                 break;
             }
         }
-        let edge = Edge { target: self.intern(&next), links, end };
-        self.table[self.row as usize + symbol.index()] = Some(edge);
-        edge
+        let (saves, tags) = match shared_saves(&self.lineages[first..]) {
+            _ if next.terms.is_empty() => ([0; 2], Edge::DEAD),
+            Some(saves) => (saves, 0),
+            None => ([0; 2], Edge::TRAILED),
+        };
+        let (index, target) = (self.row as usize + symbol.index(), self.intern(&next));
+        self.table[index] =
+            Edge { target, saves, tags: tags | if end.is_some() { Edge::ACCEPTS } else { 0 } };
+        self.edge_lineages[index] = EdgeLineages { residuals: first as u32, end: self.lineages.len() as u32 };
+        self.lineages.extend(end);
+    }
+
+    fn forget_states(&mut self) {
+        self.states.clear();
+        self.table.clear();
+        self.lineages.clear();
+        self.saves.clear();
+        self.starts = [None; 8];
     }
 
     fn memory(&self) -> usize {
-        size_of_val(&self.table[..])
-            + size_of_val(&self.links[..])
+        self.table.len() * (size_of::<Edge>() + size_of::<EdgeLineages>())
+            + size_of_val(&self.lineages[..])
             + size_of_val(&self.saves[..])
             + self.states.memory()
             + self.deriver.memory()
@@ -214,7 +304,19 @@ impl CaptureDfa {
 
     fn intern(&mut self, state: &Residuals) -> u32 {
         let number = self.states.intern(state);
-        self.table.resize(self.states.len() * self.row_len, None);
+        self.table.resize(self.states.len() * self.row_len, Edge::NOT_DERIVED);
+        self.edge_lineages.resize(self.table.len(), EdgeLineages::default());
         (number * self.row_len) as u32
     }
+}
+
+/// The slots for an edge to write at once, if each residual keeps its rank and saves just those.
+fn shared_saves(lineages: &[Lineage]) -> Option<[u8; 2]> {
+    let [first, second] = lineages.first()?.first_saves;
+    let is_alike = |(rank, lineage): (u32, &Lineage)| {
+        lineage.parent == rank
+            && lineage.first_saves == [first, second]
+            && lineage.more_saves.0 == lineage.more_saves.1
+    };
+    (0..).zip(lineages).all(is_alike).then_some([first.try_into().ok()?, second.try_into().ok()?])
 }

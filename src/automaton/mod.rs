@@ -6,16 +6,20 @@
 mod byte_table;
 mod captures;
 mod complete;
+mod group_spans;
 mod lazy;
 mod minimize;
 mod monoid;
+mod nfa;
 mod state;
 #[cfg(test)]
 mod tests;
 mod whole_strings;
 
-pub use byte_table::{AfterHit, ByteTable, Row, Source};
+pub use byte_table::{AfterHit, ByteTable, Row, TableSource};
 pub use captures::CaptureDfa;
 pub use complete::{Dfa, State};
-pub use lazy::{Goal, LazyDfa, Start, StateId, Suspended, Transition};
+pub use group_spans::GroupSpans;
+pub use lazy::{Goal, Interrupts, LazyDfa, Start, StateId, Suspended, Transition};
 pub use monoid::Transformation;
+pub use nfa::{MAX_NFA_WORDS, Nfa};

@@ -112,6 +112,10 @@ impl StateTable {
         self.states[number].header
     }
 
+    pub fn terms(&self, number: usize) -> &[TermId] {
+        slice(&self.terms, self.states[number].terms)
+    }
+
     pub fn load(&self, number: usize, into: &mut Residuals) {
         let stored = &self.states[number];
         into.header = stored.header;

@@ -61,11 +61,13 @@ fn distinguishable(dfa: &Dfa) -> usize {
 
 #[test]
 fn hopcroft_agrees_with_moore_and_keeps_the_language() {
+    let mut merged = 0;
     for_seeds(500, |rng| {
         let source = pattern(rng, 3, Extras::default());
         let start = if rng.bool() { Start::Anchored } else { Start::Seeking };
         let Some(dfa) = complete(&source, Goal::All, start) else { return };
         let minimal = dfa.minimize();
+        merged += usize::from(minimal.len() < dfa.len());
         assert_eq!(minimal.len(), distinguishable(&dfa), "{source}");
         let (text, mut at) = (text(rng, 40, true), 0);
         let mut states = (dfa.start(Kind::Edge), minimal.start(Kind::Edge));
@@ -75,10 +77,12 @@ fn hopcroft_agrees_with_moore_and_keeps_the_language() {
             (states, at) = ((dfa.next(states.0, symbol), minimal.next(states.1, symbol)), at + len.max(1));
         }
     });
+    assert!(merged > 100, "{merged}");
 }
 
 #[test]
 fn transformations_form_a_monoid_that_texts_map_onto() {
+    let mut checked = 0;
     for_seeds(300, |rng| {
         let source = pattern(rng, 3, Extras::default());
         let Some(dfa) = complete(&source, Goal::All, Start::Seeking).map(|dfa| dfa.minimize()) else {
@@ -93,15 +97,18 @@ fn transformations_form_a_monoid_that_texts_map_onto() {
         assert_eq!((identity.compose(&a), a.compose(&identity)), (a.clone(), a.clone()));
         assert_eq!(a.compose(&b).compose(&c), a.compose(&b.compose(&c)));
         assert_eq!(a.compose(&b).compose(&c), of(0, text.len()), "{source}");
+        checked += 1;
     });
+    assert!(checked > 200, "{checked}");
 }
 
 #[test]
 fn the_shuffle_gives_a_texts_transformation() {
+    let mut checked = 0;
     for_seeds(300, |rng| {
-        // A count modulo a prime never forgets, so a wrong step anywhere shows.
+        // A count modulo a number never forgets, so a wrong step anywhere shows.
         let source = if rng.bool() {
-            "^(?:[^a]*a[^a]*a[^a]*a[^a]*)*$".into()
+            format!("^(?:(?:[^a]*a){{{}}})*$", [3, 7, 29, 59][rng.usize(..4)])
         } else {
             pattern(rng, 2, Extras::default())
         };
@@ -109,7 +116,7 @@ fn the_shuffle_gives_a_texts_transformation() {
         else {
             return;
         };
-        let mut text: Vec<u8> = (0..rng.usize(..2000)).map(|_| rng.choice(*b"aab c\n").unwrap()).collect();
+        let mut text: Vec<u8> = (0..rng.usize(..4000)).map(|_| rng.choice(*b"aab c\n").unwrap()).collect();
         let at = rng.usize(..=text.len());
         text.splice(at..at, self::text(rng, 20, false));
         let text = Fenced::new(&text);
@@ -119,6 +126,8 @@ fn the_shuffle_gives_a_texts_transformation() {
                 Transformation::of(&dfa, &text, Span::of(&text)),
                 "{source}"
             );
+            checked += 1;
         }
     });
+    assert!(checked > 150, "{checked}");
 }

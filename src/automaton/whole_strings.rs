@@ -23,7 +23,7 @@ struct Guesses {
     runs: Vec<Vec<(usize, bool)>>,
 }
 
-struct Builder {
+struct WholeStringsBuilder {
     alphabet: Arc<Alphabet>,
     main: LazyDfa,
     /// Each lookaround's body, its direction, and whether it is negated.
@@ -65,7 +65,7 @@ fn start(dfa: &mut LazyDfa, start: Start, before: Kind) -> usize {
     dfa.number(state)
 }
 
-impl Builder {
+impl WholeStringsBuilder {
     /// Adds to `out` all that `from` can become by reading `symbol`, given whether the lookarounds
     /// before `holds.len()` hold. At the edge, it adds only those that accept. `None` if the
     /// budget is spent.
@@ -133,8 +133,12 @@ impl Dfa {
         // Each lookahead doubles the guesses, and `read` recurses once for each lookaround.
         let bodies =
             conditions.iter().map(body).collect::<Option<Vec<_>>>().filter(|bodies| bodies.len() <= 64)?;
-        let mut builder =
-            Builder { alphabet: Arc::clone(alphabet), main: lazy(node, Goal::All), bodies, budget };
+        let mut builder = WholeStringsBuilder {
+            alphabet: Arc::clone(alphabet),
+            main: lazy(node, Goal::All),
+            bodies,
+            budget,
+        };
 
         let first_runs = |(body, direction, _): &mut (LazyDfa, Direction, bool)| {
             (*direction == Direction::Backward)

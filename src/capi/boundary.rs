@@ -88,11 +88,11 @@ impl CSpan {
 
 /// # Safety
 ///
-/// Unless it is null, `start` must point to `len` bytes that do not change during `'a`.
-pub unsafe fn bytes<'a>(start: *const u8, len: usize) -> Result<&'a [u8], Failure> {
+/// Unless it is null, `start` must point to `len` values that do not change during `'a`.
+pub unsafe fn array<'a, T>(start: *const T, len: usize) -> Result<&'a [T], Failure> {
     match len {
         0 => Ok(&[]),
-        _ if start.is_null() || len > isize::MAX as usize => Err(Failure::BadArgument),
+        _ if start.is_null() || len > isize::MAX as usize / size_of::<T>() => Err(Failure::BadArgument),
         // SAFETY: the caller vouches for all that was not checked above.
         _ => Ok(unsafe { std::slice::from_raw_parts(start, len) }),
     }
@@ -100,11 +100,11 @@ pub unsafe fn bytes<'a>(start: *const u8, len: usize) -> Result<&'a [u8], Failur
 
 /// # Safety
 ///
-/// Unless it is null, `start` must point to room for `len` spans that nothing else uses during `'a`.
-pub unsafe fn spans<'a>(start: *mut CSpan, len: usize) -> Result<&'a mut [MaybeUninit<CSpan>], Failure> {
+/// Unless it is null, `start` must point to room for `len` values that nothing else uses during `'a`.
+pub unsafe fn room_for<'a, T>(start: *mut T, len: usize) -> Result<&'a mut [MaybeUninit<T>], Failure> {
     match len {
         0 => Ok(&mut []),
-        _ if start.is_null() || len > isize::MAX as usize / size_of::<CSpan>() => Err(Failure::BadArgument),
+        _ if start.is_null() || len > isize::MAX as usize / size_of::<T>() => Err(Failure::BadArgument),
         // SAFETY: the caller vouches for all that was not checked above.
         _ => Ok(unsafe { std::slice::from_raw_parts_mut(start.cast(), len) }),
     }

@@ -3,52 +3,90 @@
 use std::ffi::{CString, c_char, c_int};
 use std::ops::Range;
 
-use super::boundary::{CSpan, Failure, Out, answer, bytes, caught, given};
-use crate::api;
+use super::boundary::{CSpan, Failure, Out, answer, array, caught, given};
+use crate::api::RegexBuilder;
 use crate::api::bytes::Regex;
-use crate::api::{Haystack, RegexBuilder};
+use crate::error::Error;
 
-const CASE_INSENSITIVE: u32 = 1;
-const MULTI_LINE: u32 = 2;
-const DOT_MATCHES_NEW_LINE: u32 = 4;
-const CRLF: u32 = 8;
-const BOOLEAN: u32 = 16;
+pub const CASE_INSENSITIVE: u32 = 1;
+pub const MULTI_LINE: u32 = 2;
+pub const DOT_MATCHES_NEW_LINE: u32 = 4;
+pub const CRLF: u32 = 8;
+pub const BOOLEAN: u32 = 16;
 const LITERAL: u32 = 32;
-const BYTES: u32 = 64;
+pub const BYTES: u32 = 64;
 
-struct Fault {
+pub struct Fault {
     message: CString,
     span: Option<Range<usize>>,
+    /// Its pattern's number in a set.
+    pattern: Option<usize>,
 }
 
 impl Fault {
     fn new(message: &str, span: Option<Range<usize>>) -> Fault {
-        Fault { message: CString::new(message.replace('\0', r"\0")).unwrap_or_default(), span }
+        Fault { message: CString::new(message.replace('\0', r"\0")).unwrap_or_default(), span, pattern: None }
+    }
+
+    pub fn in_pattern(self, number: usize) -> Fault {
+        Fault { pattern: Some(number), ..self }
     }
 }
 
-fn build<H: Haystack + ?Sized>(pattern: &str, flags: u32) -> Result<api::Regex<H>, Fault> {
-    let has = |flag: u32| flags & flag != 0;
-    RegexBuilder::new(&if has(LITERAL) { crate::escape(pattern) } else { pattern.into() })
-        .case_insensitive(has(CASE_INSENSITIVE))
-        .multi_line(has(MULTI_LINE))
-        .dot_matches_new_line(has(DOT_MATCHES_NEW_LINE))
-        .crlf(has(CRLF))
-        .boolean(has(BOOLEAN))
-        .unicode(!has(BYTES))
-        .build()
-        .map_err(|error| Fault::new(error.message(), error.span()))
+impl From<Error> for Fault {
+    fn from(error: Error) -> Fault {
+        Fault { pattern: error.pattern(), ..Fault::new(error.message(), error.span()) }
+    }
 }
 
-fn compile(pattern: &[u8], flags: u32) -> Result<Regex, Fault> {
+/// Gives either builder the options that the flags stand for.
+macro_rules! configure {
+    ($builder:expr, $flags:expr) => {
+        $builder
+            .case_insensitive($flags & super::compile::CASE_INSENSITIVE != 0)
+            .multi_line($flags & super::compile::MULTI_LINE != 0)
+            .dot_matches_new_line($flags & super::compile::DOT_MATCHES_NEW_LINE != 0)
+            .crlf($flags & super::compile::CRLF != 0)
+            .boolean($flags & super::compile::BOOLEAN != 0)
+            .unicode($flags & super::compile::BYTES == 0)
+    };
+}
+pub(super) use configure;
+
+/// The text to compile for `pattern`.
+pub fn pattern_text(pattern: &[u8], flags: u32) -> Result<String, Fault> {
     let pattern = str::from_utf8(pattern).map_err(|error| {
         Fault::new("the pattern is not UTF-8", Some(error.valid_up_to()..error.valid_up_to() + 1))
     })?;
-    match flags {
-        _ if flags >= 2 * BYTES => Err(Fault::new("a flag is unknown", None)),
-        _ if flags & BYTES != 0 => build(pattern, flags),
-        _ => build(pattern, flags).map(crate::Regex::retyped),
-    }
+    Ok(if flags & LITERAL != 0 { crate::escape(pattern) } else { pattern.into() })
+}
+
+/// Whether a match may split a character. It also checks the flags.
+pub fn is_for_bytes(flags: u32) -> Result<bool, Fault> {
+    (flags < 2 * BYTES).then_some(flags & BYTES != 0).ok_or_else(|| Fault::new("a flag is unknown", None))
+}
+
+/// What `compile` makes, for C to own; or else nothing, with the fault in `error`.
+pub fn boxed<T>(
+    error: Out<'_, Box<Fault>>,
+    compile: impl FnOnce() -> Result<Result<T, Fault>, Failure>,
+) -> Option<Box<T>> {
+    let fault = match caught(compile) {
+        Ok(Ok(compiled)) => return Some(Box::new(compiled)),
+        Ok(Err(fault)) => fault,
+        Err(Failure::BadArgument) => Fault::new("the pattern is NULL", None),
+        Err(_) => Fault::new("an internal error, which is a bug in nerode", None),
+    };
+    error?.write(Box::new(fault));
+    None
+}
+
+fn compile(pattern: &[u8], flags: u32) -> Result<Regex, Fault> {
+    let pattern = pattern_text(pattern, flags)?;
+    Ok(match is_for_bytes(flags)? {
+        true => configure!(RegexBuilder::new(&pattern), flags).build()?,
+        false => configure!(RegexBuilder::<str>::new(&pattern), flags).build()?.retyped(),
+    })
 }
 
 #[unsafe(no_mangle)]
@@ -59,14 +97,12 @@ unsafe extern "C" fn nerode_compile(
     error: Out<'_, Box<Fault>>,
 ) -> Option<Box<Regex>> {
     // SAFETY: the header asks for a pattern of `len` bytes.
-    let fault = match caught(|| Ok(compile(unsafe { bytes(pattern, len) }?, flags))) {
-        Ok(Ok(regex)) => return Some(Box::new(regex)),
-        Ok(Err(fault)) => fault,
-        Err(Failure::BadArgument) => Fault::new("the pattern is NULL", None),
-        Err(_) => Fault::new("an internal error, which is a bug in nerode", None),
-    };
-    error?.write(Box::new(fault));
-    None
+    boxed(error, || Ok(compile(unsafe { array(pattern, len) }?, flags)))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn nerode_error_pattern(error: Option<&Fault>, number: Out<'_, usize>) -> c_int {
+    answer(number, || given(error)?.pattern.ok_or(Failure::NoMatch))
 }
 
 #[unsafe(no_mangle)]
@@ -93,7 +129,7 @@ unsafe extern "C" fn nerode_group_number(
 ) -> c_int {
     answer(number, || {
         // SAFETY: the header asks for a name of `len` bytes.
-        let name = unsafe { bytes(name, len) }?;
+        let name = unsafe { array(name, len) }?;
         given(regex)?
             .capture_names()
             .position(|known| known.map(str::as_bytes) == Some(name))

@@ -2,7 +2,7 @@
 
 use std::ffi::c_int;
 
-use super::boundary::{CSpan, Failure, Out, answer, caught, given, spans, status};
+use super::boundary::{CSpan, Failure, Out, answer, caught, given, room_for, status};
 use super::text::CText;
 use crate::api::bytes::Regex;
 use crate::editor::{Index, View};
@@ -108,7 +108,7 @@ unsafe extern "C" fn nerode_index_overlapping(
 ) -> c_int {
     answer(written, || {
         // SAFETY: the header asks for `room` spans.
-        let out = unsafe { spans(matches, room) }?;
+        let out = unsafe { room_for(matches, room) }?;
         with_view(handle, text, |mut view| {
             let pairs = out.iter_mut().zip(view.overlapping(start..end));
             Ok(pairs.map(|(out, found)| out.write(CSpan { start: found.start, end: found.end })).count())

@@ -7,4 +7,5 @@ mod boundary;
 mod compile;
 mod index;
 mod search;
+mod set;
 mod text;

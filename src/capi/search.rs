@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 use std::mem::MaybeUninit;
 
-use super::boundary::{CSpan, Failure, Out, answer, bytes, given, spans, status};
+use super::boundary::{CSpan, Failure, Out, answer, array, given, room_for, status};
 use super::text::CText;
 use crate::CaptureLocations;
 use crate::api::bytes::Regex;
@@ -26,7 +26,7 @@ unsafe extern "C" fn nerode_find(
 ) -> c_int {
     answer(found, || {
         // SAFETY: the header asks for a text of `len` bytes.
-        let text = unsafe { bytes(text, len) }?;
+        let text = unsafe { array(text, len) }?;
         CSpan::of_match(given(regex)?.find_at(text, start).map(Into::into))
     })
 }
@@ -42,7 +42,7 @@ unsafe extern "C" fn nerode_captures(
 ) -> c_int {
     status(|| {
         // SAFETY: the header asks for a text of `len` bytes, and for `room` spans.
-        let (regex, text, groups) = unsafe { (given(regex)?, bytes(text, len)?, spans(groups, room)?) };
+        let (regex, text, groups) = unsafe { (given(regex)?, array(text, len)?, room_for(groups, room)?) };
         let mut locations = regex.capture_locations();
         regex.captures_read_at(&mut locations, text, start).ok_or(Failure::NoMatch)?;
         write_groups(&locations, groups);
@@ -89,7 +89,7 @@ unsafe extern "C" fn nerode_text_captures(
 ) -> c_int {
     status(|| {
         // SAFETY: the header asks for `room` spans.
-        let (regex, text, groups) = (given(regex)?, given(text)?, unsafe { spans(groups, room) }?);
+        let (regex, text, groups) = (given(regex)?, given(text)?, unsafe { room_for(groups, room) }?);
         let locations = Groups::new(regex, text, start..end).find(text, &mut text.budget(usize::MAX))?;
         write_groups(&locations.ok_or(Failure::NoMatch)?, groups);
         Ok(())

@@ -3,7 +3,7 @@
 use std::ffi::c_void;
 use std::sync::atomic::AtomicBool;
 
-use super::boundary::{CSpan, Failure, bytes};
+use super::boundary::{CSpan, Failure, array};
 use crate::editor::{Budget, Text};
 
 /// Only C makes one, and it vouches for the callback.
@@ -26,7 +26,7 @@ impl CText<'_> {
         let piece = unsafe { self.piece_at?(self.context, offset, &raw mut span) };
         let len = (span.start..span.end).contains(&offset).then(|| span.end - span.start)?;
         // SAFETY: the header asks that the piece last as long as the call that borrows this text.
-        Some((span.start, unsafe { bytes(piece, len) }.ok()?))
+        Some((span.start, unsafe { array(piece, len) }.ok()?))
     }
 }
 

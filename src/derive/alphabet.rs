@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use crate::byte_set::ByteSet;
 use crate::error::{Error, ErrorKind};
-use crate::syntax::{CharSet, Fold, Kind, Look, Node, char_range, members};
+use crate::syntax::{CharSet, Direction, Fold, Kind, Look, Node, char_range, members};
 use crate::utf8;
 
 /// A class of characters that the pattern treats alike, or the edge of the text.
@@ -264,6 +264,12 @@ impl Alphabet {
             None if byte == b'\r' => self.decode(&text[at - 1..]),
             None => self.of_decoded(utf8::last_char(&text[..at])),
         }
+    }
+
+    /// The symbol that is read next from `at` in `direction`, and its length.
+    #[inline(always)]
+    pub fn toward(&self, direction: Direction, text: &[u8], at: usize) -> (Symbol, usize) {
+        if direction == Direction::Forward { self.after(text, at) } else { self.before(text, at) }
     }
 
     #[inline]

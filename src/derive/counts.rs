@@ -6,8 +6,6 @@
 use super::TermId;
 use super::term::{Repeat, Term, Terms};
 
-/// The least count whose residuals are joined. Below it they are as quick to follow one by one.
-pub(super) const LONG_COUNT: u32 = if cfg!(any(test, fuzzing)) { 3 } else { 128 };
 /// The most parts of a body in which there is seen to be only one way to match.
 const MAX_RIGID: usize = 32;
 /// Stands for a repeat with no most.
@@ -30,7 +28,8 @@ struct Counted {
 }
 
 impl Counted {
-    fn of(terms: &Terms, mut term: TermId) -> Option<Counted> {
+    /// `None` unless `term` is within a repeat whose count is at least `long`.
+    fn of(terms: &Terms, long: u32, mut term: TermId) -> Option<Counted> {
         let mut turn = [TermId::EMPTY; 2];
         for depth in 0.. {
             let (head, rest) = match terms.get(term) {
@@ -38,7 +37,7 @@ impl Counted {
                 _ => (term, TermId::EMPTY),
             };
             if let Term::Repeat(Repeat { body, min, max, greedy, identity: 0 }) = terms.get(head)
-                && max.unwrap_or(min) >= LONG_COUNT
+                && max.unwrap_or(min) >= long
             {
                 let (min, max) = (min.into(), max.map_or(ANY, u64::from));
                 return Some(Counted { family: Family { turn, body, rest }, min, max, greedy });
@@ -82,9 +81,9 @@ fn is_rigid(terms: &Terms, term: TermId) -> bool {
 }
 
 /// Joins the residuals of a list whose order means nothing.
-pub(super) fn join_unordered(terms: &mut Terms, list: &mut Vec<TermId>) {
+pub(super) fn join_unordered(terms: &mut Terms, long: u32, list: &mut Vec<TermId>) {
     let mut counted = Vec::new();
-    list.retain(|&term| Counted::of(terms, term).map(|found| counted.push(found)).is_none());
+    list.retain(|&term| Counted::of(terms, long, term).map(|found| counted.push(found)).is_none());
     counted.sort_unstable();
     counted.dedup_by(|next, kept| {
         let joins = next.family == kept.family && next.min <= kept.max + 1;
@@ -95,14 +94,14 @@ pub(super) fn join_unordered(terms: &mut Terms, list: &mut Vec<TermId>) {
 }
 
 /// Joins neighbours in `list[from..]`, where that keeps the order of preference.
-pub(super) fn join_ordered(terms: &mut Terms, list: &mut Vec<TermId>, from: usize) {
+pub(super) fn join_ordered(terms: &mut Terms, long: u32, list: &mut Vec<TermId>, from: usize) {
     // The last residual so far, and all the counts that it and its neighbours before it have.
     let mut last: Option<(Counted, u64, u64)> = None;
     for term in list.split_off(from) {
         let rigid = |Counted { family, .. }: &Counted| {
             family.turn.iter().chain([&family.body]).all(|&part| is_rigid(terms, part))
         };
-        let Some(mut next) = Counted::of(terms, term).filter(rigid) else {
+        let Some(mut next) = Counted::of(terms, long, term).filter(rigid) else {
             list.push(term);
             last = None;
             continue;

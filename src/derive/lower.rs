@@ -5,13 +5,13 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alphabet::{byte_codes, byte_sequences, char_codes};
-use super::counts::LONG_COUNT;
 use super::term::{Identity, Repeat, SetId, SymbolSet, Term, Terms};
-use super::words::{LONG_WORD, MIN_WORDS, WordList};
+use super::words::{MIN_WORDS, WordList};
 use super::{Alphabet, TermId, Unit, WorkLimit};
 use crate::error::{Error, ErrorKind};
 use crate::syntax;
 use crate::syntax::{Around, CharSet, Direction, Fold, Kind, Literal, Look, Node};
+use crate::thresholds::Thresholds;
 
 /// Each takes a pass over the text, and is compared with all the others when it is listed.
 const MAX_CONDITIONS: usize = 10_000;
@@ -24,7 +24,8 @@ pub struct Expression {
     pub(super) word_lists: Vec<WordList>,
     /// Only a pattern with `&` or `~` has one.
     pub(super) work_limit: Option<Arc<WorkLimit>>,
-    pub(super) has_long_count: bool,
+    /// The least count whose residuals are joined, if the pattern has one that large.
+    pub(super) long_count: Option<u32>,
     pub root: TermId,
     pub alphabet: Arc<Alphabet>,
     /// The conditions that it reads, by their numbers in the pattern. A term names one by its
@@ -78,12 +79,20 @@ pub struct Lowering<'a> {
     pub direction: Direction,
     pub captures: bool,
     pub work_limit: Option<&'a Arc<WorkLimit>>,
+    pub thresholds: Thresholds,
 }
 
 impl<'a> Lowering<'a> {
     /// Forward, without captures, and with no limit.
     pub fn new(alphabet: &'a Arc<Alphabet>, conditions: &'a [Node]) -> Lowering<'a> {
-        Lowering { alphabet, conditions, direction: Direction::Forward, captures: false, work_limit: None }
+        Lowering {
+            alphabet,
+            conditions,
+            direction: Direction::Forward,
+            captures: false,
+            work_limit: None,
+            thresholds: Thresholds::SHIPPED,
+        }
     }
 
     /// The literal that is read first in `node`, if a list of words can hold it, and the other parts.
@@ -96,14 +105,24 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn lower(&self, node: &Node) -> Expression {
-        let mut builder = Builder {
+        self.build(|builder, scope| builder.node(node, scope))
+    }
+
+    /// The alternation of `patterns`, whose derivatives say which of them has ended. It must be
+    /// read forward.
+    pub fn lower_set(&self, patterns: &[Node]) -> Expression {
+        self.build(|builder, scope| builder.alternation(patterns, true, scope))
+    }
+
+    fn build(&self, root: impl FnOnce(&mut TermBuilder<'_>, Enclosure) -> TermId) -> Expression {
+        let mut builder = TermBuilder {
             how: self,
             out: Expression {
                 terms: Terms::new(),
                 sets: Vec::new(),
                 word_lists: Vec::new(),
                 work_limit: None,
-                has_long_count: false,
+                long_count: None,
                 root: TermId::NOTHING,
                 alphabet: Arc::clone(self.alphabet),
                 conditions: Vec::new(),
@@ -115,7 +134,7 @@ impl<'a> Lowering<'a> {
             looks: Vec::new(),
             identities: 0,
         };
-        let root = builder.node(node, Scope { captures: self.captures, in_empty_loop: false });
+        let root = root(&mut builder, Enclosure { captures: self.captures, in_empty_loop: false });
         let alike = |a, b| {
             builder
                 .looks
@@ -128,13 +147,14 @@ impl<'a> Lowering<'a> {
     }
 }
 
+/// What the nodes around the one in hand mean for it.
 #[derive(Clone, Copy)]
-struct Scope {
+struct Enclosure {
     captures: bool,
     in_empty_loop: bool,
 }
 
-struct Builder<'a> {
+struct TermBuilder<'a> {
     how: &'a Lowering<'a>,
     out: Expression,
     classes: FxHashMap<*const CharSet, TermId>,
@@ -144,13 +164,13 @@ struct Builder<'a> {
     identities: Identity,
 }
 
-impl Builder<'_> {
-    fn node(&mut self, node: &Node, scope: Scope) -> TermId {
-        let uncaptured = Scope { captures: false, ..scope };
+impl TermBuilder<'_> {
+    fn node(&mut self, node: &Node, scope: Enclosure) -> TermId {
+        let uncaptured = Enclosure { captures: false, ..scope };
         match node {
             Node::Empty => TermId::EMPTY,
             Node::Literal(Literal { text, fold })
-                if text.len() >= LONG_WORD && self.how.split_word(node).is_some() =>
+                if text.len() >= self.how.thresholds.long_word && self.how.split_word(node).is_some() =>
             {
                 self.word_list(&[(text, TermId::EMPTY)], *fold)
             }
@@ -164,7 +184,7 @@ impl Builder<'_> {
             Node::Look(_) => self.condition(node),
             Node::Around(around) => self.lookaround(node, around),
             Node::Concat(parts) => self.concatenation(parts, scope),
-            Node::Or(branches) => self.alternation(branches, scope),
+            Node::Or(branches) => self.alternation(branches, false, scope),
             // A complement is always a side of one.
             Node::And(sides) => {
                 self.out.work_limit = self.how.work_limit.cloned();
@@ -191,7 +211,7 @@ impl Builder<'_> {
         self.out.terms.sequence(&parts)
     }
 
-    fn identity(&mut self, scope: Scope) -> Identity {
+    fn identity(&mut self, scope: Enclosure) -> Identity {
         self.identities += 1;
         if scope.in_empty_loop { self.identities } else { 0 }
     }
@@ -272,18 +292,31 @@ impl Builder<'_> {
         self.out.terms.intern(Term::Condition(index as u32))
     }
 
-    fn alternation(&mut self, branches: &[Node], scope: Scope) -> TermId {
+    /// If the branches are the patterns of a set, each ends with its number.
+    fn alternation(&mut self, branches: &[Node], is_set: bool, scope: Enclosure) -> TermId {
         let how = self.how;
         let word_fold = |node: &Node| how.split_word(node).map(|(word, _)| word.fold);
-        let mut terms = Vec::new();
+        let (mut terms, mut numbers) = (Vec::new(), 0..);
+        let mut ended = |builder: &mut Self, term| match numbers.next().filter(|_| is_set) {
+            Some(number) => {
+                let end = builder.out.terms.intern(Term::EndOf(number));
+                builder.out.terms.concat(term, end)
+            }
+            None => term,
+        };
         for run in branches.chunk_by(|a, b| word_fold(a) == word_fold(b)) {
             let Some(fold) = word_fold(&run[0]).filter(|_| run.len() >= MIN_WORDS) else {
-                terms.extend(run.iter().map(|branch| self.node(branch, scope)));
+                for branch in run {
+                    let term = self.node(branch, scope);
+                    terms.push(ended(self, term));
+                }
                 continue;
             };
-            let words = run.iter().filter_map(|branch| how.split_word(branch));
-            let words: Vec<_> =
-                words.map(|(word, rest)| (&*word.text, self.concatenation(rest, scope))).collect();
+            let mut words = Vec::with_capacity(run.len());
+            for (word, rest) in run.iter().filter_map(|branch| how.split_word(branch)) {
+                let tail = self.concatenation(rest, scope);
+                words.push((&*word.text, ended(self, tail)));
+            }
             terms.push(self.word_list(&words, fold));
         }
         let identity = self.identity(scope);
@@ -291,19 +324,25 @@ impl Builder<'_> {
     }
 
     fn word_list(&mut self, words: &[(&str, TermId)], fold: Fold) -> TermId {
-        let list = WordList::new(words, fold, self.how.direction, self.how.alphabet);
+        let list = WordList::new(
+            words,
+            fold,
+            self.how.direction,
+            self.how.alphabet,
+            self.how.thresholds.words_searched,
+        );
         let root = list.root(self.out.word_lists.len() as u32);
         self.out.word_lists.push(list);
         self.out.terms.intern(Term::Words(root))
     }
 
-    fn concatenation(&mut self, parts: &[Node], scope: Scope) -> TermId {
+    fn concatenation(&mut self, parts: &[Node], scope: Enclosure) -> TermId {
         let parts = parts.iter().map(|part| self.node(part, scope)).collect();
         self.sequence(parts)
     }
 
     /// Balanced, because a derivative recurses into both sides.
-    fn intersection(&mut self, sides: &[Node], scope: Scope) -> TermId {
+    fn intersection(&mut self, sides: &[Node], scope: Enclosure) -> TermId {
         if let [only] = sides {
             return self.node(only, scope);
         }
@@ -312,12 +351,12 @@ impl Builder<'_> {
         self.out.terms.and(left, right)
     }
 
-    fn repeat(&mut self, repeat: &syntax::Repeat, scope: Scope) -> TermId {
+    fn repeat(&mut self, repeat: &syntax::Repeat, scope: Enclosure) -> TermId {
         let &syntax::Repeat { min, max, greedy, .. } = repeat;
         let empty_loop = max.is_none() && repeat.body.width().min == 0;
         let identity = self.identity(scope);
         let body =
-            self.node(&repeat.body, Scope { in_empty_loop: scope.in_empty_loop || empty_loop, ..scope });
+            self.node(&repeat.body, Enclosure { in_empty_loop: scope.in_empty_loop || empty_loop, ..scope });
         let terms = &mut self.out.terms;
         if empty_loop && min == 0 {
             // As `(x+)?`, an empty turn of the body leaves the loop with the body's priority, as
@@ -333,7 +372,10 @@ impl Builder<'_> {
         {
             repeat = Repeat { min: count, max: Some(count), ..inner };
         }
-        self.out.has_long_count |= repeat.max.unwrap_or(repeat.min) >= LONG_COUNT;
+        let long = self.how.thresholds.long_count;
+        if repeat.max.unwrap_or(repeat.min) >= long {
+            self.out.long_count = Some(long);
+        }
         terms.repeat(repeat)
     }
 }

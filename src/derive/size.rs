@@ -1,7 +1,8 @@
 //! What a pattern will take in memory, estimated before any of it is made.
 
-use super::words::{LONG_WORD, MIN_WORDS};
+use super::words::MIN_WORDS;
 use crate::syntax::Node;
+use crate::thresholds::Thresholds;
 
 /// A node of the tree, or a character, with its terms and their steps in an automaton.
 const PER_TERM: usize = 128;
@@ -17,7 +18,7 @@ pub fn size_of_pattern(node: &Node) -> usize {
     let word = |text: &str| PER_TERM + text.len() * PER_LETTER;
     let sum = |nodes: &[Node]| nodes.iter().map(size_of_pattern).fold(0, usize::saturating_add);
     match node {
-        Node::Literal(literal) if literal.text.len() >= LONG_WORD => word(&literal.text),
+        Node::Literal(literal) if literal.text.len() >= Thresholds::SHIPPED.long_word => word(&literal.text),
         Node::Literal(literal) => literal.text.len() * PER_TERM,
         Node::Or(branches) if branches.len() >= MIN_WORDS => {
             let branch = |branch: &Node| match branch.parts() {

@@ -45,6 +45,10 @@ pub(super) enum Term {
     Condition(u32),
     /// Notes the position in this slot of the captures.
     Save(u32),
+    /// The end of the pattern with this number in a set. It is nullable.
+    EndOf(u32),
+    /// Matches nothing. It is the derivative of `EndOf`, so that the next state shows what matched.
+    Ended(u32),
     Concat(TermId, TermId),
     Or(TermId, TermId, Identity),
     And(TermId, TermId),

@@ -10,10 +10,6 @@ use crate::syntax::{Direction, Fold};
 
 /// Neighbouring branches that make a list. Fewer are as quick to derive one by one.
 pub(super) const MIN_WORDS: usize = 8;
-/// Bytes from which a literal is a list by itself, and so has no term for each character.
-pub(super) const LONG_WORD: usize = if cfg!(any(test, fuzzing)) { 5 } else { 256 };
-/// A node with more words has its children in a table. Fewer are as quick to search by halves.
-const MAX_SEARCHED: usize = if cfg!(any(test, fuzzing)) { 4 } else { 16 };
 /// Letters that are compared as one number when the words are sorted.
 const KEY_LETTERS: usize = 4;
 
@@ -28,6 +24,8 @@ pub(super) struct WordList {
     /// Sorted by their letters, and then by rank.
     words: Vec<Word>,
     letter_of: Vec<Option<Letter>>,
+    /// A node with more words than this is large.
+    max_searched: usize,
     /// By the end of a large node's range, its depth, and the next letter.
     children: FxHashMap<(u32, u32, Letter), Range>,
 }
@@ -66,7 +64,13 @@ pub(super) enum Choice {
 
 impl WordList {
     /// Each text comes with its tail. In an alphabet of bytes, `fold` must not be `Unicode`.
-    pub fn new(texts: &[(&str, TermId)], fold: Fold, direction: Direction, alphabet: &Alphabet) -> WordList {
+    pub fn new(
+        texts: &[(&str, TermId)],
+        fold: Fold,
+        direction: Direction,
+        alphabet: &Alphabet,
+        max_searched: usize,
+    ) -> WordList {
         let mut letter_of = vec![None; alphabet.len()];
         let (mut ascii, mut other) = ([None; 128], FxHashMap::default());
         let mut letter = |c: char| {
@@ -98,7 +102,7 @@ impl WordList {
         }
         sort(&mut words, &letters);
         let words = words.into_iter().map(|(_, word)| word).collect();
-        let mut list = WordList { letters, words, letter_of, children: FxHashMap::default() };
+        let mut list = WordList { letters, words, letter_of, max_searched, children: FxHashMap::default() };
         list.index_large_nodes();
         list
     }
@@ -107,7 +111,7 @@ impl WordList {
         let mut nodes = vec![self.root(0)];
         while let Some(node) = nodes.pop() {
             let (mut start, end) = (node.range.0 + self.ended(node).len() as u32, node.range.1);
-            while self.words(node).len() > MAX_SEARCHED && start < end {
+            while self.words(node).len() > self.max_searched && start < end {
                 let letter = self.letter(self.words[start as usize], node.depth);
                 let range = self.search(Branch { range: (start, end), ..node }, letter);
                 self.children.insert((end, node.depth, letter), range);
@@ -164,7 +168,7 @@ impl WordList {
     /// The derivative of a branch at which no word ends.
     pub fn narrow(&self, branch: Branch, symbol: Symbol) -> Option<Branch> {
         let letter = self.letter_of[symbol.index()]?;
-        let range = match self.words(branch).len() > MAX_SEARCHED {
+        let range = match self.words(branch).len() > self.max_searched {
             true => *self.children.get(&(branch.range.1, branch.depth, letter))?,
             false => self.search(branch, letter),
         };

@@ -32,7 +32,7 @@ use crate::engine::{DirectedRun, Route};
 /// [`Index`]: super::Index
 #[derive(Debug)]
 pub struct Backward {
-    worker: Session,
+    session: Session,
     text_len: usize,
     /// The end of the range.
     end: usize,
@@ -47,10 +47,10 @@ impl Backward {
         text: &T,
         range: impl RangeBounds<usize>,
     ) -> Backward {
-        let mut worker = Session::new(regex);
-        let within = worker.reader.within(text, range);
+        let mut session = Session::new(regex);
+        let within = session.reader.within(text, range);
         Backward {
-            worker,
+            session,
             text_len: text.byte_len(),
             end: within.map_or(0, |within| within.end),
             to_start: within.map(|within| DirectedRun::new(Route::Previous, within.end, within.start)),
@@ -66,14 +66,15 @@ impl Backward {
     ) -> Result<Option<Range<usize>>, SearchError> {
         check_len(text, self.text_len)?;
         while let Some(to_start) = &mut self.to_start {
-            let Some(start) = self.worker.finish(to_start, text, budget)? else { break };
+            let Some(start) = self.session.finish(to_start, text, budget)? else { break };
             if start < self.end {
-                let to_end =
-                    self.to_end.get_or_insert_with(|| self.worker.begin(Route::End, start, to_start.idle_at));
-                return Ok(self.worker.finish(to_end, text, budget)?.map(|end| start..end));
+                let to_end = self
+                    .to_end
+                    .get_or_insert_with(|| self.session.begin(Route::End, start, to_start.idle_at));
+                return Ok(self.session.finish(to_end, text, budget)?.map(|end| start..end));
             }
             let shorter =
-                self.end.checked_sub(1).and_then(|end| self.worker.reader.within(text, to_start.limit..end));
+                self.end.checked_sub(1).and_then(|end| self.session.reader.within(text, to_start.limit..end));
             self.to_start = shorter.map(|within| DirectedRun::new(Route::Previous, within.end, within.start));
         }
         Ok(None)

@@ -3,14 +3,10 @@
 use std::ops::{Range, RangeBounds};
 
 use super::session::{Session, check_len};
-use super::undecided::{Found, Succession, Verdict};
+use super::undecided::{HeldMatch, Succession, Verdict};
 use super::{Budget, SearchError, Text};
 use crate::api::Regex;
-use crate::engine::{DirectedRun, PendingSearches, Route, WindowMatches};
-
-/// Matches held behind an undecided one before a scout goes ahead to decide it. More take more
-/// memory; fewer read more text twice.
-const MAX_HELD: usize = if cfg!(any(test, fuzzing)) { 2 } else { 1 << 16 };
+use crate::engine::{DirectedRun, PendingSearches, Route, WindowMatches, search_window};
 
 /// A search from left to right that can stop and go on.
 ///
@@ -19,24 +15,24 @@ const MAX_HELD: usize = if cfg!(any(test, fuzzing)) { 2 } else { 1 << 16 };
 /// from frame to frame. After an edit, start a new one. [`Budget`] has an example.
 #[derive(Debug)]
 pub struct Forward {
-    worker: Session,
+    session: Session,
     text_len: usize,
     /// Where the range ends, until it has all been read.
     end: Option<usize>,
     succession: Succession,
-    scout: Option<Scout>,
-    /// The walk to the start of the next match, and that match's end.
-    walk: Option<(DirectedRun, usize)>,
+    read_ahead: Option<ReadAhead>,
+    /// The run back to the start of the next match, and that match's end.
+    run: Option<(DirectedRun, usize)>,
 }
 
-/// Reads ahead, keeping no matches, to learn which of the carried searches accepts first.
+/// Reads ahead, keeping no matches, to learn which of the pending searches accepts first.
 #[derive(Debug)]
-struct Scout {
+struct ReadAhead {
     at: usize,
-    carry: PendingSearches,
+    pending: PendingSearches,
     /// For each of its own searches, the answer if that one does, unless it is known to fail.
     answers: Vec<Option<usize>>,
-    swept: WindowMatches,
+    in_window: WindowMatches,
 }
 
 impl Forward {
@@ -46,15 +42,15 @@ impl Forward {
         text: &T,
         range: impl RangeBounds<usize>,
     ) -> Forward {
-        let mut worker = Session::new(regex);
-        let within = worker.reader.within(text, range);
+        let mut session = Session::new(regex);
+        let within = session.reader.within(text, range);
         Forward {
-            worker,
+            session,
             text_len: text.byte_len(),
             end: within.map(|within| within.end),
             succession: Succession::new(within.map_or(0, |within| within.start)),
-            scout: None,
-            walk: None,
+            read_ahead: None,
+            run: None,
         }
     }
 
@@ -67,18 +63,21 @@ impl Forward {
     ) -> Result<Option<Range<usize>>, SearchError> {
         check_len(text, self.text_len)?;
         loop {
-            if let Some((walk, end)) = &mut self.walk {
-                let found = self.worker.finish(walk, text, budget)?.unwrap_or(*end)..*end;
-                self.walk = None;
+            if let Some((run, end)) = &mut self.run {
+                let found = self.session.finish(run, text, budget)?.unwrap_or(*end)..*end;
+                self.run = None;
                 return Ok(Some(found));
             }
             match (self.succession.release(), self.end) {
-                (Some(Found { span, exact: true }), _) => return Ok(Some(span.range())),
-                (Some(Found { span, .. }), _) => {
-                    self.walk = Some((DirectedRun::new(Route::Start, span.end, span.start), span.end));
+                (Some(HeldMatch { span, exact: true }), _) => return Ok(Some(span.range())),
+                (Some(HeldMatch { span, .. }), _) => {
+                    self.run = Some((DirectedRun::new(Route::Start, span.end, span.start), span.end));
                 }
-                (None, Some(end)) if self.succession.held().len() > MAX_HELD => {
-                    self.scout(text, end, budget)?
+                (None, Some(end))
+                    if self.succession.held().len()
+                        > self.session.shared.program.config.thresholds.held_matches =>
+                {
+                    self.read_ahead(text, end, budget)?
                 }
                 (None, Some(end)) => self.read(text, end, budget)?,
                 (None, None) => return Ok(None),
@@ -92,52 +91,57 @@ impl Forward {
         end: usize,
         budget: &mut Budget<'_>,
     ) -> Result<(), SearchError> {
-        let Session { compiled, cache, reader } = &mut self.worker;
+        let Session { shared, cache, reader } = &mut self.session;
         let window = reader.next(text, (self.succession.at, end), budget)?;
-        self.succession.read(&compiled.program, cache, window);
-        cache.keep_only([&mut self.succession.carry].into_iter());
-        if window.last || compiled.program.is_spent(&self.succession.carry) {
+        self.succession.read(&shared.program, cache, window);
+        cache.keep_only(self.succession.pending.states());
+        if window.last || self.succession.pending.are_spent(shared.program.strategy) {
             self.end = None;
         }
         Ok(())
     }
 
-    /// Gives the carried searches their verdicts. Those that fail stay in the carry, so that no
-    /// later search follows their residuals, or sends a scout after them.
-    fn scout<T: Text + ?Sized>(
+    /// Gives the pending searches their verdicts. Those that fail stay pending, so that no
+    /// later search follows their residuals, or reads ahead for them.
+    fn read_ahead<T: Text + ?Sized>(
         &mut self,
         text: &T,
         end: usize,
         budget: &mut Budget<'_>,
     ) -> Result<(), SearchError> {
-        let (Session { compiled, cache, reader }, succession) = (&mut self.worker, &mut self.succession);
-        let scout = self.scout.get_or_insert_with(|| Scout {
+        let (Session { shared, cache, reader }, succession) = (&mut self.session, &mut self.succession);
+        let read_ahead = self.read_ahead.get_or_insert_with(|| ReadAhead {
             at: succession.at,
-            carry: succession.carry.clone(),
+            pending: succession.pending.clone(),
             answers: (succession.standings.iter().enumerate())
                 .map(|(index, standing)| (standing.verdict != Verdict::Fails).then_some(index))
                 .collect(),
-            swept: WindowMatches::default(),
+            in_window: WindowMatches::default(),
         });
         let first = loop {
-            let window = reader.next(text, (scout.at, end), budget)?;
-            compiled.program.sweep(cache, window, &scout.carry, &mut scout.swept);
-            scout.at = window.origin + window.part.end;
-            scout.answers = scout.swept.fates.iter().map(|fate| scout.answers[fate.entry]).collect();
-            std::mem::swap(&mut scout.carry, &mut scout.swept.exit);
-            cache.keep_only([&mut scout.carry, &mut succession.carry].into_iter());
-            let mut answers = scout.answers.iter().flatten().copied();
-            let first = answers.next().unwrap_or(succession.carry.seeker());
+            let window = reader.next(text, (read_ahead.at, end), budget)?;
+            search_window(&shared.program, cache, window, &read_ahead.pending, &mut read_ahead.in_window);
+            read_ahead.at = window.origin + window.part.end;
+            read_ahead.answers = read_ahead
+                .in_window
+                .resolutions
+                .iter()
+                .map(|resolution| read_ahead.answers[resolution.entry])
+                .collect();
+            std::mem::swap(&mut read_ahead.pending, &mut read_ahead.in_window.exit);
+            cache.keep_only(read_ahead.pending.states().chain(succession.pending.states()));
+            let mut answers = read_ahead.answers.iter().flatten().copied();
+            let first = answers.next().unwrap_or(succession.pending.seeker());
             if answers.all(|answer| answer == first) {
                 break first;
             }
         };
         succession.standings[..first].iter_mut().for_each(|standing| standing.verdict = Verdict::Fails);
-        if first < succession.carry.seeker() {
+        if first < succession.pending.seeker() {
             succession.standings[first].verdict = Verdict::Accepts;
         }
         succession.review();
-        self.scout = None;
+        self.read_ahead = None;
         Ok(())
     }
 }

@@ -5,13 +5,14 @@ use std::ops::Range;
 use super::session::{Session, check_len};
 use super::{Budget, SearchError, Text};
 use crate::api::{CaptureLocations, Regex};
-use crate::engine::{DirectedRun, Route};
+use crate::automaton::GroupSpans;
+use crate::engine::{DirectedRun, Route, replay};
 use crate::span::Span;
 
 /// A search for the groups of one match, that can stop and go on. It reads the match twice.
 #[derive(Debug)]
 pub struct Groups {
-    worker: Session,
+    session: Session,
     text_len: usize,
     found: Span,
     /// Checks that it is a match.
@@ -24,11 +25,11 @@ pub struct Groups {
 impl Groups {
     /// A search for the groups of `found`, which any search of `text` may have given.
     pub fn new<H: ?Sized, T: Text + ?Sized>(regex: &Regex<H>, text: &T, found: Range<usize>) -> Groups {
-        let (mut worker, found) = (Session::new(regex), Span::new(found.start, found.end));
-        let whole = worker.reader.within(text, found.range()) == Some(found);
+        let (mut session, found) = (Session::new(regex), Span::new(found.start, found.end));
+        let whole = session.reader.within(text, found.range()) == Some(found);
         Groups {
-            locations: CaptureLocations(vec![None; worker.compiled.group_count()]),
-            worker,
+            locations: CaptureLocations(GroupSpans::new(session.shared.group_count())),
+            session,
             text_len: text.byte_len(),
             found,
             check: whole.then(|| DirectedRun::new(Route::End, found.start, found.end)),
@@ -45,14 +46,14 @@ impl Groups {
     ) -> Result<Option<CaptureLocations>, SearchError> {
         check_len(text, self.text_len)?;
         let Some(check) = &mut self.check else { return Ok(None) };
-        if self.worker.finish(check, text, budget)? != Some(self.found.end) {
+        if self.session.finish(check, text, budget)? != Some(self.found.end) {
             return Ok(None);
         }
-        let Session { compiled, cache, reader } = &mut self.worker;
+        let Session { shared, cache, reader } = &mut self.session;
         while let Some(at) = self.at {
             let window = reader.next(text, (at, self.found.end), budget)?;
             cache.forget_text();
-            compiled.program.replay(cache, window, self.found, &mut self.locations.0);
+            replay(&shared.program, cache, window, self.found, &mut self.locations.0);
             self.at = (!window.last).then_some(window.origin + window.part.end);
         }
         Ok(Some(self.locations.clone()))

@@ -29,6 +29,7 @@ mod reader;
 #[cfg(feature = "ropey")]
 mod rope;
 mod session;
+mod set;
 mod stream;
 #[cfg(test)]
 mod tests;

@@ -19,7 +19,7 @@ const PACE: Duration = Duration::from_micros(200);
 const PACED_WINDOWS: (usize, usize) = (16, 16 << 10);
 
 pub(crate) struct Reader {
-    sight: LookaroundReach,
+    reach: LookaroundReach,
     unit: Unit,
     buffer: Vec<u8>,
     /// The size of the next window, and when the last was cut.
@@ -56,7 +56,7 @@ fn reach_back<T: Text + ?Sized>(text: &T, extent: Extent, mut at: usize) -> usiz
 impl Reader {
     pub fn new(program: &Program) -> Reader {
         Reader {
-            sight: program.sight(),
+            reach: LookaroundReach::of(program),
             unit: program.unit(),
             buffer: Vec::new(),
             size: FIRST_WINDOW,
@@ -120,7 +120,7 @@ impl Reader {
         limit: usize,
         size: usize,
     ) -> Window<'a> {
-        let LookaroundReach { behind, ahead } = self.sight;
+        let LookaroundReach { behind, ahead } = self.reach;
         let around = |size: usize| {
             let size = size.min(at.abs_diff(limit));
             let part = if at <= limit { Span::new(at, at + size) } else { Span::new(at - size, at) };

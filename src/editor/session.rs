@@ -6,20 +6,20 @@ use std::sync::Arc;
 use super::reader::Reader;
 use super::{Budget, SearchError, Text};
 use crate::api::Regex;
-use crate::api::shared::Compiled;
+use crate::api::shared::SharedRegex;
 use crate::engine::{Cache, DirectedRun, Route};
 
 pub(crate) struct Session {
-    pub compiled: Arc<Compiled>,
+    pub shared: Arc<SharedRegex>,
     pub cache: Cache,
     pub reader: Reader,
 }
 
 impl Session {
     pub fn new<H: ?Sized>(regex: &Regex<H>) -> Session {
-        let compiled = Arc::clone(&regex.compiled);
-        let cache = std::mem::take(&mut *compiled.program.lease());
-        Session { cache, reader: Reader::new(&compiled.program), compiled }
+        let shared = Arc::clone(&regex.shared);
+        let cache = std::mem::take(&mut *shared.program.lease());
+        Session { cache, reader: Reader::new(&shared.program), shared }
     }
 
     /// A walk that is to be read next.
@@ -31,21 +31,21 @@ impl Session {
     /// Takes `walk` to its end, and returns what it found.
     pub fn finish<T: Text + ?Sized>(
         &mut self,
-        walk: &mut DirectedRun,
+        run: &mut DirectedRun,
         text: &T,
         budget: &mut Budget<'_>,
     ) -> Result<Option<usize>, SearchError> {
-        while !walk.done {
-            let window = self.reader.next(text, (walk.at, walk.limit), budget)?;
-            walk.read(&self.compiled.program, &mut self.cache, window);
+        while !run.done {
+            let window = self.reader.next(text, (run.at, run.limit), budget)?;
+            run.read(&self.shared.program, &mut self.cache, window);
         }
-        Ok(walk.found)
+        Ok(run.found)
     }
 
     /// The start of the match that ends at `end`, which is not before `floor`.
     pub fn start_of<T: Text + ?Sized>(&mut self, text: &T, floor: usize, end: usize) -> usize {
-        let mut walk = self.begin(Route::Start, end, floor.min(end));
-        self.finish(&mut walk, text, &mut Budget::unlimited()).ok().flatten().unwrap_or(end)
+        let mut run = self.begin(Route::Start, end, floor.min(end));
+        self.finish(&mut run, text, &mut Budget::unlimited()).ok().flatten().unwrap_or(end)
     }
 }
 
@@ -53,14 +53,14 @@ impl Drop for Session {
     /// Leaves the cache warm for the next search, unless a panic may have left it half updated.
     fn drop(&mut self) {
         if !std::thread::panicking() {
-            *self.compiled.program.lease() = std::mem::take(&mut self.cache);
+            *self.shared.program.lease() = std::mem::take(&mut self.cache);
         }
     }
 }
 
 impl fmt::Debug for Session {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.compiled.pattern.fmt(f)
+        self.shared.pattern.fmt(f)
     }
 }
 

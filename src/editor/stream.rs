@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::SearchError;
 use super::session::Session;
-use super::undecided::{Found, Succession};
+use super::undecided::{HeldMatch, Succession};
 use crate::api::Regex;
 use crate::engine::{DirectedRun, LookaroundReach, MARGIN, Route, Window};
 use crate::span::Span;
@@ -31,8 +31,8 @@ const MAX_INTAKE: usize = 64 << 10;
 /// ```
 #[derive(Debug)]
 pub struct Stream {
-    worker: Session,
-    sight: LookaroundReach,
+    session: Session,
+    reach: LookaroundReach,
     succession: Succession,
     buffer: Vec<u8>,
     /// The offset of the buffer in the stream.
@@ -66,8 +66,8 @@ impl Stream {
     /// possible, with all that a lookbehind could see from there, in a buffer of up to twice that.
     pub fn with_limit<H: ?Sized>(regex: &Regex<H>, limit: usize) -> Stream {
         Stream {
-            worker: Session::new(regex),
-            sight: regex.compiled.program.sight(),
+            session: Session::new(regex),
+            reach: LookaroundReach::of(&regex.shared.program),
             succession: Succession::new(0),
             buffer: Vec::new(),
             origin: 0,
@@ -108,7 +108,7 @@ impl Stream {
         let before = std::mem::replace(&mut self.complete, self.origin + complete) - self.origin;
         // Marks are made for all that a lookbehind without bound can see, so it too waits for a
         // byte that it cannot cross. Only a new byte can be one.
-        let LookaroundReach { behind, ahead } = self.sight;
+        let LookaroundReach { behind, ahead } = self.reach;
         let wait = if behind.max.is_none() { behind.or(ahead) } else { ahead };
         if wait.max.is_some() || self.buffer[before..complete].iter().any(|&byte| !wait.bytes.contains(byte))
         {
@@ -127,18 +127,18 @@ impl Stream {
     }
 
     fn read(&mut self, end: usize, last: bool, visit: &mut dyn FnMut(Range<u64>, &[u8])) {
-        let (Session { compiled, cache, .. }, text, origin) =
-            (&mut self.worker, &self.buffer[..], self.origin);
+        let (Session { shared, cache, .. }, text, origin) =
+            (&mut self.session, &self.buffer[..], self.origin);
         let part = Span::new(self.succession.at - origin, end);
-        self.succession.read(&compiled.program, cache, Window { text, origin, part, last });
-        cache.keep_only([&mut self.succession.carry].into_iter());
-        while let Some(Found { span: Span { start, end }, exact }) = self.succession.release() {
+        self.succession.read(&shared.program, cache, Window { text, origin, part, last });
+        cache.keep_only(self.succession.pending.states());
+        while let Some(HeldMatch { span: Span { start, end }, exact }) = self.succession.release() {
             let mut start = start.max(self.floor);
             if !exact {
-                let (mut walk, part) =
+                let (mut run, part) =
                     (DirectedRun::new(Route::Start, end, start), Span::new(start - origin, end - origin));
-                walk.read(&compiled.program, cache, Window { text, origin, part, last: true });
-                start = walk.found.unwrap_or(end);
+                run.read(&shared.program, cache, Window { text, origin, part, last: true });
+                start = run.found.unwrap_or(end);
             }
             visit(start as u64..end as u64, &text[start - origin..end - origin]);
         }
@@ -146,7 +146,7 @@ impl Stream {
 
     fn trim(&mut self) {
         let (succession, origin) = (&self.succession, self.origin);
-        let reach = self.worker.compiled.program.extent().back(
+        let reach = self.session.shared.program.extent().back(
             &self.buffer,
             self.floor - origin,
             succession.at - origin,
@@ -154,7 +154,7 @@ impl Stream {
         let under_way = succession.standings[0].start.max(origin + reach);
         let held = succession.held().front().map_or(usize::MAX, |found| found.span.start);
         self.floor = self.floor.max(under_way.min(held));
-        let dropped = self.sight.behind.back(&self.buffer, 0, self.floor - origin).saturating_sub(MARGIN);
+        let dropped = self.reach.behind.back(&self.buffer, 0, self.floor - origin).saturating_sub(MARGIN);
         self.buffer.drain(..dropped);
         self.origin += dropped;
         // Doubling keeps the time spent on trimming linear.

@@ -7,7 +7,8 @@ use fastrand::Rng;
 
 use super::{Backward, Budget, Forward, Groups, Index, Pieces, SearchError, Stream, Text};
 use crate::api::bytes;
-use crate::engine::{Bounds, Matches};
+use crate::automaton::GroupSpans;
+use crate::engine::{Bounds, MatchCursor};
 use crate::span::Span;
 use crate::testing;
 use crate::testing::{Extras, for_seeds};
@@ -40,9 +41,18 @@ fn regex(rng: &mut Rng) -> api::Regex<[u8]> {
         };
         let budget = if rng.u32(..5) == 0 { 0 } else { 1 << 20 };
         let built = if extras.bytes || rng.u32(..4) == 0 {
-            bytes::RegexBuilder::new(&pattern).boolean(true).dfa_size_limit(budget).build()
+            bytes::RegexBuilder::new(&pattern)
+                .boolean(true)
+                .dfa_size_limit(budget)
+                .low_thresholds(rng.u32(..4) > 0)
+                .build()
         } else {
-            RegexBuilder::new(&pattern).boolean(true).dfa_size_limit(budget).build().map(Regex::retyped)
+            RegexBuilder::new(&pattern)
+                .boolean(true)
+                .dfa_size_limit(budget)
+                .low_thresholds(rng.u32(..4) > 0)
+                .build()
+                .map(Regex::retyped)
         };
         if let Ok(regex) = built {
             return regex;
@@ -68,8 +78,9 @@ fn random_span(rng: &mut Rng, text: &[u8]) -> Span {
 }
 
 fn expected(regex: &bytes::Regex, text: &[u8], within: Span) -> Vec<Range<usize>> {
-    let program = &regex.compiled.program;
-    let (mut cache, mut matches) = (program.lease(), Matches::new(within.start, Bounds::until(within.end)));
+    let program = &regex.shared.program;
+    let (mut cache, mut matches) =
+        (program.lease(), MatchCursor::new(within.start, Bounds::until(within.end)));
     std::iter::from_fn(|| matches.next(program, &mut cache, text)).map(Span::range).collect()
 }
 
@@ -104,7 +115,7 @@ fn pieces_give_the_matches_and_groups_of_the_joined_text() {
         );
 
         for found in found.into_iter().take(3) {
-            let (program, mut groups) = (&regex.compiled.program, vec![None; regex.captures_len()]);
+            let (program, mut groups) = (&regex.shared.program, GroupSpans::new(regex.captures_len()));
             program.captures(&mut program.lease(), &joined, Span::new(found.start, found.end), &mut groups);
             let mut search = Groups::new(&regex, &text, found);
             assert_eq!(resumed(rng, most, |budget| search.find(&text, budget)).unwrap().0, groups, "{regex}");
@@ -147,10 +158,10 @@ fn a_backward_search_gives_a_match_with_none_after_it() {
 
         let all = expected(&regex, &joined, within);
         let Some(found) = found else {
-            return assert!(all.is_empty() || regex.compiled.program.node().width().min == 0, "{case}");
+            return assert!(all.is_empty() || regex.shared.program.node.width().min == 0, "{case}");
         };
         assert!(within.start <= found.start && found.start < within.end, "{case}");
-        if regex.compiled.program.node().width().min > 0 {
+        if regex.shared.program.node.width().min > 0 {
             assert_eq!(expected(&regex, &joined, Span::new(found.start, within.end))[0], found, "{case}");
             assert!(all.last().is_some_and(|last| last.end > found.start), "{case}");
         }

@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-use crate::engine::{Cache, PendingSearches, Program, Window, WindowMatches};
+use crate::engine::{Cache, PendingSearches, Program, Window, WindowMatches, search_window};
 use crate::span::Span;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Found {
+pub(super) struct HeldMatch {
     pub span: Span,
     /// If not, the match starts at `span.start` or later.
     pub exact: bool,
@@ -22,7 +22,7 @@ pub(super) enum Verdict {
 
 /// What is known of a carried search.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Standing {
+pub(super) struct PendingStatus {
     /// Its match does not start before this.
     pub start: usize,
     /// The number of matches before its own.
@@ -34,51 +34,51 @@ pub(super) struct Standing {
 pub(super) struct Succession {
     /// Where the next window starts.
     pub at: usize,
-    pub carry: PendingSearches,
-    pub standings: Vec<Standing>,
-    held: VecDeque<Found>,
+    pub pending: PendingSearches,
+    pub standings: Vec<PendingStatus>,
+    held: VecDeque<HeldMatch>,
     released: usize,
     /// The number of matches, released or not, that nothing can void.
     certain: usize,
-    swept: WindowMatches,
+    in_window: WindowMatches,
 }
 
 impl Succession {
     pub fn new(at: usize) -> Succession {
         Succession {
             at,
-            carry: PendingSearches::default(),
-            standings: vec![Standing { start: at, rank: 0, verdict: Verdict::Open }],
+            pending: PendingSearches::default(),
+            standings: vec![PendingStatus { start: at, rank: 0, verdict: Verdict::Open }],
             held: VecDeque::new(),
             released: 0,
             certain: 0,
-            swept: WindowMatches::default(),
+            in_window: WindowMatches::default(),
         }
     }
 
     pub fn read(&mut self, program: &Program, cache: &mut Cache, window: Window<'_>) {
-        program.sweep(cache, window, &self.carry, &mut self.swept);
-        let swept = &self.swept;
-        let mut spans = swept.spans.iter().map(|&span| Found { span, exact: true });
-        if let Some(standing) = swept.accepted.map(|index| self.standings[index]) {
+        search_window(program, cache, window, &self.pending, &mut self.in_window);
+        let in_window = &self.in_window;
+        let mut spans = in_window.spans.iter().map(|&span| HeldMatch { span, exact: true });
+        if let Some(standing) = in_window.accepted.map(|index| self.standings[index]) {
             self.held.truncate(standing.rank - self.released);
             let earlier =
-                |exact| Some(Found { span: Span::new(standing.start, spans.next()?.span.end), exact });
-            self.held.extend(swept.began_earlier.and_then(earlier));
+                |exact| Some(HeldMatch { span: Span::new(standing.start, spans.next()?.span.end), exact });
+            self.held.extend(in_window.began_earlier.and_then(earlier));
         }
         self.held.extend(spans);
-        let standings = swept.fates.iter().map(|fate| {
-            let before = self.standings[fate.entry];
-            let same = fate.start.is_none() && swept.accepted != Some(fate.entry);
-            Standing {
-                start: fate.start.unwrap_or(before.start),
-                rank: before.rank + fate.count,
+        let standings = in_window.resolutions.iter().map(|resolution| {
+            let before = self.standings[resolution.entry];
+            let same = resolution.start.is_none() && in_window.accepted != Some(resolution.entry);
+            PendingStatus {
+                start: resolution.start.unwrap_or(before.start),
+                rank: before.rank + resolution.count,
                 verdict: if same { before.verdict } else { Verdict::Open },
             }
         });
         self.standings = standings.collect();
         self.at = window.origin + window.part.end;
-        std::mem::swap(&mut self.carry, &mut self.swept.exit);
+        std::mem::swap(&mut self.pending, &mut self.in_window.exit);
         self.review();
     }
 
@@ -92,13 +92,13 @@ impl Succession {
         }
     }
 
-    pub fn held(&self) -> &VecDeque<Found> {
+    pub fn held(&self) -> &VecDeque<HeldMatch> {
         &self.held
     }
 
     /// The next match, if it is certain.
     #[inline]
-    pub fn release(&mut self) -> Option<Found> {
+    pub fn release(&mut self) -> Option<HeldMatch> {
         let found = self.held.pop_front_if(|_| self.released < self.certain)?;
         self.released += 1;
         Some(found)

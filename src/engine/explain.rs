@@ -1,103 +1,56 @@
 //! Puts a plan into words.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
-use super::Program;
+use super::pattern::Pattern;
 use super::prefilter::choose::Tuner;
-use super::prefilter::hits::{Prefilter, ScanLoop};
-use super::prefilter::skipper::Purpose;
-use super::prefilter::{Filter, Part};
+use super::prefilter::hits::Prefilter;
+use super::required::{Filter, FilterPart};
+use super::strategy::Purpose;
 
-/// Strings of a set that are shown.
-const MAX_SHOWN: usize = 8;
-
-impl Program {
-    /// Lines of the form `name: value` on how a search would go through `sample`; or, without
-    /// one, through its first bytes, before it has sampled any.
-    pub(super) fn plan(&self, purpose: Purpose, sample: Option<&[u8]>) -> String {
-        let mut tuner = Tuner::new(purpose);
-        let (finder, _) = match sample {
-            Some(sample) => tuner.choose(self, sample, 0, usize::MAX / 2, None),
-            None => tuner.guess(self, usize::MAX),
-        };
-        let mut plan = format!("plan: {}\n", self.steps(finder.as_ref()));
-        if sample.is_none() {
-            let lanes = if self.conditions.is_empty() { " and the interleaved DFA" } else { "" };
-            let after = self.config.tune_after >> 10;
-            _ = writeln!(
-                plan,
-                "then: after {after} KiB, the cheapest on a sample, of any filters below{lanes}"
-            );
-        }
-        let is_chain = |filter: &&Filter| matches!(filter.parts[0], Part::Chain(..));
-        let (chains, literals): (Vec<&Filter>, Vec<&Filter>) = self.filters().partition(is_chain);
-        if literals.is_empty() {
-            plan += "literals: none\n";
-        }
-        for (name, filter) in literals
-            .iter()
-            .map(|filter| ("literals", filter))
-            .chain(chains.iter().map(|filter| ("class runs", filter)))
-        {
-            _ = writeln!(
-                plan,
-                "{name}: {}",
-                filter.parts.iter().map(describe).collect::<Vec<_>>().join(" or ")
-            );
-        }
-        plan
+/// Lines of the form `name: value` on how a search would go through `sample`; or, without one,
+/// through its first bytes, before it has sampled any.
+pub(super) fn plan(pattern: &Pattern, purpose: Purpose, sample: Option<&[u8]>) -> String {
+    let opening = |prefilter: Option<&Prefilter>| {
+        format!("plan: {}\nstrategy: {}\n", steps(pattern, prefilter), pattern.strategy)
+    };
+    if !pattern.strategy.scans() {
+        return opening(None);
     }
-
-    /// The plan for finding spans in a whole text.
-    pub fn plan_for_spans(&self, sample: Option<&[u8]>) -> String {
-        self.plan(Purpose::Spans, sample)
+    let mut tuner = Tuner::new(purpose);
+    let choice = match sample {
+        Some(sample) => tuner.choose(pattern, sample, 0, usize::MAX / 2, None),
+        None => tuner.guess(pattern, usize::MAX),
+    };
+    let mut plan = opening(choice.prefilter.as_ref());
+    if sample.is_none() {
+        let lanes = if pattern.has_conditions() { "" } else { " and the interleaved DFA" };
+        let after = pattern.config.tune_after >> 10;
+        _ = writeln!(plan, "then: after {after} KiB, the cheapest on a sample, of any filters below{lanes}");
     }
-
-    pub(super) fn record_choice(&self, prefilter: Option<&Prefilter>) {
-        let mut activity = self.record();
-        activity.filter = prefilter.and_then(|prefilter| prefilter.sought.clone());
-        activity.loops = Some(self.steps(prefilter));
-        activity.kmp_runs +=
-            u64::from(prefilter.is_some_and(|all| all.loops().any(|scan| matches!(scan, ScanLoop::Kmp(_)))));
+    let is_chain = |filter: &&Arc<Filter>| matches!(filter.parts[0], FilterPart::Chain { .. });
+    let (chains, literals): (Vec<_>, Vec<_>) = pattern.filters().partition(is_chain);
+    if literals.is_empty() {
+        plan += "literals: none\n";
     }
-
-    fn steps(&self, finder: Option<&Prefilter>) -> String {
-        let dfa = match self.conditions.len() {
-            0 => "the lazy DFA".into(),
-            count => format!(
-                "the lazy DFA, with marks for {count} lookaround{}",
-                if count == 1 { "" } else { "s" }
-            ),
-        };
-        let Some(finder) = finder else { return dfa };
-        let mut loops: Vec<&str> = finder.loops().map(name).collect();
-        loops.dedup();
-        let loops = loops.join(" and ");
-        if finder.is_exact() { loops } else { format!("{loops}, confirmed by {dfa}") }
-    }
+    literals.iter().for_each(|filter| _ = writeln!(plan, "literals: {filter}"));
+    chains.iter().for_each(|filter| _ = writeln!(plan, "class runs: {filter}"));
+    plan
 }
 
-fn name(scan: &ScanLoop) -> &'static str {
-    match scan {
-        ScanLoop::Kmp(_) => "KMP with a vector skip",
-        ScanLoop::Sequence(_) => "class skipping",
-        ScanLoop::Buckets(_) => "nibble buckets",
-        ScanLoop::Literals(_) => "Aho-Corasick",
-        ScanLoop::Hashed(_) => "a hashed filter",
-        ScanLoop::Chain(_) => "class-run masks",
-        ScanLoop::Interleaved(_) => "the interleaved DFA",
-    }
+/// The plan for finding spans in a whole text.
+pub fn plan_for_spans(pattern: &Pattern, sample: Option<&[u8]>) -> String {
+    plan(pattern, Purpose::Spans, sample)
 }
 
-pub(super) fn describe(part: &Part) -> String {
-    let strings = match part {
-        Part::Chain(chain, _) => return chain.to_string(),
-        Part::Strings(set) => &set.strings,
+fn steps(pattern: &Pattern, prefilter: Option<&Prefilter>) -> String {
+    let dfa = match pattern.conditions.len() {
+        0 => "the lazy DFA".into(),
+        1 => "the lazy DFA, with marks for 1 lookaround".into(),
+        count => format!("the lazy DFA, with marks for {count} lookarounds"),
     };
-    let quoted = |string| match crate::scan::Strings::literal(string).map(String::from_utf8) {
-        Some(Ok(text)) => format!("{text:?}"),
-        _ => strings.sets(string).iter().map(|set| format!("{set:?}")).collect(),
-    };
-    let shown = strings.iter().take(MAX_SHOWN).map(quoted).collect::<Vec<_>>().join(" or ");
-    if strings.len() > MAX_SHOWN { format!("{shown} or {} more", strings.len() - MAX_SHOWN) } else { shown }
+    let Some(prefilter) = prefilter else { return dfa };
+    let loops = prefilter.loop_names().join(" and ");
+    if prefilter.is_exact() { loops } else { format!("{loops}, confirmed by {dfa}") }
 }

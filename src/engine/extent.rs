@@ -1,6 +1,7 @@
 //! How far a part of a pattern can reach through a text.
 
 use crate::byte_set::ByteSet;
+use crate::scan::{self, Frequencies};
 use crate::syntax::Node;
 use crate::utf8;
 
@@ -29,6 +30,16 @@ impl Extent {
         Extent { bytes: self.bytes.union(other.bytes), max: self.max.zip(other.max).map(|(a, b)| a.max(b)) }
     }
 
+    /// The bytes that it is expected to reach through in typical text.
+    pub fn typical_len(self) -> f32 {
+        const FAR: f32 = 1e4;
+        if self.max == Some(0) {
+            return 0.0;
+        }
+        let barriers = Frequencies::typical().share(&ByteSet::range(0, 0x7F).without(self.bytes));
+        (1.0 / barriers).min(self.max.map_or(FAR, |max| max as f32)).min(FAR)
+    }
+
     /// The earliest place, between characters and not before `floor`, from which the part can
     /// reach `at`.
     #[inline]
@@ -37,7 +48,7 @@ impl Extent {
             return floor;
         }
         let least = at.saturating_sub(self.max.unwrap_or(usize::MAX)).max(floor);
-        let barrier = text[least..at].iter().rposition(|&byte| !self.bytes.contains(byte));
+        let barrier = scan::last_outside(&self.bytes, &text[least..at]);
         utf8::floor(text, barrier.map_or(least, |index| least + index + 1)).max(floor)
     }
 

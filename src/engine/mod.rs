@@ -1,31 +1,51 @@
-//! The matcher: picks a plan for a pattern, and finds lines, spans and captures.
+//! The matcher: plans a pattern's search, and finds lines, spans and captures.
 //!
-//! A [`Program`] is immutable and shared. A [`Cache`] holds one thread's automata and its choice
-//! of filter.
+//! Each of these uses only those before it:
+//!
+//! | Module | Its job |
+//! |---|---|
+//! | `strategy` | How a pattern is searched, chosen from its shape |
+//! | `required` | What every match must contain |
+//! | `pattern` | A pattern's automata and filters, made as they are needed and shared by all threads |
+//! | `prefilter` | Picks the cheapest filter on a sample, and skips the text that it rules out |
+//! | `run` | One thread's search of contiguous text |
+//! | `program` | The entry point: a pattern, and caches to search it with |
+//! | `resume`, `parallel`, `lines` | Text in windows, on many threads, and by lines |
 
 mod activity;
-mod cache;
+mod bounds;
+mod config;
 mod explain;
 mod extent;
 mod lines;
 mod parallel;
+mod pattern;
 mod prefilter;
 mod program;
+mod required;
 mod resume;
 mod run;
+mod stepping;
+mod strategy;
 #[cfg(test)]
 mod tests;
+mod window;
 
-#[allow(unused_imports)]
 pub use activity::Activity;
-pub use cache::{Cache, Lease};
+pub use bounds::Bounds;
+pub use config::Config;
+pub use explain::plan_for_spans;
 pub use extent::Extent;
 pub use lines::{LineCaches, LineQuery};
-pub use program::{Config, Program};
+pub use program::{Lease, Program};
+pub use required::screen::SHORT;
 pub use resume::count::Counter;
 pub use resume::directed::{DirectedRun, Route};
+pub use resume::matches::search_window;
 pub use resume::pending::{PendingSearches, Resolution, WindowMatches};
-pub use resume::window::{LookaroundReach, MARGIN, Window};
-pub use run::forward::Bounds;
-pub use run::matches::Matches;
-pub use run::short_text::SHORT;
+pub use run::cache::Cache;
+pub use run::captures::replay;
+pub use run::matches::{BufferedMatches, MatchCursor, earliest_end};
+pub use run::set::{each_pattern_that_matches, pattern_of};
+pub use strategy::Strategy;
+pub use window::{LookaroundReach, MARGIN, Window};

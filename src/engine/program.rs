@@ -1,112 +1,33 @@
-//! A compiled pattern. Most of it is made when a search first needs it.
+//! The entry point: a compiled pattern, with caches to lend to the threads that search it.
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::ops::{Deref, DerefMut};
+use std::sync::{Mutex, PoisonError};
 
 use super::activity::Activity;
-use super::extent::Extent;
-use super::prefilter::Filter;
-use super::prefilter::{class_runs, strings};
-use super::run::short_text::Shortcut;
-use super::{Cache, Lease};
-use crate::automaton::{Dfa, Goal, Start};
-use crate::derive::{Alphabet, Expression, Lowering, Unit, WorkLimit, list_conditions, size_of_pattern};
+use super::config::Config;
+use super::pattern::Pattern;
+use super::run::cache::Cache;
+use super::run::{captures, matches};
+use crate::automaton::GroupSpans;
+use crate::derive::Unit;
 use crate::error::Error;
-use crate::scan::Isa;
-use crate::syntax::{Direction, Look, Node, SizeLimit, Width};
-
-/// The most memory for the states of a complete DFA. More takes longer than minimizing saves.
-const COMPLETION_BUDGET: usize = 384 << 10;
-
-#[derive(Clone, Debug)]
-pub struct Config {
-    /// Whether text is characters, inside which no empty match falls. If not, it is bytes.
-    pub unicode: bool,
-    /// Whether assertions take a NUL for the edge of the text.
-    pub nul_is_edge: bool,
-    pub size_limit: SizeLimit,
-    /// The most bytes for each automaton's states.
-    pub state_budget: usize,
-    /// Past it results are void, so only a caller that can fail may set one.
-    pub work_limit: Option<Arc<WorkLimit>>,
-    pub isa: Isa,
-    /// Bytes to search before a sample of the text chooses the filter. Choosing sooner costs
-    /// more than a short search can win back.
-    pub tune_after: usize,
-}
-
-impl Default for Config {
-    fn default() -> Config {
-        Config {
-            unicode: true,
-            nul_is_edge: false,
-            size_limit: SizeLimit::default(),
-            state_budget: 16 << 20,
-            work_limit: None,
-            isa: Isa::best(),
-            tune_after: 128 << 10,
-        }
-    }
-}
-
-impl Config {
-    pub fn check_size(&self, node: &Node) -> Result<(), Error> {
-        self.size_limit.check(size_of_pattern(node))
-    }
-
-    /// The alphabet that a pattern needs.
-    pub fn unit(&self, node: &Node) -> Unit {
-        if !self.unicode || node.any(&mut |node| matches!(node, Node::Bytes(_))) {
-            Unit::Byte
-        } else {
-            Unit::Char
-        }
-    }
-}
+use crate::span::Span;
+use crate::syntax::Node;
 
 pub struct Program {
-    pub(super) node: Node,
-    pub(super) config: Config,
-    pub(super) alphabet: Arc<Alphabet>,
-    /// The lookarounds and the like, each after those inside it.
-    pub(super) conditions: Vec<Node>,
-    pub(super) width: Width,
-    pub(super) places: usize,
-    /// Whether every match starts at the start of the text.
-    pub(super) anchored: bool,
-    extent: OnceLock<Extent>,
-    forward: OnceLock<Arc<Expression>>,
-    backward: OnceLock<Arc<Expression>>,
-    minimal: OnceLock<Option<Arc<Dfa>>>,
-    string_filters: OnceLock<Vec<Filter>>,
-    chain_filters: OnceLock<Vec<Filter>>,
-    pub(super) shortcut: OnceLock<Shortcut>,
-    pub(super) activity: Mutex<Activity>,
-    pub(super) spare_caches: Mutex<Vec<Cache>>,
+    pattern: Pattern,
+    spare_caches: Mutex<Vec<Cache>>,
 }
 
 impl Program {
     pub fn new(node: Node, config: Config) -> Result<Program, Error> {
-        config.check_size(&node)?;
-        let unit = config.unit(&node);
-        let conditions = list_conditions(&node, unit)?;
-        Ok(Program {
-            alphabet: Arc::new(Alphabet::new(&[&node], unit, config.nul_is_edge)?),
-            conditions,
-            width: node.width(),
-            places: node.places(),
-            anchored: !config.nul_is_edge && node.parts().first() == Some(&Node::Look(Look::text_start())),
-            node,
-            config,
-            extent: OnceLock::new(),
-            forward: OnceLock::new(),
-            backward: OnceLock::new(),
-            minimal: OnceLock::new(),
-            string_filters: OnceLock::new(),
-            chain_filters: OnceLock::new(),
-            shortcut: OnceLock::new(),
-            activity: Mutex::default(),
-            spare_caches: Mutex::new(Vec::new()),
-        })
+        Ok(Program { pattern: Pattern::new(node, Vec::new(), config)?, spare_caches: Mutex::default() })
+    }
+
+    /// The alternation of `members`, which can also say which of them a match is from.
+    pub fn of_set(members: Vec<Node>, config: Config) -> Result<Program, Error> {
+        let pattern = Pattern::new(Node::or(members.clone()), members, config)?;
+        Ok(Program { pattern, spare_caches: Mutex::default() })
     }
 
     /// Compiles a part of this pattern, or a rewriting of it. A part of a pattern of bytes is a
@@ -115,64 +36,85 @@ impl Program {
         Program::new(node, Config { unicode: self.unit() == Unit::Char, ..self.config.clone() })
     }
 
-    pub fn node(&self) -> &Node {
-        &self.node
-    }
-
-    /// Whether it has lookarounds, or other assertions that take a pass of their own.
-    pub fn has_conditions(&self) -> bool {
-        !self.conditions.is_empty()
-    }
-
-    pub fn unit(&self) -> Unit {
-        self.alphabet.unit()
-    }
-
     /// A cache, warm if one has been given back.
     pub fn lease(&self) -> Lease<'_> {
-        Lease::new(self)
+        let spare = self.spare_caches.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let mut cache = spare.unwrap_or_default();
+        cache.forget_text();
+        Lease { program: self, cache }
     }
 
-    /// Lowers the pattern, or a part of it.
-    pub(super) fn lower(&self, node: &Node, direction: Direction, captures: bool) -> Arc<Expression> {
-        let (plain, work_limit) =
-            (Lowering::new(&self.alphabet, &self.conditions), self.config.work_limit.as_ref());
-        Arc::new(Lowering { direction, captures, work_limit, ..plain }.lower(node))
+    /// Whether a match lies in `within`.
+    #[inline]
+    pub fn is_match(&self, cache: &mut Cache, text: &[u8], within: Span) -> bool {
+        matches::is_match(self, cache, text, within)
     }
 
-    pub(super) fn expression(&self, direction: Direction) -> Arc<Expression> {
-        let known = if direction == Direction::Forward { &self.forward } else { &self.backward };
-        Arc::clone(known.get_or_init(|| self.lower(&self.node, direction, false)))
+    /// The leftmost-first match that lies in `within`.
+    #[inline]
+    pub fn find(&self, cache: &mut Cache, text: &[u8], within: Span) -> Option<Span> {
+        matches::find(self, cache, text, within)
     }
 
-    /// What a whole match can span.
-    pub fn extent(&self) -> Extent {
-        *self.extent.get_or_init(|| Extent::of(&self.node))
+    /// Fills `groups` for the match `found`. They must be as many as the pattern has, and all unset.
+    /// Unless this cache found the match, it must have forgotten any other text.
+    #[inline]
+    pub fn captures(&self, cache: &mut Cache, text: &[u8], found: Span, groups: &mut GroupSpans) {
+        captures::of_match(self, cache, text, found, groups);
     }
 
-    /// The minimal DFA that seeks any match, if it is small enough to complete.
-    pub(super) fn minimal(&self) -> Option<&Arc<Dfa>> {
-        let complete = || {
-            let budget = COMPLETION_BUDGET.min(self.config.state_budget);
-            let dfa = Dfa::complete(self.expression(Direction::Forward), Goal::Any, Start::Seeking, budget)?;
-            let minimal = dfa.minimize();
-            self.record().minimized = Some((dfa.len(), minimal.len()));
-            Some(Arc::new(minimal))
-        };
-        self.minimal.get_or_init(|| self.conditions.is_empty().then(complete).flatten()).as_ref()
+    /// The first match from `at` on, with `groups` filled as by [`Program::captures`].
+    #[inline]
+    pub fn find_with_captures(
+        &self,
+        cache: &mut Cache,
+        text: &[u8],
+        at: usize,
+        groups: &mut GroupSpans,
+    ) -> Option<Span> {
+        captures::find(self, cache, text, at, groups)
     }
 
-    pub(super) fn string_filters(&self) -> &[Filter] {
-        self.string_filters.get_or_init(|| strings::filters(&self.node))
+    pub fn activity(&self) -> Activity {
+        self.activity.read()
     }
+}
 
-    pub(super) fn filters(&self) -> impl Iterator<Item = &Filter> {
-        let chains = self.chain_filters.get_or_init(|| class_runs::filters(&self.node, self.config.isa));
-        self.string_filters().iter().chain(chains)
+impl Deref for Program {
+    type Target = Pattern;
+
+    #[inline]
+    fn deref(&self) -> &Pattern {
+        &self.pattern
     }
+}
 
-    /// Whether an empty match at `at` would split a character.
-    pub(super) fn splits_character(&self, text: &[u8], at: usize) -> bool {
-        self.config.unicode && crate::utf8::floor(text, at) != at
+/// A cache that goes back to its program when dropped.
+pub struct Lease<'p> {
+    pub program: &'p Program,
+    cache: Cache,
+}
+
+impl Drop for Lease<'_> {
+    fn drop(&mut self) {
+        // A panic may have left the cache half updated.
+        if !std::thread::panicking() {
+            let cache = std::mem::take(&mut self.cache);
+            self.program.spare_caches.lock().unwrap_or_else(PoisonError::into_inner).push(cache);
+        }
+    }
+}
+
+impl Deref for Lease<'_> {
+    type Target = Cache;
+
+    fn deref(&self) -> &Cache {
+        &self.cache
+    }
+}
+
+impl DerefMut for Lease<'_> {
+    fn deref_mut(&mut self) -> &mut Cache {
+        &mut self.cache
     }
 }

@@ -10,10 +10,10 @@ use crate::error::Error;
 
 /// A concatenation. Neighbouring repeats of one thing are kept merged.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-struct Pattern(Vec<Item>);
+struct Pattern(Vec<Element>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Item {
+struct Element {
     /// A class; or, if `group`, anything, without its parentheses.
     text: String,
     group: bool,
@@ -23,14 +23,14 @@ struct Item {
 
 impl Pattern {
     fn once(text: String, group: bool) -> Pattern {
-        Pattern(vec![Item { text, group, min: 1, max: Some(1) }])
+        Pattern(vec![Element { text, group, min: 1, max: Some(1) }])
     }
 
     fn size(&self) -> usize {
         self.0.iter().map(|item| item.text.len() + 4).sum()
     }
 
-    fn then(mut self, next: &[Item]) -> Pattern {
+    fn then(mut self, next: &[Element]) -> Pattern {
         for item in next {
             match self.0.last_mut() {
                 Some(last) if (&last.text, last.group) == (&item.text, item.group) => {
@@ -58,8 +58,8 @@ impl Pattern {
         let (a, b) = (&self.0[..], &other.0[..]);
         let head = a.iter().zip(b).take_while(|(a, b)| a == b).count();
         let tail = a[head..].iter().rev().zip(b[head..].iter().rev()).take_while(|(a, b)| a == b).count();
-        let branch = |items: &[Item]| match items {
-            [Item { text, group: true, min: 1, max: Some(1) }] => text.clone(),
+        let branch = |items: &[Element]| match items {
+            [Element { text, group: true, min: 1, max: Some(1) }] => text.clone(),
             _ => Pattern(items.to_vec()).to_string(),
         };
         let middle = match (&a[head..a.len() - tail], &b[head..b.len() - tail]) {
@@ -72,7 +72,7 @@ impl Pattern {
 
 impl fmt::Display for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for Item { text, group, min, max } in &self.0 {
+        for Element { text, group, min, max } in &self.0 {
             let atom = if *group { format!("(?:{text})") } else { text.clone() };
             match (*min, *max) {
                 (0, None) => write!(f, "{atom}*"),
@@ -99,7 +99,7 @@ struct Graph {
 impl Graph {
     fn add(&mut self, from: usize, to: usize, pattern: Pattern) {
         let merged = self.out[from].get(&to).map(|known| known.or(&pattern)).unwrap_or(pattern);
-        self.work += merged.size() + size_of::<Item>() * merged.0.len();
+        self.work += merged.size() + size_of::<Element>() * merged.0.len();
         self.out[from].insert(to, merged);
         self.sources[to].insert(from);
     }

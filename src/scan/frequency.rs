@@ -6,16 +6,16 @@ use crate::byte_set::ByteSet;
 
 /// Each byte's share of a text.
 #[derive(Clone, Debug)]
-pub struct Frequencies {
+pub struct Frequencies<'a> {
     bytes: [f32; 256],
-    /// Low, then high.
-    nibbles: [[f32; 16]; 2],
+    sample: &'a [u8],
 }
 
 static TYPICAL: LazyLock<Frequencies> = LazyLock::new(|| {
     let mut shares = [0.0002; 256];
     shares[0x20..0x7F].fill(0.001);
-    // Past ASCII, a few first bytes open most characters of a script.
+    // Past ASCII, a few first bytes open most characters of a script. A pattern that has one is
+    // likely to be put to such text, and there the second bytes are the rarer.
     shares[0x80..0xC0].fill(0.0005);
     shares[0xC2..0xF0].fill(0.002);
     let mut share = 0.07;
@@ -29,38 +29,37 @@ static TYPICAL: LazyLock<Frequencies> = LazyLock::new(|| {
     for (bytes, share) in others {
         bytes.iter().for_each(|&byte| shares[usize::from(byte)] = share);
     }
-    Frequencies::new(shares)
+    Frequencies { bytes: shares, sample: &[] }
 });
 
-impl Frequencies {
+impl<'a> Frequencies<'a> {
     /// A guess for a mix of prose and source code.
-    pub fn typical() -> &'static Frequencies {
+    pub fn typical() -> &'static Frequencies<'static> {
         &TYPICAL
     }
 
     /// The guess breaks ties between bytes that the sample lacks.
-    pub fn of(sample: &[u8]) -> Frequencies {
+    pub fn of(sample: &'a [u8]) -> Frequencies<'a> {
         const GUESS_WEIGHT: f32 = 64.0;
         let mut counts = [0_u32; 256];
         sample.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
         let total = sample.len() as f32 + GUESS_WEIGHT;
-        Frequencies::new(std::array::from_fn(|byte| {
-            (counts[byte] as f32 + TYPICAL.bytes[byte] * GUESS_WEIGHT) / total
-        }))
+        let share = |byte: usize| (counts[byte] as f32 + TYPICAL.bytes[byte] * GUESS_WEIGHT) / total;
+        Frequencies { bytes: std::array::from_fn(share), sample }
     }
 
-    /// The share of each value of a byte's four bits from bit `shift` up.
-    pub(super) fn of_nibbles(&self, shift: u8) -> [f32; 16] {
-        self.nibbles[usize::from(shift / 4)]
+    /// The text that they were counted in; empty for the guess.
+    pub fn sample(&self) -> &'a [u8] {
+        self.sample
     }
 
-    fn new(bytes: [f32; 256]) -> Frequencies {
-        let mut nibbles = [[0.0; 16]; 2];
-        for (byte, share) in bytes.iter().enumerate() {
-            nibbles[0][byte & 15] += share;
-            nibbles[1][byte >> 4] += share;
-        }
-        Frequencies { bytes, nibbles }
+    /// The share of each value of `byte >> shift & mask`, which has six bits at most.
+    pub(super) fn of_field(&self, shift: u8, mask: u8) -> [f32; 64] {
+        let mut shares = [0.0; 64];
+        (0..=255)
+            .zip(&self.bytes)
+            .for_each(|(byte, share)| shares[usize::from(byte >> shift & mask)] += share);
+        shares
     }
 
     pub fn share(&self, set: &ByteSet) -> f32 {

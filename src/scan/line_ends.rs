@@ -5,7 +5,7 @@
 
 use super::Isa;
 use super::simd::classifier::Classifier;
-use super::simd::{Kernel, Vector, prefetch};
+use super::simd::{Flags, Kernel, Vector, prefetch};
 use crate::byte_set::ByteSet;
 
 /// Bytes searched inline. Most lines end within them, with no branch taken on where.
@@ -179,15 +179,15 @@ impl<P: Iterator<Item = usize>, E: FnMut(usize)> Kernel for Ranks<'_, P, E> {
 }
 
 pub(super) fn count_with(isa: Isa, text: &[u8], terminator: u8) -> usize {
-    isa.run(Count { text, terminator })
+    isa.run(CountTerminators { text, terminator })
 }
 
-struct Count<'a> {
+struct CountTerminators<'a> {
     text: &'a [u8],
     terminator: u8,
 }
 
-impl Kernel for Count<'_> {
+impl Kernel for CountTerminators<'_> {
     type Output = usize;
 
     fn portable(self) -> usize {
@@ -196,7 +196,7 @@ impl Kernel for Count<'_> {
 
     #[inline(always)]
     fn vector<V: Vector>(self, zero: V) -> usize {
-        let Count { text, terminator } = self;
+        let CountTerminators { text, terminator } = self;
         let Some(last) = text.len().checked_sub(V::LEN) else { return self.portable() };
         // SAFETY: it is given no offset past `last`.
         let equal = |at: usize| unsafe { zero.load(text.as_ptr().add(at)) }.equals(zero.splat(terminator));
@@ -208,15 +208,18 @@ impl Kernel for Count<'_> {
                 // This text is in the cache, so memory is free to fetch what a search reads next.
                 prefetch(text.as_ptr_range().end.wrapping_add(at / 2));
                 for part in 0..4 {
-                    sums[part % 2] = sums[part % 2].minus(equal(at + part * V::LEN));
+                    sums[part % 2] = sums[part % 2].increment(equal(at + part * V::LEN));
                 }
                 at += 4 * V::LEN;
             }
-            count += sums.iter().flat_map(|sums| sums.bytes()).map(usize::from).sum::<usize>();
+            count += sums
+                .iter()
+                .map(|sums| sums.bytes()[..V::LEN].iter().map(|&sum| usize::from(sum)).sum::<usize>())
+                .sum::<usize>();
         }
         while at < text.len() {
             let from = at.min(last);
-            count += (equal(from).mask() >> (at - from)).count_ones() as usize;
+            count += (equal(from).bits() >> (at - from)).count_ones() as usize;
             at += V::LEN;
         }
         count

@@ -72,7 +72,8 @@ fn the_failure_function_has_its_textbook_values() {
 #[test]
 fn kmp_and_sequences_find_the_first_occurrence() {
     for_seeds(300, |rng| {
-        let frequencies = Frequencies::of(&bytes(rng, 50));
+        let sample = bytes(rng, 200);
+        let frequencies = Frequencies::of(&sample);
         let (literal, sequence) = (sets(rng, 1..9, 1), sets(rng, 1..7, 4));
         let needle: Vec<u8> = literal.iter().filter_map(ByteSet::only).collect();
         for isa in Isa::available() {
@@ -89,9 +90,12 @@ fn kmp_is_linear_on_repetitive_text() {
     // Comparing afresh at each position would be 2^38 steps.
     let needle = [vec![b'z'; 1 << 18], b"e".to_vec()].concat();
     let text = [vec![b'z'; 1 << 20], b"e".to_vec()].concat();
+    // With this sample the skip looks only for `z`, and so stops everywhere.
+    let frequencies = Frequencies::of(&[b'e'; 999]);
     let mut hits = Hits::default();
-    Kmp::new(&needle, Frequencies::typical(), Isa::best()).scan(&text, 0..text.len(), &mut hits);
+    Kmp::new(&needle, &frequencies, Isa::best()).scan(&text, 0..text.len(), &mut hits);
     assert_eq!(hits.list, [Hit::sure(3 << 18, needle.len())]);
+    assert!((needle.len()..=2 * text.len()).contains(&literal::kmp::COMPARED.get()));
 }
 
 #[test]
@@ -103,9 +107,9 @@ fn searchers_of_sets_find_the_leftmost_first_string() {
         let mut strings = Strings::default();
         list.iter().for_each(|string| strings.push_sets(string).unwrap());
         let strings = Arc::new(strings);
-        let ways = Isa::available().flat_map(|isa| Nibbles::ALL.map(|nibbles| (nibbles, isa)));
+        let ways = Isa::available().flat_map(|isa| Probing::all(isa).map(|probing| (probing, isa)));
         for buckets in
-            ways.filter_map(|(nibbles, isa)| Buckets::new(&strings, nibbles, Frequencies::typical(), isa))
+            ways.filter_map(|(probing, isa)| Buckets::new(&strings, probing, Frequencies::typical(), isa))
         {
             check(rng, &list, |text, starts, hits| buckets.scan(text, starts, hits));
         }
@@ -197,4 +201,67 @@ fn line_ends_are_found_and_counted() {
             );
         }
     });
+}
+
+#[test]
+fn short_texts_pass_wherever_the_portable_form_does() {
+    for_seeds(400, |rng| {
+        let (sequence, list) = (sets(rng, 1..7, 3), [(); 3].map(|()| sets(rng, 2..7, 2)));
+        let mut strings = Strings::default();
+        list.iter().for_each(|string| strings.push_sets(string).unwrap());
+        let (strings, frequencies) = (Arc::new(strings), Frequencies::typical());
+        let more = |rng: &mut Rng| [More::None, More::One, More::Any][rng.usize(..3)];
+        let links: Vec<Link> = sets(rng, 1..4, 5)
+            .into_iter()
+            .map(|set| Link { set, count: rng.usize(1..5), more: more(rng) })
+            .collect();
+        for len in [0, 1, 3, 4, 5, 17, 33, 63, 64, 65, 100, 128] {
+            let text = Fenced::new(&bytes(rng, len));
+            let has = |string: &Vec<ByteSet>| {
+                text.windows(string.len())
+                    .any(|at| string.iter().zip(at).all(|(set, &byte)| set.contains(byte)))
+            };
+            for isa in Isa::available() {
+                let rare = RareBytes::new(sequence.iter().copied(), frequencies, isa);
+                let passes = rare.find(&text, 0..len, &mut Default::default(), |_| true).is_some();
+                assert!(
+                    rare.may_be_in(&text) == passes && (passes || !has(&sequence)),
+                    "{sequence:?} on {isa:?}"
+                );
+                let buckets = Buckets::new(&strings, Probing::all(isa)[0], frequencies, isa).unwrap();
+                let mut hits = Hits::wanting(usize::MAX);
+                buckets.scan(&text, 0..len, &mut hits);
+                assert_eq!(buckets.may_be_in(&text), hits.alarms > 0, "{list:?} on {isa:?}");
+                assert_eq!(hits.list.is_empty(), !list.iter().any(has), "{list:?} on {isa:?}");
+                let chain = Chain::new(&links, isa).unwrap();
+                assert_eq!(
+                    chain.may_be_in(&text),
+                    !chain.suits_short_texts() || chain_ends(&links, &text).contains(&true),
+                    "{links:?} on {isa:?}"
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn the_last_byte_outside_a_set_is_found() {
+    for_seeds(200, |rng| {
+        let (set, mut text) = (ByteSet::ALL.without(sets(rng, 1..2, 3)[0]), vec![b'-'; rng.usize(1..5000)]);
+        for byte in bytes(rng, 4) {
+            *rng.choice(text.iter_mut()).unwrap() = byte;
+        }
+        let (expected, text) = (text.iter().rposition(|&byte| !set.contains(byte)), Fenced::new(&text));
+        assert_eq!(last_outside(&set, &text), expected);
+        assert!(Isa::available().all(|isa| barrier::last_outside_with(isa, &set, &text) == expected));
+    });
+}
+
+#[test]
+fn probes_go_where_the_sample_says_and_not_only_to_rare_bytes() {
+    let sample = "took=14ms status=200 id=40413\n".repeat(800);
+    let mut hits = Hits::wanting(usize::MAX);
+    let kmp = Kmp::new(b"status=400", &Frequencies::of(sample.as_bytes()), Isa::best());
+    kmp.scan(sample.as_bytes(), 0..sample.len(), &mut hits);
+    assert_eq!(hits.alarms, 0);
 }

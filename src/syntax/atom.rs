@@ -5,6 +5,7 @@ use std::ops::Range;
 use regex_syntax::ast::{self, AssertionKind, Ast, ClassSetItem};
 use regex_syntax::hir::{self, Class, HirKind};
 
+use super::node::{Around, Direction};
 use super::{Flags, Fold, Look, Node, WordEdge};
 use crate::byte_set::ByteSet;
 use crate::error::{Error, ErrorKind};
@@ -71,6 +72,9 @@ pub fn after_escape(text: &str, flags: Flags) -> &str {
     let rest = skip_char(&text[1..]);
     let braced = skip_space(rest, flags).strip_prefix('{');
     let digits = match text[1..].chars().next() {
+        Some('0'..='7') if flags.octal => {
+            return &rest[rest.bytes().take(2).take_while(|byte| matches!(byte, b'0'..=b'7')).count()..];
+        }
         Some('p' | 'P') => 1,
         Some('x') => 2,
         Some('u') => 4,
@@ -139,7 +143,10 @@ pub fn read(
     let fault = |kind, message: String, at: &ast::Span| {
         Error::new(kind, message).at(pattern, span.start + at.start.offset..span.start + at.end.offset)
     };
-    let mut parser = ast::parse::ParserBuilder::new().ignore_whitespace(flags.ignore_whitespace).build();
+    let mut parser = ast::parse::ParserBuilder::new()
+        .ignore_whitespace(flags.ignore_whitespace)
+        .octal(flags.octal)
+        .build();
     let tree = parser.parse(text).map_err(|error| {
         let kind = match error.kind() {
             ast::ErrorKind::UnsupportedBackreference => ErrorKind::NeedsBacktracking,
@@ -192,11 +199,11 @@ fn look(kind: &AssertionKind, unicode: bool) -> Look {
 }
 
 /// What `.` matches.
-pub fn dot(flags: Flags) -> Node {
+pub fn dot(flags: Flags, terminator: u8) -> Node {
     let line_ends: &[u8] = match (flags.dot_matches_newline, flags.crlf) {
         (true, _) => b"",
         (false, true) => b"\r\n",
-        (false, false) => b"\n",
+        (false, false) => &[terminator],
     };
     let mut any = if flags.unicode {
         Node::chars(super::char_range('\0', char::MAX))
@@ -205,4 +212,14 @@ pub fn dot(flags: Flags) -> Node {
     };
     super::keep_within_line(&mut any, line_ends, None);
     any
+}
+
+/// `^` or `$` where lines end in `terminator`: the text's edge or that byte lies `toward` that way.
+pub fn line_edge(terminator: u8, toward: Direction) -> Node {
+    let edge = if toward == Direction::Forward { Look::text_end() } else { Look::text_start() };
+    let body = Node::bytes(ByteSet::single(terminator));
+    Node::or(vec![
+        Node::Look(edge),
+        Node::Around(Box::new(Around { direction: toward, negated: false, body })),
+    ])
 }

@@ -121,6 +121,19 @@ impl Node {
             || self.any(&mut |node| matches!(node, Node::Around(at) if at.body.match_bytes().contains(byte)))
     }
 
+    /// The number of groups that take part in a match, if it is the same for all matches.
+    pub fn groups_in_every_match(&self) -> Option<usize> {
+        let mut inner = self.children().iter().map(Node::groups_in_every_match);
+        match self {
+            // Groups within these are never reported.
+            Node::Around(_) | Node::And(_) | Node::Not(_) => Some(0),
+            Node::Capture(..) => inner.next()?.map(|count| count + 1),
+            Node::Or(_) => inner.reduce(|a, b| a.filter(|_| a == b))?,
+            Node::Repeat(repeat) => inner.next()?.filter(|&count| count == 0 || repeat.min > 0),
+            _ => inner.sum(),
+        }
+    }
+
     pub fn has_lookaround(&self) -> bool {
         self.any(&mut |node| matches!(node, Node::Around(_)))
     }

@@ -254,6 +254,14 @@ impl Node {
         }
     }
 
+    /// The same pattern, with groups that only group.
+    pub fn without_groups(self) -> Node {
+        fn stripped(node: &Node) -> Node {
+            if let Node::Capture(_, body) = node { stripped(body) } else { node.map(stripped) }
+        }
+        if self.any(&mut |node| matches!(node, Node::Capture(..))) { stripped(&self) } else { self }
+    }
+
     pub fn children_mut(&mut self) -> &mut [Node] {
         match self {
             Node::Empty | Node::Literal(_) | Node::Chars(_) | Node::Bytes(_) | Node::Look(_) => &mut [],

@@ -14,6 +14,8 @@ pub struct Flags {
     pub unicode: bool,
     pub crlf: bool,
     pub ignore_whitespace: bool,
+    /// Whether `\141` is an octal escape. Only an option sets it.
+    pub octal: bool,
 }
 
 impl Default for Flags {
@@ -26,6 +28,7 @@ impl Default for Flags {
             unicode: true,
             crlf: false,
             ignore_whitespace: false,
+            octal: false,
         }
     }
 }
@@ -43,6 +46,8 @@ impl Flags {
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
     pub flags: Flags,
+    /// What ends a line for `.`, `^` and `$` where the flag `R` is off.
+    pub line_terminator: u8,
     /// Whether `&` and `~(...)` are operators.
     pub boolean: bool,
     /// Whether `$` also holds before `\r\n` where the flag `R` is off.
@@ -65,6 +70,7 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             flags: Flags::default(),
+            line_terminator: b'\n',
             boolean: false,
             end_before_crlf: false,
             newline_matches_crlf: false,

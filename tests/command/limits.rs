@@ -61,7 +61,11 @@ fn thousands_of_classes_work_and_more_are_refused() {
     let list = |count| ('\u{20000}'..).take(count).map(|letter| format!("{letter}+\n")).collect::<String>();
     let dir = Dir::with(&[("f", "\u{20007}\nx\n")]).file("many", list(64_000)).file("more", list(65_001));
     dir.nrg("-f many f").prints("\u{20007}\n");
-    dir.nrg("-f more f").run().says("limit of 65000 classes").says("No flag raises").has_status(2);
+    dir.nrg("--no-normalize -f more f")
+        .run()
+        .says("limit of 65000 classes")
+        .says("No flag raises")
+        .has_status(2);
 }
 
 #[test]

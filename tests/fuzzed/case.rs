@@ -53,6 +53,11 @@ impl<'a> Case<'a> {
         boolean: bool,
         budget: usize,
     ) -> Result<Regex<H>, nerode::Error> {
-        RegexBuilder::new(self.pattern).boolean(boolean).size_limit(SIZE_LIMIT).dfa_size_limit(budget).build()
+        RegexBuilder::new(self.pattern)
+            .boolean(boolean)
+            .size_limit(SIZE_LIMIT)
+            .dfa_size_limit(budget)
+            .low_thresholds(!self.pattern.len().is_multiple_of(4))
+            .build()
     }
 }

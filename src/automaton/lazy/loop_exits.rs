@@ -22,7 +22,7 @@ impl LazyDfa {
         const MANY: Transition = Transition(Transition::DEAD);
         let (slot, alphabet) = (state.0 as usize + self.row_len - 1, Arc::clone(&self.expression().alphabet));
         // Filters skip the text where no match is under way.
-        if tags & (Transition::IDLE | Transition::ANEW | Transition::DEAD) != 0 {
+        if tags & (Transition::IDLE | Transition::ANEW | Transition::DEAD | Transition::RESTARTS) != 0 {
             return false;
         }
         if self.table[slot].is_unknown() {

@@ -3,14 +3,16 @@
 //! When its memory is spent it forgets everything but the state in hand and goes on. At worst
 //! every symbol then costs one derivative, so time stays linear in the text.
 
+mod doomed;
 mod loop_exits;
 mod suspend;
 mod transition;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 pub use suspend::Suspended;
-pub use transition::{StateId, Transition};
+pub use transition::{Interrupts, StateId, Transition};
 
 use super::state::{Residuals, StateTable};
 use crate::derive::{Alphabet, DeriveAt, Deriver, Expression, Pass, Symbol};
@@ -56,8 +58,12 @@ pub struct LazyDfa {
     /// The state in hand, and its successor.
     current: Residuals,
     next: Residuals,
-    /// See [`LazyDfa::remember`].
-    remembered: Residuals,
+    /// Whether a transition that settles a search also begins the next.
+    restarts: bool,
+    /// See [`LazyDfa::remember`]. Its target is kept when the other states are forgotten.
+    remembered: Option<Transition>,
+    /// The results of [`LazyDfa::doom`], by its state and what was remembered.
+    doomings: FxHashMap<(StateId, Transition), (StateId, bool)>,
 }
 
 impl LazyDfa {
@@ -78,8 +84,16 @@ impl LazyDfa {
             resets: 0,
             current: Residuals::default(),
             next: Residuals::default(),
-            remembered: Residuals::default(),
+            restarts: false,
+            remembered: None,
+            doomings: FxHashMap::default(),
         }
+    }
+
+    /// A DFA for successive matches, some of whose transitions [restart](Transition::restarts).
+    /// The expression must have no empty match, and read no conditions.
+    pub fn restarting(expression: Arc<Expression>, budget: usize) -> LazyDfa {
+        LazyDfa { restarts: true, ..LazyDfa::new(expression, Goal::First, budget) }
     }
 
     pub fn expression(&self) -> &Arc<Expression> {
@@ -157,7 +171,14 @@ impl LazyDfa {
     #[cold]
     pub fn derive_keeping(&mut self, state: StateId, symbol: Symbol) -> (StateId, Transition) {
         let state = self.take_in_hand(state);
-        let tags = self.derive_next(symbol);
+        let mut tags = self.derive_next(symbol);
+        if self.restarts && !tags & (Transition::DEAD | Transition::ORIGINAL) == 0 {
+            let current = &mut self.current;
+            current.terms.truncate(current.header.doomed as usize);
+            (current.header.seeking, current.header.original) = (true, 0);
+            tags =
+                tags & !Transition::DEAD | Transition::RESTARTS | self.derive_next(symbol) & Transition::IDLE;
+        }
         (state, self.record(state, symbol, tags))
     }
 
@@ -193,38 +214,10 @@ impl LazyDfa {
         (!self.next.live().is_empty()).then(|| self.intern_next())
     }
 
-    /// Keeps the residuals of `state`, across resets too, for [`LazyDfa::doom`].
-    pub fn remember(&mut self, state: StateId) {
-        self.states.load(self.number(state), &mut self.remembered);
-    }
-
-    pub fn has_doomed(&self, state: StateId) -> bool {
-        self.states.header(self.number(state)).doomed > 0
-    }
-
-    pub fn remembers_any(&self) -> bool {
-        !self.remembered.terms.is_empty()
-    }
-
-    /// `state` without the remembered residuals, which were seen to fail from this position, and
-    /// whether anything is left of it. `state` must have no doomed residuals of its own.
-    pub fn doom(&mut self, state: StateId) -> (StateId, bool) {
-        self.take_in_hand(state);
-        let (next, current) = (&mut self.next, &self.current);
-        next.marks.clear();
-        next.terms.clone_from(&self.remembered.terms);
-        next.terms.sort_unstable();
-        let doomed = next.terms.len();
-        next.header = current.header;
-        (next.header.doomed, next.header.original) = (doomed as u32, 0);
-        for (rank, term) in current.live().iter().enumerate() {
-            if next.terms[..doomed].binary_search(term).is_err() {
-                next.terms.push(*term);
-                next.header.original += u32::from(rank < current.header.original as usize);
-            }
-        }
-        let alive = next.header.seeking || !next.live().is_empty();
-        (self.intern_next(), alive)
+    /// The patterns of a set that ended just before the symbol which led to `state`, the preferred
+    /// first if the goal keeps an order.
+    pub fn ended_patterns(&self, state: StateId) -> impl Iterator<Item = usize> {
+        self.states.terms(self.number(state)).iter().filter_map(|&term| self.deriver.ended_pattern(term))
     }
 
     #[cold]
@@ -297,6 +290,7 @@ impl LazyDfa {
         (next.header.doomed, next.header.original) = (doomed as u32, original as u32);
         match (next.live().is_empty(), next.header.seeking) {
             (false, _) => tags,
+            (true, true) if doomed > 0 => tags,
             (true, true) => tags | Transition::IDLE,
             (true, false) => tags | Transition::DEAD,
         }
@@ -307,13 +301,20 @@ impl LazyDfa {
     fn take_in_hand(&mut self, state: StateId) -> StateId {
         self.states.load(self.number(state), &mut self.current);
         let terms = if self.keeps_terms { 0 } else { self.deriver.memory() };
-        if self.table.len() * size_of::<Transition>() + self.states.memory() + terms <= self.budget {
+        let doomings = self.doomings.capacity() * size_of::<((StateId, Transition), (StateId, bool))>();
+        if size_of_val(&self.table[..]) + self.states.memory() + doomings + terms <= self.budget {
             return state;
         }
+        let (remembered, mut kept) = (self.remembered, Residuals::default());
+        remembered.inspect(|accepted| self.states.load(self.number(accepted.target()), &mut kept));
         if terms > self.budget / 2 {
-            self.deriver.prune(&mut [&mut self.current.terms, &mut self.remembered.terms]);
+            self.deriver.prune(&mut [&mut self.current.terms, &mut kept.terms]);
         }
         self.forget_states();
+        if let Some(accepted) = remembered {
+            self.next = kept;
+            self.remembered = Some(accepted.with_target(self.intern_next()));
+        }
         self.next.clone_from(&self.current);
         self.intern_next()
     }
@@ -322,7 +323,7 @@ impl LazyDfa {
         self.resets += 1;
         self.states.clear();
         self.table.clear();
-        self.starts = [[None; 8]; 2];
+        (self.starts, self.remembered, self.doomings) = ([[None; 8]; 2], None, FxHashMap::default());
     }
 
     fn intern_next(&mut self) -> StateId {

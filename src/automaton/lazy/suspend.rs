@@ -57,7 +57,6 @@ impl LazyDfa {
     pub fn shed_terms<'a>(&mut self, kept: impl Iterator<Item = &'a mut Suspended>) {
         if self.deriver.memory() > self.budget / 2 {
             self.deriver.prune(&mut kept.map(|state| &mut state.terms[..]).collect::<Vec<_>>());
-            self.remembered.terms.clear();
             self.forget_states();
         }
     }

@@ -15,8 +15,37 @@ impl StateId {
 }
 
 /// A target state, and what a search must notice on the way to it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Transition(pub(super) u32);
+
+/// The kinds of transition at which a loop stops. One test for all keeps the loop to one branch.
+#[derive(Clone, Copy)]
+pub struct Interrupts(u32);
+
+impl Interrupts {
+    /// Unknown transitions, and dead ones that do not restart.
+    pub const ALWAYS: Interrupts = Interrupts(Transition::UNKNOWN.0 | Transition::DEAD);
+
+    #[inline(always)]
+    pub fn and_restarts(self, yes: bool) -> Interrupts {
+        Interrupts(self.0 | (u32::from(yes) * Transition::RESTARTS))
+    }
+
+    #[inline(always)]
+    pub fn and_idle(self, yes: bool) -> Interrupts {
+        Interrupts(self.0 | (u32::from(yes) * Transition::IDLE))
+    }
+
+    #[inline(always)]
+    pub fn and_special(self, yes: bool) -> Interrupts {
+        Interrupts(self.0 | (u32::from(yes) * Transition::SPECIAL))
+    }
+
+    #[inline(always)]
+    pub fn include(self, transition: Transition) -> bool {
+        self.0 & transition.0 != 0
+    }
+}
 
 impl Transition {
     pub const UNKNOWN: Transition = Transition(1 << 31);
@@ -26,11 +55,18 @@ impl Transition {
     pub(super) const ANEW: u32 = 1 << 27;
     pub(super) const ORIGINAL: u32 = 1 << 26;
     pub(super) const SPECIAL: u32 = 1 << 25;
-    pub(super) const TARGET: u32 = Transition::SPECIAL - 1;
+    pub(super) const RESTARTS: u32 = 1 << 24;
+    pub(super) const TARGET: u32 = Transition::RESTARTS - 1;
 
     #[inline]
     pub fn target(self) -> StateId {
         StateId(self.0 & Transition::TARGET)
+    }
+
+    /// The same tags on the way to another state.
+    #[inline]
+    pub fn with_target(self, target: StateId) -> Transition {
+        Transition(self.0 & !Transition::TARGET | target.0)
     }
 
     #[inline]
@@ -38,10 +74,17 @@ impl Transition {
         self.0 & Transition::UNKNOWN.0 != 0
     }
 
-    /// No later match is possible.
+    /// The search can find no later match.
     #[inline]
     pub fn is_dead(self) -> bool {
-        self.0 & Transition::DEAD != 0
+        self.0 & (Transition::DEAD | Transition::RESTARTS) != 0
+    }
+
+    /// A match that began at the noted start ended just before the symbol, and that settles the
+    /// search. The target is where the search for the next match stands after the symbol.
+    #[inline]
+    pub fn restarts(self) -> bool {
+        self.0 & Transition::RESTARTS != 0
     }
 
     /// A match ended just before the symbol.
@@ -50,7 +93,7 @@ impl Transition {
         self.0 & Transition::ACCEPTS != 0
     }
 
-    /// No match is under way after the symbol, and the search is still seeking one.
+    /// The target has no residuals, and is still seeking a match.
     #[inline]
     pub fn is_idle(self) -> bool {
         self.0 & Transition::IDLE != 0
@@ -62,6 +105,11 @@ impl Transition {
         self.0 & Transition::ANEW != 0
     }
 
+    #[inline]
+    pub fn starts_anew_or_restarts(self) -> bool {
+        self.0 & (Transition::ANEW | Transition::RESTARTS) != 0
+    }
+
     /// The accepted match began at the noted start, so no backward pass is needed to find it.
     #[inline]
     pub fn accepts_original(self) -> bool {
@@ -69,17 +117,9 @@ impl Transition {
     }
 
     /// If the expression has conditions: where the symbol leads may depend on them. If not: the
-    /// state stays as it is on all ASCII but its [`LazyDfa::exits`].
+    /// state stays as it is on all ASCII but its [`exits`](super::LazyDfa::exits).
     #[inline]
     pub fn is_special(self) -> bool {
         self.0 & Transition::SPECIAL != 0
-    }
-
-    /// Unknown or dead; or idle, or special, if that matters. One test keeps a loop to one branch.
-    #[inline]
-    pub fn interrupts(self, if_idle: bool, if_special: bool) -> bool {
-        let optional =
-            (u32::from(if_idle) * Transition::IDLE) | (u32::from(if_special) * Transition::SPECIAL);
-        self.0 & (Transition::UNKNOWN.0 | Transition::DEAD | optional) != 0
     }
 }

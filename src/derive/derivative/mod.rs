@@ -41,6 +41,8 @@ enum Step {
     Unknown,
     Fail,
     Accept,
+    /// Accepts, and leaves this residual to say for which pattern.
+    AcceptAs(TermId),
     Read(SetId, TermId),
     Save(u32, TermId),
     Go(TermId),
@@ -136,6 +138,11 @@ impl Deriver {
         self.of_root_len = 0;
     }
 
+    /// The number of the pattern in a set, if `term` says that it has just ended.
+    pub fn ended_pattern(&self, term: TermId) -> Option<usize> {
+        if let Term::Ended(pattern) = self.terms.get(term) { Some(pattern as usize) } else { None }
+    }
+
     /// Starts on a new list. All its terms must be derived at one place.
     pub fn begin(&mut self, pass: &mut Pass) {
         pass.begin();
@@ -170,7 +177,10 @@ impl Deriver {
             let mut residual = TermId::NOTHING;
             match self.step(term) {
                 Step::Unknown | Step::Fail => {}
-                Step::Accept => {
+                step @ (Step::Accept | Step::AcceptAs(_)) => {
+                    if let Step::AcceptAs(ended) = step {
+                        residual = ended;
+                    }
                     nullable = true;
                     report(Reached::End, &pass.saved);
                     if cut {
@@ -269,15 +279,15 @@ impl Deriver {
 
     /// Makes `list[from..]` shorter if it can, with the same matches in the same order.
     pub fn shorten(&mut self, list: &mut Vec<TermId>, from: usize) {
-        if self.expression.has_long_count {
-            counts::join_ordered(&mut self.terms, list, from);
+        if let Some(long) = self.expression.long_count {
+            counts::join_ordered(&mut self.terms, long, list, from);
         }
     }
 
     /// Gives a list whose order means nothing the form that equal lists share.
     pub fn normalize(&mut self, list: &mut Vec<TermId>) {
-        if self.expression.has_long_count {
-            counts::join_unordered(&mut self.terms, list);
+        if let Some(long) = self.expression.long_count {
+            counts::join_unordered(&mut self.terms, long, list);
         }
         list.sort_unstable();
     }
@@ -318,7 +328,8 @@ impl Deriver {
             return Step::Go(plain);
         }
         match terms.get(head) {
-            Term::Nothing | Term::Concat(..) | Term::Union(_) => Step::Fail,
+            Term::Nothing | Term::Concat(..) | Term::Union(_) | Term::Ended(_) => Step::Fail,
+            Term::EndOf(pattern) => Step::AcceptAs(terms.intern(Term::Ended(pattern))),
             Term::Empty => Step::Accept,
             Term::Set(set) => Step::Read(set, rest),
             Term::Save(slot) => Step::Save(slot, rest),

@@ -13,10 +13,10 @@ use rustc_hash::FxHashSet;
 use super::session::{Session, check_len};
 use super::{Budget, SearchError, Text};
 use crate::api::Regex;
-use crate::engine::{PendingSearches, Resolution, WindowMatches};
+use crate::engine::{PendingSearches, Resolution, WindowMatches, search_window};
 use crate::span::Span;
 use summary::LeafSummary;
-use tree::{Carries, Tree};
+use tree::{PendingAtEnds, SummaryTree};
 use view::{OpenLeaf, View};
 
 /// Bytes in a leaf. An edit or a query searches one or two again; smaller ones take more memory.
@@ -46,13 +46,13 @@ const LEAF: usize = 8 << 10;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Index {
-    worker: Session,
-    pub(super) tree: Tree,
+    session: Session,
+    pub(super) tree: SummaryTree,
     leaf_len: usize,
     /// The leaves share the few carries that differ. Unused ones go when there are `sift_at`.
     carries: FxHashSet<Arc<PendingSearches>>,
     sift_at: usize,
-    swept: WindowMatches,
+    in_window: WindowMatches,
     open: OpenLeaf,
 }
 
@@ -66,12 +66,12 @@ impl Index {
     #[doc(hidden)]
     pub fn with_leaf_len<H: ?Sized>(regex: &Regex<H>, len: usize, leaf_len: usize) -> Index {
         Index {
-            worker: Session::new(regex),
-            tree: Tree::stale(len),
+            session: Session::new(regex),
+            tree: SummaryTree::stale(len),
             leaf_len: leaf_len.clamp(1, LEAF),
             carries: FxHashSet::default(),
             sift_at: 0,
-            swept: WindowMatches::default(),
+            in_window: WindowMatches::default(),
             open: OpenLeaf::default(),
         }
     }
@@ -86,7 +86,7 @@ impl Index {
             return Err(SearchError::OutOfRange);
         }
         let stale = self.tree.reading(Span::new(removed.start, removed.end));
-        self.tree.replace(stale, Tree::stale(stale.len() - removed.len() + inserted));
+        self.tree.replace(stale, SummaryTree::stale(stale.len() - removed.len() + inserted));
         self.open.close();
         Ok(())
     }
@@ -103,15 +103,15 @@ impl Index {
             budget.allowance()?;
             budget.spend(self.search_leaf(text, stale));
         }
-        Ok(View { worker: &mut self.worker, tree: &self.tree, open: &mut self.open, text })
+        Ok(View { session: &mut self.session, tree: &self.tree, open: &mut self.open, text })
     }
 
     /// The bytes of heap that the tree and the buffers take, without the pattern's automata.
     /// Counting visits every leaf.
     pub fn memory_usage(&self) -> usize {
-        let spans = self.swept.spans.capacity() + self.open.capacity();
-        let carries = self.carries.iter().map(|carry| carry.memory()).sum::<usize>();
-        self.tree.heap_memory() + self.worker.reader.memory() + spans * size_of::<Span>() + carries
+        let spans = self.in_window.spans.capacity() + self.open.capacity();
+        let carries = self.carries.iter().map(|pending| pending.memory()).sum::<usize>();
+        self.tree.heap_memory() + self.session.reader.memory() + spans * size_of::<Span>() + carries
     }
 
     /// Makes a leaf of the text at the start of `stale`, and returns its length.
@@ -128,7 +128,7 @@ impl Index {
         let before = stale.start.checked_sub(1).and_then(|offset| self.tree.leaf_at(offset).1);
         let entry = before.map_or_else(Arc::default, |carries| Arc::clone(&carries.exit));
 
-        let Session { compiled, cache, reader } = &mut self.worker;
+        let Session { shared, cache, reader } = &mut self.session;
         let size = if stale.len() <= self.leaf_len * 3 / 2 {
             stale.len()
         } else {
@@ -137,33 +137,35 @@ impl Index {
         let mut window = reader.cut(text, stale.start, stale.end, size);
         let span = Span::new(stale.start, window.origin + window.part.end);
         window.last = span.end == len;
-        compiled.program.sweep(cache, window, &entry, &mut self.swept);
+        search_window(&shared.program, cache, window, &entry, &mut self.in_window);
 
-        let fates = (self.swept.fates.iter())
-            .map(|&fate| Resolution { start: fate.start.map(|start| start - span.start), ..fate });
+        let resolutions = (self.in_window.resolutions.iter()).map(|&resolution| Resolution {
+            start: resolution.start.map(|start| start - span.start),
+            ..resolution
+        });
         let summary =
-            LeafSummary::new(span.len(), window.part.start, window.text.len() - window.part.end, fates);
+            LeafSummary::new(span.len(), window.part.start, window.text.len() - window.part.end, resolutions);
         let exit = self.shared_exit();
         if span.end == stale.end
             && span.end < len
             && let (next, Some(carries)) = self.tree.leaf_at(span.end)
             && carries.entry != exit
         {
-            self.tree.replace(next, Tree::stale(next.len()));
+            self.tree.replace(next, SummaryTree::stale(next.len()));
         }
-        self.tree.replace(span, Tree::leaf(summary, Carries { entry, exit }));
+        self.tree.replace(span, SummaryTree::leaf(summary, PendingAtEnds { entry, exit }));
         span.len()
     }
 
     fn shared_exit(&mut self) -> Arc<PendingSearches> {
-        if let Some(known) = self.carries.get(&self.swept.exit) {
+        if let Some(known) = self.carries.get(&self.in_window.exit) {
             return Arc::clone(known);
         }
         if self.carries.len() >= self.sift_at {
-            self.carries.retain(|carry| Arc::strong_count(carry) > 1);
+            self.carries.retain(|pending| Arc::strong_count(pending) > 1);
             self.sift_at = 2 * self.carries.len() + 16;
         }
-        let exit = Arc::new(self.swept.exit.clone());
+        let exit = Arc::new(self.in_window.exit.clone());
         self.carries.insert(Arc::clone(&exit));
         exit
     }
@@ -172,7 +174,7 @@ impl Index {
 impl fmt::Debug for Index {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Index")
-            .field("pattern", &self.worker)
+            .field("pattern", &self.session)
             .field("len", &self.tree.summary.len)
             .finish_non_exhaustive()
     }

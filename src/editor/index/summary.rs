@@ -12,9 +12,9 @@ pub(crate) struct LeafSummary {
     /// How many bytes before the stretch, and after it, were read to make the summary.
     pub before: usize,
     pub after: usize,
-    /// Whether some of it has yet to be searched, in which case the fates mean nothing.
+    /// Whether some of it has yet to be searched, in which case the resolutions mean nothing.
     pub stale: bool,
-    /// Starts count from the start of the stretch. There is seldom more than one fate, so the
+    /// Starts count from the start of the stretch. There is seldom more than one resolution, so the
     /// first needs no allocation.
     first: Resolution,
     others: Box<[Resolution]>,
@@ -29,20 +29,20 @@ impl LeafSummary {
         len: usize,
         before: usize,
         after: usize,
-        mut fates: impl Iterator<Item = Resolution>,
+        mut resolutions: impl Iterator<Item = Resolution>,
     ) -> LeafSummary {
         LeafSummary {
             len,
             before,
             after,
             stale: false,
-            first: fates.next().unwrap_or_default(),
-            others: fates.collect(),
+            first: resolutions.next().unwrap_or_default(),
+            others: resolutions.collect(),
         }
     }
 
-    /// The fate of the stretch if this search at its end is the first to accept again.
-    pub fn fate(&self, search: usize) -> Resolution {
+    /// The resolution of the stretch if this search at its end is the first to accept again.
+    pub fn resolution(&self, search: usize) -> Resolution {
         // While a change spreads, a stretch may be asked about a search that it does not carry.
         search.checked_sub(1).and_then(|index| self.others.get(index)).copied().unwrap_or(self.first)
     }
@@ -50,15 +50,15 @@ impl LeafSummary {
     /// The summary of this stretch followed by `next`'s. Associative.
     pub fn compose(&self, next: &LeafSummary) -> LeafSummary {
         let stale = self.stale || next.stale;
-        let fates = (0..if stale { 0 } else { 1 + next.others.len() }).map(|search| {
-            let second = next.fate(search);
-            let first = self.fate(second.entry);
+        let resolutions = (0..if stale { 0 } else { 1 + next.others.len() }).map(|search| {
+            let second = next.resolution(search);
+            let first = self.resolution(second.entry);
             let start = second.start.map(|start| self.len + start).or(first.start);
             Resolution { count: first.count + second.count, entry: first.entry, start }
         });
         let before = self.before.max(next.before.saturating_sub(self.len));
         let after = next.after.max(self.after.saturating_sub(next.len));
-        LeafSummary { stale, ..LeafSummary::new(self.len + next.len, before, after, fates) }
+        LeafSummary { stale, ..LeafSummary::new(self.len + next.len, before, after, resolutions) }
     }
 
     pub fn heap_memory(&self) -> usize {

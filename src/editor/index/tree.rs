@@ -7,30 +7,30 @@ use crate::engine::PendingSearches;
 use crate::span::Span;
 
 #[derive(Debug)]
-pub(crate) struct Tree {
+pub(crate) struct SummaryTree {
     pub summary: LeafSummary,
     height: u8,
-    shape: Shape,
+    shape: TreeShape,
 }
 
 #[derive(Debug)]
-enum Shape {
+enum TreeShape {
     /// A stale leaf has no carries.
-    Leaf(Option<Carries>),
-    Branch(Box<[Tree; 2]>),
+    Leaf(Option<PendingAtEnds>),
+    Branch(Box<[SummaryTree; 2]>),
 }
 
 /// The searches that run into a leaf, and out of it.
 #[derive(Debug)]
-pub(crate) struct Carries {
+pub(crate) struct PendingAtEnds {
     pub entry: Arc<PendingSearches>,
     pub exit: Arc<PendingSearches>,
 }
 
 /// A leaf, and what the rest of the document makes of it.
-pub(crate) struct Place<'t> {
+pub(crate) struct LeafPlace<'t> {
     pub span: Span,
-    pub carries: Option<&'t Carries>,
+    pub carries: Option<&'t PendingAtEnds>,
     /// The number of matches that end before the leaf, and in it.
     pub rank: usize,
     pub count: usize,
@@ -38,73 +38,73 @@ pub(crate) struct Place<'t> {
     pub noted_start: usize,
 }
 
-impl Tree {
-    pub fn stale(len: usize) -> Tree {
-        Tree { summary: LeafSummary::stale(len), height: 0, shape: Shape::Leaf(None) }
+impl SummaryTree {
+    pub fn stale(len: usize) -> SummaryTree {
+        SummaryTree { summary: LeafSummary::stale(len), height: 0, shape: TreeShape::Leaf(None) }
     }
 
-    pub fn leaf(summary: LeafSummary, carries: Carries) -> Tree {
-        Tree { summary, height: 0, shape: Shape::Leaf(Some(carries)) }
+    pub fn leaf(summary: LeafSummary, carries: PendingAtEnds) -> SummaryTree {
+        SummaryTree { summary, height: 0, shape: TreeShape::Leaf(Some(carries)) }
     }
 
-    fn branch(left: Tree, right: Tree) -> Tree {
+    fn branch(left: SummaryTree, right: SummaryTree) -> SummaryTree {
         let (summary, height) = (left.summary.compose(&right.summary), left.height.max(right.height) + 1);
-        Tree { summary, height, shape: Shape::Branch(Box::new([left, right])) }
+        SummaryTree { summary, height, shape: TreeShape::Branch(Box::new([left, right])) }
     }
 
-    fn into_children(self) -> [Tree; 2] {
+    fn into_children(self) -> [SummaryTree; 2] {
         match self.shape {
-            Shape::Branch(children) => *children,
-            Shape::Leaf(_) => unreachable!("a tree that is higher than another is a branch"),
+            TreeShape::Branch(children) => *children,
+            TreeShape::Leaf(_) => unreachable!("a tree that is higher than another is a branch"),
         }
     }
 
     /// Takes time in proportion to the difference in height.
-    fn join(left: Tree, right: Tree) -> Tree {
+    fn join(left: SummaryTree, right: SummaryTree) -> SummaryTree {
         if left.height > right.height + 1 {
             let [outer, inner] = left.into_children();
-            Tree::balanced(outer, Tree::join(inner, right))
+            SummaryTree::balanced(outer, SummaryTree::join(inner, right))
         } else if right.height > left.height + 1 {
             let [inner, outer] = right.into_children();
-            Tree::balanced(Tree::join(left, inner), outer)
+            SummaryTree::balanced(SummaryTree::join(left, inner), outer)
         } else {
-            Tree::branch(left, right)
+            SummaryTree::branch(left, right)
         }
     }
 
     /// A branch of two trees whose heights differ by two at most.
-    fn balanced(left: Tree, right: Tree) -> Tree {
+    fn balanced(left: SummaryTree, right: SummaryTree) -> SummaryTree {
         if left.height > right.height + 1 {
             let [outer, inner] = left.into_children();
             if inner.height <= outer.height {
-                return Tree::branch(outer, Tree::branch(inner, right));
+                return SummaryTree::branch(outer, SummaryTree::branch(inner, right));
             }
             let [first, second] = inner.into_children();
-            Tree::branch(Tree::branch(outer, first), Tree::branch(second, right))
+            SummaryTree::branch(SummaryTree::branch(outer, first), SummaryTree::branch(second, right))
         } else if right.height > left.height + 1 {
             let [inner, outer] = right.into_children();
             if inner.height <= outer.height {
-                return Tree::branch(Tree::branch(left, inner), outer);
+                return SummaryTree::branch(SummaryTree::branch(left, inner), outer);
             }
             let [first, second] = inner.into_children();
-            Tree::branch(Tree::branch(left, first), Tree::branch(second, outer))
+            SummaryTree::branch(SummaryTree::branch(left, first), SummaryTree::branch(second, outer))
         } else {
-            Tree::branch(left, right)
+            SummaryTree::branch(left, right)
         }
     }
 
-    fn join_any(left: Option<Tree>, right: Option<Tree>) -> Option<Tree> {
+    fn join_any(left: Option<SummaryTree>, right: Option<SummaryTree>) -> Option<SummaryTree> {
         match (left, right) {
-            (Some(left), Some(right)) => Some(Tree::join(left, right)),
+            (Some(left), Some(right)) => Some(SummaryTree::join(left, right)),
             (left, right) => left.or(right),
         }
     }
 
     /// Puts `new` in place of `span`, which is empty only if the tree is. What is left of a leaf
     /// that it cuts is stale.
-    pub fn replace(&mut self, span: Span, new: Tree) {
+    pub fn replace(&mut self, span: Span, new: SummaryTree) {
         let (old, new) = (
-            std::mem::replace(self, Tree::stale(0)),
+            std::mem::replace(self, SummaryTree::stale(0)),
             (new.summary.len > 0 || span.is_empty()).then_some(new),
         );
         if let Some(tree) = old.spliced(span, new) {
@@ -112,14 +112,14 @@ impl Tree {
         }
     }
 
-    fn spliced(self, span: Span, new: Option<Tree>) -> Option<Tree> {
+    fn spliced(self, span: Span, new: Option<SummaryTree>) -> Option<SummaryTree> {
         let len = self.summary.len;
         if span.len() == len {
             return new;
         }
-        let Shape::Branch(children) = self.shape else {
-            let rest = |len| (len > 0).then(|| Tree::stale(len));
-            return Tree::join_any(Tree::join_any(rest(span.start), new), rest(len - span.end));
+        let TreeShape::Branch(children) = self.shape else {
+            let rest = |len| (len > 0).then(|| SummaryTree::stale(len));
+            return SummaryTree::join_any(SummaryTree::join_any(rest(span.start), new), rest(len - span.end));
         };
         let [left, right] = *children;
         let middle = left.summary.len;
@@ -133,21 +133,21 @@ impl Tree {
                 right.spliced(Span::new(0, span.end - middle), None),
             )
         };
-        Tree::join_any(left, right)
+        SummaryTree::join_any(left, right)
     }
 
     /// Goes down to a leaf. `go_right` is given each branch's halves, and the offset between them.
     fn descend(
         &self,
         mut go_right: impl FnMut(&LeafSummary, &LeafSummary, usize) -> bool,
-    ) -> (Span, Option<&Carries>) {
+    ) -> (Span, Option<&PendingAtEnds>) {
         let (mut tree, mut start) = (self, 0);
         loop {
             let [left, right] = match &tree.shape {
-                Shape::Leaf(carries) => {
+                TreeShape::Leaf(carries) => {
                     return (Span::new(start, start + tree.summary.len), carries.as_ref());
                 }
-                Shape::Branch(children) => &**children,
+                TreeShape::Branch(children) => &**children,
             };
             let middle = start + left.summary.len;
             (tree, start) =
@@ -156,7 +156,7 @@ impl Tree {
     }
 
     /// The leaf that has the byte at `offset`, or the last.
-    pub fn leaf_at(&self, offset: usize) -> (Span, Option<&Carries>) {
+    pub fn leaf_at(&self, offset: usize) -> (Span, Option<&PendingAtEnds>) {
         self.descend(|_, _, middle| offset >= middle)
     }
 
@@ -173,12 +173,12 @@ impl Tree {
 
     /// Goes down a tree that is not stale. `go_right` is given the offset between each branch's
     /// halves, and the number of matches that end before it.
-    pub fn locate(&self, go_right: impl Fn(usize, usize) -> bool) -> Place<'_> {
+    pub fn locate(&self, go_right: impl Fn(usize, usize) -> bool) -> LeafPlace<'_> {
         // Only the seeker is carried out of the end of the document.
-        let (mut search, mut rank, mut count, mut noted_start) = (0, 0, self.summary.fate(0).count, 0);
+        let (mut search, mut rank, mut count, mut noted_start) = (0, 0, self.summary.resolution(0).count, 0);
         let (span, carries) = self.descend(|left, right, middle| {
-            let second = right.fate(search);
-            let first = left.fate(second.entry);
+            let second = right.resolution(search);
+            let first = left.resolution(second.entry);
             let rightward = go_right(middle, rank + first.count);
             if rightward {
                 (rank, count) = (rank + first.count, second.count);
@@ -188,14 +188,14 @@ impl Tree {
             }
             rightward
         });
-        Place { span, carries, rank, count, noted_start }
+        LeafPlace { span, carries, rank, count, noted_start }
     }
 
     pub fn heap_memory(&self) -> usize {
         let below = match &self.shape {
-            Shape::Leaf(_) => 0,
-            Shape::Branch(children) => {
-                size_of::<[Tree; 2]>() + children.iter().map(Tree::heap_memory).sum::<usize>()
+            TreeShape::Leaf(_) => 0,
+            TreeShape::Branch(children) => {
+                size_of::<[SummaryTree; 2]>() + children.iter().map(SummaryTree::heap_memory).sum::<usize>()
             }
         };
         self.summary.heap_memory() + below
@@ -204,8 +204,8 @@ impl Tree {
     /// The number of leaves, once every branch is seen to be balanced.
     #[cfg(test)]
     pub fn checked_leaf_count(&self) -> usize {
-        let Shape::Branch(children) = &self.shape else { return 1 };
+        let TreeShape::Branch(children) = &self.shape else { return 1 };
         assert!(children[0].height.abs_diff(children[1].height) <= 1);
-        children.iter().map(Tree::checked_leaf_count).sum()
+        children.iter().map(SummaryTree::checked_leaf_count).sum()
     }
 }

@@ -3,19 +3,19 @@
 use std::fmt;
 use std::ops::{Range, RangeBounds};
 
-use super::tree::{Place, Tree};
+use super::tree::{LeafPlace, SummaryTree};
 use crate::editor::Text;
 use crate::editor::reader::clamp;
 use crate::editor::session::Session;
-use crate::engine::WindowMatches;
+use crate::engine::{WindowMatches, search_window};
 use crate::span::Span;
 
 /// The matches of an [`Index`](super::Index) that is up to date, numbered from 0 in order.
 ///
 /// A question takes O(log n), plus a search of the leaves that the answers are in.
 pub struct View<'a, T: ?Sized> {
-    pub(crate) worker: &'a mut Session,
-    pub(crate) tree: &'a Tree,
+    pub(crate) session: &'a mut Session,
+    pub(crate) tree: &'a SummaryTree,
     pub(crate) open: &'a mut OpenLeaf,
     pub(crate) text: &'a T,
 }
@@ -26,24 +26,24 @@ pub(crate) struct OpenLeaf {
     span: Option<Span>,
     /// The number of the first.
     rank: usize,
-    swept: WindowMatches,
+    in_window: WindowMatches,
 }
 
 impl OpenLeaf {
     pub fn close(&mut self) {
         self.span = None;
-        self.swept.spans.clear();
+        self.in_window.spans.clear();
     }
 
     pub fn capacity(&self) -> usize {
-        self.swept.spans.capacity()
+        self.in_window.spans.capacity()
     }
 }
 
 impl<'a, T: Text + ?Sized> View<'a, T> {
     /// The number of matches.
     pub fn count(&self) -> usize {
-        self.tree.summary.fate(0).count
+        self.tree.summary.resolution(0).count
     }
 
     /// The match with this number.
@@ -51,14 +51,14 @@ impl<'a, T: Text + ?Sized> View<'a, T> {
         if number >= self.count() {
             return None;
         }
-        if number.wrapping_sub(self.open.rank) >= self.open.swept.spans.len() {
+        if number.wrapping_sub(self.open.rank) >= self.open.in_window.spans.len() {
             self.open(self.tree.locate(|_, rank| number >= rank));
         }
         let (index, open) = (number - self.open.rank, &mut *self.open);
-        let span = open.swept.spans.get_mut(index)?;
-        if index == 0 && open.swept.began_earlier == Some(false) {
-            span.start = self.worker.start_of(self.text, span.start, span.end);
-            open.swept.began_earlier = None;
+        let span = open.in_window.spans.get_mut(index)?;
+        if index == 0 && open.in_window.began_earlier == Some(false) {
+            span.start = self.session.start_of(self.text, span.start, span.end);
+            open.in_window.began_earlier = None;
         }
         Some(span.range())
     }
@@ -83,10 +83,10 @@ impl<'a, T: Text + ?Sized> View<'a, T> {
 
     fn ended_before(&mut self, offset: usize) -> usize {
         self.open(self.tree.locate(|middle, _| offset >= middle));
-        self.open.rank + self.open.swept.spans.partition_point(|span| span.end < offset)
+        self.open.rank + self.open.in_window.spans.partition_point(|span| span.end < offset)
     }
 
-    fn open(&mut self, place: Place<'_>) {
+    fn open(&mut self, place: LeafPlace<'_>) {
         let (open, span) = (&mut *self.open, place.span);
         if open.span == Some(span) {
             return;
@@ -94,13 +94,13 @@ impl<'a, T: Text + ?Sized> View<'a, T> {
         open.close();
         open.rank = place.rank;
         let Some(carries) = place.carries.filter(|_| place.count > 0) else { return };
-        let Session { compiled, cache, reader } = &mut *self.worker;
+        let Session { shared, cache, reader } = &mut *self.session;
         let mut window = reader.cut(self.text, span.start, span.end, span.len());
         window.last = span.end == self.tree.summary.len;
-        compiled.program.sweep(cache, window, &carries.entry, &mut open.swept);
-        open.swept.spans.truncate(place.count);
+        search_window(&shared.program, cache, window, &carries.entry, &mut open.in_window);
+        open.in_window.spans.truncate(place.count);
         open.span = Some(span);
-        if let (Some(_), Some(first)) = (open.swept.began_earlier, open.swept.spans.first_mut()) {
+        if let (Some(_), Some(first)) = (open.in_window.began_earlier, open.in_window.spans.first_mut()) {
             first.start = place.noted_start;
         }
     }

@@ -6,8 +6,11 @@ mod simplify;
 
 use std::sync::Arc;
 
-use super::prefilter::skipper::Purpose;
-use super::{Bounds, Lease, Program};
+use super::bounds::Bounds;
+use super::explain;
+use super::prefilter::cost;
+use super::program::{Lease, Program};
+use super::strategy::Purpose;
 use crate::error::Error;
 use crate::reduce::Chunking;
 use crate::scan::line_ends;
@@ -16,8 +19,8 @@ use simplify::{Selector, Test};
 
 /// Bytes of lines on which the tests are compared.
 const SAMPLE: usize = 32 << 10;
-/// Estimated cycles to put one line to the other tests.
-const LINE_COST: f32 = 150.0;
+/// The tests are ordered again each time that the bytes searched have grown so many times.
+const ORDER_GROWTH: usize = 8;
 
 pub struct LineQuery {
     /// Each test, and whether a selected line has a match of it. The first has one.
@@ -81,7 +84,7 @@ impl LineQuery {
             caches.order(&sample[..sample.len().min(SAMPLE)]);
         }
         let describe = |(index, (cache, wanted)): (usize, &(Lease<'_>, bool))| {
-            let plan = cache.program.plan(Purpose::Lines(self.terminator), sample);
+            let plan = explain::plan(cache.program, Purpose::Lines(self.terminator), sample);
             let rule = if *wanted { "must match" } else { "must not match" };
             match self.tests.len() {
                 1 => plan,
@@ -102,7 +105,7 @@ impl LineQuery {
 }
 
 fn is_slow(program: &Program) -> bool {
-    !program.conditions.is_empty() || program.may_split_characters()
+    program.has_conditions() || program.may_split_characters()
 }
 
 impl LineCaches<'_> {
@@ -111,7 +114,7 @@ impl LineCaches<'_> {
         self.seen += block.len();
         if self.tests.len() > 1 && self.seen >= self.order_at && block.len() >= self.order_at.min(SAMPLE / 4)
         {
-            self.order_at = self.seen.saturating_mul(8);
+            self.order_at = self.seen.saturating_mul(ORDER_GROWTH);
             self.order(&block[..block.len().min(SAMPLE)]);
         }
         let terminator = self.terminator;
@@ -139,13 +142,14 @@ impl LineCaches<'_> {
                 }
                 let mut matching = 0;
                 each_matching_line(&mut cache, sample, terminator, |_| matching += 1);
-                let skipper = &cache.seeker(program, Purpose::Lines(terminator)).0.skipper;
-                let exact = skipper
-                    .finder
+                let choice = &cache.skipper(program, Purpose::Lines(terminator)).choice;
+                let exact = choice
+                    .prefilter
                     .as_ref()
-                    .is_some_and(|finder| finder.is_exact() && !finder.is_interleaved());
-                let confirming = if exact { 0.0 } else { LINE_COST };
-                let as_lead = skipper.cost * sample.len() as f32 + matching as f32 * (LINE_COST + confirming);
+                    .is_some_and(|prefilter| prefilter.is_exact() && !prefilter.is_interleaved());
+                let confirming = if exact { 0.0 } else { cost::LINE_TEST };
+                let as_lead =
+                    choice.cost * sample.len() as f32 + matching as f32 * (cost::LINE_TEST + confirming);
                 let passing = if wanted { matching } else { all_lines - matching };
                 (as_lead, (false, !exact, passing), cache, wanted)
             })
@@ -178,7 +182,7 @@ pub(super) fn each_matching_line(
         }
         return;
     }
-    let mut search = program.begin(cache, Purpose::Lines(terminator), block, Bounds::until(block.len()));
+    let mut search = cache.begin(program, Purpose::Lines(terminator), block, Bounds::until(block.len()));
     while at < block.len()
         && let Some(end) = search.first(at)
     {

@@ -27,7 +27,7 @@ impl Selector {
 
     /// Tests that all pass just if the line has a match of `node`; or, unless `wanted`, has none.
     pub fn tests(&self, node: &Node, wanted: bool) -> Vec<Test> {
-        let node = uncaptured(node);
+        let node = node.clone().without_groups();
         if !wanted {
             return vec![Test { node: self.trimmed(node), wanted, hint: false }];
         }
@@ -165,10 +165,6 @@ impl Selector {
             if around.direction == Direction::Forward { no_character } else { no_character.reversed() };
         Some(Node::or(vec![Node::chars(others), Node::Look(no_character)]))
     }
-}
-
-fn uncaptured(node: &Node) -> Node {
-    if let Node::Capture(_, body) = node { uncaptured(body) } else { node.map(uncaptured) }
 }
 
 /// A pattern with no lookaround that matches all that `node` does.

@@ -5,4 +5,5 @@
 
 mod cut;
 mod monoid;
+mod parts;
 mod speculate;

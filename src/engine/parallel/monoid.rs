@@ -8,13 +8,14 @@
 use std::ops::ControlFlow;
 
 use super::cut::chunk;
+use super::parts::bounded_parts;
 use crate::automaton::{Dfa, State, Transformation};
-use crate::engine::prefilter::skipper::Purpose;
-use crate::engine::{Bounds, Program};
+use crate::engine::bounds::Bounds;
+use crate::engine::program::Program;
+use crate::engine::strategy::{Purpose, Strategy};
 use crate::reduce::{Chunking, Summary, reduce};
 use crate::scan::Shuffle;
 use crate::span::Span;
-use crate::syntax::Node;
 use crate::utf8;
 
 /// Bytes between looks at which states have met.
@@ -23,9 +24,6 @@ const MERGE_EVERY: usize = 32;
 const MERGE_WITHIN: usize = 2048;
 /// Running more states than this through every chunk is slower than one thread's search.
 const MAX_UNMERGED: usize = 4;
-
-/// Each part of a pattern that is looked for first can cost a pass over the text.
-const MAX_PARTS: usize = 3;
 
 /// What a text does to the minimal DFA: its element of the syntactic monoid. `None` is the
 /// identity, which is the same for every DFA.
@@ -68,10 +66,13 @@ enum EarlyEnd {
 impl Program {
     /// As [`Program::is_match`], on many threads.
     pub fn is_match_in_chunks(&self, text: &[u8], within: Span, chunking: &Chunking) -> bool {
-        if let Some(part) = self.bounded_parts().find(|part| !part.is_match_in_chunks(text, within, chunking))
-        {
+        if self.strategy == Strategy::FromEnd {
+            return self.is_match(&mut self.lease(), text, within);
+        }
+        let mut parts = bounded_parts(self).map(|part| part.program);
+        if let Some(absent) = parts.find(|part| !part.is_match_in_chunks(text, within, chunking)) {
             // That search has taken this one's place.
-            *self.record() = part.activity();
+            self.activity.replace(absent.activity());
             return false;
         }
         let Some(dfa) = self.minimal().filter(|_| !self.may_split_characters()) else {
@@ -95,19 +96,6 @@ impl Program {
             Err(EarlyEnd::TooManyStates) => self.is_match(&mut self.lease(), text, within),
             Err(EarlyEnd::Cancelled) => false,
         }
-    }
-
-    /// The stretches of the pattern between its gaps of any length. A text that lacks one has no
-    /// match, and their states soon meet, so they are quicker to look for.
-    fn bounded_parts(&self) -> impl Iterator<Item = Program> {
-        let (parts, is_gap) = (self.node.parts(), |part: &Node| part.width().max.is_none());
-        let stretches = parts
-            .split(is_gap)
-            .filter(move |stretch| stretch.len() < parts.len() && self.conditions.is_empty());
-        let nodes = stretches
-            .map(|stretch| Node::concat(stretch.iter().cloned()))
-            .filter(|node| node.width().min > 0);
-        nodes.take(MAX_PARTS).filter_map(|node| self.derived(node).ok())
     }
 
     fn transformation(
@@ -134,7 +122,7 @@ impl Program {
         let whole = match method {
             ChunkMethod::Search { exit } => {
                 let mut cache = self.lease();
-                let mut search = self.begin(&mut cache, Purpose::Any, text, Bounds::until(chunk.end));
+                let mut search = cache.begin(self, Purpose::Any, text, Bounds::until(chunk.end));
                 if search.first(chunk.start).is_some() {
                     return Err(EarlyEnd::Match);
                 }

@@ -14,16 +14,22 @@
 //! repair                [or not]           searched again from 5, and ends at 12
 //! ```
 //!
-//! SearchPosition 5 is inside the guessed "e or", so the guess says nothing of what follows it.
-//! SearchPosition 12 is inside no guessed match. From there both searches are the same, and "so it" and
+//! Position 5 is inside the guessed "e or", so the guess says nothing of what follows it.
+//! Position 12 is inside no guessed match. From there both searches are the same, and "so it" and
 //! all later guesses are kept unread.
 
+use std::cell::LazyCell;
 use std::ops::ControlFlow;
 
 use super::cut::chunk;
-use crate::engine::{Bounds, Cache, Matches, Program};
+use super::parts::{BoundedPart, bounded_parts};
+use crate::engine::bounds::Bounds;
+use crate::engine::program::Program;
+use crate::engine::run::cache::Cache;
+use crate::engine::run::matches::MatchCursor;
 use crate::reduce::{ChunkTask, Chunking, Delivery, Scanned, Summary, stream};
 use crate::span::{SearchPosition, Span};
+use crate::utf8;
 
 /// How far past its end a chunk follows a match before leaving it to the caller's thread. Further
 /// lets every chunk read the whole text in vain.
@@ -61,7 +67,7 @@ impl Summary for SearchPosition {
 
 impl Guess {
     fn new(program: &Program, cache: &mut Cache, text: &[u8], from: usize, bounds: Bounds) -> Guess {
-        let (mut search, mut matches) = (Matches::new(from, bounds), Vec::new());
+        let (mut search, mut matches) = (MatchCursor::new(from, bounds), Vec::new());
         search.fill(program, cache, text, &mut matches, usize::MAX);
         let entry = SearchPosition::new(from);
         Guess { entry, matches, bounds, undecided_from: search.undecided_from() }
@@ -102,9 +108,8 @@ impl Guess {
             if repaired.len() == most {
                 return;
             }
-            let (cache, search) = search.get_or_insert_with(|| {
-                (program.lease(), Matches::after(entry.at, entry.last_end, self.bounds))
-            });
+            let (cache, search) =
+                search.get_or_insert_with(|| (program.lease(), MatchCursor::resume(entry, self.bounds)));
             let Some(found) = search.next(program, cache, text) else {
                 self.undecided_from = search.undecided_from();
                 break self.matches.len();
@@ -160,7 +165,8 @@ impl ChunkTask for Speculation<'_> {
             false => Bounds::until(within.end),
         };
         let guess = Guess::new(program, &mut program.lease(), text, start, bounds);
-        let (bytes, is_sparse) = (size_of_val(&guess.matches[..]), guess.matches.len() <= SPARSE_MATCHES);
+        let is_sparse = guess.matches.len() <= SPARSE_MATCHES && guess.undecided_from.is_none();
+        let bytes = size_of_val(&guess.matches[..]);
         Ok(Scanned { summary: guess.exit(), findings: guess, bytes, is_sparse })
     }
 
@@ -188,60 +194,110 @@ impl Program {
         chunking: &Chunking,
         sink: &mut dyn FnMut(&[Span]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let task =
-            Speculation { program: self, text, within, chunk_size: chunking.size.min(MAX_CHUNK), chunking };
-        let (mut position, mut read_alone) = (SearchPosition::new(within.start), 0);
+        let (position, end) = (SearchPosition::new(within.start), within.end);
+        let mut search = Confirmed { program: self, text, end, chunking, sink, position, read_alone: 0 };
+        let parts = LazyCell::new(|| bounded_parts(self).collect::<Vec<_>>());
+        // A lookaround that sees without bound could have every chunk read the whole text.
+        let mut is_shared = self.strategy.scans() && !sees_without_bound(self);
+        while is_shared {
+            let stalls = search.take_guesses(within.len(), &|from, to| {
+                let near = Span::new(from, to.max(from));
+                parts.iter().any(|part| !part.program.is_match(&mut part.program.lease(), text, near))
+            })?;
+            if stalls {
+                let Some(stop) = search.skip_to(&parts) else { return ControlFlow::Continue(()) };
+                search.go_alone(Bounds { stop, ..Bounds::until(end) })?;
+            }
+            is_shared = stalls && search.read_alone <= within.len();
+        }
+        search.go_alone(Bounds::until(end))
+    }
+}
+
+fn sees_without_bound(program: &Program) -> bool {
+    let mut bodies = program.conditions.iter().flat_map(|condition| condition.children());
+    bodies.any(|body| body.width().max.is_none())
+}
+
+/// The true succession of matches, which the calling thread keeps.
+struct Confirmed<'a> {
+    program: &'a Program,
+    text: &'a [u8],
+    end: usize,
+    chunking: &'a Chunking,
+    sink: &'a mut dyn FnMut(&[Span]) -> ControlFlow<()>,
+    position: SearchPosition,
+    /// Bytes that this thread has read for matches which the chunks left to it.
+    read_alone: usize,
+}
+
+impl Confirmed<'_> {
+    /// Moves on through the chunks' guesses, until this thread has read `most_alone` bytes: more
+    /// would make the search quadratic.
+    ///
+    /// Gives true if it *stalls*: a chunk gave up, and the text from there to a little further
+    /// `lacks_a_part`. So it is with `[ -~]*Nineveh` in a long line, which this thread would
+    /// follow to its end in vain.
+    fn take_guesses(
+        &mut self,
+        most_alone: usize,
+        lacks_a_part: &dyn Fn(usize, usize) -> bool,
+    ) -> ControlFlow<(), bool> {
+        let Confirmed { program, text, end, chunking, .. } = *self;
+        let (within, chunk_size) = (Span::new(self.position.at, end), chunking.size.min(MAX_CHUNK));
+        let (task, mut stalls) = (Speculation { program, text, within, chunk_size, chunking }, false);
         let mut confirm = |mut guess: Guess| {
-            if position.at >= guess.bounds.stop {
+            if self.position.at >= guess.bounds.stop {
                 return Ok(ControlFlow::Continue(()));
             }
-            guess.bounds.horizon = usize::MAX;
-            guess.repair(self, text, position, usize::MAX);
-            if !guess.matches.is_empty() && sink(&guess.matches).is_break() {
+            let horizon = std::mem::replace(&mut guess.bounds.horizon, usize::MAX);
+            guess.repair(program, text, self.position, usize::MAX);
+            if !guess.matches.is_empty() && (self.sink)(&guess.matches).is_break() {
                 return Err(Unwanted);
             }
-            position = guess.exit();
+            self.position = guess.exit();
             if guess.undecided_from.is_some() {
-                let alone = self.spans_alone(text, position, guess.bounds, sink);
-                let (exit, read) = alone.continue_value().ok_or(Unwanted)?;
-                (position, read_alone) = (exit, read_alone + read);
+                stalls = lacks_a_part(self.position.at, utf8::ceil(text, horizon.min(end)).min(end));
+                if !stalls {
+                    self.go_alone(guess.bounds).continue_value().ok_or(Unwanted)?;
+                }
             }
-            // Chunks that keep leaving long matches to this thread would make the search quadratic.
-            Ok(if read_alone > within.len() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+            let goes_on = !stalls && self.read_alone <= most_alone;
+            Ok(if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
         };
-        // A lookaround that sees without bound could have every chunk read the whole text.
-        if !self.sees_without_bound()
-            && stream(&task, task.chunks(), chunking, &mut (), Delivery::OnCaller(&mut confirm)).is_err()
-        {
-            return ControlFlow::Break(());
+        match stream(&task, task.chunks(), chunking, &mut (), Delivery::OnCaller(&mut confirm)) {
+            Ok(_) => ControlFlow::Continue(stalls),
+            Err(Unwanted) => ControlFlow::Break(()),
         }
-        self.spans_alone(text, position, Bounds::until(within.end), sink).map_continue(|_| ())
     }
 
-    /// Searches on this thread. Returns where the matches then stand, and the bytes read.
-    fn spans_alone(
-        &self,
-        text: &[u8],
-        mut position: SearchPosition,
-        bounds: Bounds,
-        sink: &mut dyn FnMut(&[Span]) -> ControlFlow<()>,
-    ) -> ControlFlow<(), (SearchPosition, usize)> {
-        let (from, mut search) = (position.at, Matches::after(position.at, position.last_end, bounds));
-        search.for_each_batch(self, &mut self.lease(), text, &mut Vec::new(), &mut |batch| {
-            position = batch.last().map_or(position, |&found| SearchPosition::after(found));
+    /// Moves to the first place from which a match could reach the next of each of `parts`, and
+    /// gives a position past the start of all those. `None` if one does not occur again.
+    fn skip_to(&mut self, parts: &[BoundedPart]) -> Option<usize> {
+        let mut furthest = self.position.at;
+        for BoundedPart { program, lead } in parts {
+            let (rest, mut next) = (Span::new(self.position.at, self.end), None);
+            _ = program.spans_in_chunks(self.text, rest, self.chunking, &mut |found| {
+                next = found.first().map(|found| found.start);
+                ControlFlow::Break(())
+            });
+            self.position.at = lead.back(self.text, rest.start, next?);
+            furthest = furthest.max(next?);
+        }
+        Some(utf8::ceil(self.text, furthest + 1).min(self.end))
+    }
+
+    /// Searches within `bounds` on this thread.
+    fn go_alone(&mut self, bounds: Bounds) -> ControlFlow<()> {
+        let Confirmed { program, text, sink, position, .. } = self;
+        let (from, mut search) = (position.at, MatchCursor::resume(*position, bounds));
+        search.for_each_batch(program, &mut program.lease(), text, &mut Vec::new(), &mut |batch| {
+            *position = batch.last().map_or(*position, |&found| SearchPosition::after(found));
             sink(batch)
         })?;
-        ControlFlow::Continue((
-            SearchPosition { at: position.at.max(bounds.stop), ..position },
-            search.read.saturating_sub(from),
-        ))
-    }
-
-    fn sees_without_bound(&self) -> bool {
-        self.conditions
-            .iter()
-            .flat_map(|condition| condition.children())
-            .any(|body| body.width().max.is_none())
+        position.at = position.at.max(bounds.stop);
+        self.read_alone += search.read.saturating_sub(from);
+        ControlFlow::Continue(())
     }
 }
 

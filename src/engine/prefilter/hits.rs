@@ -1,215 +1,126 @@
-//! A filter at work on a text: the scan loops behind it, and where each has got to.
+//! A filter at work on a text: the scan loops behind it, and where they have got to.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::outline::Edges;
-use super::{Filter, HitOffset, Part, StringSet};
+use super::confirm::{HeadReader, TailReader};
+use super::cost;
+use super::loops::ScanLoop;
 use crate::derive::Alphabet;
-use crate::engine::Program;
-use crate::scan::{
-    Buckets, ChainScan, Frequencies, Hashed, Hit, Hits, Interleaved, Isa, Kmp, Literals, Nibbles, Overflow,
-    Sequence, Strings,
-};
+use crate::engine::bounds::Bounds;
+use crate::engine::extent::Extent;
+use crate::engine::pattern::Pattern;
+use crate::engine::required::fragment::Head;
+use crate::engine::required::{Edges, Filter, FilterPart, HitOffset, StringSet};
+use crate::engine::strategy::Purpose;
+use crate::scan::{ChainScan, Frequencies, Hit, Hits, Interleaved, Overflow};
 use crate::span::Span;
 use crate::syntax::Look;
 
 /// The most hits found in one call. More could be wasted where one hit settles a whole line.
-pub(crate) const MAX_HITS: usize = 128;
+pub const MAX_HITS: usize = 128;
 
-/// One scan loop.
-pub(crate) enum ScanLoop {
-    Kmp(Kmp),
-    Sequence(Sequence),
-    Buckets(Box<Buckets>),
-    Literals(Arc<Literals>),
-    Hashed(Arc<Hashed>),
-    Chain(Box<ChainScan>),
-    Interleaved(Box<Interleaved>),
-}
-
-impl ScanLoop {
-    /// The loops that can find these strings. The first is the quickest to build.
-    fn for_strings(set: &StringSet, frequencies: &Frequencies, isa: Isa, all: bool) -> Vec<ScanLoop> {
-        let strings = &set.strings;
-        if strings.len() == 1 {
-            return vec![match Strings::literal(strings.get(0)) {
-                Some(literal) => ScanLoop::Kmp(Kmp::new(&literal, frequencies, isa)),
-                None => ScanLoop::Sequence(Sequence::new(strings.sets(strings.get(0)), frequencies, isa)),
-            }];
-        }
-        let hashed =
-            || set.hashed.get_or_init(|| Hashed::new(strings).map(Arc::new)).clone().map(ScanLoop::Hashed);
-        let literals = || {
-            let automaton = || hashed().is_none().then(|| Literals::automaton(strings))?;
-            set.literals
-                .get_or_init(|| Literals::packed(strings).or_else(automaton).map(Arc::new))
-                .clone()
-                .map(ScanLoop::Literals)
-        };
-        let buckets = Nibbles::ALL.into_iter().filter_map(|nibbles| {
-            Some(ScanLoop::Buckets(Box::new(Buckets::new(strings, nibbles, frequencies, isa)?)))
-        });
-        let shared: [&dyn Fn() -> Option<ScanLoop>; 2] = [&literals, &hashed];
-        buckets
-            .chain(shared.iter().filter_map(|make| make()))
-            .take(if all { usize::MAX } else { 1 })
-            .collect()
-    }
-
-    /// Estimated cycles for each byte, when nothing is found.
-    fn cost(&self) -> f32 {
-        match self {
-            ScanLoop::Kmp(kmp) => kmp.cost(),
-            ScanLoop::Sequence(sequence) => sequence.cost(),
-            ScanLoop::Buckets(buckets) => buckets.cost(),
-            ScanLoop::Literals(literals) => literals.cost(),
-            ScanLoop::Hashed(hashed) => hashed.cost(),
-            ScanLoop::Chain(chain) => chain.cost(),
-            ScanLoop::Interleaved(_) => Interleaved::COST.0,
-        }
-    }
-
-    fn scan(
-        &mut self,
-        text: &[u8],
-        range: Range<usize>,
-        stop: usize,
-        hits: &mut Hits,
-    ) -> Result<usize, Overflow> {
-        Ok(match self {
-            ScanLoop::Kmp(kmp) => kmp.scan(text, range, hits),
-            ScanLoop::Sequence(sequence) => sequence.scan(text, range, hits),
-            ScanLoop::Buckets(buckets) => buckets.scan(text, range, hits),
-            ScanLoop::Literals(literals) => literals.scan(text, range, hits),
-            ScanLoop::Hashed(hashed) => hashed.scan(text, range, hits),
-            ScanLoop::Chain(chain) => chain.scan(text, range, stop, hits),
-            ScanLoop::Interleaved(lanes) => lanes.scan(text, range, stop, hits)?,
-        })
-    }
-}
-
-/// The assertions around strings that are otherwise matches, as with `-w`.
-#[derive(Clone)]
-struct Surroundings {
-    edges: Edges,
-    alphabet: Arc<Alphabet>,
-    /// Whether no other string could match where one has failed.
-    alone: bool,
-}
-
-impl Surroundings {
-    /// Whether a match can start at the hit. If that is in doubt, the hit is no longer sure.
-    #[inline]
-    fn allow(&self, text: &[u8], hit: &mut Hit) -> bool {
-        let alphabet = &*self.alphabet;
-        let holds = |look: Option<Look>, at: usize| {
-            look.is_none_or(|look| {
-                look.holds(
-                    alphabet.kind(alphabet.before(text, at).0),
-                    alphabet.kind(alphabet.after(text, at).0),
-                )
-            })
-        };
-        if !holds(self.edges[0], hit.at) {
-            return false;
-        }
-        if hit.end().is_none_or(|end| holds(self.edges[1], end)) {
-            return true;
-        }
-        *hit = Hit::possible(hit.at);
-        !self.alone
-    }
-}
-
-pub(crate) struct Prefilter {
-    pub sought: Option<String>,
-    main: ScanLoop,
-    /// Loops whose hits always need confirming.
-    others: Vec<ScanLoop>,
-    /// Whether what the main loop is sure of answers the search.
+pub struct Prefilter {
+    /// `None` for an automaton of the whole pattern.
+    pub filter: Option<Arc<Filter>>,
+    /// The first `main_loops` find the filter's first part. The hits of the rest are never sure.
+    loops: Vec<ScanLoop>,
+    main_loops: usize,
+    /// Whether what the main loops are sure of answers the search.
     exact: bool,
     /// What must also hold around such a hit.
-    surroundings: Option<Surroundings>,
-    pub place: HitOffset,
-    /// A hit can come this many bytes after the match's end.
-    lag: usize,
+    edges: Option<Edges>,
+    pub offset: HitOffset,
+    head: HeadReader,
+    tail: Option<TailReader>,
     /// The hits before `scanned`, of which the first `passed` are done with.
-    pub hits: Hits,
+    hits: Hits,
     passed: usize,
     scanned: usize,
+    /// Spent on hits and alarms since it was last asked.
+    cycles: usize,
 }
 
 impl Prefilter {
-    fn new(main: ScanLoop, others: Vec<ScanLoop>, exact: bool, place: HitOffset) -> Prefilter {
+    fn new(loops: Vec<ScanLoop>, exact: bool, offset: HitOffset, head: Option<Arc<Head>>) -> Prefilter {
         Prefilter {
-            sought: None,
-            main,
-            others,
+            filter: None,
+            main_loops: loops.len(),
+            loops,
             exact,
-            surroundings: None,
-            place,
-            lag: 0,
+            edges: None,
+            offset,
+            head: HeadReader::new(offset.lead, head),
+            tail: None,
             hits: Hits::default(),
             passed: 0,
             scanned: 0,
+            cycles: 0,
         }
     }
 
-    /// The ways to run `filter`; only the quickest to build, unless `all`. With `spans`, a hit
-    /// is exact only if it is the preferred match.
-    pub fn for_filter(
-        program: &Program,
-        filter: &Filter,
-        frequencies: &Frequencies,
-        spans: bool,
-        all: bool,
-    ) -> Vec<Prefilter> {
-        let isa = program.config.isa;
-        let loops = |part: &Part, all| match part {
-            Part::Strings(set) => ScanLoop::for_strings(set, frequencies, isa, all),
-            Part::Chain(chain, _) => vec![ScanLoop::Chain(Box::new(ChainScan::new(Arc::clone(chain))))],
+    /// The ways to run `filter`, the quickest to build first. Each is built when it is asked for.
+    pub fn for_filter<'a>(
+        pattern: &'a Pattern,
+        filter: &'a Arc<Filter>,
+        frequencies: &'a Frequencies,
+        purpose: Purpose,
+    ) -> impl Iterator<Item = Prefilter> + 'a {
+        let isa = pattern.config.isa;
+        let ways = move |part: &'a FilterPart| -> Box<dyn Iterator<Item = Vec<ScanLoop>> + 'a> {
+            match part {
+                FilterPart::Chain { chain, .. } => {
+                    Box::new([vec![ScanLoop::Chain(Box::new(ChainScan::new(Arc::clone(chain))))]].into_iter())
+                }
+                FilterPart::Strings(set) => {
+                    let partitioned =
+                        std::iter::once_with(move || ScanLoop::for_partitions(set, frequencies, isa));
+                    Box::new(
+                        ScanLoop::for_strings(set, frequencies, isa)
+                            .map(|scan| vec![scan])
+                            .chain(partitioned.flatten()),
+                    )
+                }
+            }
         };
-        let Some((main, others)) = filter.parts.split_first() else { return Vec::new() };
-        let (mut exact, mut surroundings) = (matches!(main, Part::Chain(_, true)) && !spans, None);
-        // A byte's kind may not decide an assertion; then it is among the conditions.
-        if let Part::Strings(StringSet { exact: Some(edges), strings, .. }) = main
-            && program.conditions.is_empty()
-            && (!spans || others.is_empty())
-        {
-            let around = || Surroundings {
-                edges: *edges,
-                alphabet: Arc::clone(&program.alphabet),
-                alone: strings.len() == 1,
-            };
-            (exact, surroundings) = (true, (*edges != [None; 2]).then(around));
-        }
-        let finder = |main| {
-            let others = others.iter().map(|part| loops(part, false).pop()).collect::<Option<_>>()?;
-            Some(Prefilter {
-                sought: Some(crate::engine::explain::describe(&filter.parts[0])),
-                surroundings: surroundings.clone(),
-                ..Prefilter::new(main, others, exact, filter.place)
-            })
+        // Where spans are wanted, a hit is exact only if it is the preferred match.
+        let (exact, edges) = match &filter.parts[0] {
+            FilterPart::Chain { exact, .. } => (*exact && purpose != Purpose::Spans, None),
+            // A byte's kind may not decide an assertion; then it is among the conditions.
+            FilterPart::Strings(StringSet { exact: Some(edges), .. })
+                if !pattern.has_conditions() && (purpose != Purpose::Spans || filter.parts.len() == 1) =>
+            {
+                (true, Some(*edges).filter(|edges| *edges != [None; 2]))
+            }
+            FilterPart::Strings(_) => (false, None),
         };
-        loops(main, all).into_iter().filter_map(finder).collect()
+        ways(&filter.parts[0]).filter_map(move |loops| {
+            let mut prefilter = Prefilter::new(loops, exact, filter.offset, filter.head.clone());
+            for part in &filter.parts[1..] {
+                prefilter.loops.extend(ways(part).next()?);
+            }
+            let tail = filter.tail.clone().filter(|_| !exact).map(TailReader::new);
+            Some(Prefilter { filter: Some(Arc::clone(filter)), edges, tail, ..prefilter })
+        })
     }
 
-    pub fn interleaved(lanes: Interleaved, place: HitOffset, exact: bool) -> Prefilter {
-        // A match shows on the last byte of the character after it.
-        Prefilter {
-            lag: 4,
-            ..Prefilter::new(ScanLoop::Interleaved(Box::new(lanes)), Vec::new(), exact, place)
-        }
+    /// An automaton of the whole pattern, whose hits are where matches end.
+    pub fn for_ends(pattern: &Pattern, scan: ScanLoop, purpose: Purpose) -> Prefilter {
+        let lead = pattern.extent();
+        let is_long =
+            purpose == Purpose::Spans && lead.max.is_none_or(|max| max > pattern.config.thresholds.long_lead);
+        let head = is_long.then(|| Head::new(std::slice::from_ref(&pattern.node), Extent::NONE)).flatten();
+        Prefilter::new(vec![scan], purpose != Purpose::Spans, HitOffset::after(lead), head)
     }
 
-    pub fn loops(&self) -> impl Iterator<Item = &ScanLoop> {
-        std::iter::once(&self.main).chain(&self.others)
+    pub fn loop_names(&self) -> Vec<&'static str> {
+        let mut names: Vec<_> = self.loops.iter().map(ScanLoop::name).collect();
+        names.dedup();
+        names
     }
 
-    /// Estimated cycles for each byte, when nothing is found.
-    pub fn cost(&self) -> f32 {
-        self.loops().map(ScanLoop::cost).sum()
+    pub fn uses_kmp(&self) -> bool {
+        self.loops.iter().any(|scan| matches!(scan, ScanLoop::Kmp(_)))
     }
 
     pub fn is_exact(&self) -> bool {
@@ -218,13 +129,40 @@ impl Prefilter {
 
     #[inline]
     pub fn is_interleaved(&self) -> bool {
-        matches!(self.main, ScanLoop::Interleaved(_))
+        matches!(self.loops[0], ScanLoop::Interleaved(_))
+    }
+
+    /// Estimated cycles for each byte, when nothing is found.
+    pub fn idle_cost(&self) -> f32 {
+        self.loops.iter().map(ScanLoop::cost).sum()
+    }
+
+    /// Cycles spent on hits and alarms since [`Prefilter::take_cost`].
+    pub fn cycles(&self) -> usize {
+        self.cycles + self.hits.alarms * cost::ALARM
+    }
+
+    /// Counts the cost of a hit, which the DFA has to confirm from `lead` bytes before it, if at all.
+    /// The DFA is `slowdown` times as slow as a small one.
+    #[inline(always)]
+    pub fn charge(&mut self, lead: Option<usize>, slowdown: usize) {
+        let report = if self.is_interleaved() { Interleaved::COST_PER_HIT } else { cost::HIT };
+        self.cycles += report + lead.map_or(0, |lead| (cost::CONFIRM + lead * cost::LEAD) * slowdown);
+    }
+
+    /// The cycles for each of the `bytes` scanned since the last call.
+    pub fn take_cost(&mut self, bytes: usize) -> f32 {
+        let cost = self.idle_cost() + self.cycles() as f32 / bytes.max(1) as f32;
+        (self.cycles, self.hits.alarms) = (0, 0);
+        cost
     }
 
     /// Where the DFA must start, not before `floor`, to confirm a hit.
     #[inline]
-    pub fn confirm_from(&self, text: &[u8], floor: usize, hit: usize) -> usize {
-        self.place.lead.back(text, floor, hit.saturating_sub(self.lag))
+    pub fn confirm_from(&mut self, pattern: &Pattern, text: &[u8], floor: usize, hit: usize) -> usize {
+        // There a match shows on the last byte of the character after it.
+        let lag = if self.is_interleaved() { char::MAX.len_utf8() } else { 0 };
+        self.head.earliest_start(pattern, text, floor, hit.saturating_sub(lag))
     }
 
     /// Forgets the text. The first scan of the next stops after `wanted` hits.
@@ -232,13 +170,7 @@ impl Prefilter {
     pub fn reset(&mut self, wanted: usize) {
         self.hits.list.clear();
         (self.hits.wanted, self.passed, self.scanned) = (wanted, 0, 0);
-        for scan in std::iter::once(&mut self.main).chain(&mut self.others) {
-            match scan {
-                ScanLoop::Chain(chain) => chain.reset(),
-                ScanLoop::Interleaved(lanes) => lanes.reset(),
-                _ => {}
-            }
-        }
+        self.loops.iter_mut().for_each(ScanLoop::reset);
     }
 
     /// Whether `within` has a match, if one call of a loop settles that. Forgets the text.
@@ -247,10 +179,10 @@ impl Prefilter {
         let hits = &mut self.hits;
         hits.list.clear();
         hits.wanted = 1;
-        match &self.main {
-            _ if !self.exact || !self.others.is_empty() || self.surroundings.is_some() => return None,
-            ScanLoop::Kmp(kmp) => kmp.scan(text, within.range(), hits),
-            ScanLoop::Sequence(sequence) => sequence.scan(text, within.range(), hits),
+        match &self.loops[..] {
+            _ if !self.exact || self.edges.is_some() => return None,
+            [ScanLoop::Kmp(kmp)] => kmp.scan(text, within.range(), hits),
+            [ScanLoop::Sequence(sequence)] => sequence.scan(text, within.range(), hits),
             _ => return None,
         };
         // The string has one length, so if the first does not fit, no other does.
@@ -271,49 +203,95 @@ impl Prefilter {
 
     /// The first hit in `range`. It has an end only if it answers the search. Until a reset,
     /// `stop` must stay the same and `range` must move forward.
-    pub fn find(&mut self, text: &[u8], range: Range<usize>, stop: usize) -> Result<Option<Hit>, Overflow> {
+    pub fn find(
+        &mut self,
+        pattern: &Pattern,
+        text: &[u8],
+        range: Range<usize>,
+        stop: usize,
+    ) -> Result<Option<Hit>, Overflow> {
         loop {
             if let Some(hit) = self.known(range.start) {
                 return Ok(Some(hit));
             }
-            let (from, hits) = (range.start.max(self.scanned), &mut self.hits);
-            hits.list.clear();
-            self.passed = 0;
-            self.scanned = self.main.scan(text, from..range.end, stop, hits)?;
-            let found_any = !hits.list.is_empty();
-            if let Some(surroundings) = &self.surroundings {
-                hits.alarms += hits.list.len();
-                hits.list.retain_mut(|hit| surroundings.allow(text, hit));
-            }
-            let (own, wanted) = (hits.list.len(), std::mem::replace(&mut hits.wanted, usize::MAX));
-            for other in &mut self.others {
-                other.scan(text, from..self.scanned, stop, hits)?;
-            }
-            hits.wanted = (wanted * 4).min(MAX_HITS);
-            if hits.list.len() > own {
-                hits.list[own..].iter_mut().for_each(|hit| *hit = Hit::possible(hit.at));
-                hits.list.sort_by_key(|hit| hit.at);
-            }
-            if hits.list.is_empty() && !found_any {
+            let from = range.start.max(self.scanned);
+            if !self.scan(pattern, text, from..range.end, stop)? {
                 return Ok(None);
             }
         }
     }
 
-    /// Once there are no more hits before `stop`: where the DFA must start, not before `floor`,
-    /// for a match that has not shown yet. Unless `open_ended`, matches end at `stop` too.
+    /// Replaces the hits by the next few in `range`. False if it has no more.
+    fn scan(
+        &mut self,
+        pattern: &Pattern,
+        text: &[u8],
+        range: Range<usize>,
+        stop: usize,
+    ) -> Result<bool, Overflow> {
+        let (hits, (main, others)) = (&mut self.hits, self.loops.split_at_mut(self.main_loops));
+        hits.list.clear();
+        (self.passed, self.scanned) = (0, main[0].scan(text, range.clone(), stop, hits)?);
+        let (scanned, wanted) = (range.start..self.scanned, std::mem::replace(&mut hits.wanted, usize::MAX));
+        for scan in &mut main[1..] {
+            scan.scan(text, scanned.clone(), stop, hits)?;
+        }
+        if main.len() > 1 {
+            hits.merge();
+        }
+        let found_any = !hits.list.is_empty();
+        if let Some(edges) = self.edges {
+            let is_only_string = matches!(main, [ScanLoop::Kmp(_) | ScanLoop::Sequence(_)]);
+            hits.alarms += hits.list.len();
+            hits.list.retain_mut(|hit| fits_edges(edges, is_only_string, &pattern.alphabet, text, hit));
+        }
+        if let Some(tail) = &mut self.tail {
+            tail.earn(scanned.len());
+            hits.list.retain(|hit| tail.allows(pattern, text, hit.at, &mut self.cycles));
+        }
+        let own = hits.list.len();
+        for scan in others {
+            scan.scan(text, scanned.clone(), stop, hits)?;
+        }
+        if hits.list.len() > own {
+            hits.list[own..].iter_mut().for_each(|hit| *hit = Hit::possible(hit.at));
+            hits.list.sort_by_key(|hit| hit.at);
+        }
+        hits.wanted = (wanted * 4).min(MAX_HITS);
+        Ok(found_any || !hits.list.is_empty())
+    }
+
+    /// Once there are no more hits before the end of the search for starts: where the DFA must
+    /// start, not before `floor`, for a match that has not shown yet.
     pub fn last_start(
         &mut self,
+        pattern: &Pattern,
         text: &[u8],
         floor: usize,
-        stop: usize,
-        open_ended: bool,
+        bounds: Bounds,
     ) -> Result<Option<usize>, Overflow> {
-        let unseen = match &mut self.main {
-            ScanLoop::Interleaved(lanes) if !open_ended => lanes.finish(text)?,
-            _ => open_ended,
-        };
-        let from = unseen.then(|| self.confirm_from(text, floor, stop));
-        Ok(from.into_iter().chain(self.place.looks_after.map(|whole| whole.back(text, floor, stop))).min())
+        let stop = bounds.seek_end();
+        let unseen = bounds.is_open_ended() || self.loops[0].has_late_match(text, stop)?;
+        let from = unseen.then(|| self.confirm_from(pattern, text, floor, stop));
+        Ok(from.into_iter().chain(self.offset.looks_after.map(|whole| whole.back(text, floor, stop))).min())
     }
+}
+
+/// Whether a match can start at a string that is one if `edges` hold around it, as with `-w`. If
+/// another string might match where this one fails, the hit stays but is no longer sure.
+#[inline]
+fn fits_edges(edges: Edges, is_only_string: bool, alphabet: &Alphabet, text: &[u8], hit: &mut Hit) -> bool {
+    let holds = |look: Option<Look>, at: usize| {
+        look.is_none_or(|look| {
+            look.holds(alphabet.kind(alphabet.before(text, at).0), alphabet.kind(alphabet.after(text, at).0))
+        })
+    };
+    if !holds(edges[0], hit.at) {
+        return false;
+    }
+    if hit.end().is_none_or(|end| holds(edges[1], end)) {
+        return true;
+    }
+    *hit = Hit::possible(hit.at);
+    !is_only_string
 }

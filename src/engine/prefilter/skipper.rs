@@ -1,9 +1,12 @@
 //! Tells a search where to run its DFA next, and watches whether the filter still pays.
 
-use super::choose;
-use super::choose::{PLAIN_COST, Tuner};
+use super::choose::{FilterChoice, StatesMet, Tuner};
+use super::cost;
 use super::hits::{MAX_HITS, Prefilter};
-use crate::engine::{Bounds, Program};
+use crate::automaton::LazyDfa;
+use crate::engine::bounds::Bounds;
+use crate::engine::pattern::Pattern;
+use crate::engine::strategy::Purpose;
 use crate::scan::{Hit, Overflow};
 use crate::span::Span;
 
@@ -12,41 +15,17 @@ use crate::span::Span;
 const MIN_WINDOW: usize = 1 << 10;
 const MAX_WINDOW: usize = 1 << 16;
 /// Bytes searched before the pattern is analysed for a filter at all.
-const PLAIN_START: usize = 256;
+const UNFILTERED_START: usize = 256;
 /// Bytes over which a filter's cost is compared with its estimate, at first.
-const TRIAL: usize = 512 << 10;
+const FIRST_TRIAL: usize = 512 << 10;
+/// Each trial that ends in a new choice makes the next longer by one part in so many, so that a text
+/// which keeps changing does not keep us choosing.
+const TRIAL_GROWTH: usize = 4;
+/// The filter is chosen again in any case each time that the bytes searched have grown so many times.
+const CHOICE_GROWTH: usize = 8;
 
-/// What a search wants to know.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Purpose {
-    Any,
-    /// Which of the lines that end in this byte have a match.
-    Lines(u8),
-    Spans,
-}
-
-impl Purpose {
-    /// How many hits to find before it is known that the first was not enough.
-    #[inline]
-    fn hits_at_first(self) -> usize {
-        match self {
-            Purpose::Any => 1,
-            Purpose::Lines(_) => MAX_HITS,
-            Purpose::Spans => 2,
-        }
-    }
-
-    #[inline]
-    pub fn index(self) -> usize {
-        match self {
-            Purpose::Any => 0,
-            Purpose::Lines(_) => 1,
-            Purpose::Spans => 2,
-        }
-    }
-}
-
-pub(crate) enum Skip {
+/// Where the next match can be.
+pub enum NextPlace {
     /// The match; or, unless spans are wanted, a place in the line that has one.
     Found(Span),
     /// No match starts before `from`. Ask again once the DFA is idle past `until`.
@@ -54,21 +33,19 @@ pub(crate) enum Skip {
         from: usize,
         until: usize,
     },
-    Nothing,
+    Nowhere,
 }
 
-pub(crate) struct Skipper {
+pub struct Skipper {
     purpose: Purpose,
     tuner: Tuner,
-    pub finder: Option<Prefilter>,
-    /// Estimated cycles for each byte.
-    pub cost: f32,
+    pub choice: FilterChoice,
     window: Span,
-    /// Bytes of all texts so far, and the number at which to choose again in any case.
+    /// Bytes of all texts so far, and the numbers at which to choose again in any case, and at
+    /// which the trial of the filter began.
     seen: usize,
     choose_at: usize,
-    /// Since the last look at the filter: the bytes seen, and the estimated cycles spent on hits.
-    trial: (usize, usize),
+    trial_start: usize,
     trial_len: usize,
 }
 
@@ -77,19 +54,18 @@ impl Skipper {
         Skipper {
             purpose,
             tuner: Tuner::new(purpose),
-            finder: None,
-            cost: PLAIN_COST,
+            choice: FilterChoice::UNFILTERED,
             window: Span::default(),
             seen: 0,
-            choose_at: PLAIN_START,
-            trial: (0, 0),
-            trial_len: TRIAL,
+            choose_at: UNFILTERED_START,
+            trial_start: 0,
+            trial_len: FIRST_TRIAL,
         }
     }
 
     #[cfg(test)]
-    pub fn insist_on(&mut self, finder: Option<Prefilter>) {
-        (self.finder, self.choose_at, self.trial_len) = (finder, usize::MAX, usize::MAX);
+    pub fn insist_on(&mut self, prefilter: Option<Prefilter>) {
+        (self.choice.prefilter, self.choose_at, self.trial_len) = (prefilter, usize::MAX, usize::MAX);
         self.reset();
     }
 
@@ -97,56 +73,67 @@ impl Skipper {
     #[inline]
     pub fn reset(&mut self) {
         self.window = Span::default();
-        if let Some(finder) = &mut self.finder {
-            finder.reset(self.purpose.hits_at_first());
+        self.reset_prefilter();
+    }
+
+    #[inline]
+    fn reset_prefilter(&mut self) {
+        if let Some(prefilter) = &mut self.choice.prefilter {
+            // The hits to find before it is known that the first was not enough.
+            prefilter.reset(match self.purpose {
+                Purpose::Any => 1,
+                Purpose::Lines(_) => MAX_HITS,
+                Purpose::Spans => 2,
+            });
         }
     }
 
     /// Whether a short text has a match, if the filter alone can tell and is not due for review.
     #[inline]
     pub fn settle(&mut self, text: &[u8], within: Span) -> Option<bool> {
-        let finder =
-            self.finder.as_mut().filter(|_| within.len() <= MIN_WINDOW && self.seen < self.choose_at)?;
-        let found = finder.settle(text, within)?;
+        let suits = within.len() <= MIN_WINDOW && self.seen < self.choose_at;
+        let found = self.choice.prefilter.as_mut().filter(|_| suits)?.settle(text, within)?;
         self.seen += within.len();
-        self.trial.0 += within.len();
         Some(found)
     }
 
-    /// Where to look for the first match from `at` on.
+    /// Where to look for the first match from `at` on, if that is known with no more scanning.
     #[inline(always)]
-    pub fn next(&mut self, program: &Program, text: &[u8], at: usize, bounds: Bounds) -> Skip {
-        if let Some(finder) = &mut self.finder
-            && let Some(hit) = at.checked_sub(finder.place.looks_before).and_then(|from| finder.known(from))
-        {
-            return skip_to(hit, finder, text, at, bounds, &mut self.trial.1);
-        }
-        if self.finder.is_none() && at < self.window.end {
-            return Skip::Run { from: at, until: self.window.end };
-        }
-        self.scan(program, text, at, bounds)
+    pub fn next_known(
+        &mut self,
+        pattern: &Pattern,
+        text: &[u8],
+        at: usize,
+        bounds: Bounds,
+    ) -> Option<NextPlace> {
+        let Some(prefilter) = &mut self.choice.prefilter else {
+            return (at < self.window.end).then_some(NextPlace::Run { from: at, until: self.window.end });
+        };
+        let hit = prefilter.known(at.checked_sub(prefilter.offset.looks_before)?)?;
+        Some(place_of(hit, prefilter, pattern, text, at, bounds))
     }
 
-    fn scan(&mut self, program: &Program, text: &[u8], mut at: usize, bounds: Bounds) -> Skip {
+    /// Where to look for the first match from `at` on, once [`Skipper::next_known`] cannot say.
+    pub fn scan(&mut self, pattern: &Pattern, text: &[u8], mut at: usize, bounds: Bounds) -> NextPlace {
         let (stop, mut clear_to) = (bounds.seek_end(), at);
         loop {
-            if clear_to >= self.window.end && self.open_window(program, text, &mut at, clear_to, stop) {
+            if clear_to >= self.window.end && self.open_window(pattern, text, &mut at, clear_to, stop) {
                 clear_to = at;
             }
-            let Some(finder) = &mut self.finder else {
-                return Skip::Run { from: at, until: self.window.end };
+            let Some(prefilter) = &mut self.choice.prefilter else {
+                return NextPlace::Run { from: at, until: self.window.end };
             };
-            let looks_before = finder.place.looks_before;
+            let looks_before = prefilter.offset.looks_before;
             if clear_to == at && at < looks_before {
-                return Skip::Run { from: at, until: looks_before - 1 };
+                return NextPlace::Run { from: at, until: looks_before - 1 };
             }
             let from = clear_to - if clear_to == at { looks_before } else { 0 };
-            match finder.find(text, from..self.window.end, stop) {
-                Ok(Some(hit)) => return skip_to(hit, finder, text, at, bounds, &mut self.trial.1),
+            match prefilter.find(pattern, text, from..self.window.end, stop) {
+                Ok(Some(hit)) => return place_of(hit, prefilter, pattern, text, at, bounds),
                 Ok(None) if self.window.end < stop => clear_to = self.window.end,
-                Ok(None) => match finder.last_start(text, at, stop, bounds.stop <= bounds.end) {
-                    Ok(Some(from)) => return Skip::Run { from, until: stop },
-                    Ok(None) => return Skip::Nothing,
+                Ok(None) => match prefilter.last_start(pattern, text, at, bounds) {
+                    Ok(Some(from)) => return NextPlace::Run { from, until: stop },
+                    Ok(None) => return NextPlace::Nowhere,
                     Err(Overflow) => self.drop_filter(),
                 },
                 Err(Overflow) => self.drop_filter(),
@@ -154,10 +141,33 @@ impl Skipper {
         }
     }
 
+    /// Notes that the DFA has read `bytes` more since `start` without being idle, as `[ab]*a[ab]{20}`
+    /// never is. True if there is a new filter, and the search should begin again at `start`. That
+    /// happens so seldom that the text is read less than twice.
+    #[cold]
+    pub fn reconsider(&mut self, pattern: &Pattern, text: &[u8], mut start: usize, bytes: usize) -> bool {
+        self.seen += bytes;
+        if self.seen < self.choose_at || !pattern.strategy.scans() {
+            return false;
+        }
+        let from = start;
+        self.review(pattern, text, &mut start, from);
+        self.window = Span::default();
+        self.choice.prefilter.is_some()
+    }
+
+    /// Has the filter chosen again once `dfa` proves much slower than it was taken to be.
+    #[inline]
+    pub fn watch(&mut self, dfa: &LazyDfa) {
+        if dfa.resets() > 0 && self.tuner.states_met < StatesMet::TooMany && self.trial_len < usize::MAX {
+            (self.tuner.states_met, self.choose_at) = (StatesMet::TooMany, self.seen);
+        }
+    }
+
     #[cold]
     fn drop_filter(&mut self) {
-        self.tuner.give_up_interleaving();
-        (self.finder, self.cost, self.choose_at) = (None, PLAIN_COST, self.seen);
+        self.tuner.states_met = self.tuner.states_met.max(StatesMet::Many);
+        (self.choice, self.choose_at) = (FilterChoice::UNFILTERED, self.seen);
     }
 
     /// Moves the window to `from`. Says whether the filter changed, and if so moves `at` up to
@@ -165,7 +175,7 @@ impl Skipper {
     #[inline]
     fn open_window(
         &mut self,
-        program: &Program,
+        pattern: &Pattern,
         text: &[u8],
         at: &mut usize,
         from: usize,
@@ -175,50 +185,60 @@ impl Skipper {
         let len = if eager { MAX_WINDOW } else { (self.window.len() * 2).clamp(MIN_WINDOW, MAX_WINDOW) };
         self.window = Span::new(from, stop.min(from + len).max(from));
         self.seen += self.window.len();
-        self.trial.0 += self.window.len();
-        (self.seen >= self.choose_at || self.trial.0 >= self.trial_len)
-            && self.review(program, text, at, from)
+        (self.seen >= self.choose_at || self.seen - self.trial_start >= self.trial_len)
+            && self.review(pattern, text, at, from)
     }
 
     #[inline(never)]
-    fn review(&mut self, program: &Program, text: &[u8], at: &mut usize, from: usize) -> bool {
-        let (bytes, cycles) = std::mem::take(&mut self.trial);
-        let spent = self.finder.as_mut().map(|finder| choose::cost(finder, cycles, bytes));
-        if self.seen < self.choose_at {
-            if spent.is_none_or(|spent| spent <= self.cost * 1.5 + 0.15) {
+    fn review(&mut self, pattern: &Pattern, text: &[u8], at: &mut usize, from: usize) -> bool {
+        let bytes = self.seen - std::mem::replace(&mut self.trial_start, self.seen);
+        let spent = self.choice.prefilter.as_mut().map(|prefilter| prefilter.take_cost(bytes));
+        let is_due = self.seen >= self.choose_at;
+        if !is_due {
+            if spent.is_none_or(|spent| !cost::has_outgrown(self.choice.cost, spent)) {
                 return false;
             }
-            // A text that keeps changing must not keep us choosing.
-            self.trial_len += self.trial_len / 4;
+            self.trial_len += self.trial_len / TRIAL_GROWTH;
         }
-        if let Some(finder) = &self.finder {
-            *at = finder.confirm_from(text, *at, from);
+        let (tune_after, mut old) = (pattern.config.tune_after, self.choice.prefilter.take());
+        if let Some(old) = &mut old {
+            *at = old.confirm_from(pattern, text, *at, from);
         }
-        let (tune_after, old) = (program.config.tune_after, self.finder.take());
         if self.seen < tune_after {
-            (self.finder, self.cost) = self.tuner.guess(program, self.seen + text.len());
-            self.choose_at = tune_after;
+            (self.choice, self.choose_at) = (self.tuner.guess(pattern, self.seen + text.len()), tune_after);
         } else {
-            (self.finder, self.cost) = self.tuner.choose(program, text, from, self.seen, old);
-            self.choose_at =
-                self.choose_at.max(self.seen.saturating_mul(if self.seen < self.choose_at { 1 } else { 8 }));
+            self.choice = self.tuner.choose(pattern, text, from, self.seen, old);
+            self.choose_at = if is_due { self.seen.saturating_mul(CHOICE_GROWTH) } else { self.choose_at };
         }
-        if let Some(finder) = &mut self.finder {
-            finder.reset(self.purpose.hits_at_first());
-        }
-        program.record_choice(self.finder.as_ref());
+        self.reset_prefilter();
+        self.note_choice(pattern);
         true
+    }
+
+    fn note_choice(&self, pattern: &Pattern) {
+        let prefilter = self.choice.prefilter.as_ref();
+        let mut loops = prefilter.map(Prefilter::loop_names).unwrap_or_default();
+        loops.extend((!prefilter.is_some_and(Prefilter::is_exact)).then_some("the lazy DFA"));
+        let filter = prefilter.and_then(|prefilter| prefilter.filter.clone());
+        pattern.activity.note_choice(filter, loops, prefilter.is_some_and(Prefilter::uses_kmp));
     }
 }
 
-/// What a hit means for a search at `at`. Adds its cost to `cycles`.
+/// What a hit means for a search at `at`.
 #[inline(always)]
-fn skip_to(hit: Hit, finder: &Prefilter, text: &[u8], at: usize, bounds: Bounds, cycles: &mut usize) -> Skip {
+fn place_of(
+    hit: Hit,
+    prefilter: &mut Prefilter,
+    pattern: &Pattern,
+    text: &[u8],
+    at: usize,
+    bounds: Bounds,
+) -> NextPlace {
     if let Some(end) = hit.end().filter(|&end| end <= bounds.end) {
-        *cycles += choose::hit_cost(finder, None);
-        return Skip::Found(Span::new(hit.at, end));
+        prefilter.charge(None, 1);
+        return NextPlace::Found(Span::new(hit.at, end));
     }
-    let from = finder.confirm_from(text, at, hit.at);
-    *cycles += choose::hit_cost(finder, Some(hit.at.saturating_sub(from)));
-    Skip::Run { from, until: hit.at + finder.place.looks_before }
+    let from = prefilter.confirm_from(pattern, text, at, hit.at);
+    prefilter.charge(Some(hit.at.saturating_sub(from)), 1);
+    NextPlace::Run { from, until: hit.at + prefilter.offset.looks_before }
 }

@@ -1,104 +1,75 @@
 //! Takes the succession of matches through one window.
 //!
-//! The carried searches run first. Matches that cannot reach the window's end are then found by
-//! the ordinary search, with its filters, and the DFA reads the tail to learn what to carry on.
+//! The pending searches run first. Matches that cannot reach the window's end are then found by
+//! the ordinary search, with its filters, and the DFA reads the rest to learn what is left pending.
 
 use rustc_hash::FxHashSet;
 
+use super::pending::{PendingSearches, Resolution, WindowMatches};
 use crate::automaton::{LazyDfa, Start, Suspended};
 use crate::byte_set::ByteSet;
-use crate::derive::TermId;
-use crate::engine::cache::Seeker;
-use crate::engine::prefilter::first_bytes::FirstBytes;
-use crate::engine::prefilter::skipper::{Purpose, Skipper};
-use crate::engine::run::forward::{Halt, Outcome, RereadGuard, Run, Search};
-use crate::engine::{Bounds, Cache, Matches, PendingSearches, Program, Resolution, Window, WindowMatches};
+use crate::engine::bounds::Bounds;
+use crate::engine::pattern::Pattern;
+use crate::engine::prefilter::skipper::Skipper;
+use crate::engine::required::first_bytes::FirstBytes;
+use crate::engine::run::backward::start_of;
+use crate::engine::run::cache::{Cache, ResumableSeeker};
+use crate::engine::run::dfa_loop::{Halt, NoSink, Progress};
+use crate::engine::run::forward::{Finding, ForwardSearch, RereadGuard, Seeker};
+use crate::engine::run::matches::MatchCursor;
+use crate::engine::strategy::Purpose;
+use crate::engine::window::Window;
 use crate::span::{SearchPosition, Span};
 use crate::syntax::Direction;
 
 /// The start of a run whose match began in an earlier window.
 const EARLIER: usize = usize::MAX;
 
-pub(crate) struct Sweeper {
-    seeker: Seeker,
-    first_bytes: Option<FirstBytes>,
-    /// The residuals already in the carry that is being made.
-    taken: FxHashSet<TermId>,
+/// Fills `out` for a window that the searches `entry` run into. Pending searches are good only with
+/// the cache that made them.
+pub fn search_window(
+    pattern: &Pattern,
+    cache: &mut Cache,
+    window: Window<'_>,
+    entry: &PendingSearches,
+    out: &mut WindowMatches,
+) {
+    let mut resumable = cache.resumable.take().unwrap_or_else(|| {
+        let dfa = LazyDfa::suspendable(pattern.expression(Direction::Forward), pattern.config.state_budget);
+        Box::new(ResumableSeeker {
+            seeker: Seeker { dfa, skipper: Skipper::new(Purpose::Spans) },
+            first_bytes: FirstBytes::of(&pattern.node),
+            taken: FxHashSet::default(),
+        })
+    });
+    cache.forget_text();
+    resumable.taken.clear();
+    out.spans.clear();
+    out.exit.0.clear();
+    out.resolutions.clear();
+    (out.accepted, out.began_earlier) = (None, None);
+    let (position, guard) = (SearchPosition::new(window.part.start), RereadGuard::default());
+    WindowSearch { pattern, cache, resumable: &mut resumable, window, out, entry: 0, position, guard }
+        .all(entry);
+    cache.resumable = Some(resumable);
 }
 
-struct Sweep<'a> {
-    program: &'a Program,
+struct WindowSearch<'a> {
+    pattern: &'a Pattern,
     cache: &'a mut Cache,
-    sweeper: &'a mut Sweeper,
+    resumable: &'a mut ResumableSeeker,
     window: Window<'a>,
     out: &'a mut WindowMatches,
-    /// The carried search that the matches from here on depend on.
+    /// The pending search that the matches from here on depend on.
     entry: usize,
-    /// Where the next search starts, and where the last match ended.
-    at: usize,
-    last_end: Option<usize>,
+    position: SearchPosition,
     guard: RereadGuard,
 }
 
-impl Program {
-    /// Fills `out` for a window that the searches `entry` run into. A carry is good only with the
-    /// cache that made it.
-    pub fn sweep(
-        &self,
-        cache: &mut Cache,
-        window: Window<'_>,
-        entry: &PendingSearches,
-        out: &mut WindowMatches,
-    ) {
-        let mut sweeper = cache.sweeper.take().unwrap_or_else(|| {
-            let dfa = LazyDfa::suspendable(self.expression(Direction::Forward), self.config.state_budget);
-            Box::new(Sweeper {
-                seeker: Seeker { dfa, skipper: Skipper::new(Purpose::Spans) },
-                first_bytes: FirstBytes::of(&self.node),
-                taken: FxHashSet::default(),
-            })
-        });
-        cache.forget_text();
-        sweeper.taken.clear();
-        out.spans.clear();
-        out.exit.0.clear();
-        out.fates.clear();
-        (out.accepted, out.began_earlier) = (None, None);
-        let (at, guard) = (window.part.start, RereadGuard::default());
-        Sweep {
-            program: self,
-            cache,
-            sweeper: &mut sweeper,
-            window,
-            out,
-            entry: 0,
-            at,
-            last_end: None,
-            guard,
-        }
-        .all(entry);
-        cache.sweeper = Some(sweeper);
-    }
-
-    /// Whether no match can end after a carry, which must not be from the start of the text.
-    pub fn is_spent(&self, carry: &PendingSearches) -> bool {
-        self.anchored && carry.0.iter().all(Suspended::is_empty)
-    }
-}
-
-impl Cache {
-    /// Bounds the memory that sweeps take, at the price of every carry but those `kept`.
-    pub fn keep_only<'a>(&mut self, kept: impl Iterator<Item = &'a mut PendingSearches>) {
-        if let Some(sweeper) = &mut self.sweeper {
-            sweeper.seeker.dfa.shed_terms(kept.flat_map(|carry| &mut carry.0));
-        }
-    }
-}
-
-impl Sweep<'_> {
+impl WindowSearch<'_> {
     fn all(&mut self, entry: &PendingSearches) {
         let Window { text, part, last, .. } = self.window;
-        let alphabet = &*self.program.alphabet;
+        let alphabet = &*self.pattern.alphabet;
         let kind_before = |at| alphabet.kind(alphabet.before(text, at).0);
         for (index, suspended) in entry.0.iter().enumerate() {
             self.entry = index;
@@ -107,10 +78,10 @@ impl Sweep<'_> {
             }
             // If what is under way must end in this window, it runs alone and the filters seek the
             // rest. A DFA that went on seeking might never be idle enough to hand over to them.
-            let ends_here = self.program.extent().max.is_some_and(|max| max < part.len());
+            let ends_here = self.pattern.extent().max.is_some_and(|max| max < part.len());
             let start = if index == entry.seeker() && !ends_here { Start::Seeking } else { Start::Anchored };
-            let state = self.sweeper.seeker.dfa.resume(suspended, start, kind_before(part.start));
-            if !self.search(Run::new(state, part.start, EARLIER), start, part.start) {
+            let state = self.resumable.seeker.dfa.resume(suspended, start, kind_before(part.start));
+            if !self.search(Progress::new(state, part.start, EARLIER), start, part.start) {
                 return;
             }
             if !self.out.spans.is_empty() {
@@ -119,104 +90,107 @@ impl Sweep<'_> {
             }
         }
 
-        let tail = self.tail();
+        let near_end = self.near_end();
         loop {
             if self.guard.doomed_at.is_none() {
-                self.skip_ahead(tail);
+                self.skip_ahead(near_end);
             }
-            if self.at >= part.end + usize::from(last) {
-                return self.carry(Suspended::default(), part.end);
+            let at = self.position.at;
+            if at >= part.end + usize::from(last) {
+                return self.leave_pending(Suspended::default(), part.end);
             }
-            let state = self.sweeper.seeker.dfa.start(Start::Seeking, kind_before(self.at));
-            let until =
-                if self.at < tail || self.sweeper.first_bytes.is_some() { self.at } else { usize::MAX };
-            if !self.search(Run::new(state, self.at, self.at), Start::Seeking, until) {
+            let state = self.resumable.seeker.dfa.start(Start::Seeking, kind_before(at));
+            let until = if at < near_end || self.resumable.first_bytes.is_some() { at } else { usize::MAX };
+            if !self.search(Progress::new(state, at, at), Start::Seeking, until) {
                 return;
             }
         }
     }
 
     /// No search that starts before this reads to the end of the part.
-    fn tail(&self) -> usize {
-        let (Window { text, part, last, .. }, extent) = (self.window, self.program.extent());
+    fn near_end(&self) -> usize {
+        let (Window { text, part, last, .. }, extent) = (self.window, self.pattern.extent());
         if last {
             usize::MAX
         } else if extent.max.is_none() && ByteSet::range(0, 0x7F).without(extent.bytes) == ByteSet::EMPTY {
             // Only invalid bytes could bound a match, and they are too rare to look for.
             part.start
         } else {
-            extent.back(text, self.at.min(part.end), part.end)
+            extent.back(text, self.position.at.min(part.end), part.end)
         }
     }
 
-    /// Takes the matches that start before `tail`, and moves on to where another can start.
-    fn skip_ahead(&mut self, tail: usize) {
-        let Window { text, origin, part, .. } = self.window;
-        if self.at < tail {
-            let bounds = Bounds { stop: tail, ..Bounds::until(part.end) };
-            let mut matches = Matches::after(self.at, self.last_end, bounds);
-            while let Some(span) = matches.next(self.program, self.cache, text) {
-                self.out.spans.push(Span::new(origin + span.start, origin + span.end));
-                self.last_end = Some(span.end);
-            }
-            self.at = tail.max(self.last_end.unwrap_or(0));
+    /// Takes the matches that start before `stop`, and moves on to where another can start.
+    fn skip_ahead(&mut self, stop: usize) {
+        let (Window { text, origin, part, .. }, position) = (self.window, &mut self.position);
+        if position.at < stop {
+            let (spans, bounds) = (&mut self.out.spans, Bounds { stop, ..Bounds::until(part.end) });
+            let known = spans.len();
+            MatchCursor::resume(*position, bounds).fill(self.pattern, self.cache, text, spans, usize::MAX);
+            position.last_end = spans[known..].last().map(|found| found.end).or(position.last_end);
+            position.at = stop.max(position.last_end.unwrap_or(0));
+            spans[known..]
+                .iter_mut()
+                .for_each(|found| *found = Span::new(origin + found.start, origin + found.end));
         }
-        if let Some((first_bytes, rest)) = self.sweeper.first_bytes.as_ref().zip(text.get(self.at..part.end))
+        if let Some((first_bytes, rest)) =
+            self.resumable.first_bytes.as_ref().zip(text.get(position.at..part.end))
         {
-            self.at += first_bytes.skip(rest);
+            position.at += first_bytes.skip(rest);
         }
     }
 
     /// Runs one search to its end, to the end of the part, or until it is idle past `until`. Says
     /// whether there is text left for another.
-    fn search(&mut self, mut run: Run, start: Start, until: usize) -> bool {
-        let (program, Window { text, origin, part, last }) = (self.program, self.window);
-        let (seeker, marks) = (&mut self.sweeper.seeker, &mut self.cache.marks);
-        let mut search = Search { program, seeker, marks, text, bounds: Bounds::until(part.end) };
-        let mut halt = search.advance(&mut run, part.end, until, &mut self.guard);
+    fn search(&mut self, mut progress: Progress, start: Start, until: usize) -> bool {
+        let (pattern, Window { text, origin, part, last }) = (self.pattern, self.window);
+        let (seeker, marks) = (&mut self.resumable.seeker, &mut self.cache.marks);
+        let mut search = ForwardSearch { pattern, seeker, marks, text, bounds: Bounds::until(part.end) };
+        let mut halt = match self.guard.doomed_at.take() {
+            Some(doomed_at) if progress.at < part.end && !search.doom(&mut progress, doomed_at) => Halt::Dead,
+            _ => search.advance(&mut progress, part.end, until, &mut NoSink),
+        };
         if halt == Halt::Idle {
-            self.at = run.at;
+            self.position.at = progress.at;
             return true;
         }
         if halt == Halt::Limit && last {
-            search.step(&mut run, &mut self.guard);
+            search.step(&mut progress);
             halt = Halt::Dead;
         }
-        let Sweeper { seeker, taken, .. } = &mut *self.sweeper;
+        search.review(&mut progress, self.position.at, &mut self.guard);
+        let ResumableSeeker { seeker, taken, .. } = &mut *self.resumable;
         let left =
-            if halt == Halt::Dead { Suspended::default() } else { seeker.dfa.suspend(run.state, taken) };
+            if halt == Halt::Dead { Suspended::default() } else { seeker.dfa.suspend(progress.state, taken) };
 
-        let Outcome::Found { mut span, exact, read } = run.outcome() else {
+        let Finding::Match { mut span, exact, .. } = Finding::of(&progress) else {
             if start == Start::Seeking || !left.is_empty() {
-                self.carry(left, run.start);
+                self.leave_pending(left, progress.start);
             }
             return start != Start::Seeking;
         };
-        self.guard.review(&seeker.dfa, span.end - self.at, read - span.end);
         if !left.is_empty() {
-            self.carry(left, run.start);
+            self.leave_pending(left, progress.start);
         }
         if span.start == EARLIER {
             // If the match proves empty, the next search finds it again and leaves it out.
             self.out.began_earlier = Some(exact);
             self.out.spans.push(Span::new(0, origin + span.end));
-            (self.at, self.last_end) = (span.end, Some(span.end));
+            self.position = SearchPosition::after(span);
             return true;
         }
         if !exact {
-            span.start = program.start_of(self.cache, text, span);
+            span.start = start_of(pattern, self.cache, text, span);
         }
-        let mut position = SearchPosition { at: self.at, last_end: self.last_end };
-        if position.pass(span, || program.alphabet.after(text, span.end).1) {
+        if self.position.pass(span, || pattern.alphabet.after(text, span.end).1) {
             self.out.spans.push(Span::new(origin + span.start, origin + span.end));
         }
-        (self.at, self.last_end) = (position.at, position.last_end);
         true
     }
 
-    fn carry(&mut self, left: Suspended, start: usize) {
+    fn leave_pending(&mut self, left: Suspended, start: usize) {
         let start = (start != EARLIER).then(|| self.window.origin + start);
-        self.out.fates.push(Resolution { count: self.out.spans.len(), entry: self.entry, start });
+        self.out.resolutions.push(Resolution { count: self.out.spans.len(), entry: self.entry, start });
         self.out.exit.0.push(left);
     }
 }

@@ -4,4 +4,3 @@ pub(crate) mod count;
 pub(crate) mod directed;
 pub(crate) mod matches;
 pub(crate) mod pending;
-pub(crate) mod window;

@@ -2,14 +2,26 @@
 //!
 //! A search that has seen a match may still be following residuals that it would prefer. It does
 //! not know where the next search starts until they fail, perhaps at the far end of the text. So
-//! the next search starts at once, on the assumption that they will, and so on: a carry is a stack
-//! of searches. If one accepts again, its match grows and all that came after it is void.
+//! the next search starts at once, on the assumption that they will, and so on: what is carried is
+//! a stack of *pending* searches. If one accepts again, its match grows and all that came after it
+//! is void.
+//!
+//! Take `a.*z|b` with the windows "a b " and then "b" or "z". After the first, two are pending:
+//!
+//! | Search | Follows | Matches that stand if it is the first to accept again |
+//! |---|---|---|
+//! | 0, from the `a` | `.*z` | none, since its own match swallows the `b` |
+//! | 1, after the `b` | nothing yet | the `b` |
+//!
+//! A second window "z" makes search 0 accept, so the text has the one match "a b z". A second window
+//! "b" does not, so at the text's end there are two matches, each a `b`.
 //!
 //! A residual that an earlier search follows is dropped from the later ones. If it accepts they
 //! are void, and if not it is of no use to them. That bounds the stack by the pattern's size, and
 //! no window is ever read because of what a later one holds.
 
 use crate::automaton::Suspended;
+use crate::engine::strategy::Strategy;
 use crate::span::Span;
 
 /// The searches under way at a position. Only the last, the seeker, still looks for starts.
@@ -28,12 +40,22 @@ impl PendingSearches {
         self.0.len() - 1
     }
 
+    pub fn states(&mut self) -> impl Iterator<Item = &mut Suspended> {
+        self.0.iter_mut()
+    }
+
+    /// Whether no match can end after this position, which must not be the start of the text.
+    pub fn are_spent(&self, strategy: Strategy) -> bool {
+        strategy == Strategy::FromStart && self.0.iter().all(Suspended::is_empty)
+    }
+
     pub fn memory(&self) -> usize {
         size_of::<PendingSearches>() + self.0.iter().map(Suspended::memory).sum::<usize>()
     }
 }
 
-/// What some text comes to, if a given search at its end is the first that will accept again.
+/// A window's matches can depend on later text. This is what they are if one of the searches
+/// pending at its end proves to be the first that accepts again.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Resolution {
     /// How many of the matches that end in the text stand.
@@ -57,5 +79,5 @@ pub struct WindowMatches {
     pub began_earlier: Option<bool>,
     pub exit: PendingSearches,
     /// One for each search in `exit`.
-    pub fates: Vec<Resolution>,
+    pub resolutions: Vec<Resolution>,
 }

@@ -1,129 +1,128 @@
 //! Whether a text matches, and its successive matches.
 
+use std::mem::MaybeUninit;
 use std::ops::ControlFlow;
 
-use super::forward::{Outcome, RereadGuard, Search};
-use crate::automaton::{Goal, LazyDfa, Start};
-use crate::derive::Unit;
-use crate::engine::prefilter::skipper::Purpose;
-use crate::engine::{Bounds, Cache, Program};
-use crate::span::Span;
+use super::backward::{earliest_start, start_of};
+use super::cache::Cache;
+use super::dfa_loop::{MatchSink, NoSink};
+use super::forward::{Finding, RereadGuard};
+use crate::automaton::Start;
+use crate::engine::bounds::Bounds;
+use crate::engine::pattern::Pattern;
+use crate::engine::stepping::{Stepper, stop_if};
+use crate::engine::strategy::{Purpose, Strategy};
+use crate::span::{SearchPosition, Span};
 use crate::syntax::Direction;
 
-/// Matches found before a sink sees any. It may want only the first, so batches start small.
+/// Matches found before the caller sees any. It may want only the first, so batches start small.
 const MIN_BATCH: usize = 4;
 const MAX_BATCH: usize = 1024;
 
-impl Program {
-    pub(crate) fn search<'a>(
-        &'a self,
-        cache: &'a mut Cache,
-        purpose: Purpose,
-        text: &'a [u8],
-        bounds: Bounds,
-    ) -> Search<'a> {
-        let (seeker, marks) = cache.seeker(self, purpose);
-        Search { program: self, seeker, marks, text, bounds }
+#[inline]
+pub fn is_match(pattern: &Pattern, cache: &mut Cache, text: &[u8], within: Span) -> bool {
+    if pattern.may_split_characters() || pattern.strategy == Strategy::FromEnd {
+        return find(pattern, cache, text, within).is_some();
     }
+    cache.skipper(pattern, Purpose::Any).settle(text, within).unwrap_or_else(|| {
+        cache.begin(pattern, Purpose::Any, text, Bounds::until(within.end)).first(within.start).is_some()
+    })
+}
 
-    /// As [`Program::search`], for a new text.
-    pub(crate) fn begin<'a>(
-        &'a self,
-        cache: &'a mut Cache,
-        purpose: Purpose,
-        text: &'a [u8],
-        bounds: Bounds,
-    ) -> Search<'a> {
-        cache.forget_text();
-        let search = self.search(cache, purpose, text, bounds);
-        search.seeker.skipper.reset();
-        search
-    }
-
-    /// Whether only the spans can tell if there is a match, since some may split a character.
-    pub(crate) fn may_split_characters(&self) -> bool {
-        self.width.min == 0 && self.config.unicode && self.alphabet.unit() == Unit::Byte
-    }
-
-    /// Whether a match lies in `within`.
-    #[inline]
-    pub fn is_match(&self, cache: &mut Cache, text: &[u8], within: Span) -> bool {
-        if self.may_split_characters() {
-            return self.find(cache, text, within).is_some();
-        }
-        if let Some(found) = cache.seeker(self, Purpose::Any).0.skipper.settle(text, within) {
-            return found;
-        }
-        let mut search = self.begin(cache, Purpose::Any, text, Bounds::until(within.end));
-        search.first(within.start).is_some()
-    }
-
-    /// The leftmost-first match that lies in `within`.
-    #[inline]
-    pub fn find(&self, cache: &mut Cache, text: &[u8], within: Span) -> Option<Span> {
-        Matches::new(within.start, Bounds::until(within.end)).next(self, cache, text)
-    }
-
-    /// The earliest start, from `span.start` on, of a match that ends at `span.end`.
-    pub(crate) fn start_of(&self, cache: &mut Cache, text: &[u8], span: Span) -> usize {
-        if self.width.max == Some(self.width.min) {
-            return span.end - self.width.min;
-        }
-        let dfa = cache.backward.get_or_insert_with(|| {
-            Box::new(LazyDfa::new(self.expression(Direction::Backward), Goal::All, self.config.state_budget))
-        });
-        let alphabet = &*self.alphabet;
-        let mut state = dfa.start(Start::Anchored, alphabet.kind(alphabet.after(text, span.end).0));
-        let (mut at, mut start) = (span.end, span.end);
-        loop {
-            let (symbol, len) = alphabet.before(text, at);
-            state = cache.marks.apply(self, dfa, state, text, at);
-            let transition = dfa.next(state, symbol);
-            start = if transition.accepts() { at } else { start };
-            if transition.is_dead() || at < span.start + len.max(1) {
-                return start;
-            }
-            (state, at) = (transition.target(), at - len);
-        }
-    }
+#[inline]
+pub fn find(pattern: &Pattern, cache: &mut Cache, text: &[u8], within: Span) -> Option<Span> {
+    MatchCursor::new(within.start, Bounds::until(within.end)).next(pattern, cache, text)
 }
 
 /// A place in the succession of leftmost-first matches. Every call must have the same text and
 /// cache, and the cache must find no other spans in between.
 #[derive(Clone, Copy, Debug)]
-pub struct Matches {
-    at: usize,
+pub struct MatchCursor {
+    position: SearchPosition,
     bounds: Bounds,
-    /// Where the last match ended. An empty match there is left out.
-    last_end: Option<usize>,
     started: bool,
     undecided: bool,
     guard: RereadGuard,
     /// The furthest that any search has read.
-    pub(crate) read: usize,
+    pub(in crate::engine) read: usize,
 }
 
-impl Matches {
-    pub fn new(from: usize, bounds: Bounds) -> Matches {
-        Matches::after(from, None, bounds)
+/// The end of a vector, as far as one short of `wanted`: the search returns the last itself.
+struct VecSink<'a> {
+    spans: &'a mut Vec<Span>,
+    wanted: usize,
+    /// Whether any match is better than waiting for more.
+    is_impatient: bool,
+}
+
+impl MatchSink for VecSink<'_> {
+    const COLLECTS: bool = true;
+
+    #[inline(always)]
+    fn room(&mut self) -> &mut [MaybeUninit<Span>] {
+        let room = (self.wanted - 1 - self.spans.len()).min(self.spans.capacity() - self.spans.len());
+        &mut self.spans.spare_capacity_mut()[..room]
     }
 
-    /// Goes on from `from`, as after a match that ended at `last_end`.
-    pub fn after(from: usize, last_end: Option<usize>, bounds: Bounds) -> Matches {
+    #[inline(always)]
+    unsafe fn keep(&mut self, count: usize) {
+        // SAFETY: the caller has written so many of the spare places.
+        unsafe { self.spans.set_len(self.spans.len() + count) };
+    }
+
+    #[inline(always)]
+    fn is_content(&self) -> bool {
+        self.is_impatient && !self.spans.is_empty()
+    }
+}
+
+impl MatchCursor {
+    #[inline]
+    pub fn new(from: usize, bounds: Bounds) -> MatchCursor {
+        MatchCursor::resume(SearchPosition::new(from), bounds)
+    }
+
+    #[inline]
+    pub fn resume(position: SearchPosition, bounds: Bounds) -> MatchCursor {
         let guard = RereadGuard::default();
-        Matches { at: from, bounds, last_end, started: false, undecided: false, guard, read: from }
+        MatchCursor { position, bounds, started: false, undecided: false, guard, read: position.at }
     }
 
     /// If the matches ran out because the horizon came first, where to search again.
-    pub(crate) fn undecided_from(&self) -> Option<usize> {
-        self.undecided.then_some(self.at)
+    pub(in crate::engine) fn undecided_from(&self) -> Option<usize> {
+        self.undecided.then_some(self.position.at)
+    }
+
+    pub fn next(&mut self, pattern: &Pattern, cache: &mut Cache, text: &[u8]) -> Option<Span> {
+        self.next_past(pattern, cache, text, &mut NoSink)
+    }
+
+    /// Adds matches to `out` until it has `wanted` or they run out. It gives what
+    /// [`MatchCursor::next`] would, sooner.
+    pub fn fill(
+        &mut self,
+        pattern: &Pattern,
+        cache: &mut Cache,
+        text: &[u8],
+        out: &mut Vec<Span>,
+        wanted: usize,
+    ) {
+        self.fill_sink(pattern, cache, text, &mut VecSink { spans: out, wanted, is_impatient: false });
+    }
+
+    fn fill_sink(&mut self, pattern: &Pattern, cache: &mut Cache, text: &[u8], sink: &mut VecSink<'_>) {
+        while sink.spans.len() < sink.wanted {
+            sink.spans.reserve((sink.wanted - sink.spans.len()).min(MAX_BATCH));
+            let Some(found) = self.next_past(pattern, cache, text, sink) else { break };
+            sink.spans.push(found);
+        }
     }
 
     /// Gives `sink` all the matches that are left, a few at a time. `batch` is working memory.
     #[inline]
     pub fn for_each_batch(
         &mut self,
-        program: &Program,
+        pattern: &Pattern,
         cache: &mut Cache,
         text: &[u8],
         batch: &mut Vec<Span>,
@@ -132,7 +131,7 @@ impl Matches {
         let mut len = MIN_BATCH;
         loop {
             batch.clear();
-            self.fill(program, cache, text, batch, len);
+            self.fill(pattern, cache, text, batch, len);
             if !batch.is_empty() {
                 sink(batch)?;
             }
@@ -143,75 +142,127 @@ impl Matches {
         }
     }
 
-    /// Adds matches to `out` until it has `wanted` or they run out. It gives what [`Matches::next`]
-    /// would, sooner.
-    pub fn fill(
+    #[inline]
+    fn is_over(&self) -> bool {
+        self.position.at > self.bounds.end || self.position.at >= self.bounds.stop || self.undecided
+    }
+
+    /// The next match after those that go to `sink`.
+    #[inline(always)]
+    fn next_past<S: MatchSink>(
         &mut self,
-        program: &Program,
+        pattern: &Pattern,
         cache: &mut Cache,
         text: &[u8],
-        out: &mut Vec<Span>,
-        wanted: usize,
-    ) {
-        let may_be_plain = program.width.min > 0 && program.conditions.is_empty() && !program.anchored;
-        self.begin(program, cache, text);
-        while out.len() < wanted {
-            if may_be_plain && !self.guard.on && !self.undecided {
-                let known = out.len();
-                let next =
-                    program.search(cache, Purpose::Spans, text, self.bounds).fill(self.at, out, wanted);
-                self.last_end = out[known..].last().map(|found| found.end).or(self.last_end);
-                self.read = self.read.max(next.unwrap_or(usize::MAX).min(self.bounds.seek_end()));
-                self.at = next.unwrap_or(usize::MAX);
-            }
-            match (out.len() < wanted).then(|| self.next(program, cache, text)).flatten() {
-                Some(found) => out.push(found),
-                None => return,
-            }
-        }
-    }
-
-    #[inline]
-    fn begin(&mut self, program: &Program, cache: &mut Cache, text: &[u8]) {
+        sink: &mut S,
+    ) -> Option<Span> {
         if !std::mem::replace(&mut self.started, true) {
-            program.begin(cache, Purpose::Spans, text, self.bounds);
+            cache.begin(pattern, Purpose::Spans, text, self.bounds);
         }
-    }
-
-    #[inline]
-    pub fn next(&mut self, program: &Program, cache: &mut Cache, text: &[u8]) -> Option<Span> {
-        self.begin(program, cache, text);
-        while self.at <= self.bounds.end && self.at < self.bounds.stop && !self.undecided {
-            let mut search = program.search(cache, Purpose::Spans, text, self.bounds);
-            let (mut span, exact, read) = match search.next(self.at, &mut self.guard) {
-                Outcome::Found { span, exact, read } => (span, exact, read),
-                Outcome::NotFound { read } => {
-                    self.read = self.read.max(read);
-                    break;
+        while !self.is_over() {
+            let (at, bounds) = (self.position.at, self.bounds);
+            let finding = match pattern.strategy {
+                Strategy::FromEnd if !bounds.is_open_ended() && !pattern.splits_character(text, at) => {
+                    find_from_end(pattern, cache, text, Span::new(at, bounds.end))
                 }
-                Outcome::Undecided(from) => {
-                    (self.at, self.undecided) = (from, true);
-                    return None;
+                _ => {
+                    cache.search(pattern, Purpose::Spans, text, bounds).next(at, Some(&mut self.guard), sink)
                 }
             };
-            self.guard.review(&search.seeker.dfa, span.end - self.at, read - span.end);
+            let (mut span, exact, read) = match finding {
+                Finding::Match { span, exact, read } => (span, exact, read),
+                Finding::NoMatch { read } => {
+                    (self.position.at, self.read) = (usize::MAX, self.read.max(read));
+                    break;
+                }
+                Finding::Undecided(from) | Finding::Paused(from) => {
+                    (self.position.at, self.undecided) = (from, finding == Finding::Undecided(from));
+                    break;
+                }
+            };
             self.read = self.read.max(read);
             if !exact {
-                span.start = program.start_of(cache, text, span);
+                span.start = start_of(pattern, cache, text, span);
             }
-            self.at = span.end;
-            if span.is_empty() {
-                self.at += program.alphabet.after(text, span.end).1.max(1);
-                if self.last_end == Some(span.end) || program.splits_character(text, span.end) {
-                    continue;
-                }
+            let is_reported = self.position.pass(span, || pattern.alphabet.after(text, span.end).1);
+            if is_reported && !(span.is_empty() && pattern.splits_character(text, span.end)) {
+                return Some(span);
             }
-            self.last_end = Some(span.end);
-            return Some(span);
-        }
-        if !self.undecided {
-            self.at = usize::MAX;
         }
         None
     }
+}
+
+/// The first match in `within` of a pattern whose matches all end where the text does.
+#[inline(never)]
+fn find_from_end(pattern: &Pattern, cache: &mut Cache, text: &[u8], within: Span) -> Finding {
+    match (within.end == text.len()).then(|| earliest_start(pattern, cache, text, within)).flatten() {
+        Some(start) => Finding::Match { span: Span::new(start, within.end), exact: true, read: within.end },
+        None => Finding::NoMatch { read: within.end },
+    }
+}
+
+/// Gives the matches of a whole text one at a time, but finds those that are near each other at once.
+/// The cache holds those not yet given, so it must be used for no other such search in between.
+#[derive(Clone, Copy, Debug)]
+pub struct BufferedMatches {
+    cursor: MatchCursor,
+    /// How many of the last batch have been given, how many it has, and how many the next may have.
+    given: usize,
+    len: usize,
+    wanted: usize,
+}
+
+impl BufferedMatches {
+    #[inline]
+    pub fn new(text: &[u8]) -> BufferedMatches {
+        BufferedMatches {
+            cursor: MatchCursor::new(0, Bounds::until(text.len())),
+            given: 0,
+            len: 0,
+            wanted: 1,
+        }
+    }
+
+    #[inline]
+    pub fn next(&mut self, pattern: &Pattern, cache: &mut Cache, text: &[u8]) -> Option<Span> {
+        if self.given == self.len && !self.refill(pattern, cache, text) {
+            return None;
+        }
+        self.given += 1;
+        cache.found_ahead.get(self.given - 1).copied()
+    }
+
+    fn refill(&mut self, pattern: &Pattern, cache: &mut Cache, text: &[u8]) -> bool {
+        if self.cursor.is_over() {
+            return false;
+        }
+        let mut spans = std::mem::take(&mut cache.found_ahead);
+        spans.clear();
+        let mut sink = VecSink { spans: &mut spans, wanted: self.wanted, is_impatient: true };
+        self.cursor.fill_sink(pattern, cache, text, &mut sink);
+        (self.given, self.len, self.wanted) = (0, spans.len(), (self.wanted * 4).min(MAX_BATCH));
+        cache.found_ahead = spans;
+        self.len > 0
+    }
+}
+
+/// The least end of any match from `at` on.
+pub fn earliest_end(pattern: &Pattern, cache: &mut Cache, text: &[u8], at: usize) -> Option<usize> {
+    let first = find(pattern, cache, text, Span::new(at, text.len()))?;
+    // No match starts before the first, so the DFA that stops at any end need not either.
+    let search = cache.search(pattern, Purpose::Any, text, Bounds::until(text.len()));
+    let mut stepper = Stepper::new(
+        &mut search.seeker.dfa,
+        &pattern.alphabet,
+        text,
+        first.start,
+        Direction::Forward,
+        Start::Seeking,
+    );
+    let end = stepper.run_marking(
+        |dfa, state, at| search.marks.apply(pattern, dfa, state, text, at),
+        |_, at, transition| stop_if(transition.accepts()).map_break(|()| at),
+    );
+    end.filter(|&end| !pattern.splits_character(text, end)).or(Some(first.end))
 }

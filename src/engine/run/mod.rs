@@ -1,7 +1,13 @@
-//! Searching contiguous text on one thread: match ends, starts, groups and lookarounds.
+//! Searching contiguous text on one thread.
+//!
+//! `forward` runs the DFA to a match's end and `backward` to its start. `matches` drives them from
+//! one match to the next, and `captures` and `set` say more of a match once it is found.
 
-mod captures;
-pub(crate) mod forward;
-pub(crate) mod lookaround;
-pub(crate) mod matches;
-pub(crate) mod short_text;
+pub(super) mod backward;
+pub(super) mod cache;
+pub(super) mod captures;
+pub(super) mod dfa_loop;
+pub(super) mod forward;
+pub(super) mod lookaround;
+pub(super) mod matches;
+pub(super) mod set;

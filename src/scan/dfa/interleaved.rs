@@ -39,7 +39,8 @@ pub struct Interleaved {
 
 impl Interleaved {
     /// Estimated cycles for each byte, and for each hit.
-    pub const COST: (f32, f32) = (0.9, 160.0);
+    pub const COST_PER_BYTE: f32 = 0.9;
+    pub const COST_PER_HIT: usize = 160;
 
     /// An `eager` scan will be asked for every hit, so it reads far ahead from the start.
     pub fn new(table: ByteTable, eager: bool) -> Interleaved {

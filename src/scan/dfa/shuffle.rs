@@ -1,99 +1,147 @@
-//! Runs all states of a DFA of at most 16 at once: one byte shuffle composes a symbol's
-//! transformation with that of the text so far.
+//! Runs all states of a small DFA at once: one byte shuffle composes a symbol's transformation
+//! with that of the text so far.
 
 use std::sync::Arc;
 
 use crate::automaton::{Dfa, State, Transformation};
 use crate::scan::Isa;
-use crate::scan::simd::{Kernel, Vector};
+use crate::scan::simd::{Flags, Kernel, Vector};
 use crate::span::Span;
 
-/// For each entry state, the exit state.
-type Map = [u8; 16];
-
-const IDENTITY: Map = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-/// Bytes in each of the stretches that a vector's halves take at once.
+/// The most states for one lane of a vector, and for a wide table.
+const NARROW: usize = 16;
+const WIDE: usize = 64;
+/// Bytes in each of the stretches that are composed side by side, to overlap their latencies.
 const STRETCH: usize = 256;
+/// Stretches side by side when each has a whole vector.
+const WIDE_STRETCHES: usize = 4;
+/// Fills the map of a byte whose symbol depends on its neighbours.
+const UNKNOWN: u8 = 0x80;
+
+/// For each entry state, the exit state. A narrow DFA uses only the start of it.
+type StateMap = [u8; WIDE];
+
+fn identity() -> StateMap {
+    std::array::from_fn(|state| state as u8)
+}
 
 pub struct Shuffle {
     dfa: Arc<Dfa>,
-    by_symbol: Vec<Map>,
-    /// The top bit is set throughout for a byte whose symbol depends on its neighbours.
-    by_byte: Box<[Map; 256]>,
+    by_symbol: Vec<StateMap>,
+    by_byte: Box<[StateMap; 256]>,
     isa: Isa,
 }
 
 impl Shuffle {
-    /// `None` if the DFA has too many states.
+    /// `None` if the DFA has too many states for the instruction set.
     pub fn new(dfa: &Arc<Dfa>, isa: Isa) -> Option<Shuffle> {
-        if dfa.len() > IDENTITY.len() {
+        if dfa.len() > if isa.has_wide_tables() { WIDE } else { NARROW } {
             return None;
         }
         let exit = |state: u8, symbol| {
             dfa.next(State::from_index(usize::from(state) % dfa.len()), symbol).index() as u8
         };
         let alphabet = dfa.alphabet();
-        let by_symbol: Vec<Map> =
-            alphabet.symbols().map(|symbol| IDENTITY.map(|state| exit(state, symbol))).collect();
+        let by_symbol: Vec<StateMap> =
+            alphabet.symbols().map(|symbol| identity().map(|state| exit(state, symbol))).collect();
         let of_byte =
-            |byte| alphabet.direct(byte as u8).map_or([0x80; 16], |symbol| by_symbol[symbol.index()]);
+            |byte| alphabet.direct(byte as u8).map_or([UNKNOWN; WIDE], |symbol| by_symbol[symbol.index()]);
         let by_byte = Box::new(std::array::from_fn(of_byte));
         Some(Shuffle { dfa: Arc::clone(dfa), by_symbol, by_byte, isa })
     }
 
     /// The transformation of `text[span]`, whose ends must be between symbols.
     pub fn transformation(&self, text: &[u8], span: Span) -> Transformation {
-        let map = self.isa.run(Run { shuffle: self, text, span });
+        let map = self.isa.run(ComposeAll { shuffle: self, text, span });
         map[..self.dfa.len()].iter().map(|&exit| State::from_index(exit.into())).collect()
+    }
+
+    /// `all` followed by `bytes`, a stretch in each lane; `None` if a byte has no map of its own.
+    #[inline(always)]
+    fn narrow_group<V: Vector>(&self, mut all: V, bytes: &[u8]) -> Option<V> {
+        let (mut maps, mut seen) = (all.table(&narrow(&identity())), all.splat(0));
+        for offset in 0..STRETCH {
+            let next = all.tables(|lane| narrow(&self.by_byte[usize::from(bytes[lane * STRETCH + offset])]));
+            (maps, seen) = (next.look_up(maps), seen.or(next));
+        }
+        for map in &maps.bytes().as_chunks().0[..V::LEN / NARROW] {
+            all = all.table(map).look_up(all);
+        }
+        (!seen.overlaps(seen.splat(UNKNOWN)).any()).then_some(all)
+    }
+
+    /// As [`Shuffle::narrow_group`], with a stretch in each of a few vectors.
+    #[inline(always)]
+    fn wide_group<V: Vector>(&self, mut all: V, bytes: &[u8]) -> Option<V> {
+        let (mut maps, mut seen) = ([all.load_padded(&identity(), 0); WIDE_STRETCHES], 0);
+        for offset in 0..STRETCH {
+            for (stretch, map) in maps.iter_mut().enumerate() {
+                let next = &self.by_byte[usize::from(bytes[stretch * STRETCH + offset])];
+                (*map, seen) = (map.by_low_six(all.wide_table(next)), seen | next[0]);
+            }
+        }
+        for map in maps {
+            all = all.by_low_six(all.wide_table(&map.bytes()));
+        }
+        (seen & UNKNOWN == 0).then_some(all)
     }
 }
 
-struct Run<'a> {
+#[inline(always)]
+fn narrow(map: &StateMap) -> [u8; NARROW] {
+    map.as_chunks().0[0]
+}
+
+struct ComposeAll<'a> {
     shuffle: &'a Shuffle,
     text: &'a [u8],
     span: Span,
 }
 
-impl Kernel for Run<'_> {
-    type Output = Map;
+impl Kernel for ComposeAll<'_> {
+    type Output = StateMap;
 
-    fn portable(self) -> Map {
-        let (mut map, mut at) = (IDENTITY, self.span.start);
-        while at < self.span.end {
-            let (symbol, len) = self.shuffle.dfa.alphabet().after(self.text, at);
-            let next = &self.shuffle.by_symbol[symbol.index()];
-            (map, at) = (map.map(|state| next[usize::from(state & 15)]), at + len);
+    fn portable(self) -> StateMap {
+        let ComposeAll { shuffle, text, span } = self;
+        let (mut map, mut at) = (identity(), span.start);
+        while at < span.end {
+            let (symbol, len) = shuffle.dfa.alphabet().after(text, at);
+            let next = &shuffle.by_symbol[symbol.index()];
+            map[..shuffle.dfa.len()].iter_mut().for_each(|state| *state = next[usize::from(*state) % WIDE]);
+            at += len;
         }
         map
     }
 
     #[inline(always)]
-    fn vector<V: Vector>(self, zero: V) -> Map {
-        let Run { shuffle, text, span } = self;
-        let (alphabet, group) = (shuffle.dfa.alphabet(), STRETCH * V::LEN / 16);
-        let (mut all, mut at) = (zero.table(&IDENTITY), span.start);
+    fn vector<V: Vector>(self, zero: V) -> StateMap {
+        let ComposeAll { shuffle, text, span } = self;
+        // A map must fill a vector for one lookup to compose it.
+        let wide = V::HAS_WIDE_TABLES && V::LEN == WIDE;
+        let group = STRETCH * if wide { WIDE_STRETCHES } else { V::LEN / NARROW };
+        let (alphabet, mut at) = (shuffle.dfa.alphabet(), span.start);
+        let mut all = if wide { zero.load_padded(&identity(), 0) } else { zero.table(&narrow(&identity())) };
         while at < span.end {
             let end = span.end.min(at + group);
             if end - at == group && alphabet.direct(text[at]).is_some() {
                 let bytes = &text[at..at + group];
-                let (mut maps, mut seen) = (zero.table(&IDENTITY), zero);
-                for offset in 0..STRETCH {
-                    let next =
-                        zero.tables(|half| shuffle.by_byte[usize::from(bytes[half * STRETCH + offset])]);
-                    (maps, seen) = (next.look_up(maps), seen.or(next));
-                }
-                if seen.mask() == 0 {
-                    for map in &maps.bytes().as_chunks::<16>().0[..V::LEN / 16] {
-                        all = zero.table(map).look_up(all);
-                    }
-                    at = end;
+                if let Some(longer) =
+                    if wide { shuffle.wide_group(all, bytes) } else { shuffle.narrow_group(all, bytes) }
+                {
+                    (all, at) = (longer, end);
                 }
             }
             while at < end {
                 let (symbol, len) = alphabet.after(text, at);
-                (all, at) = (zero.table(&shuffle.by_symbol[symbol.index()]).look_up(all), at + len);
+                let next = &shuffle.by_symbol[symbol.index()];
+                all = if wide {
+                    all.by_low_six(zero.wide_table(next))
+                } else {
+                    zero.table(&narrow(next)).look_up(all)
+                };
+                at += len;
             }
         }
-        all.bytes().as_chunks::<16>().0[0]
+        all.bytes()
     }
 }

@@ -14,12 +14,12 @@ const MAX_DENSE: usize = 40_000;
 
 #[derive(Debug)]
 pub struct Literals {
-    searcher: Searcher,
+    searcher: Method,
     longest: usize,
 }
 
 #[derive(Debug)]
-enum Searcher {
+enum Method {
     Packed(packed::Searcher),
     Automaton(AhoCorasick),
 }
@@ -29,7 +29,7 @@ impl Literals {
     pub fn packed(strings: &Strings) -> Option<Literals> {
         let literals = literals(Some(strings).filter(|strings| strings.len() <= MAX_PACKED)?)?;
         let searcher = packed::Config::new().builder().extend(&literals).build()?;
-        Some(Literals { searcher: Searcher::Packed(searcher), longest: literals.iter().map(Vec::len).max()? })
+        Some(Literals { searcher: Method::Packed(searcher), longest: literals.iter().map(Vec::len).max()? })
     }
 
     /// `None` unless every string is a literal, and they are not too many.
@@ -41,7 +41,7 @@ impl Literals {
             .kind(Some(AhoCorasickKind::DFA))
             .build(&literals);
         Some(Literals {
-            searcher: Searcher::Automaton(searcher.ok()?),
+            searcher: Method::Automaton(searcher.ok()?),
             longest: literals.iter().map(Vec::len).max()?,
         })
     }
@@ -49,8 +49,8 @@ impl Literals {
     /// Estimated cycles for each byte.
     pub fn cost(&self) -> f32 {
         match &self.searcher {
-            Searcher::Packed(_) => 0.4,
-            Searcher::Automaton(_) => 5.5,
+            Method::Packed(_) => 0.4,
+            Method::Automaton(_) => 5.5,
         }
     }
 
@@ -69,8 +69,8 @@ impl Literals {
     fn find(&self, text: &[u8], starts: Range<usize>) -> Option<Hit> {
         let span = starts.start..text.len().min(starts.end + self.longest);
         let found = match &self.searcher {
-            Searcher::Packed(searcher) => searcher.find_in(text, span.into()),
-            Searcher::Automaton(searcher) => searcher.find(Input::new(text).span(span)),
+            Method::Packed(searcher) => searcher.find_in(text, span.into()),
+            Method::Automaton(searcher) => searcher.find(Input::new(text).span(span)),
         }?;
         (found.start() < starts.end).then(|| Hit::sure(found.start(), found.len()))
     }

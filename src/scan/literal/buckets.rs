@@ -1,74 +1,108 @@
 //! Finds a few strings of byte sets, such as names or caseless words.
 //!
 //! The strings are dealt into eight buckets, one for each bit of a byte. At each of a few offsets,
-//! a table gives the buckets that allow one nibble of the text's byte there.
+//! a table gives the buckets that allow some bits of the text's byte there. A position passes if
+//! one bucket is allowed at all those offsets.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use crate::byte_set::ByteSet;
-use crate::scan::simd::filter_loop::sweep;
-use crate::scan::simd::{Kernel, Vector, ones};
-use crate::scan::{Frequencies, Hit, Hits, Isa, Strings};
+use crate::scan::simd::filter_loop::{AnyPasses, NextStretch, ProbeTask, Probes, find_passing};
+use crate::scan::simd::{Kernel, NonZero, Vector, ones};
+use crate::scan::{Frequencies, Hits, Isa, Strings};
 
 const BUCKETS: usize = 8;
-/// With more strings, nearly every nibble is allowed in every bucket.
-const MAX_STRINGS: usize = 64;
+const MAX_PROBES: usize = 6;
+/// The first offsets of long strings among which the probes are chosen.
+const MAX_OFFSETS: usize = 32;
 
-/// Which nibbles are looked at. The low ones of ASCII need no instruction to isolate, and tell
-/// letters apart nearly as well as whole bytes do.
+/// Which bits of the text's bytes are looked at, and by how many probes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Nibbles {
-    AnySix,
-    FourLow,
-    SixLow,
+pub enum Probing {
+    /// The low six bits, where the instruction set has tables that large.
+    ThreeWide,
+    FourWide,
+    SixWide,
+    SixNibbles,
+    /// The low nibbles of ASCII need no instruction to isolate, and tell letters apart nearly as
+    /// well as whole bytes do.
+    FourLowNibbles,
+    SixLowNibbles,
 }
 
-impl Nibbles {
-    /// The first suits any strings.
-    pub const ALL: [Nibbles; 3] = [Nibbles::AnySix, Nibbles::FourLow, Nibbles::SixLow];
+impl Probing {
+    /// Those worth trying. The first suits any strings.
+    pub fn all(isa: Isa) -> [Probing; 3] {
+        match isa.has_wide_tables() {
+            true => [Probing::FourWide, Probing::ThreeWide, Probing::SixWide],
+            false => [Probing::SixNibbles, Probing::FourLowNibbles, Probing::SixLowNibbles],
+        }
+    }
 
     fn count(self) -> usize {
-        if self == Nibbles::FourLow { 4 } else { 6 }
+        match self {
+            Probing::ThreeWide => 3,
+            Probing::FourWide | Probing::FourLowNibbles => 4,
+            Probing::SixWide | Probing::SixNibbles | Probing::SixLowNibbles => MAX_PROBES,
+        }
+    }
+
+    /// The bits that a probe may take, as a shift and a mask.
+    fn fields(self) -> &'static [(u8, u8)] {
+        match self {
+            Probing::ThreeWide | Probing::FourWide | Probing::SixWide => &[(0, 63)],
+            Probing::SixNibbles => &[(0, 15), (4, 15)],
+            Probing::FourLowNibbles | Probing::SixLowNibbles => &[(0, 15)],
+        }
+    }
+
+    fn needs_ascii(self) -> bool {
+        matches!(self, Probing::FourLowNibbles | Probing::SixLowNibbles)
     }
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Probe {
+struct BucketProbe {
     offset: usize,
-    /// 0 for the low nibble, 4 for the high.
     shift: u8,
-    buckets: [u8; 16],
+    mask: u8,
+    buckets: [u8; 64],
 }
 
-impl Probe {
+impl BucketProbe {
     #[inline(always)]
-    fn allowed(&self, byte: u8) -> u8 {
-        self.buckets[usize::from(byte >> self.shift & 15)]
+    fn index(&self, byte: u8) -> usize {
+        usize::from(byte >> self.shift & self.mask & 63)
     }
 }
 
 #[derive(Clone, Debug)]
 pub struct Buckets {
     strings: Arc<Strings>,
-    nibbles: Nibbles,
+    probing: Probing,
     /// The last may be repeats.
-    probes: [Probe; 6],
+    probes: [BucketProbe; MAX_PROBES],
     /// A bit for each string in each bucket.
     members: [u64; BUCKETS],
     shortest: usize,
+    expected_share: f32,
     isa: Isa,
 }
 
 impl Buckets {
-    /// `None` if there are too many strings, or they do not suit `nibbles`.
+    /// With more strings, nearly every byte is allowed in every bucket.
+    pub const MAX_STRINGS: usize = 64;
+
+    /// `None` if there are too many strings, or they do not suit `probing`, which must be one of
+    /// those for `isa`.
     pub fn new(
         strings: &Arc<Strings>,
-        nibbles: Nibbles,
+        probing: Probing,
         frequencies: &Frequencies,
         isa: Isa,
     ) -> Option<Buckets> {
-        let shortest = Some(strings).filter(|strings| strings.len() <= MAX_STRINGS)?.shortest();
+        let shortest = Some(strings).filter(|strings| strings.len() <= Buckets::MAX_STRINGS)?.shortest();
         // Strings that begin alike share a bucket, so that it allows few others.
         let mut order: Vec<usize> = (0..strings.len()).collect();
         let first_nibble = |&id| strings.set(id).iter().next().map(|byte| byte & 15);
@@ -79,34 +113,36 @@ impl Buckets {
             .enumerate()
             .for_each(|(rank, index)| members[rank * BUCKETS / order.len()] |= 1 << index);
 
-        let shifts: &[u8] = if nibbles == Nibbles::AnySix { &[0, 4] } else { &[0] };
         let mut candidates = Vec::new();
-        for offset in 0..shortest {
-            let sets = members.map(|members| {
-                ones(members)
-                    .fold(ByteSet::EMPTY, |all, index| all.union(strings.set(strings.get(index)[offset])))
-            });
-            for &shift in
-                shifts.iter().filter(|_| nibbles == Nibbles::AnySix || sets.iter().all(ByteSet::is_ascii))
-            {
-                let mut probe = Probe { offset, shift, buckets: [0; 16] };
+        for &(shift, mask) in probing.fields() {
+            let field_shares = frequencies.of_field(shift, mask);
+            for offset in 0..shortest.min(MAX_OFFSETS) {
+                let sets = members.map(|members| {
+                    ones(members)
+                        .fold(ByteSet::EMPTY, |all, index| all.union(strings.set(strings.get(index)[offset])))
+                });
+                if probing.needs_ascii() && !sets.iter().all(ByteSet::is_ascii) {
+                    continue;
+                }
+                let mut probe = BucketProbe { offset, shift, mask, buckets: [0; 64] };
                 for (bucket, set) in sets.iter().enumerate() {
-                    set.iter().for_each(|byte| probe.buckets[usize::from(byte >> shift & 15)] |= 1 << bucket);
+                    set.iter().for_each(|byte| probe.buckets[probe.index(byte)] |= 1 << bucket);
                 }
                 let mut shares = [0.0; BUCKETS];
-                for (buckets, share) in probe.buckets.iter().zip(frequencies.of_nibbles(shift)) {
+                for (buckets, share) in probe.buckets.iter().zip(field_shares) {
                     ones((*buckets).into()).for_each(|bucket| shares[bucket] += share);
                 }
                 candidates.push((probe, shares));
             }
         }
-        if nibbles == Nibbles::SixLow && candidates.len() <= Nibbles::FourLow.count() {
+        let fewer_would_do = candidates.len() <= Probing::FourWide.count();
+        if fewer_would_do && matches!(probing, Probing::SixWide | Probing::SixLowNibbles) {
             return None;
         }
 
         // Take the probes one by one, each leaving the fewest positions that pass for some bucket.
-        let (mut probes, mut passing) = ([candidates.first()?.0; 6], [1.0_f32; BUCKETS]);
-        for probe in probes.iter_mut().take(nibbles.count()) {
+        let (mut probes, mut passing) = ([candidates.first()?.0; MAX_PROBES], [1.0_f32; BUCKETS]);
+        for probe in probes.iter_mut().take(probing.count()) {
             let left =
                 |index: usize| passing.iter().zip(candidates[index].1).map(|(a, b)| a * b).sum::<f32>();
             let Some(best) = (0..candidates.len()).min_by(|&a, &b| left(a).total_cmp(&left(b))) else {
@@ -116,94 +152,124 @@ impl Buckets {
             (*probe, shares) = candidates.swap_remove(best);
             passing.iter_mut().zip(shares).for_each(|(passing, share)| *passing *= share);
         }
-        Some(Buckets { strings: Arc::clone(strings), nibbles, probes, members, shortest, isa })
+        Some(Buckets {
+            strings: Arc::clone(strings),
+            probing,
+            probes,
+            members,
+            shortest,
+            expected_share: passing.iter().sum(),
+            isa,
+        })
+    }
+
+    /// The share of positions at which the probes are expected to pass.
+    pub fn expected_share(&self) -> f32 {
+        self.expected_share
     }
 
     /// Estimated cycles for each byte, when nothing passes.
     pub fn cost(&self) -> f32 {
-        match self.nibbles {
+        match self.probing {
             _ if self.isa == Isa::PORTABLE => 4.0,
-            Nibbles::FourLow => 0.12,
-            Nibbles::SixLow => 0.17,
-            Nibbles::AnySix => 0.28,
+            Probing::ThreeWide => 0.08,
+            Probing::FourWide => 0.1,
+            Probing::SixWide => 0.15,
+            Probing::FourLowNibbles => 0.12,
+            Probing::SixLowNibbles => 0.17,
+            Probing::SixNibbles => 0.28,
         }
     }
 
     /// Where several strings start at one place, the hit is for the first in the list.
     pub fn scan(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
-        let fitting = starts.start..starts.end.min((text.len() + 1).saturating_sub(self.shortest));
-        self.isa.run(Scan { buckets: self, text, starts: fitting, hits }).map_or(starts.end, |last| last + 1)
+        let len_at = |start: usize| {
+            let possible =
+                ones(self.allowed(text, start).into()).fold(0, |all, bucket| all | self.members[bucket]);
+            ones(possible).find_map(|index| self.strings.starts(index, &text[start..]))
+        };
+        hits.collect(starts.clone(), |found, mut verified| {
+            let probe = |task: NextStretch<'_>| self.run(text, task);
+            find_passing(text, starts, self.shortest, found, probe, |start| {
+                verified.note(start, len_at(start))
+            })
+        })
     }
 
-    /// Says whether there are now enough hits.
+    /// False if no string is in `text`, which is about as short as a line.
+    #[inline]
+    pub fn may_be_in(&self, text: &[u8]) -> bool {
+        self.run(text, AnyPasses { text, starts: (text.len() + 1).saturating_sub(self.shortest) })
+    }
+
+    #[inline]
+    fn run<T: ProbeTask>(&self, text: &[u8], task: T) -> T::Output {
+        self.isa.run(WithBuckets { buckets: self, text, task })
+    }
+
+    /// The buckets that every probe allows.
     #[inline(always)]
-    fn check(&self, text: &[u8], start: usize, hits: &mut Hits) -> bool {
-        let text = &text[start..];
-        let allowed =
-            self.probes.iter().fold(0xFF, |allowed, probe| allowed & probe.allowed(text[probe.offset]));
-        let possible = ones(allowed.into()).fold(0, |all, bucket| all | self.members[bucket]);
-        ones(possible)
-            .find_map(|index| self.strings.starts(index, text))
-            .is_some_and(|len| hits.add(Hit::sure(start, len)))
+    fn allowed(&self, text: &[u8], start: usize) -> u8 {
+        let allowed = |probe: &BucketProbe| probe.buckets[probe.index(text[start + probe.offset])];
+        self.probes.iter().fold(0xFF, |all, probe| all & allowed(probe))
     }
 }
 
-struct Scan<'a> {
+struct WithBuckets<'a, T> {
     buckets: &'a Buckets,
     text: &'a [u8],
-    /// The shortest string fits at each of these.
-    starts: Range<usize>,
-    hits: &'a mut Hits,
+    task: T,
 }
 
-impl Kernel for Scan<'_> {
-    type Output = Option<usize>;
+impl<T: ProbeTask> Kernel for WithBuckets<'_, T> {
+    type Output = T::Output;
 
-    fn portable(self) -> Option<usize> {
-        self.starts.into_iter().find(|&start| self.buckets.check(self.text, start, self.hits))
+    fn portable(self) -> T::Output {
+        self.task.portable(|start| self.buckets.allowed(self.text, start) != 0)
     }
 
     #[inline(always)]
-    fn vector<V: Vector>(self, zero: V) -> Option<usize> {
-        match ((self.text.len() + 1).checked_sub(self.buckets.shortest + V::LEN), self.buckets.nibbles) {
-            (None, _) => self.portable(),
-            (Some(last), Nibbles::AnySix) => self.sweep::<V, 6, false>(zero, last),
-            (Some(last), Nibbles::FourLow) => self.sweep::<V, 4, true>(zero, last),
-            (Some(last), Nibbles::SixLow) => self.sweep::<V, 6, true>(zero, last),
+    fn vector<V: Vector>(self, zero: V) -> T::Output {
+        match self.buckets.probing {
+            Probing::ThreeWide if V::HAS_WIDE_TABLES => self.with::<V, 3, false>(zero),
+            Probing::FourWide if V::HAS_WIDE_TABLES => self.with::<V, 4, false>(zero),
+            _ if V::HAS_WIDE_TABLES => self.with::<V, MAX_PROBES, false>(zero),
+            Probing::FourLowNibbles => self.with::<V, 4, true>(zero),
+            Probing::SixLowNibbles => self.with::<V, MAX_PROBES, true>(zero),
+            _ => self.with::<V, MAX_PROBES, false>(zero),
         }
     }
 }
 
-impl Scan<'_> {
-    /// The shortest string must fit at the `V::LEN` starts from `last` on.
+impl<T: ProbeTask> WithBuckets<'_, T> {
     #[inline(always)]
-    fn sweep<V: Vector, const COUNT: usize, const LOW: bool>(self, zero: V, last: usize) -> Option<usize> {
-        let Scan { buckets, text, starts, hits } = self;
-        let mut probes = [(text.as_ptr(), 0, zero); COUNT];
-        for (slot, probe) in probes.iter_mut().zip(&buckets.probes) {
-            *slot = (text[probe.offset..].as_ptr(), probe.shift, zero.table(&probe.buckets));
+    fn with<V: Vector, const COUNT: usize, const ASCII: bool>(self, zero: V) -> T::Output {
+        let mut loaded = LoadedProbes::<V, COUNT, ASCII>([(0, 0, zero, zero.wide_table(&[0; 64])); COUNT]);
+        for (slot, BucketProbe { offset, shift, buckets, .. }) in
+            loaded.0.iter_mut().zip(&self.buckets.probes)
+        {
+            *slot = (*offset, *shift, zero.table(&buckets.as_chunks().0[0]), zero.wide_table(buckets));
         }
-        sweep::<V>(
-            text,
-            starts,
-            last,
-            #[inline(always)]
-            |at| {
-                let mut allowed = zero.splat(0xFF);
-                for (bytes, shift, table) in probes {
-                    // SAFETY: `at` is not past `last`, and each probe lies within the shortest string.
-                    let bytes = unsafe { zero.load(bytes.add(at)) };
-                    allowed = allowed.and(table.look_up(if LOW { bytes } else { bytes.nibbles(shift) }));
-                }
-                allowed
-            },
-            #[inline(always)]
-            |allowed| allowed.equals(zero).mask() ^ ((1 << V::LEN) - 1),
-            #[inline(always)]
-            |start| {
-                hits.alarms += 1;
-                buckets.check(text, start, hits)
-            },
-        )
+        self.task.vector(zero, loaded)
+    }
+}
+
+/// For each probe: its offset, its shift, and its table in both sizes, of which one is used.
+struct LoadedProbes<V: Vector, const COUNT: usize, const ASCII: bool>([(usize, u8, V, V::WideTable); COUNT]);
+
+impl<V: Vector, const COUNT: usize, const ASCII: bool> Probes<V> for LoadedProbes<V, COUNT, ASCII> {
+    type Flags = NonZero<V>;
+
+    #[inline(always)]
+    fn test(&self, load: impl Fn(usize) -> V) -> NonZero<V> {
+        let mut allowed = self.0[0].2.splat(0xFF);
+        for (offset, shift, narrow, wide) in self.0 {
+            let bytes = load(offset);
+            allowed = allowed.and(match V::HAS_WIDE_TABLES {
+                true => bytes.by_low_six(wide),
+                false => narrow.look_up(if ASCII { bytes } else { bytes.nibbles(shift) }),
+            });
+        }
+        NonZero(allowed)
     }
 }

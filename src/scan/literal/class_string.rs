@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::rare_bytes::RareBytes;
 use crate::byte_set::ByteSet;
-use crate::scan::{Frequencies, Hit, Hits, Isa};
+use crate::scan::{Frequencies, Hits, Isa};
 
 #[derive(Clone, Debug)]
 pub struct Sequence {
@@ -24,16 +24,12 @@ impl Sequence {
     }
 
     pub fn scan(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
-        let last = self.skip.find(
-            text,
-            starts.clone(),
-            #[inline(always)]
-            |start| {
-                hits.alarms += 1;
-                self.sets.iter().zip(&text[start..]).all(|(set, &byte)| set.contains(byte))
-                    && hits.add(Hit::sure(start, self.sets.len()))
-            },
-        );
-        last.map_or(starts.end, |last| last + 1)
+        let is_at =
+            |start: usize| self.sets.iter().zip(&text[start..]).all(|(set, &byte)| set.contains(byte));
+        hits.collect(starts.clone(), |found, mut verified| {
+            self.skip.find(text, starts, found, |start| {
+                verified.note(start, is_at(start).then_some(self.sets.len()))
+            })
+        })
     }
 }

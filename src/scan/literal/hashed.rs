@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::scan::simd::{AHEAD, ones, prefetch};
-use crate::scan::{Hit, Hits, SetId, Strings};
+use crate::scan::{ByteSetId, Hit, Hits, Strings};
 
 /// Shorter keys are met too often in any text.
 const MIN_KEY: usize = 3;
@@ -48,7 +48,7 @@ struct Member {
 impl Member {
     fn new(strings: &Strings, index: usize, key: u64, key_len: usize, fold: u8) -> Member {
         let (string, mut start) = (strings.get(index), u128::from(key).to_le_bytes());
-        let folded = |id: &SetId| {
+        let folded = |id: &ByteSetId| {
             let set = strings.set(*id);
             set.iter()
                 .next()
@@ -105,7 +105,7 @@ impl BitTable {
 }
 
 /// Sets `keys` to the spellings of a string's first bytes.
-fn spell(strings: &Strings, prefix: &[SetId], fold: u8, keys: &mut Vec<u64>) -> Option<()> {
+fn spell(strings: &Strings, prefix: &[ByteSetId], fold: u8, keys: &mut Vec<u64>) -> Option<()> {
     keys.clear();
     keys.push(0);
     for (offset, &id) in prefix.iter().enumerate() {

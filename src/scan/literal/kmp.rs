@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::rare_bytes::RareBytes;
 use crate::byte_set::ByteSet;
-use crate::scan::{Frequencies, Hit, Hits, Isa};
+use crate::scan::{Frequencies, Hits, Isa};
 
 #[derive(Clone, Debug)]
 pub struct Kmp {
@@ -61,12 +61,9 @@ impl Kmp {
         let (failure, len) = (&*self.failure, self.failure.len());
         // The text before `read` ends with the first `matched` bytes of the needle.
         let (mut read, mut matched) = (0, 0);
-        let last = self.skip.find(
-            text,
-            starts.clone(),
+        let mut is_at = {
             #[inline(always)]
-            |start| {
-                hits.alarms += 1;
+            |start: usize| {
                 if start >= read {
                     (read, matched) = (start, 0);
                 }
@@ -78,9 +75,19 @@ impl Kmp {
                 }
                 let more = common_prefix(&self.padded[matched..], &text[read..], len - matched);
                 (read, matched) = (read + more, matched + more);
-                matched == len && hits.add(Hit::sure(start, matched))
-            },
-        );
-        last.map_or(starts.end, |last| last + 1)
+                #[cfg(test)]
+                COMPARED.set(COMPARED.get() + more + 1);
+                matched == len
+            }
+        };
+        hits.collect(starts.clone(), |found, mut verified| {
+            self.skip.find(text, starts, found, |start| verified.note(start, is_at(start).then_some(len)))
+        })
     }
+}
+
+#[cfg(test)]
+thread_local! {
+    /// The bytes that this thread's searches have compared.
+    pub static COMPARED: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
 }

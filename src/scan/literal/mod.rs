@@ -5,5 +5,5 @@ pub(crate) mod buckets;
 pub(crate) mod class_string;
 pub(crate) mod hashed;
 pub(crate) mod kmp;
-mod rare_bytes;
+pub(crate) mod rare_bytes;
 pub(crate) mod string_set;

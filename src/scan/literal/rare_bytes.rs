@@ -1,60 +1,102 @@
-//! Class skipping: finds where a few of a string's rarest positions hold the right bytes.
+//! Finds where a few of a string's rarest positions hold the right bytes.
 
 use std::ops::Range;
 
 use crate::byte_set::ByteSet;
-use crate::scan::simd::filter_loop::sweep;
-use crate::scan::simd::{ByteTest, Kernel, Vector};
+use crate::scan::simd::byte_test::{ByteTest, LoadedTest, form};
+use crate::scan::simd::filter_loop::{AnyPasses, Candidates, ProbeTask, Probes, find_passing};
+use crate::scan::simd::{Kernel, Mask, Vector};
 use crate::scan::{Frequencies, Isa};
 
-/// More probes cost more than the false alarms that they save.
-const MAX_PROBES: usize = 3;
-/// Once this share of positions is expected to pass, another probe is not worth its time.
-const RARE_ENOUGH: f32 = 1.0 / 8192.0;
+/// Probes that cost next to nothing beside reading the text, and the most of all. Only a text of
+/// few distinct bytes, such as DNA, needs the rest.
+const FREE_PROBES: usize = 3;
+const MAX_PROBES: usize = 6;
+/// The share of positions that a free probe must stop to be worth its time, and a further probe.
+const WORTH_A_FREE_PROBE: f32 = 1.0 / 8192.0;
+const WORTH_A_PROBE: f32 = 1.0 / 1024.0;
+/// The rarest positions of a long string that are tried on a sample.
+const MAX_TRIED: usize = 32;
 
 #[derive(Clone, Debug)]
-pub(crate) struct RareBytes {
+pub struct RareBytes {
     /// Offsets from the string's start, the rarest first.
     probes: Vec<(usize, ByteTest)>,
-    /// Whether every test is of the cheap kind.
-    all_bits: bool,
+    /// The cheapest form that suits all the probes.
+    form: u8,
     /// The length of the string.
     len: usize,
+    expected_share: f32,
     isa: Isa,
+}
+
+/// A position of the string that has no probe yet.
+struct Unprobed {
+    offset: usize,
+    set: ByteSet,
+    /// The share of places where it is expected to pass, of those that pass the probes so far.
+    share: f32,
 }
 
 impl RareBytes {
     /// `string` must not be empty.
     pub fn new(string: impl Iterator<Item = ByteSet>, frequencies: &Frequencies, isa: Isa) -> RareBytes {
-        let mut positions: Vec<(ByteSet, f32)> = string.map(|set| (set, frequencies.share(&set))).collect();
-        let (mut probes, mut passing) = (Vec::new(), 1.0);
-        while probes.len() < MAX_PROBES.min(positions.len()) && passing > RARE_ENOUGH {
-            let rarest =
-                (0..positions.len()).min_by(|&a, &b| positions[a].1.total_cmp(&positions[b].1)).unwrap_or(0);
-            let (set, share) = positions[rarest];
-            if share > 0.9 && !probes.is_empty() {
+        let unprobed = |(offset, set)| Unprobed { offset, set, share: frequencies.share(&set) };
+        let mut left: Vec<Unprobed> = string.enumerate().map(unprobed).collect();
+        let (len, sample) = (left.len(), frequencies.sample());
+        left.sort_by(|a, b| a.share.total_cmp(&b.share));
+        left.truncate(MAX_TRIED);
+
+        // Bytes that are rare alone can be common together, as `=` and `4` are in `status=404`. So
+        // the sample's starts that still pass decide, and shares only stand in for what it lacks.
+        let mut passing: Vec<usize> = (0..(sample.len() + 1).saturating_sub(len)).collect();
+        let (mut probes, mut expected, starts) = (Vec::new(), 1.0, passing.len().max(1) as f32);
+        while probes.len() < MAX_PROBES && !left.is_empty() {
+            let passes =
+                |position: &Unprobed, start: usize| position.set.contains(sample[start + position.offset]);
+            let stopped = |position: &Unprobed| {
+                let seen = passing.iter().filter(|&&start| !passes(position, start)).count();
+                seen as f32 / starts + expected * (1.0 - position.share)
+            };
+            let tried = if probes.is_empty() { &left[..1] } else { &left };
+            let (best, gain) = tried
+                .iter()
+                .map(stopped)
+                .enumerate()
+                .reduce(|a, b| if b.1 > a.1 { b } else { a })
+                .unwrap_or_default();
+            let worth = if probes.len() < FREE_PROBES { WORTH_A_FREE_PROBE } else { WORTH_A_PROBE };
+            if gain < worth && !probes.is_empty() {
                 break;
             }
+            let chosen = left.remove(best);
+            passing.retain(|&start| passes(&chosen, start));
             // A few more bytes that are hardly met can make the test a cheap one.
-            let wider = ByteTest::widened(set);
-            let cheap = isa != Isa::PORTABLE && frequencies.share(&wider) <= share * 1.2 + RARE_ENOUGH * 2.0;
-            probes.push((rarest, ByteTest::new(if cheap { wider } else { set })));
+            let (share, wider) = (frequencies.share(&chosen.set), ByteTest::widened(chosen.set));
+            let cheap =
+                isa != Isa::PORTABLE && frequencies.share(&wider) <= share * 1.2 + WORTH_A_FREE_PROBE * 2.0;
+            probes.push((chosen.offset, ByteTest::new(if cheap { wider } else { chosen.set })));
             // In real text the letters of a word go together, neighbours most of all.
-            passing *= if probes.len() == 1 { share } else { (share * 3.0).min(1.0) };
-            for (_, share) in positions[rarest.saturating_sub(1)..].iter_mut().take(3) {
-                *share = (*share * 2.0).min(share.max(0.8));
+            expected *= if probes.len() == 1 { chosen.share } else { (chosen.share * 3.0).min(1.0) };
+            for neighbour in left.iter_mut().filter(|position| position.offset.abs_diff(chosen.offset) == 1) {
+                neighbour.share = (neighbour.share * 2.0).min(neighbour.share.max(0.8));
             }
-            positions[rarest].1 = f32::INFINITY;
         }
-        let all_bits = probes.iter().all(|(_, test)| test.bits.is_some());
-        RareBytes { probes, all_bits, len: positions.len(), isa }
+        let form = probes.iter().map(|(_, test)| test.form).max().unwrap_or(form::ANY);
+        RareBytes { probes, form, len, expected_share: expected, isa }
+    }
+
+    /// The share of positions at which the probes are expected to pass.
+    pub fn expected_share(&self) -> f32 {
+        self.expected_share
     }
 
     /// Estimated cycles for each byte, when nothing passes.
     pub fn cost(&self) -> f32 {
         let each = match self.isa {
             Isa::PORTABLE if self.probes[0].1.set.len() > 2 => 1.0,
-            _ if self.all_bits => 0.02,
+            _ if self.form <= form::BITS => 0.02,
+            _ if self.isa.has_wide_tables() => 0.04,
             _ => 0.08,
         };
         0.03 + each * self.probes.len() as f32
@@ -66,95 +108,101 @@ impl RareBytes {
         &self,
         text: &[u8],
         starts: Range<usize>,
+        found: &mut Candidates,
         accept: impl FnMut(usize) -> bool,
     ) -> Option<usize> {
-        let starts = starts.start..starts.end.min((text.len() + 1).saturating_sub(self.len));
-        if starts.is_empty() {
-            return None;
+        if self.isa == Isa::PORTABLE && self.probes[0].1.set.len() <= 2 {
+            return self.find_by_memchr(text, starts, accept);
         }
-        self.isa.run(Find { probes: self, text, starts, accept })
+        find_passing(text, starts, self.len, found, |task| self.run(text, task), accept)
+    }
+
+    /// False if the string is certainly not in `text`, which is about as short as a line.
+    #[inline]
+    pub fn may_be_in(&self, text: &[u8]) -> bool {
+        self.run(text, AnyPasses { text, starts: (text.len() + 1).saturating_sub(self.len) })
+    }
+
+    #[inline]
+    fn run<T: ProbeTask>(&self, text: &[u8], task: T) -> T::Output {
+        self.isa.run(WithRareBytes { rare: self, text, task })
+    }
+
+    fn passes(&self, text: &[u8], start: usize) -> bool {
+        self.probes.iter().all(|(offset, test)| test.set.contains(text[start + offset]))
+    }
+
+    /// Where we have no vector loop, `memchr` may well have one.
+    fn find_by_memchr(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        mut accept: impl FnMut(usize) -> bool,
+    ) -> Option<usize> {
+        let (offset, ByteTest { set, .. }) = &self.probes[0];
+        let end = starts.end.min((text.len() + 1).saturating_sub(self.len));
+        let found = memchr::memchr2_iter(
+            set.iter().next()?,
+            set.iter().last()?,
+            text.get(starts.start + offset..end + offset)?,
+        );
+        found.map(|skipped| starts.start + skipped).find(|&start| self.passes(text, start) && accept(start))
     }
 }
 
-struct Find<'a, A> {
-    probes: &'a RareBytes,
+struct WithRareBytes<'a, T> {
+    rare: &'a RareBytes,
     text: &'a [u8],
-    /// The string fits at each of these.
-    starts: Range<usize>,
-    accept: A,
+    task: T,
 }
 
-impl<A: FnMut(usize) -> bool> Kernel for Find<'_, A> {
-    type Output = Option<usize>;
+impl<T: ProbeTask> Kernel for WithRareBytes<'_, T> {
+    type Output = T::Output;
 
-    fn portable(self) -> Option<usize> {
-        let Find { probes, text, mut starts, mut accept } = self;
-        let (offset, ByteTest { set, .. }) = &probes.probes[0];
-        let mut members = set.iter();
-        let few = [members.next(), members.next(), members.next()];
-        loop {
-            let ahead = &text[starts.start + offset..starts.end + offset];
-            let skipped = match few {
-                [Some(only), None, _] => memchr::memchr(only, ahead),
-                [Some(first), Some(second), None] => memchr::memchr2(first, second, ahead),
-                _ => ahead.iter().position(|&byte| set.contains(byte)),
-            };
-            let start = starts.start + skipped?;
-            if probes.probes.iter().all(|(offset, test)| test.set.contains(text[start + offset]))
-                && accept(start)
-            {
-                return Some(start);
-            }
-            starts.start = start + 1;
-        }
+    fn portable(self) -> T::Output {
+        self.task.portable(|start| self.rare.passes(self.text, start))
     }
 
     #[inline(always)]
-    fn vector<V: Vector>(self, zero: V) -> Option<usize> {
-        match (self.probes.probes.len(), self.probes.all_bits) {
-            _ if self.text.len() + 1 < self.probes.len + V::LEN => self.portable(),
-            (1, true) => self.scan::<V, 1, true>(zero),
-            (2, true) => self.scan::<V, 2, true>(zero),
-            (_, true) => self.scan::<V, 3, true>(zero),
-            (1, false) => self.scan::<V, 1, false>(zero),
-            (2, false) => self.scan::<V, 2, false>(zero),
-            (_, false) => self.scan::<V, 3, false>(zero),
+    fn vector<V: Vector>(self, zero: V) -> T::Output {
+        match (self.rare.form, self.rare.probes.len()) {
+            (form::BYTE, 1) => self.with::<V, { form::BYTE }, 1>(zero),
+            (form::BYTE, 2) => self.with::<V, { form::BYTE }, 2>(zero),
+            (form::BYTE, 3) => self.with::<V, { form::BYTE }, 3>(zero),
+            (form::BITS, ..=2) => self.with::<V, { form::BITS }, 2>(zero),
+            (form::BITS, 3) => self.with::<V, { form::BITS }, 3>(zero),
+            (..=form::BITS, 4) => self.with::<V, { form::BITS }, 4>(zero),
+            (..=form::BITS, _) => self.with::<V, { form::BITS }, MAX_PROBES>(zero),
+            (_, 1) => self.with::<V, { form::ANY }, 1>(zero),
+            (_, 2) => self.with::<V, { form::ANY }, 2>(zero),
+            (_, 3) => self.with::<V, { form::ANY }, 3>(zero),
+            (_, _) => self.with::<V, { form::ANY }, MAX_PROBES>(zero),
         }
     }
 }
 
-impl<A: FnMut(usize) -> bool> Find<'_, A> {
-    /// The string must fit at `V::LEN` starts of the text at least.
+impl<T: ProbeTask> WithRareBytes<'_, T> {
+    /// The first probe is repeated to make up the `COUNT`.
     #[inline(always)]
-    fn scan<V: Vector, const COUNT: usize, const BITS: bool>(self, zero: V) -> Option<usize> {
-        let Find { probes, text, starts, accept } = self;
-        let mut tests = [(text.as_ptr(), [zero; 2]); COUNT];
-        for (slot, (offset, test)) in tests.iter_mut().zip(&probes.probes) {
-            *slot = (text[*offset..].as_ptr(), test.registers::<V, BITS>(zero));
+    fn with<V: Vector, const FORM: u8, const COUNT: usize>(self, zero: V) -> T::Output {
+        let probes = &self.rare.probes;
+        let mut loaded = [(probes[0].0, probes[0].1.load::<V, FORM>(zero)); COUNT];
+        for (slot, (offset, test)) in loaded.iter_mut().zip(probes).skip(1) {
+            *slot = (*offset, test.load(zero));
         }
-        let last = text.len() + 1 - probes.len - V::LEN;
-        sweep::<V>(
-            text,
-            starts,
-            last,
-            #[inline(always)]
-            // SAFETY: `at` is not past `last`, and the string fits at the `V::LEN` starts from there on.
-            |at| unsafe { passing::<V, BITS>(&tests, at) },
-            #[inline(always)]
-            |passing| passing.mask(),
-            accept,
-        )
+        self.task.vector(zero, loaded)
     }
 }
 
-/// # Safety
-/// `V::LEN` bytes must be readable at offset `at` from each pointer.
-#[inline(always)]
-unsafe fn passing<V: Vector, const BITS: bool>(tests: &[(*const u8, [V; 2])], at: usize) -> V {
-    let mut all = tests[0].1[0].splat(0xFF);
-    for &(bytes, registers) in tests {
-        // SAFETY: the caller says that these bytes are readable.
-        all = all.and(ByteTest::members::<V, BITS>(registers, unsafe { all.load(bytes.add(at)) }));
+impl<V: Vector, const FORM: u8, const COUNT: usize> Probes<V> for [(usize, LoadedTest<V, FORM>); COUNT] {
+    type Flags = V::Mask;
+
+    #[inline(always)]
+    fn test(&self, load: impl Fn(usize) -> V) -> V::Mask {
+        let mut all = self[0].1.members(load(self[0].0));
+        for (offset, test) in &self[1..] {
+            all = all.and(test.members(load(*offset)));
+        }
+        all
     }
-    all
 }

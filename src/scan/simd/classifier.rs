@@ -1,20 +1,17 @@
-//! Turns text into a mask of the bytes that are in a set, by the cheapest test that the set allows.
+//! Turns text into a bit for each byte that is in a set, by the cheapest test that the set allows.
 
-use super::{BIT_OF_NIBBLE, ByteTest, Vector};
+use super::byte_test::{BIT_OF_NIBBLE, ByteTest, form};
+use super::{BLOCK, Flags, Isa, Vector};
 use crate::byte_set::ByteSet;
 
-/// The bytes that one word of a mask is for.
-pub(crate) const BLOCK: usize = 64;
-
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Classifier {
-    pub set: ByteSet,
+pub struct Classifier {
     test: ByteTest,
-    form: Form,
+    method: Method,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Form {
+enum Method {
     /// The members are known by the bits that they share.
     Bits,
     /// ASCII members with a low nibble each: a table gives the member for a byte's.
@@ -26,93 +23,88 @@ enum Form {
 impl Classifier {
     pub fn new(set: ByteSet) -> Classifier {
         let test = ByteTest::new(set);
-        let form = match test.nibbles[0].iter().map(|row| row.count_ones()).max() {
-            _ if test.bits.is_some() => Form::Bits,
-            _ if !set.is_ascii() => Form::Any,
-            Some(2..) => Form::Ascii,
+        let method = match test.nibbles[0].iter().map(|row| row.count_ones()).max() {
+            _ if test.form <= form::BITS => Method::Bits,
+            _ if !set.is_ascii() => Method::Any,
+            Some(2..) => Method::Ascii,
             _ => {
                 let mut members = [0x80; 16];
                 set.iter().for_each(|byte| members[usize::from(byte & 15)] = byte);
-                Form::Distinct(members)
+                Method::Distinct(members)
             }
         };
-        Classifier { set, test, form }
+        Classifier { test, method }
+    }
+
+    pub fn set(&self) -> ByteSet {
+        self.test.set
     }
 
     /// Estimated cycles for each byte.
-    pub fn cost(&self) -> f32 {
-        match self.form {
-            Form::Bits | Form::Distinct(_) => 0.05,
-            Form::Ascii => 0.07,
-            Form::Any => 0.1,
+    pub fn cost(&self, isa: Isa) -> f32 {
+        match self.method {
+            _ if isa == Isa::PORTABLE => 2.0,
+            _ if isa.has_wide_tables() => 0.04,
+            Method::Bits | Method::Distinct(_) => 0.05,
+            Method::Ascii => 0.07,
+            Method::Any => 0.1,
         }
     }
 
-    pub fn portable_masks(&self, blocks: &[[u8; BLOCK]], out: &mut [u64]) {
-        for (out, block) in out.iter_mut().zip(blocks) {
-            *out = block.iter().rfold(0, |mask, &byte| mask << 1 | u64::from(self.set.contains(byte)));
-        }
+    /// The bits for `bytes`, which are a block at most.
+    pub fn portable_bits(&self, bytes: &[u8]) -> u64 {
+        bytes.iter().rfold(0, |bits, &byte| bits << 1 | u64::from(self.test.set.contains(byte)))
     }
 
+    /// Sets each of `out` to the bits of one of `blocks`.
     #[inline(always)]
     pub fn masks<V: Vector>(&self, zero: V, blocks: &[[u8; BLOCK]], out: &mut [u64]) {
-        match self.form {
-            Form::Bits => {
-                let registers = self.test.registers::<V, true>(zero);
-                fill(
-                    zero,
-                    blocks,
-                    out,
-                    #[inline(always)]
-                    |bytes| ByteTest::members::<V, true>(registers, bytes),
-                );
-            }
-            Form::Distinct(members) => {
-                let members = zero.table(&members);
-                fill(
-                    zero,
-                    blocks,
-                    out,
-                    #[inline(always)]
-                    |bytes| members.look_up(bytes).equals(bytes),
-                );
-            }
-            Form::Ascii => {
-                let (rows, bits) = (zero.table(&self.test.nibbles[0]), zero.table(&BIT_OF_NIBBLE));
-                fill(
-                    zero,
-                    blocks,
-                    out,
-                    #[inline(always)]
-                    |bytes| {
-                        let bit = bits.look_up(bytes.nibbles(4));
-                        rows.look_up(bytes).and(bit).equals(bit)
-                    },
-                );
-            }
-            Form::Any => {
-                let registers = self.test.registers::<V, false>(zero);
-                fill(
-                    zero,
-                    blocks,
-                    out,
-                    #[inline(always)]
-                    |bytes| ByteTest::members::<V, false>(registers, bytes),
-                );
-            }
-        }
+        let len = out.len().min(blocks.len());
+        self.classify(
+            zero,
+            // SAFETY: `classify` asks only for vectors within the first `len` blocks.
+            #[inline(always)]
+            |at| unsafe { zero.load(blocks.as_ptr().cast::<u8>().add(at)) },
+            &mut out[..len],
+        );
     }
-}
 
-#[inline(always)]
-fn fill<V: Vector>(zero: V, blocks: &[[u8; BLOCK]], out: &mut [u64], members: impl Fn(V) -> V) {
-    for (out, block) in out.iter_mut().zip(blocks) {
-        let mut mask = 0;
-        for part in 0..BLOCK / V::LEN {
-            // SAFETY: this vector lies within the block.
-            mask |=
-                members(unsafe { zero.load(block.as_ptr().add(part * V::LEN)) }).mask() << (part * V::LEN);
+    /// Sets each of `out` to the bits of a block, whose vectors `load` gives by their offsets.
+    #[inline(always)]
+    pub fn classify<V: Vector>(&self, zero: V, load: impl Fn(usize) -> V, out: &mut [u64]) {
+        macro_rules! fill {
+            (|$bytes:ident| $members:expr) => {
+                for (block, out) in out.iter_mut().enumerate() {
+                    *out = V::Mask::of_block(
+                        #[inline(always)]
+                        |offset| {
+                            let $bytes = load(block * BLOCK + offset);
+                            $members
+                        },
+                    );
+                }
+            };
         }
-        *out = mask;
+        match self.method {
+            Method::Bits => {
+                let test = self.test.load::<V, { form::BITS }>(zero);
+                fill!(|bytes| test.members(bytes));
+            }
+            Method::Distinct(members) => {
+                let members = zero.table(&members);
+                fill!(|bytes| members.look_up(bytes).equals(bytes));
+            }
+            Method::Ascii if !V::HAS_WIDE_TABLES => {
+                let (rows, bits) = (zero.table(&self.test.nibbles[0]), zero.table(&BIT_OF_NIBBLE));
+                fill!(|bytes| {
+                    let bit = bits.look_up(bytes.nibbles(4));
+                    rows.look_up(bytes).and(bit).equals(bit)
+                });
+            }
+            Method::Ascii | Method::Any => {
+                let test = self.test.load::<V, { form::ANY }>(zero);
+                fill!(|bytes| test.members(bytes));
+            }
+        }
     }
 }

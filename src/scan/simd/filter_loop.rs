@@ -1,88 +1,190 @@
-//! The loop that the vector filters share: test every position, then check those that pass.
+//! The loop that the vector filters share: probe every position, then check those that pass.
 //!
-//! A stretch of text is tested with no branch on what passes, and checked afterwards. So a text
+//! A stretch of text is probed with no branch on what passes, and checked afterwards. So a text
 //! full of hits does not stall the reading with a wrong guess for each.
 
 use std::ops::Range;
 
-use super::{AHEAD, Vector, ones, prefetch};
+use super::{AHEAD, BLOCK, Flags, Vector, first_bits, ones, prefetch};
 
-/// Positions for one mask.
-const BLOCK: usize = 64;
 /// Blocks in the first stretch and in the longest. The first hit may be all that is wanted.
 const MIN_BLOCKS: usize = 4;
 const MAX_BLOCKS: usize = 64;
-
 /// With more bytes than this for each block that passes, a branch for each is the quicker way.
 const QUIET: usize = 2048;
-/// So few positions are checked block by block, which has nothing to set up.
-const SHORT: usize = 3 * BLOCK;
+/// The bytes that one branch skips where the text is quiet.
+const QUIET_STEP: usize = 2 * BLOCK;
 
-/// The first of `starts` that passes and at which `stops` says so.
-///
-/// `test` gives a byte for each of the `V::LEN` positions from one, zero where that fails, and
-/// `mask_of` a bit for each that is not. `test` is given no position past `last`, which must be
-/// at least `starts.end - V::LEN`.
-#[inline(always)]
-pub(crate) fn sweep<V: Vector>(
-    text: &[u8],
+/// The positions of one stretch of text that have passed the probes.
+#[derive(Debug)]
+pub struct Candidates {
+    /// The first position of the stretch.
+    first: usize,
+    /// For each block of the stretch, a bit for each position.
+    masks: [u64; MAX_BLOCKS],
+    /// A bit for each mask that is not zero. The others may be stale.
+    inhabited: u64,
+}
+
+impl Default for Candidates {
+    fn default() -> Candidates {
+        Candidates { first: 0, masks: [0; MAX_BLOCKS], inhabited: 0 }
+    }
+}
+
+/// What to do with a filter's probes once they are in registers.
+pub trait ProbeTask {
+    type Output;
+
+    /// `passes` says whether the probes pass at a position.
+    fn portable(self, passes: impl Fn(usize) -> bool) -> Self::Output;
+
+    fn vector<V: Vector, P: Probes<V>>(self, zero: V, probes: P) -> Self::Output;
+}
+
+/// A filter's probes, in registers.
+pub trait Probes<V: Vector> {
+    type Flags: Flags;
+
+    /// Which of a vector's worth of positions pass. `load` gives the text at an offset from the
+    /// first, and is asked only for offsets below the filter's reach.
+    fn test(&self, load: impl Fn(usize) -> V) -> Self::Flags;
+}
+
+/// Finds the next stretch of `starts`, and gives the first position after it.
+pub struct NextStretch<'a> {
+    text: &'a [u8],
+    /// Not empty. At each, the filter's reach lies within the text.
     starts: Range<usize>,
-    last: usize,
-    test: impl Fn(usize) -> V,
-    mask_of: impl Fn(V) -> u64,
-    mut stops: impl FnMut(usize) -> bool,
-) -> Option<usize> {
-    let Range { start: mut at, end } = starts;
-    let (mut blocks, mut passed, mut quiet) = (MIN_BLOCKS, 0, true);
-    while end.saturating_sub(at) > SHORT {
-        // Where hardly anything passes, a branch is predicted and costs less than keeping masks.
-        while quiet && end - at >= 2 * BLOCK {
-            prefetch(text.as_ptr().wrapping_add(at + AHEAD));
-            prefetch(text.as_ptr().wrapping_add(at + AHEAD + BLOCK));
+    blocks: usize,
+    /// Whether to skip to the first position that passes.
+    quiet: bool,
+    found: &'a mut Candidates,
+}
+
+impl ProbeTask for NextStretch<'_> {
+    type Output = usize;
+
+    fn portable(self, passes: impl Fn(usize) -> bool) -> usize {
+        let first = self.starts.clone().find(|&start| passes(start));
+        (self.found.first, self.found.masks[0]) = (first.unwrap_or(0), 1);
+        self.found.inhabited = first.is_some().into();
+        first.map_or(self.starts.end, |first| first + 1)
+    }
+
+    #[inline(always)]
+    fn vector<V: Vector, P: Probes<V>>(self, zero: V, probes: P) -> usize {
+        let NextStretch { text, starts: Range { start: mut at, end }, blocks, quiet, found } = self;
+        let test = {
+            #[inline(always)]
+            |at: usize| {
+                probes.test(
+                    // SAFETY: it is given only a vector's worth of `starts`, at each of which the
+                    // reach lies within the text.
+                    #[inline(always)]
+                    |offset| unsafe { zero.load(text.as_ptr().add(at + offset)) },
+                )
+            }
+        };
+        while quiet && end - at >= QUIET_STEP {
+            (0..QUIET_STEP / BLOCK)
+                .for_each(|line| prefetch(text.as_ptr().wrapping_add(at + AHEAD + line * BLOCK)));
             let mut any = test(at);
-            for part in 1..2 * BLOCK / V::LEN {
+            for part in 1..QUIET_STEP / V::LEN {
                 any = any.or(test(at + part * V::LEN));
             }
-            if mask_of(any) != 0 {
+            if any.any() {
                 break;
             }
-            (at, blocks) = (at + 2 * BLOCK, MIN_BLOCKS);
+            at += QUIET_STEP;
         }
         // No store's address may depend on the text, or later loads would wait to learn it.
-        let (mut masks, mut inhabited, first) = ([0; MAX_BLOCKS], 0, at);
-        let whole = blocks.min((end - at) / BLOCK);
-        for (index, mask) in masks[..whole].iter_mut().enumerate() {
+        let (whole, mut inhabited) = (blocks.min((end - at) / BLOCK), 0);
+        found.first = at;
+        for (index, mask) in found.masks[..whole].iter_mut().enumerate() {
             prefetch(text.as_ptr().wrapping_add(at + AHEAD));
-            let mut found = 0;
-            for part in 0..BLOCK / V::LEN {
-                found |= mask_of(test(at + part * V::LEN)) << (part * V::LEN);
-            }
-            (*mask, inhabited) = (found, inhabited | u64::from(found != 0) << index);
+            *mask = P::Flags::of_block(
+                #[inline(always)]
+                |part| test(at + part),
+            );
+            inhabited |= u64::from(*mask != 0) << index;
             at += BLOCK;
         }
-        for index in ones(inhabited) {
-            for bit in ones(masks[index]) {
-                if stops(first + index * BLOCK + bit) {
-                    return Some(first + index * BLOCK + bit);
+        if whole < blocks && at < end {
+            found.masks[whole] = padded_block(zero, &probes, text, at) & first_bits(end - at);
+            inhabited |= u64::from(found.masks[whole] != 0) << whole;
+            at = end;
+        }
+        found.inhabited = inhabited;
+        at
+    }
+}
+
+/// The positions that pass in the block at `at`, with zeros for what lies past the text's end.
+#[inline(always)]
+fn padded_block<V: Vector, P: Probes<V>>(zero: V, probes: &P, text: &[u8], at: usize) -> u64 {
+    P::Flags::of_block(
+        #[inline(always)]
+        |part| {
+            probes.test(
+                #[inline(always)]
+                |offset| zero.load_padded(text, at + part + offset),
+            )
+        },
+    )
+}
+
+/// Whether the probes pass at any of the first `starts` positions of a text that is about as short
+/// as a line.
+pub struct AnyPasses<'a> {
+    pub text: &'a [u8],
+    pub starts: usize,
+}
+
+impl ProbeTask for AnyPasses<'_> {
+    type Output = bool;
+
+    fn portable(self, passes: impl Fn(usize) -> bool) -> bool {
+        (0..self.starts).any(passes)
+    }
+
+    #[inline(always)]
+    fn vector<V: Vector, P: Probes<V>>(self, zero: V, probes: P) -> bool {
+        let (mut at, mut passed) = (0, 0);
+        while at < self.starts {
+            passed |= padded_block(zero, &probes, self.text, at) & first_bits(self.starts - at);
+            at += BLOCK;
+        }
+        passed != 0
+    }
+}
+
+/// The first of `starts` that passes the probes and at which `stops` says so. `probe` must run its
+/// task with probes that read no more than `reach` bytes from a position.
+#[inline(always)]
+pub fn find_passing(
+    text: &[u8],
+    starts: Range<usize>,
+    reach: usize,
+    found: &mut Candidates,
+    probe: impl Fn(NextStretch<'_>) -> usize,
+    mut stops: impl FnMut(usize) -> bool,
+) -> Option<usize> {
+    let (mut at, end) = (starts.start, starts.end.min((text.len() + 1).saturating_sub(reach)));
+    let (mut blocks, mut passed, mut quiet) = (MIN_BLOCKS, 0, true);
+    while at < end {
+        at = probe(NextStretch { text, starts: at..end, blocks, quiet, found });
+        for index in ones(found.inhabited) {
+            for bit in ones(found.masks[index]) {
+                let start = found.first + index * BLOCK + bit;
+                if stops(start) {
+                    return Some(start);
                 }
             }
         }
-        passed += inhabited.count_ones() as usize;
+        passed += found.inhabited.count_ones() as usize;
         quiet = passed * QUIET <= at - starts.start;
-        blocks = (blocks * 4).min(MAX_BLOCKS);
-    }
-    while at < end {
-        let (mut mask, len) = (0, BLOCK.min(end - at));
-        for offset in (0..BLOCK).step_by(V::LEN) {
-            let from = last.min(at + offset);
-            mask |= mask_of(test(from)) >> (at + offset - from).min(V::LEN) << offset;
-        }
-        for bit in ones(mask & u64::MAX >> (BLOCK - len)) {
-            if stops(at + bit) {
-                return Some(at + bit);
-            }
-        }
-        at += BLOCK;
+        blocks = if quiet { QUIET_STEP / BLOCK } else { (blocks * 4).min(MAX_BLOCKS) };
     }
     None
 }

@@ -1,13 +1,20 @@
 //! The instruction sets, and the few vector operations that the loops need from each.
+//!
+//! A loop is a [`Kernel`], written once over [`Vector`]. A new instruction set is one file that
+//! implements that trait, and one [`Level`].
 
-pub(crate) mod classifier;
+pub(super) mod byte_test;
+pub(super) mod classifier;
 #[cfg(test)]
 pub mod fenced;
-pub(crate) mod filter_loop;
+pub(super) mod filter_loop;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 use std::sync::LazyLock;
 
-use crate::byte_set::ByteSet;
+/// The bytes that one `u64` of flags is for.
+pub(super) const BLOCK: usize = 64;
 
 /// An instruction set that this processor has. Holding one is the proof that its loops may run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +27,9 @@ enum Level {
     Ssse3,
     #[cfg(target_arch = "x86_64")]
     Avx2,
+    /// With VBMI, which also leaves out the early processors that slow their clocks for AVX-512.
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
 }
 
 impl Isa {
@@ -30,14 +40,11 @@ impl Isa {
         let levels = [
             (Level::Portable, true),
             #[cfg(target_arch = "x86_64")]
-            (Level::Ssse3, is_x86_feature_detected!("ssse3")),
+            (Level::Ssse3, x86::has_ssse3()),
             #[cfg(target_arch = "x86_64")]
-            (
-                Level::Avx2,
-                is_x86_feature_detected!("avx2")
-                    && is_x86_feature_detected!("bmi1")
-                    && is_x86_feature_detected!("popcnt"),
-            ),
+            (Level::Avx2, x86::has_avx2()),
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx512, x86::has_avx512()),
         ];
         levels.into_iter().filter(|&(_, present)| present).map(|(level, _)| Isa(level))
     }
@@ -47,17 +54,28 @@ impl Isa {
         *BEST
     }
 
+    /// See [`Vector::HAS_WIDE_TABLES`].
+    pub(super) fn has_wide_tables(self) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        return self.0 == Level::Avx512;
+        #[cfg(not(target_arch = "x86_64"))]
+        false
+    }
+
     /// Runs the form of `kernel` for this instruction set.
     #[inline]
     pub(super) fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self.0 {
             Level::Portable => kernel.portable(),
-            // SAFETY: only `available` makes this level, after detecting SSSE3.
+            // SAFETY: only `available` makes this level, after `has_ssse3`.
             #[cfg(target_arch = "x86_64")]
             Level::Ssse3 => unsafe { x86::with_ssse3(kernel) },
-            // SAFETY: only `available` makes this level, after detecting AVX2, BMI1 and POPCNT.
+            // SAFETY: only `available` makes this level, after `has_avx2`.
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 => unsafe { x86::with_avx2(kernel) },
+            // SAFETY: only `available` makes this level, after `has_avx512`.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe { x86::with_avx512(kernel) },
         }
     }
 }
@@ -73,34 +91,99 @@ pub(super) trait Kernel {
     fn vector<V: Vector>(self, zero: V) -> Self::Output;
 }
 
-/// A register of bytes. A value exists only where its instructions do, which makes them safe.
-pub(crate) trait Vector: Copy {
+/// A yes or no for each byte of a vector, in whatever form the instruction set has cheaply.
+///
+/// Loops ask for bits as late as they can and a block at a time, because some instruction sets,
+/// such as NEON, need several instructions to make them.
+pub trait Flags: Copy {
     const LEN: usize;
+
+    fn or(self, other: Self) -> Self;
+    fn any(self) -> bool;
+    /// A bit for each byte, the first byte's lowest.
+    fn bits(self) -> u64;
+
+    /// The bits of a block, from the flags for the vector at each offset in it.
+    #[inline(always)]
+    fn of_block(flags_at: impl Fn(usize) -> Self) -> u64 {
+        let mut bits = 0;
+        for part in 0..BLOCK / Self::LEN {
+            bits |= flags_at(part * Self::LEN).bits() << (part * Self::LEN);
+        }
+        bits
+    }
+}
+
+/// The result of a comparison.
+pub trait Mask: Flags {
+    fn and(self, other: Self) -> Self;
+}
+
+/// A register of bytes. A value exists only where its instructions do, which makes them safe.
+pub trait Vector: Copy {
+    const LEN: usize;
+    /// Whether a table of 64 bytes is as quick to look up as one of 16. If not, the three methods
+    /// for such tables must not be called.
+    const HAS_WIDE_TABLES: bool;
+    type Mask: Mask;
+    type WideTable: Copy;
 
     /// # Safety
     /// `LEN` bytes at `bytes` must be readable.
     unsafe fn load(self, bytes: *const u8) -> Self;
-    fn splat(self, byte: u8) -> Self;
-    /// `table` in each 16-byte half.
-    fn table(self, table: &[u8; 16]) -> Self;
-    /// A table of its own in each 16-byte half.
-    fn tables(self, table: impl Fn(usize) -> [u8; 16]) -> Self;
+    /// The bytes of `text` from `at` on, and zeros where it has ended. `at` may be past its end.
+    fn load_padded(self, text: &[u8], at: usize) -> Self;
     /// The bytes, then zeros.
-    fn bytes(self) -> [u8; 32];
-    /// For each byte of `indexes`, the entry that its low four bits name in its half of this
+    fn bytes(self) -> [u8; BLOCK];
+    fn splat(self, byte: u8) -> Self;
+
+    /// `table` in each lane of 16 bytes.
+    fn table(self, table: &[u8; 16]) -> Self;
+    /// A table of its own in each lane.
+    fn tables(self, table: impl Fn(usize) -> [u8; 16]) -> Self;
+    /// For each byte of `indexes`, the entry that its low four bits name in its lane of this
     /// table, or 0 if its top bit is set.
     fn look_up(self, indexes: Self) -> Self;
+    /// Each byte's four bits from bit `shift` up, which is 0 or 4.
+    fn nibbles(self, shift: u8) -> Self;
+
+    fn wide_table(self, table: &[u8; 64]) -> Self::WideTable;
+    /// For each byte, the entry that its low six bits name.
+    fn by_low_six(self, table: Self::WideTable) -> Self;
+    /// For each byte, the entry that its high six bits name.
+    fn by_high_six(self, table: Self::WideTable) -> Self;
+
     fn and(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
     fn xor(self, other: Self) -> Self;
-    /// Byte by byte, wrapping.
-    fn minus(self, other: Self) -> Self;
-    /// 0xFF where the bytes are equal, else 0.
-    fn equals(self, other: Self) -> Self;
-    /// Each byte's four bits from bit `shift` up, which is 0 or 4.
-    fn nibbles(self, shift: u8) -> Self;
-    /// Each byte's top bit, the first byte's lowest.
-    fn mask(self) -> u64;
+    fn equals(self, other: Self) -> Self::Mask;
+    /// Where the two bytes have a set bit in common.
+    fn overlaps(self, other: Self) -> Self::Mask;
+    /// Adds one, wrapping, to each byte that `mask` flags.
+    fn increment(self, mask: Self::Mask) -> Self;
+}
+
+/// The bytes of a vector that are not zero. Several can be joined before any is compared.
+#[derive(Clone, Copy)]
+pub struct NonZero<V>(pub V);
+
+impl<V: Vector> Flags for NonZero<V> {
+    const LEN: usize = V::LEN;
+
+    #[inline(always)]
+    fn or(self, other: Self) -> Self {
+        NonZero(self.0.or(other.0))
+    }
+
+    #[inline(always)]
+    fn any(self) -> bool {
+        self.0.overlaps(self.0).any()
+    }
+
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        self.0.overlaps(self.0).bits()
+    }
 }
 
 /// Asks for the cache line at `address`, which need not be readable, to be on its way.
@@ -128,158 +211,8 @@ pub(super) fn ones(mut mask: u64) -> impl Iterator<Item = usize> {
     })
 }
 
-pub(super) const BIT_OF_NIBBLE: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
-
-/// A set of bytes in the two forms that vectors can test.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct ByteTest {
-    pub set: ByteSet,
-    /// The bits that all members share, as a mask and a value, if no other byte has them.
-    pub bits: Option<(u8, u8)>,
-    /// For ASCII and for other bytes: by low nibble, a bit for each high nibble in the set.
-    pub nibbles: [[u8; 16]; 2],
-}
-
-impl ByteTest {
-    pub fn new(set: ByteSet) -> ByteTest {
-        let first = set.iter().next().unwrap_or(0);
-        let (mut varying, mut nibbles) = (0, [[0; 16]; 2]);
-        for byte in set.iter() {
-            varying |= byte ^ first;
-            nibbles[usize::from(byte >> 7)][usize::from(byte & 15)] |= 1 << (byte >> 4 & 7);
-        }
-        let bits = (set.len() == 1 << varying.count_ones()).then_some((!varying, first & !varying));
-        ByteTest { set, bits, nibbles }
-    }
-
-    /// The smallest set around `set` whose members are known by the bits that they share.
-    pub fn widened(set: ByteSet) -> ByteSet {
-        let first = set.iter().next().filter(|_| set.len() > 1);
-        let Some(first) = first else { return set };
-        let varying = set.iter().fold(0, |varying, byte| varying | byte ^ first);
-        (0..=255).filter(|byte| (byte ^ first) & !varying == 0).collect()
-    }
-
-    /// The registers for [`ByteTest::members`]. With `BITS`, `self.bits` must be known.
-    #[inline(always)]
-    pub fn registers<V: Vector, const BITS: bool>(&self, zero: V) -> [V; 2] {
-        let (mask, value) = self.bits.unwrap_or_default();
-        if BITS {
-            [zero.splat(mask), zero.splat(value)]
-        } else {
-            [zero.table(&self.nibbles[0]), zero.table(&self.nibbles[1])]
-        }
-    }
-
-    /// 0xFF for each of `bytes` that is in the set.
-    #[inline(always)]
-    pub fn members<V: Vector, const BITS: bool>([first, second]: [V; 2], bytes: V) -> V {
-        if BITS {
-            return bytes.and(first).equals(second);
-        }
-        let row = first.look_up(bytes).or(second.look_up(bytes.xor(bytes.splat(0x80))));
-        let bit = bytes.table(&BIT_OF_NIBBLE).look_up(bytes.nibbles(4));
-        row.and(bit).equals(bit)
-    }
-}
-
-#[cfg(target_arch = "x86_64")]
-mod x86 {
-    use std::arch::x86_64::*;
-    use std::mem::transmute;
-
-    use super::{Kernel, Vector};
-
-    #[derive(Clone, Copy)]
-    struct Ssse3(__m128i);
-
-    #[derive(Clone, Copy)]
-    struct Avx2(__m256i);
-
-    #[target_feature(enable = "ssse3")]
-    pub fn with_ssse3<K: Kernel>(kernel: K) -> K::Output {
-        kernel.vector(Ssse3(_mm_setzero_si128()))
-    }
-
-    #[target_feature(enable = "avx2,bmi1,popcnt")]
-    pub fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
-        kernel.vector(Avx2(_mm256_setzero_si256()))
-    }
-
-    #[inline(always)]
-    fn register(bytes: [u8; 16]) -> __m128i {
-        // SAFETY: any 16 bytes are a valid register.
-        unsafe { transmute(bytes) }
-    }
-
-    /// Defines methods of `Vector` whose bodies only use registers.
-    macro_rules! methods {
-        ($(fn $name:ident($this:ident $(, $argument:ident: $type:ty)*) -> $output:ty = $body:expr;)*) => {$(
-            #[inline(always)]
-            fn $name($this $(, $argument: $type)*) -> $output {
-                // SAFETY: `self` was made by a function above that has the instruction set, and
-                // any register is a valid array of bytes.
-                unsafe { $body }
-            }
-        )*};
-    }
-
-    impl Vector for Ssse3 {
-        const LEN: usize = 16;
-
-        #[inline(always)]
-        unsafe fn load(self, bytes: *const u8) -> Self {
-            // SAFETY: the caller says that the bytes are readable.
-            Self(unsafe { _mm_loadu_si128(bytes.cast()) })
-        }
-
-        #[inline(always)]
-        fn table(self, table: &[u8; 16]) -> Self {
-            Self(register(*table))
-        }
-
-        #[inline(always)]
-        fn tables(self, table: impl Fn(usize) -> [u8; 16]) -> Self {
-            Self(register(table(0)))
-        }
-
-        methods! {
-            fn splat(self, byte: u8) -> Self = Self(_mm_set1_epi8(byte as i8));
-            fn bytes(self) -> [u8; 32] = transmute::<[__m128i; 2], [u8; 32]>([self.0, _mm_setzero_si128()]);
-            fn look_up(self, indexes: Self) -> Self = Self(_mm_shuffle_epi8(self.0, indexes.0));
-            fn and(self, other: Self) -> Self = Self(_mm_and_si128(self.0, other.0));
-            fn or(self, other: Self) -> Self = Self(_mm_or_si128(self.0, other.0));
-            fn xor(self, other: Self) -> Self = Self(_mm_xor_si128(self.0, other.0));
-            fn minus(self, other: Self) -> Self = Self(_mm_sub_epi8(self.0, other.0));
-            fn equals(self, other: Self) -> Self = Self(_mm_cmpeq_epi8(self.0, other.0));
-            fn nibbles(self, shift: u8) -> Self = Self(_mm_srl_epi32(self.0, _mm_cvtsi32_si128(shift.into()))).and(self.splat(15));
-            fn mask(self) -> u64 = u64::from(_mm_movemask_epi8(self.0) as u16);
-        }
-    }
-
-    impl Vector for Avx2 {
-        const LEN: usize = 32;
-
-        #[inline(always)]
-        unsafe fn load(self, bytes: *const u8) -> Self {
-            // SAFETY: the caller says that the bytes are readable.
-            Self(unsafe { _mm256_loadu_si256(bytes.cast()) })
-        }
-
-        methods! {
-            fn splat(self, byte: u8) -> Self = Self(_mm256_set1_epi8(byte as i8));
-            fn table(self, table: &[u8; 16]) -> Self = Self(_mm256_broadcastsi128_si256(register(*table)));
-            fn tables(self, table: impl Fn(usize) -> [u8; 16]) -> Self =
-                Self(_mm256_set_m128i(register(table(1)), register(table(0))));
-            fn bytes(self) -> [u8; 32] = transmute::<__m256i, [u8; 32]>(self.0);
-            fn look_up(self, indexes: Self) -> Self = Self(_mm256_shuffle_epi8(self.0, indexes.0));
-            fn and(self, other: Self) -> Self = Self(_mm256_and_si256(self.0, other.0));
-            fn or(self, other: Self) -> Self = Self(_mm256_or_si256(self.0, other.0));
-            fn xor(self, other: Self) -> Self = Self(_mm256_xor_si256(self.0, other.0));
-            fn minus(self, other: Self) -> Self = Self(_mm256_sub_epi8(self.0, other.0));
-            fn equals(self, other: Self) -> Self = Self(_mm256_cmpeq_epi8(self.0, other.0));
-            fn nibbles(self, shift: u8) -> Self = Self(_mm256_srlv_epi32(self.0, _mm256_set1_epi32(shift.into()))).and(self.splat(15));
-            fn mask(self) -> u64 = u64::from(_mm256_movemask_epi8(self.0) as u32);
-        }
-    }
+/// The bits of a block that stand for its first `len` bytes, or all of them.
+#[inline(always)]
+pub(super) fn first_bits(len: usize) -> u64 {
+    std::hint::select_unpredictable(len >= BLOCK, u64::MAX, (1_u64 << (len % BLOCK)) - 1)
 }

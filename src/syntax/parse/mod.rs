@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::atom;
 use super::atom::Casing;
 use super::forms::{self, LONG_LIST, Speller};
+use super::node::Direction;
 use super::{Flags, Look, Node, Options};
 use crate::error::{Error, ErrorKind};
 
@@ -91,6 +92,12 @@ impl<'p> Parser<'p> {
         self.casing
     }
 
+    /// Lets the next pattern use the names of groups that the earlier ones have.
+    pub fn forget_groups(&mut self) {
+        self.groups.truncate(1);
+        self.group_numbers.clear();
+    }
+
     pub fn into_groups(self) -> GroupNames {
         self.groups
     }
@@ -153,8 +160,18 @@ impl<'p> Parser<'p> {
             '.' | '^' | '$' => {
                 self.rest = &self.rest[1..];
                 self.after_cr &= first != '.';
+                let terminator = if flags.crlf { b'\n' } else { self.options.line_terminator };
                 match (first, flags.multi_line) {
-                    ('.', _) => self.atoms.entry((".", flags)).or_insert_with(|| atom::dot(flags)).clone(),
+                    ('.', _) if flags.unicode && !flags.dot_matches_newline && !terminator.is_ascii() => {
+                        return Err(
+                            self.fault(start..self.offset(), "invalid line terminator, must be ASCII")
+                        );
+                    }
+                    ('^', true) if terminator != b'\n' => atom::line_edge(terminator, Direction::Backward),
+                    ('$', true) if terminator != b'\n' => atom::line_edge(terminator, Direction::Forward),
+                    ('.', _) => {
+                        self.atoms.entry((".", flags)).or_insert_with(|| atom::dot(flags, terminator)).clone()
+                    }
                     ('^', true) => Node::Look(Look::line_start(newline)),
                     ('^', false) => Node::Look(Look::text_start()),
                     (_, true) => Node::Look(Look::line_end(newline)),
@@ -217,7 +234,7 @@ impl<'p> Parser<'p> {
                 self.fault(start..start + 1, r"`~` must be followed by a group; write `\~` for a tilde")
             );
         };
-        let any = atom::dot(Flags { dot_matches_newline: true, ..self.flags });
+        let any = atom::dot(Flags { dot_matches_newline: true, ..self.flags }, b'\n');
         Ok(Node::And(vec![Node::Not(Box::new(body)), Node::repeat(any, 0, None, true)]))
     }
 

@@ -1,7 +1,7 @@
 //! Questions about a query's pattern, with the meaning that the query's flags give it.
 
 use super::compile::QueryPrograms;
-use crate::engine::LineQuery;
+use crate::engine::{LineQuery, plan_for_spans};
 use crate::error::Error;
 use crate::grep::matcher::query::{LineEnding, Query};
 use crate::language::{DEFAULT_WORK_LIMIT, Language};
@@ -14,14 +14,14 @@ pub fn language(query: &Query) -> Result<Language, Error> {
     let compiled =
         QueryPrograms::new(&Query { line_ending, no_normalize: true, refuse_nul: false, ..query.clone() })?;
     let main = &compiled.patterns[0].0;
-    Language::of(main.unit(), main.node().clone(), query.state_memory_limit.unwrap_or(DEFAULT_WORK_LIMIT))
+    Language::of(main.unit(), main.node.clone(), query.state_memory_limit.unwrap_or(DEFAULT_WORK_LIMIT))
 }
 
 /// Lines on how a search would go through text like `sample`, or how it would begin on any text.
 pub fn plan(query: &Query, sample: Option<&[u8]>) -> Result<String, Error> {
     let compiled = QueryPrograms::new(query)?;
     if compiled.multiline {
-        return Ok(format!("search: each input whole\n{}", compiled.patterns[0].0.plan_for_spans(sample)));
+        return Ok(format!("search: each input whole\n{}", plan_for_spans(&compiled.patterns[0].0, sample)));
     }
     let lines = LineQuery::new(&compiled.patterns, query.line_ending.terminator())?;
     Ok(format!("search: line by line\n{}", lines.plan(sample)))

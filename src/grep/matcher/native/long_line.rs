@@ -23,7 +23,7 @@ impl<'m> LongLineSearch<'m> {
     pub fn new(matcher: &'m NativeMatcher, counts: bool) -> Option<Self> {
         let tests = if counts { &matcher.compiled.patterns } else { matcher.lines.as_ref()?.tests() };
         // Empty matches and those of `--and` are not simply added up.
-        if counts && (tests[0].0.node().width().min == 0 || tests[1..].iter().any(|&(_, wanted)| wanted)) {
+        if counts && (tests[0].0.node.width().min == 0 || tests[1..].iter().any(|&(_, wanted)| wanted)) {
             return None;
         }
         let counter = |(program, wanted): &'m (Arc<Program>, bool)| Some((Counter::new(program)?, *wanted));

@@ -33,9 +33,9 @@ impl NativeMatcher {
             |node: &Node| *node == line_end || matches!(node, Node::Around(_)) && node.reads(b'\n');
         let doubles = |node: &Node| node.width().min == 0 && node.any(&mut |node| sees_line_end(node));
         let doubles_at_crlf = query.line_ending == LineEnding::LfOrCrlf
-            && compiled.patterns.iter().any(|(program, _)| doubles(program.node()));
+            && compiled.patterns.iter().any(|(program, _)| doubles(&program.node));
         // With lookaround, lines are selected by a simpler pattern, which is much quicker.
-        let spans_select_lines = matches!(&compiled.patterns[..], [(only, _)] if only.node().width().min > 0 && !only.has_conditions());
+        let spans_select_lines = matches!(&compiled.patterns[..], [(only, _)] if only.node.width().min > 0 && !only.has_conditions());
         Ok(NativeMatcher { spans_select_lines, compiled, lines, terminator, doubles_at_crlf })
     }
 

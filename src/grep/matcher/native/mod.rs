@@ -59,7 +59,7 @@ impl Matcher for NativeMatcher {
 
     fn has_match_in_chunks(&self, text: &[u8], chunking: &Chunking) -> MatchResult<Option<bool>> {
         let [(program, _)] = &self.compiled.patterns[..] else { return Ok(None) };
-        if program.node().width().min == 0 {
+        if program.node.width().min == 0 {
             return Ok(None);
         }
         // A match near the start is found sooner than the minimal DFA is built.
@@ -74,7 +74,7 @@ impl Matcher for NativeMatcher {
         let derived =
             tests.filter(|(test, _)| !patterns.iter().any(|(pattern, _)| Arc::ptr_eq(test, pattern)));
         let all = derived.chain(patterns).map(|(program, _)| program.activity());
-        all.filter(|activity| activity.loops.is_some() || activity.minimized.is_some()).collect()
+        all.filter(|activity| !activity.is_empty()).collect()
     }
 
     fn line_in_pieces(&self, counts_matches: bool) -> Option<Box<dyn LineInPieces + '_>> {

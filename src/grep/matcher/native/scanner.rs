@@ -3,7 +3,8 @@
 use std::io;
 
 use super::matcher::NativeMatcher;
-use crate::engine::{Bounds, Lease, LineCaches, Matches, Program};
+use crate::automaton::GroupSpans;
+use crate::engine::{Bounds, Lease, LineCaches, MatchCursor, Program};
 use crate::grep::matcher::{MatchResult, Patterns, Scanner, SpanSink};
 use crate::grep::memory::spill_vec::SpillVec;
 use crate::reduce::Chunking;
@@ -15,12 +16,13 @@ pub(super) struct NativeScanner<'m> {
     /// For finding spans, one for each pattern.
     caches: Vec<Lease<'m>>,
     batch: Vec<Span>,
+    groups: GroupSpans,
 }
 
 impl<'m> NativeScanner<'m> {
     pub fn new(matcher: &'m NativeMatcher) -> Self {
         let caches = matcher.compiled.patterns.iter().map(|(program, _)| program.lease()).collect();
-        NativeScanner { matcher, lines: None, caches, batch: Vec::new() }
+        NativeScanner { matcher, lines: None, caches, batch: Vec::new(), groups: GroupSpans::default() }
     }
 
     /// Reports the matches of one pattern, found in chunks if their terms are given.
@@ -37,7 +39,7 @@ impl<'m> NativeScanner<'m> {
         let program: &Program = cache.program;
         self.matcher.one_pattern(text, sink, |sink| match chunking {
             Some(chunking) => program.spans_in_chunks(text, within, chunking, sink),
-            None => Matches::new(within.start, Bounds::until(within.end)).for_each_batch(
+            None => MatchCursor::new(within.start, Bounds::until(within.end)).for_each_batch(
                 program,
                 cache,
                 text,
@@ -175,7 +177,9 @@ impl Scanner for NativeScanner<'_> {
         groups: &mut [Option<Span>],
     ) -> MatchResult<()> {
         let cache = &mut self.caches[0];
-        cache.program.captures(cache, text, found, groups);
+        self.groups.reset(groups.len());
+        cache.program.captures(cache, text, found, &mut self.groups);
+        groups.iter_mut().zip(self.groups.iter(0..self.groups.len())).for_each(|(group, span)| *group = span);
         self.matcher.checked(())
     }
 

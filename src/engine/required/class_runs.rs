@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use super::filter::{Filter, FilterPart, HitOffset, MAX_TRIED, share};
+use super::fragment::{Head, node_of};
 use super::outline::{Outliner, Piece};
-use super::{Filter, HitOffset, MAX_TRIED, Part, share};
 use crate::byte_set::ByteSet;
+use crate::engine::config::Config;
 use crate::engine::extent::Extent;
-use crate::scan::{Chain, Isa, Link, More};
+use crate::scan::{Chain, Link, More};
 use crate::syntax::Node;
 
 /// A chain with more classes or links is slower than the interleaved DFA.
@@ -21,34 +23,40 @@ const MAX_OPTIONAL: usize = 4;
 
 /// A link, with the piece that it is from and what a match can span up to that piece's end.
 #[derive(Clone, Copy)]
-struct Step {
+struct PlacedLink {
     link: Link,
     piece: usize,
     lead: Extent,
 }
 
 /// The filters of chains worth trying, the likeliest first.
-pub(crate) fn filters(node: &Node, isa: Isa) -> Vec<Filter> {
-    let (mut outliner, mut all) = (Outliner::default(), Vec::new());
+pub fn filters(node: &Node, config: &Config) -> Vec<Arc<Filter>> {
+    let (mut outliner, mut all) = (Outliner::new(config.thresholds), Vec::new());
     for outline in outliner.outlines(node) {
-        let own = chains(&outline.pieces, outline.lead, outline.whole == Some([None; 2]), isa).into_iter();
-        all.extend(own.filter(|chain| chain.place.has_context() == outline.has_context));
-        for (branches, lead) in outline.choices().filter(|(branches, _)| branches.len() <= MAX_CHAINS) {
+        let (pieces, whole) = (&outline.pieces, outline.whole == Some([None; 2]));
+        let own = chains(pieces, outline.own_from, whole, config).into_iter();
+        all.extend(own.filter(|chain| chain.offset.has_context() == outline.has_context));
+        for index in outline.alternations().take(MAX_PIECES) {
             let rarest = |branch| {
-                chains(&outliner.outline(branch), lead, false, isa)
-                    .into_iter()
-                    .min_by(|a, b| a.share.total_cmp(&b.share))
+                let pieces = [&pieces[..index], &outliner.outline(branch)].concat();
+                chains(&pieces, index, false, config).into_iter().min_by(|a, b| a.share.total_cmp(&b.share))
             };
-            let each = branches.iter().map(rarest).collect::<Option<Vec<_>>>().unwrap_or_default();
+            let branches = pieces[index].branches().filter(|branches| branches.len() <= MAX_CHAINS);
+            let each =
+                branches.into_iter().flatten().map(rarest).collect::<Option<Vec<_>>>().unwrap_or_default();
             all.extend(each.into_iter().reduce(|mut any, next| {
                 any.parts.extend(next.parts);
-                Filter { place: any.place.or(next.place), share: any.share + next.share, ..any }
+                Filter {
+                    offset: any.offset.or(next.offset),
+                    share: any.share + next.share,
+                    head: None,
+                    ..any
+                }
             }));
         }
     }
     all.sort_by(|a, b| a.share.total_cmp(&b.share));
-    all.truncate(MAX_TRIED);
-    all
+    all.into_iter().take(MAX_TRIED).map(Arc::new).collect()
 }
 
 /// The links for a piece, and whether in ASCII text they match nothing that it does not.
@@ -103,13 +111,14 @@ fn coarsened(links: &[Link]) -> Option<Vec<Link>> {
     (coarse.len() < links.len()).then_some(coarse)
 }
 
-/// The longest chains through the pieces. `whole` says that they are all of the pattern.
-fn chains(pieces: &[Piece<'_>], mut lead: Extent, whole: bool, isa: Isa) -> Vec<Filter> {
+/// The longest chains through the pieces from `first` on. `whole` says that they are all of the pattern.
+fn chains(pieces: &[Piece<'_>], first: usize, whole: bool, config: &Config) -> Vec<Filter> {
     let (mut steps, mut exact) = (Vec::new(), whole && pieces.len() <= MAX_PIECES);
-    for (index, piece) in pieces.iter().enumerate().take(MAX_PIECES) {
+    let mut lead = pieces[..first].iter().map(Piece::extent).fold(Extent::NONE, Extent::then);
+    for (index, piece) in pieces.iter().enumerate().skip(first).take(MAX_PIECES) {
         let (links, same) = links(piece);
         (lead, exact) = (lead.then(piece.extent()), exact && same);
-        steps.extend(links.into_iter().map(|link| Step { link, piece: index, lead }));
+        steps.extend(links.into_iter().map(|link| PlacedLink { link, piece: index, lead }));
         // The rest of a long text was left out, so no chain can cross it.
         if matches!(piece, Piece::Text(text) if text.len() > MAX_LINKS) {
             break;
@@ -118,7 +127,7 @@ fn chains(pieces: &[Piece<'_>], mut lead: Extent, whole: bool, isa: Isa) -> Vec<
     let (mut chains, mut furthest) = (Vec::new(), 0);
     for start in (0..steps.len()).filter(|&start| steps[start].link.count > 0) {
         let mut classes = Vec::new();
-        let fits = |step: &&Step| {
+        let fits = |step: &&PlacedLink| {
             classes.extend((!classes.contains(&step.link.set)).then_some(step.link.set));
             classes.len() <= MAX_CLASSES
         };
@@ -129,18 +138,19 @@ fn chains(pieces: &[Piece<'_>], mut lead: Extent, whole: bool, isa: Isa) -> Vec<
             continue;
         }
         furthest = end;
-        let mut place = HitOffset { lead: steps[end - 1].lead, ..HitOffset::START };
-        steps[start..end].iter().for_each(|step| place.note_context(&pieces[step.piece], step.lead));
+        let last = steps[end - 1];
+        let mut offset = HitOffset::after(last.lead);
+        steps[start..end].iter().for_each(|step| offset.note_context(&pieces[step.piece], step.lead));
+        let has_head =
+            offset.looks_after.is_none() && last.lead.max.is_none_or(|max| max > config.thresholds.long_lead);
+        let head = has_head.then(|| Head::new(&[node_of(&pieces[..=last.piece])], Extent::NONE)).flatten();
         let share = share(links.iter().flat_map(|link| std::iter::repeat_n(link.set, link.count)));
-        if let Some(coarse) = coarsened(&links).and_then(|links| Chain::new(&links, isa)) {
-            chains.push(Filter {
-                parts: vec![Part::Chain(Arc::new(coarse), false)],
-                place,
-                share: share * 2.0,
-            });
-        }
-        let part = |chain| Part::Chain(Arc::new(chain), exact && links.len() == steps.len());
-        chains.extend(Chain::new(&links, isa).map(|chain| Filter { parts: vec![part(chain)], place, share }));
+        let filter = |links: &[Link], exact, share| {
+            let parts = vec![FilterPart::Chain { chain: Arc::new(Chain::new(links, config.isa)?), exact }];
+            Some(Filter { parts, offset, share, head: head.clone(), tail: None })
+        };
+        chains.extend(coarsened(&links).and_then(|links| filter(&links, false, share * 2.0)));
+        chains.extend(filter(&links, exact && links.len() == steps.len(), share));
     }
     chains
 }

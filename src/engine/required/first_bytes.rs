@@ -9,11 +9,10 @@ use crate::syntax::{Literal, Node, bytes_of};
 const MAX_BYTES: usize = 40;
 
 pub(crate) struct FirstBytes {
-    pub bytes: ByteSet,
-    scan: Scan,
+    method: SkipMethod,
 }
 
-enum Scan {
+enum SkipMethod {
     One(u8),
     Three([u8; 3]),
     Table(Box<[bool; 256]>),
@@ -52,22 +51,22 @@ impl FirstBytes {
         if add_first(node, &mut bytes) || bytes.len() > MAX_BYTES {
             return None;
         }
-        let scan = match bytes.iter().collect::<Vec<_>>()[..] {
-            [a] => Scan::One(a),
-            [a, b] => Scan::Three([a, b, b]),
-            [a, b, c] => Scan::Three([a, b, c]),
-            _ => Scan::Table(Box::new(std::array::from_fn(|byte| bytes.contains(byte as u8)))),
+        let method = match bytes.iter().collect::<Vec<_>>()[..] {
+            [a] => SkipMethod::One(a),
+            [a, b] => SkipMethod::Three([a, b, b]),
+            [a, b, c] => SkipMethod::Three([a, b, c]),
+            _ => SkipMethod::Table(Box::new(std::array::from_fn(|byte| bytes.contains(byte as u8)))),
         };
-        Some(FirstBytes { bytes, scan })
+        Some(FirstBytes { method })
     }
 
     /// The number of bytes at the start of `text` where no match starts.
     #[inline]
     pub fn skip(&self, text: &[u8]) -> usize {
-        let found = match &self.scan {
-            &Scan::One(a) => memchr::memchr(a, text),
-            &Scan::Three([a, b, c]) => memchr::memchr3(a, b, c, text),
-            Scan::Table(table) => {
+        let found = match &self.method {
+            &SkipMethod::One(a) => memchr::memchr(a, text),
+            &SkipMethod::Three([a, b, c]) => memchr::memchr3(a, b, c, text),
+            SkipMethod::Table(table) => {
                 let is_first = |&byte: &u8| table[usize::from(byte)];
                 // One branch for each eight bytes.
                 let has_none = |block: &&[u8; 8]| !block.iter().fold(false, |any, byte| any | is_first(byte));

@@ -1,6 +1,7 @@
 //! A part of a longer text, with enough around it to decide every assertion inside it.
 
-use crate::engine::{Extent, Program};
+use super::extent::Extent;
+use super::pattern::Pattern;
 use crate::span::Span;
 use crate::syntax::{Direction, Node};
 
@@ -35,14 +36,14 @@ fn reach(node: &Node, direction: Direction) -> Extent {
     }
 }
 
-impl Program {
-    pub fn sight(&self) -> LookaroundReach {
-        if self.conditions.is_empty() {
+impl LookaroundReach {
+    pub fn of(pattern: &Pattern) -> LookaroundReach {
+        if !pattern.has_conditions() {
             return LookaroundReach { behind: Extent::NONE, ahead: Extent::NONE };
         }
         LookaroundReach {
-            behind: reach(&self.node, Direction::Backward),
-            ahead: reach(&self.node, Direction::Forward),
+            behind: reach(&pattern.node, Direction::Backward),
+            ahead: reach(&pattern.node, Direction::Forward),
         }
     }
 }

@@ -1,5 +1,8 @@
 //! The matcher against its oracles, and each way of searching against the plainest.
 
+mod sets;
+mod work;
+
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -7,14 +10,16 @@ use fastrand::Rng;
 
 use super::prefilter::choose::Tuner;
 use super::prefilter::hits::Prefilter;
-use super::prefilter::skipper::Purpose;
-use super::{Bounds, Config, LineQuery, Matches, Program};
+use super::strategy::Purpose;
+use super::{Bounds, Config, LineQuery, MatchCursor, Program};
+use crate::automaton::GroupSpans;
 use crate::reduce::Chunking;
 use crate::scan::simd::fenced::Fenced;
 use crate::scan::{Frequencies, Isa};
 use crate::span::Span;
 use crate::syntax::{Newline, keep_within_line};
-use crate::testing::{Extras, compile, defined_spans, for_seeds, parse, pattern, spans, text};
+use crate::testing::oracle::defined_spans;
+use crate::testing::{Extras, compile, for_seeds, parse, pattern, spans, text, thresholds};
 use crate::utf8;
 
 /// Any instruction set, sometimes with hardly any memory, and filters chosen early or never.
@@ -23,6 +28,7 @@ fn config(rng: &mut Rng) -> Config {
         isa: rng.choice(Isa::available().collect::<Vec<_>>()).unwrap(),
         state_budget: [0, 2000, 1 << 20, 1 << 20][rng.usize(..4)],
         tune_after: [64, 512, usize::MAX][rng.usize(..3)],
+        thresholds: thresholds(rng),
         ..Config::default()
     }
 }
@@ -32,11 +38,11 @@ fn plain_spans(program: &Program, text: &[u8]) -> Vec<Span> {
     spans_with(program, text, None)
 }
 
-fn spans_with(program: &Program, text: &[u8], finder: Option<Prefilter>) -> Vec<Span> {
+fn spans_with(program: &Program, text: &[u8], prefilter: Option<Prefilter>) -> Vec<Span> {
     let (mut cache, in_batches) =
-        (super::Cache::default(), finder.is_some() && !text.len().is_multiple_of(4));
-    cache.seeker(program, Purpose::Spans).0.skipper.insist_on(finder);
-    let (mut matches, mut spans) = (Matches::new(0, Bounds::until(text.len())), Vec::new());
+        (super::Cache::default(), prefilter.is_some() && !text.len().is_multiple_of(4));
+    cache.skipper(program, Purpose::Spans).insist_on(prefilter);
+    let (mut matches, mut spans) = (MatchCursor::new(0, Bounds::until(text.len())), Vec::new());
     while in_batches && spans.len() % 3 == 0 {
         let known = spans.len();
         matches.fill(program, &mut cache, text, &mut spans, known + 3);
@@ -48,25 +54,32 @@ fn spans_with(program: &Program, text: &[u8], finder: Option<Prefilter>) -> Vec<
     spans
 }
 
-fn every_finder(program: &Program, purpose: Purpose) -> Vec<Prefilter> {
-    let for_filter = |filter| {
-        Prefilter::for_filter(program, filter, Frequencies::typical(), purpose == Purpose::Spans, true)
-    };
-    let lanes = [false, true].into_iter().filter(|_| program.conditions.is_empty());
+fn every_prefilter(program: &Program, purpose: Purpose) -> Vec<Prefilter> {
+    let for_filter = |filter| Prefilter::for_filter(program, filter, Frequencies::typical(), purpose);
+    let lanes = [false, true].into_iter().filter(|_| !program.has_conditions());
+    let lanes = lanes.map(|minimize| Tuner::new(purpose).interleaved(program, minimize));
     program
         .filters()
         .flat_map(for_filter)
-        .chain(lanes.map(|minimize| Tuner::new(purpose).interleaved(program, minimize)))
+        .chain(lanes)
+        .chain(Tuner::new(purpose).bit_parallel(program))
         .collect()
+}
+
+fn groups_of(program: &Program, text: &[u8], found: Span, count: usize) -> Vec<Option<Span>> {
+    let mut groups = GroupSpans::new(count);
+    program.captures(&mut program.lease(), text, found, &mut groups);
+    groups.iter(0..count).collect()
 }
 
 #[test]
 fn spans_and_captures_are_the_regex_crates() {
     for_seeds(2500, |rng| {
         let extras = Extras { bytes: rng.u32(..8) == 0, beyond: false };
-        let source = pattern(rng, 3, extras);
+        let (before, after) = [("", ""), ("", ""), ("^", ""), ("", "$"), ("^", "$")][rng.usize(..5)];
+        let source = format!("{before}{}{after}", pattern(rng, 3, extras));
         let oracle = regex::bytes::Regex::new(&source).unwrap();
-        let (program, mut groups) = (compile(&source, config(rng)), vec![None; parse(&source).1]);
+        let (program, count) = (compile(&source, config(rng)), parse(&source).1);
         for len in [0, 3, 10, 30, 400] {
             let invalid = rng.bool();
             let text = text(rng, len, invalid);
@@ -82,12 +95,13 @@ fn spans_and_captures_are_the_regex_crates() {
                         .collect()
                 })
                 .collect();
-            let replay = |found| {
-                program.captures(&mut program.lease(), &text, found, &mut groups);
-                groups[..oracle.captures_len()].to_vec()
-            };
+            let replay = |found| groups_of(&program, &text, found, count)[..oracle.captures_len()].to_vec();
             let got: Vec<_> = spans(&program, &text).into_iter().map(replay).collect();
             assert_eq!(got, expected, "{source} in {}", text.escape_ascii());
+            let mut groups = GroupSpans::new(count);
+            let first = program.find_with_captures(&mut program.lease(), &text, 0, &mut groups);
+            let first = first.map(|_| groups.iter(0..oracle.captures_len()).collect());
+            assert_eq!(first.as_ref(), got.first(), "{source} in {}", text.escape_ascii());
             assert_eq!(
                 program.is_match(&mut program.lease(), &text, Span::of(&text)),
                 !got.is_empty(),
@@ -148,9 +162,9 @@ fn loops_with_empty_bodies_follow_the_regex_crate() {
         let (oracle, program) =
             (regex::bytes::Regex::new(&source).unwrap(), compile(&source, Config::default()));
         let text: Vec<u8> = (0..8).map(|_| rng.choice(*b"aabbc").unwrap()).collect();
-        let mut groups = vec![None; parse(&source).1];
+        assert_eq!(spans(&program, &text).len(), oracle.find_iter(&text).count(), "{source}");
         for (found, expected) in spans(&program, &text).into_iter().zip(oracle.captures_iter(&text)) {
-            program.captures(&mut program.lease(), &text, found, &mut groups);
+            let groups = groups_of(&program, &text, found, parse(&source).1);
             let expected: Vec<_> = expected
                 .iter()
                 .map(|group| group.map(|group| Span::new(group.start(), group.end())))
@@ -184,7 +198,9 @@ fn every_filter_keeps_every_match() {
     for_seeds(700, |rng| {
         let extras = Extras { bytes: rng.u32(..8) == 0, beyond: rng.u32(..4) == 0 };
         let mut source = pattern(rng, 3, extras);
-        if rng.u32(..4) == 0 {
+        if rng.u32(..3) == 0 {
+            source = (0..rng.usize(2..5)).map(|_| pattern(rng, 2, extras)).collect();
+        } else if rng.u32(..3) == 0 {
             let [behind, middle, ahead] = [0; 3].map(|_| pattern(rng, 1, Extras::default()));
             source = format!("(?<={behind}){middle}(?={ahead})");
         }
@@ -195,8 +211,17 @@ fn every_filter_keeps_every_match() {
         let first = plain_spans(&program, &text).first().map_or(0..0, |found| found.range());
         for text in [&text, &text[first]] {
             let expected = plain_spans(&program, text);
-            for (index, finder) in every_finder(&program, Purpose::Spans).into_iter().enumerate() {
-                assert!(spans_with(&program, text, Some(finder)) == expected, "{source}, finder {index}");
+            for (index, prefilter) in every_prefilter(&program, Purpose::Spans).into_iter().enumerate() {
+                assert!(
+                    spans_with(&program, text, Some(prefilter)) == expected,
+                    "{source}, prefilter {index}"
+                );
+            }
+            for (index, prefilter) in every_prefilter(&program, Purpose::Any).into_iter().enumerate() {
+                let mut cache = super::Cache::default();
+                cache.skipper(&program, Purpose::Any).insist_on(Some(prefilter));
+                let any = program.is_match(&mut cache, text, Span::of(text));
+                assert_eq!(any, !expected.is_empty(), "{source}, prefilter {index}");
             }
         }
     });
@@ -269,15 +294,15 @@ fn every_filter_keeps_every_line() {
         let program = line_program(&source, Config { state_budget: 1 << 20, ..config(rng) });
         let len = if rng.u32(..10) == 0 { 50_000 } else { rng.usize(..5000) };
         let text = Fenced::new(&text(rng, len, true));
-        let select = |finder| {
+        let select = |prefilter| {
             let (mut cache, mut found) = (program.lease(), Vec::new());
-            cache.seeker(&program, Purpose::Lines(b'\n')).0.skipper.insist_on(finder);
+            cache.skipper(&program, Purpose::Lines(b'\n')).insist_on(prefilter);
             super::lines::each_matching_line(&mut cache, &text, b'\n', |line| found.push(line));
             found
         };
         let expected = select(None);
-        for (index, finder) in every_finder(&program, Purpose::Lines(b'\n')).into_iter().enumerate() {
-            assert!(select(Some(finder)) == expected, "{source}, finder {index}");
+        for (index, prefilter) in every_prefilter(&program, Purpose::Lines(b'\n')).into_iter().enumerate() {
+            assert!(select(Some(prefilter)) == expected, "{source}, prefilter {index}");
         }
     });
 }
@@ -353,10 +378,25 @@ fn guarding_against_wasted_reading_changes_no_match() {
 }
 
 #[test]
-fn finding_all_matches_does_not_reread_the_text() {
-    // Reading to the end for each match would be 2^39 steps.
-    let text = vec![b'A'; 1 << 20];
-    assert_eq!(spans(&compile(".*[^A-Z]|[A-Z]", Config::default()), &text).len(), text.len());
+fn a_screen_rules_out_only_texts_with_no_match() {
+    let mut ruled_out = 0;
+    for_seeds(1500, |rng| {
+        let extras = Extras { bytes: rng.u32(..8) == 0, beyond: rng.u32(..5) == 0 };
+        let source = format!("{}{}", pattern(rng, 2, extras), pattern(rng, 2, extras));
+        let program = compile(&source, config(rng));
+        for _ in 0..60 {
+            let len = rng.usize(..100);
+            let text = Fenced::new(&text(rng, len, true));
+            let first = plain_spans(&program, &text).first().copied();
+            // A text that is cut to its match has that at both edges.
+            let cut = first.map_or(&text[..], |first| &text[first.range()]);
+            for text in [&text, cut].into_iter().filter(|text| program.rules_out(text, 0)) {
+                assert_eq!(plain_spans(&program, text), [], "{source} in {}", text.escape_ascii());
+                ruled_out += usize::from(text.len() >= program.width.min);
+            }
+        }
+    });
+    assert!(ruled_out > 1000 || Isa::best() == Isa::PORTABLE, "{ruled_out}");
 }
 
 #[test]
@@ -376,8 +416,8 @@ fn a_lookaround_sees_further_than_it_is_probed() {
 #[test]
 fn captures_survive_a_long_match() {
     let text = format!("<{}>{}!", "ab".repeat(70_000), "c".repeat(70_000));
-    let (program, mut groups) = (compile("(<)(?:(a)|b)*(>)(c*)", Config::default()), [None; 5]);
-    program.captures(&mut program.lease(), text.as_bytes(), Span::new(0, 210_002), &mut groups);
+    let program = compile("(<)(?:(a)|b)*(>)(c*)", Config::default());
+    let groups = groups_of(&program, text.as_bytes(), Span::new(0, 210_002), 5);
     let expected = [(0, 210_002), (0, 1), (139_999, 140_000), (140_001, 140_002), (140_002, 210_002)];
     assert_eq!(groups, expected.map(|(start, end)| Some(Span::new(start, end))));
 }

@@ -9,11 +9,12 @@ use rustc_hash::FxHashMap;
 use crate::byte_set::ByteSet;
 use crate::engine::extent::Extent;
 use crate::syntax::{CharSet, Direction, Fold, Kind, Look, Node, Width, bytes_of, members};
+use crate::thresholds::Thresholds;
 
 /// Pieces past which a repeated group is not written out again.
 const MAX_UNROLLED: usize = 48;
-/// Pieces past which the rest of a pattern is one piece. More would give no better filter.
-const MAX_PIECES: usize = if cfg!(any(test, fuzzing)) { 12 } else { 1 << 10 };
+/// The most sides of intersections in which filters are sought.
+const MAX_OUTLINES: usize = 64;
 /// The most case variants of another length that a class may set aside.
 const MAX_STRAYS: usize = 4;
 /// Bytes of a lookaround that a filter takes in. More would make it no rarer.
@@ -27,12 +28,22 @@ pub(crate) enum Piece<'n> {
     /// A byte outside the match, as far as an assertion at that end says what it is; with how far
     /// before the match it lies, or 0 if it is after.
     Context(ByteSet, usize),
-    /// The node, if it is here exactly once, and what the piece can match.
-    Other(Option<&'n Node>, ByteSet, Width),
+    /// A part whose bytes have no known places, and what it can match.
+    Other(Opaque<'n>, ByteSet, Width),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Opaque<'n> {
+    Once(&'n Node),
+    /// A repeat's body, with the least and most turns that are left.
+    Turns(&'n Node, u32, Option<u32>),
+    /// The rest of a very long pattern.
+    Unseen,
 }
 
 /// A set of characters, seen as bytes.
 pub(crate) struct Class {
+    pub node: Node,
     pub bytes: ByteSet,
     pub width: Width,
     pub first: ByteSet,
@@ -49,6 +60,7 @@ impl Class {
     fn of_bytes(set: ByteSet) -> Class {
         let width = Width { min: 1, max: Some(1) };
         Class {
+            node: Node::bytes(set),
             bytes: set,
             width,
             first: set,
@@ -59,7 +71,12 @@ impl Class {
         }
     }
 
-    fn of_chars(set: &CharSet) -> Class {
+    /// Whether it is about as selective as a letter in either case.
+    pub fn is_narrow(&self) -> bool {
+        self.spelling.as_ref().is_some_and(|sets| sets.iter().all(|set| set.len() <= 3))
+    }
+
+    fn of_chars(set: &Arc<CharSet>) -> Class {
         let (bytes, shortest) = (bytes_of(set), set.minimum_len().unwrap_or(1));
         if bytes.is_ascii() {
             return Class::of_bytes(bytes);
@@ -72,6 +89,7 @@ impl Class {
         let is_variant =
             |&c: &char| members(&Fold::Unicode.variants(c)).any(|other| other.len_utf8() == shortest);
         let mut class = Class {
+            node: Node::Chars(Arc::clone(set)),
             bytes,
             width: Width { min: shortest, max: set.maximum_len() },
             first: bytes.without(ByteSet::CONTINUATION),
@@ -95,7 +113,12 @@ impl Class {
     }
 }
 
-impl Piece<'_> {
+impl<'n> Piece<'n> {
+    /// The branches of a piece that is an alternation.
+    pub fn branches(&self) -> Option<&'n [Node]> {
+        if let Piece::Other(Opaque::Once(Node::Or(branches)), ..) = self { Some(branches) } else { None }
+    }
+
     pub fn width(&self) -> Width {
         match self {
             Piece::Text(text) => Width { min: text.len(), max: Some(text.len()) },
@@ -123,47 +146,44 @@ pub(crate) type Edges = [Option<Look>; 2];
 /// One way to see a pattern, or a part that all its matches have.
 pub(crate) struct Outline<'n> {
     pub pieces: Vec<Piece<'n>>,
-    /// What a match can span before the first piece.
-    pub lead: Extent,
+    /// The pieces before this one are those of another outline, and only say what comes first.
+    pub own_from: usize,
     /// If the pieces are all of the pattern but for an assertion at either end, those assertions.
     pub whole: Option<Edges>,
     /// Whether it is another outline over again, but for the context at its ends.
     pub has_context: bool,
 }
 
-impl<'n> Outline<'n> {
-    /// The pieces that are nodes, each with what a match can span before it.
-    fn nodes(&self) -> impl Iterator<Item = (&'n Node, Extent)> {
-        let mut lead = self.lead;
-        self.pieces.iter().filter(|_| !self.has_context).filter_map(move |piece| {
-            let before = lead;
-            lead = lead.then(piece.extent());
-            if let Piece::Other(Some(node), ..) = piece { Some((*node, before)) } else { None }
-        })
-    }
-
-    /// The branches of each alternation, with what a match can span before it.
-    pub fn choices(&self) -> impl Iterator<Item = (&'n [Node], Extent)> {
-        self.nodes()
-            .filter(|(node, _)| matches!(node, Node::Or(_)))
-            .map(|(node, lead)| (node.children(), lead))
+impl Outline<'_> {
+    /// The indexes of its own pieces that are alternations.
+    pub fn alternations(&self) -> impl Iterator<Item = usize> {
+        (self.own_from..self.pieces.len())
+            .filter(|&index| !self.has_context && self.pieces[index].branches().is_some())
     }
 }
 
 /// Makes outlines, and remembers the classes that it has met.
-#[derive(Default)]
 pub(crate) struct Outliner {
     letters: FxHashMap<(char, Fold), Rc<Class>>,
     classes: FxHashMap<*const CharSet, Rc<Class>>,
+    max_pieces: usize,
 }
 
 impl Outliner {
+    pub fn new(thresholds: Thresholds) -> Outliner {
+        Outliner {
+            letters: FxHashMap::default(),
+            classes: FxHashMap::default(),
+            max_pieces: thresholds.outline_pieces,
+        }
+    }
+
     /// The pattern, without and with its context, and each side of the intersections in it.
     pub fn outlines<'n>(&mut self, node: &'n Node) -> Vec<Outline<'n>> {
         let mut pieces = self.outline(node);
         let in_context = self.with_context(node, &pieces).map(|pieces| Outline {
             pieces,
-            lead: Extent::NONE,
+            own_from: 0,
             whole: None,
             has_context: true,
         });
@@ -172,19 +192,18 @@ impl Outliner {
         let last = look(pieces.last()).inspect(|_| _ = pieces.pop());
         let first = look(pieces.first()).inspect(|_| _ = pieces.remove(0));
         let mut outlines =
-            vec![Outline { pieces, lead: Extent::NONE, whole: Some([first, last]), has_context: false }];
-        for index in 0.. {
-            let Some(outline) = outlines.get(index) else { break };
-            let intersections = outline.nodes().filter(|(node, _)| matches!(node, Node::And(_)));
-            let sides: Vec<_> = intersections
-                .flat_map(|(node, lead)| node.children().iter().map(move |side| (side, lead)))
-                .collect();
-            outlines.extend(sides.into_iter().map(|(side, lead)| Outline {
-                pieces: self.outline(side),
-                lead,
-                whole: None,
-                has_context: false,
-            }));
+            vec![Outline { pieces, own_from: 0, whole: Some([first, last]), has_context: false }];
+        for next in 0..MAX_OUTLINES {
+            let Some(Outline { pieces, own_from, .. }) = outlines.get(next) else { break };
+            let mut sides = Vec::new();
+            for (index, piece) in pieces.iter().enumerate().skip(*own_from) {
+                let Piece::Other(Opaque::Once(Node::And(each)), ..) = piece else { continue };
+                for side in each.iter().take(MAX_OUTLINES.saturating_sub(outlines.len() + sides.len())) {
+                    let pieces = [&pieces[..index], &self.outline(side)].concat();
+                    sides.push(Outline { pieces, own_from: index, whole: None, has_context: false });
+                }
+            }
+            outlines.extend(sides);
         }
         outlines.extend(in_context);
         outlines
@@ -198,14 +217,14 @@ impl Outliner {
 
     fn append<'n>(&mut self, node: &'n Node, pieces: &mut Vec<Piece<'n>>) {
         match node {
-            _ if pieces.len() >= MAX_PIECES => append_unseen(node.match_bytes(), node.width(), pieces),
+            _ if pieces.len() >= self.max_pieces => append_unseen(node.match_bytes(), node.width(), pieces),
             Node::Empty | Node::Concat(_) | Node::Capture(..) => {
                 node.children().iter().for_each(|part| self.append(part, pieces));
             }
             Node::Literal(literal) if literal.fold == Fold::Exact => pieces.push(Piece::Text(&literal.text)),
             Node::Literal(literal) => {
                 let mut chars = literal.text.chars();
-                let seen = chars.by_ref().take(MAX_PIECES);
+                let seen = chars.by_ref().take(self.max_pieces);
                 pieces.extend(seen.map(|c| Piece::Run(self.letter(c, literal.fold), 1, Some(1))));
                 if chars.next().is_some() {
                     append_unseen(node.match_bytes(), Width { min: 1, ..node.width() }, pieces);
@@ -217,7 +236,7 @@ impl Outliner {
             Node::Look(look) => pieces.push(Piece::Assertion(Some(*look))),
             Node::Around(_) => pieces.push(Piece::Assertion(None)),
             Node::Or(_) | Node::And(_) | Node::Not(_) => {
-                pieces.push(Piece::Other(Some(node), node.match_bytes(), node.width()))
+                pieces.push(Piece::Other(Opaque::Once(node), node.match_bytes(), node.width()))
             }
             Node::Repeat(repeat) => {
                 if let Some(class) = self.class(&repeat.body) {
@@ -230,9 +249,13 @@ impl Outliner {
                     copies += 1;
                 }
                 if repeat.max != Some(copies) {
-                    let width =
-                        repeat.body.width().repeated(repeat.min - copies, repeat.max.map(|max| max - copies));
-                    pieces.push(Piece::Other(None, repeat.body.match_bytes(), width));
+                    let (min, max) = (repeat.min - copies, repeat.max.map(|max| max - copies));
+                    let width = repeat.body.width().repeated(min, max);
+                    pieces.push(Piece::Other(
+                        Opaque::Turns(&repeat.body, min, max),
+                        repeat.body.match_bytes(),
+                        width,
+                    ));
                 }
             }
         }
@@ -240,7 +263,9 @@ impl Outliner {
 
     pub fn letter(&mut self, c: char, fold: Fold) -> Rc<Class> {
         Rc::clone(
-            self.letters.entry((c, fold)).or_insert_with(|| Rc::new(Class::of_chars(&fold.variants(c)))),
+            self.letters
+                .entry((c, fold))
+                .or_insert_with(|| Rc::new(Class::of_chars(&Arc::new(fold.variants(c))))),
         )
     }
 
@@ -264,8 +289,10 @@ impl Outliner {
 /// Adds a part that no filter is to look into.
 fn append_unseen(bytes: ByteSet, width: Width, pieces: &mut Vec<Piece<'_>>) {
     match pieces.last_mut() {
-        Some(Piece::Other(None, all, total)) => (*all, *total) = (all.union(bytes), total.then(width)),
-        _ => pieces.push(Piece::Other(None, bytes, width)),
+        Some(Piece::Other(Opaque::Unseen, all, total)) => {
+            (*all, *total) = (all.union(bytes), total.then(width))
+        }
+        _ => pieces.push(Piece::Other(Opaque::Unseen, bytes, width)),
     }
 }
 

@@ -1,0 +1,131 @@
+//! Reads a filter's head and tail at a hit, to spare the whole pattern's DFA.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::cost;
+use crate::automaton::{Goal, LazyDfa};
+use crate::engine::extent::Extent;
+use crate::engine::pattern::Pattern;
+use crate::engine::required::fragment::{Fragment, Head};
+use crate::engine::stepping::{Stepper, stop_if};
+use crate::syntax::Direction;
+use crate::utf8;
+
+/// Bytes that a head may always be read for. Past that it may take one part in `HEAD_SHARE` of the
+/// text that the DFA would otherwise read, which is all that it can waste.
+const HEAD_BYTES: usize = 256;
+const HEAD_SHARE: usize = 8;
+/// Hits before the tail is first read. A short search is over sooner than its DFA is built.
+const HITS_BEFORE_TAIL: usize = 8;
+/// A tail that drops under half of so many hits is left unread for the next so many.
+const TAIL_TRIAL: usize = 64;
+const TAIL_REST: usize = 2048;
+/// The most bytes of reading that a tail can save up.
+const MAX_TAIL_CREDIT: usize = 64 << 10;
+
+/// `None` if the fragment has an assertion that its DFA cannot decide alone.
+fn dfa_of(pattern: &Pattern, fragment: &Fragment, direction: Direction, goal: Goal) -> Option<Box<LazyDfa>> {
+    let expression = Arc::clone(fragment.expression.get_or_init(|| pattern.lower(&fragment.node, direction)));
+    expression
+        .conditions
+        .is_empty()
+        .then(|| Box::new(LazyDfa::new(expression, goal, pattern.config.state_budget)))
+}
+
+/// Finds how far before a hit a match can start.
+pub struct HeadReader {
+    lead: Extent,
+    head: Option<Arc<Head>>,
+    dfa: Option<Box<LazyDfa>>,
+}
+
+impl HeadReader {
+    pub fn new(lead: Extent, head: Option<Arc<Head>>) -> HeadReader {
+        HeadReader { lead, head, dfa: None }
+    }
+
+    /// A position, not before `floor`, before which no match starts whose hit is at `hit` or later.
+    #[inline]
+    pub fn earliest_start(&mut self, pattern: &Pattern, text: &[u8], floor: usize, hit: usize) -> usize {
+        if self.head.is_none() {
+            return self.lead.back(text, floor, hit);
+        }
+        let near = floor.max(hit.saturating_sub(pattern.config.thresholds.long_lead));
+        match self.lead.back(text, near, hit) {
+            start if start > near || near == floor => start,
+            _ => {
+                self.read_back(pattern, text, floor, hit).unwrap_or_else(|| self.lead.back(text, floor, hit))
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn read_back(&mut self, pattern: &Pattern, text: &[u8], floor: usize, hit: usize) -> Option<usize> {
+        let head = self.head.as_ref()?;
+        if self.dfa.is_none() {
+            self.dfa = dfa_of(pattern, &head.prefixes, Direction::Backward, Goal::All);
+        }
+        let (from, short) = (utf8::floor(text, hit), head.short_lead.back(text, floor, hit));
+        let (give_up, mut start) = (hit.saturating_sub(HEAD_BYTES.max((hit - floor) / HEAD_SHARE)), from);
+        let mut stepper =
+            Stepper::anchored(self.dfa.as_mut()?, &pattern.alphabet, text, from, Direction::Backward);
+        let read = stepper.run(|at, transition| {
+            start = if transition.accepts() { at } else { start };
+            if at <= floor.max(give_up) { ControlFlow::Break(at <= floor) } else { ControlFlow::Continue(()) }
+        });
+        (read != Some(false)).then(|| utf8::floor(text, start.min(short)).max(floor))
+    }
+}
+
+/// Drops the hits at which the rest of the pattern does not match. Of many branches, only those
+/// whose string is at the hit outlast its first bytes.
+pub struct TailReader {
+    tail: Arc<Fragment>,
+    dfa: Option<Box<LazyDfa>>,
+    /// Bytes that it may still read. It earns as many as are scanned, which keeps a search linear.
+    credit: usize,
+    /// Hits to let through unread.
+    resting: usize,
+    /// The hits read and dropped in this trial.
+    read: usize,
+    dropped: usize,
+}
+
+impl TailReader {
+    pub fn new(tail: Arc<Fragment>) -> TailReader {
+        TailReader { tail, dfa: None, credit: 0, resting: HITS_BEFORE_TAIL, read: 0, dropped: 0 }
+    }
+
+    pub fn earn(&mut self, scanned: usize) {
+        self.credit = (self.credit + scanned).min(MAX_TAIL_CREDIT);
+    }
+
+    /// False if `hit` is not that of any match. Adds its cost to `cycles`.
+    #[inline]
+    pub fn allows(&mut self, pattern: &Pattern, text: &[u8], hit: usize, cycles: &mut usize) -> bool {
+        if self.resting > 0 || self.credit == 0 {
+            self.resting = self.resting.saturating_sub(1);
+            return true;
+        }
+        if self.dfa.is_none() {
+            self.dfa = dfa_of(pattern, &self.tail, Direction::Forward, Goal::Any);
+        }
+        let Some(dfa) = &mut self.dfa else {
+            self.resting = usize::MAX;
+            return true;
+        };
+        let (mut stepper, give_up) =
+            (Stepper::anchored(dfa, &pattern.alphabet, text, hit, Direction::Forward), hit + self.credit);
+        let allowed = stepper.run(|at, transition| stop_if(transition.accepts() || at >= give_up)).is_some();
+        let bytes = stepper.at - hit;
+        (self.credit, *cycles) =
+            (self.credit.saturating_sub(bytes), *cycles + cost::TAIL + bytes * cost::TAIL_BYTE);
+        (self.read, self.dropped) = (self.read + 1, self.dropped + usize::from(!allowed));
+        if self.read == TAIL_TRIAL {
+            self.resting = if 2 * self.dropped < self.read { TAIL_REST } else { 0 };
+            (self.read, self.dropped) = (0, 0);
+        }
+        allowed
+    }
+}

@@ -1,0 +1,97 @@
+//! Rules out a short text with one look, before a search is set up for it.
+//!
+//! A program that asks about each line of a file mostly hears no. Borrowing a cache and starting a
+//! filter would cost several times as much as this, which shares all that it needs.
+
+use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use super::filter::{Filter, FilterPart};
+use crate::scan::{Buckets, Chain, Frequencies, Isa, Probing, RareBytes};
+
+/// The longest text that is screened. In a longer one, setting up a search hardly counts.
+pub const SHORT: usize = 256;
+/// Short texts that are searched before the screen is made. For fewer it would not pay.
+const WARM_UP: u8 = 16;
+/// A filter that fires at a greater share of positions lets too many lines through.
+const MAX_SHARE: f32 = 0.02;
+/// Strings that are rarer than this are preferred to a chain, which takes longer to run.
+const RARE_SHARE: f32 = 0.002;
+
+#[derive(Default)]
+pub struct LazyScreen {
+    /// A text is ruled out if there are tests and none passes.
+    tests: OnceLock<Vec<ScreenTest>>,
+    searches: AtomicU8,
+}
+
+enum ScreenTest {
+    String(RareBytes),
+    Strings(Box<Buckets>),
+    Chain(Arc<Chain>),
+}
+
+impl LazyScreen {
+    #[inline]
+    pub fn rules_out<'f, F: Iterator<Item = &'f Arc<Filter>>>(
+        &self,
+        text: &[u8],
+        filters: impl FnOnce() -> F,
+        isa: Isa,
+    ) -> bool {
+        if text.len() > SHORT {
+            return false;
+        }
+        let Some(tests) = self.tests.get() else {
+            self.warm_up(filters, isa);
+            return false;
+        };
+        let passes = |test: &ScreenTest| match test {
+            ScreenTest::String(rare) => rare.may_be_in(text),
+            ScreenTest::Strings(buckets) => buckets.may_be_in(text),
+            ScreenTest::Chain(chain) => chain.may_be_in(text),
+        };
+        !tests.is_empty() && !tests.iter().any(passes)
+    }
+
+    #[cold]
+    fn warm_up<'f, F: Iterator<Item = &'f Arc<Filter>>>(&self, filters: impl FnOnce() -> F, isa: Isa) {
+        if self.searches.fetch_add(1, Ordering::Relaxed) < WARM_UP {
+            return;
+        }
+        self.tests.get_or_init(|| {
+            // At the text's edges a filter lacks its context, and portable loops gain nothing.
+            let suits = |filter: &&Arc<Filter>| {
+                !filter.offset.has_context() && filter.share <= MAX_SHARE && isa != Isa::PORTABLE
+            };
+            let rank = |filter: &Filter| match filter.parts[0] {
+                FilterPart::Strings(_) => filter.share,
+                FilterPart::Chain { .. } => filter.share + RARE_SHARE,
+            };
+            let mut suitable: Vec<_> = filters().filter(suits).collect();
+            suitable.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+            let tests =
+                |filter: &&Arc<Filter>| filter.parts.iter().map(|part| ScreenTest::new(part, isa)).collect();
+            suitable.iter().find_map(tests).unwrap_or_default()
+        });
+    }
+}
+
+impl ScreenTest {
+    fn new(part: &FilterPart, isa: Isa) -> Option<ScreenTest> {
+        let frequencies = Frequencies::typical();
+        match part {
+            FilterPart::Chain { chain, .. } => {
+                chain.suits_short_texts().then(|| ScreenTest::Chain(Arc::clone(chain)))
+            }
+            FilterPart::Strings(set) if set.strings.len() == 1 => {
+                let rare = RareBytes::new(set.strings.sets(set.strings.get(0)).into_iter(), frequencies, isa);
+                (rare.expected_share() <= MAX_SHARE).then_some(ScreenTest::String(rare))
+            }
+            FilterPart::Strings(set) => {
+                let buckets = Buckets::new(&set.strings, Probing::all(isa)[0], frequencies, isa)?;
+                (buckets.expected_share() <= MAX_SHARE).then(|| ScreenTest::Strings(Box::new(buckets)))
+            }
+        }
+    }
+}

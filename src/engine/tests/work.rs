@@ -1,0 +1,124 @@
+//! Bounds on how much the DFAs read, for the kinds of search where reading too much is the fault.
+
+use std::ops::ControlFlow;
+
+use super::config;
+use crate::engine::stepping::bytes_read_by;
+use crate::engine::{Config, Program};
+use crate::reduce::{CancelFlag, Chunking, ThreadPool};
+use crate::span::Span;
+use crate::testing::{compile, for_seeds, spans};
+
+/// The number of matches, and the bytes that DFAs read to find them.
+fn work(program: &Program, text: &str) -> (usize, usize) {
+    bytes_read_by(|| spans(program, text.as_bytes()).len())
+}
+
+fn default_work(pattern: &str, text: &str) -> (usize, usize) {
+    work(&compile(pattern, Config::default()), text)
+}
+
+#[test]
+fn finding_all_matches_reads_the_text_a_few_times_at_most() {
+    // Reading to the end for each match would be 10,000 times.
+    let text = "A".repeat(20_000);
+    for_seeds(4, |rng| {
+        for (pattern, count) in
+            [(".*[^A-Z]|[A-Z]", 20_000), ("(?:..)*x|AA?", 10_000), (".*x|", 20_001), (".*x|A(?=A)", 19_999)]
+        {
+            let (found, read) = work(&compile(pattern, config(rng)), &text);
+            assert!(
+                found == count && (text.len()..8 * text.len()).contains(&read),
+                "{pattern}: {found} in {read}"
+            );
+        }
+    });
+}
+
+#[test]
+fn a_run_before_a_literal_is_read_back_from_the_literal() {
+    let text = "abc\ndef ".repeat(50_000) + "near Nineveh";
+    for pattern in [r"\w+\s+Nineveh", r"(?:\w+,)*\w+\s(?:Nineveh|Babylon)", r"[a-z]+\s+Nineveh|\d+\s+Babylon"]
+    {
+        let (found, read) = default_work(pattern, &text);
+        assert!(found == 1 && read < 1000, "{pattern}: {read}");
+    }
+}
+
+#[test]
+fn chunks_do_not_follow_a_long_run_that_leads_to_nothing() {
+    let run = "some words ".repeat(40_000);
+    let (program, alone) = (compile("[ -~]*Nineveh", Config::default()), ThreadPool::default());
+    for (text, count) in [(run.clone(), 0), (format!("{run}\nNineveh\n{run}\nof Nineveh\n{run}"), 2)] {
+        let (text, mut found) = (text.as_bytes(), 0);
+        let chunking = Chunking::on_pool(2000, &alone, &CancelFlag::default());
+        let (_, read) = bytes_read_by(|| {
+            program.spans_in_chunks(text, Span::of(text), &chunking, &mut |batch| {
+                found += batch.len();
+                ControlFlow::Continue(())
+            })
+        });
+        assert!(found == count && read < text.len() / 4, "{found} in {read}");
+    }
+}
+
+#[test]
+fn reading_back_from_each_hit_stays_linear() {
+    let text = "a Nineveh".repeat(20_000);
+    for pattern in [r"(?s)x.*y\w*\sNineveh", r"(?s)Nineveh.*!", r"(?:\w+ )+Nineveh\d"] {
+        let (found, read) = default_work(pattern, &text);
+        assert!(found == 0 && read < 4 * text.len(), "{pattern}: {read}");
+    }
+}
+
+#[test]
+fn an_anchored_pattern_reads_only_its_end_of_the_text() {
+    let text = "notes.txt ".repeat(10_000) + "notes.zip";
+    for (pattern, count, most) in
+        [(r"[a-z]+\.(?:gz|zip)$", 1, 20), (r"(a$|p$)", 1, 20), (r"^\w+", 1, 20), ("^.{300}$", 0, 0)]
+    {
+        let program = compile(pattern, Config::default());
+        let (found, read) = work(&program, &text);
+        assert!(found == count && read <= most, "{pattern}: {read}");
+        let (any, read) = bytes_read_by(|| {
+            program.is_match(&mut program.lease(), text.as_bytes(), Span::of(text.as_bytes()))
+        });
+        assert!(any == (count > 0) && read <= most, "{pattern}: {read}");
+    }
+}
+
+#[test]
+fn many_branches_are_read_only_where_their_own_strings_are() {
+    let branches: Vec<_> =
+        (0..100).map(|number| format!(r"\b[a-z]{{0,9}}key{number}_.{{0,20}}[0-9]{{8}}")).collect();
+    let text = "some words, and mykey7_ but no number in this line\n".repeat(4000) + "key42_ = 12345678";
+    let (found, read) = default_work(&branches.join("|"), &text);
+    assert!(found == 1 && read < text.len() * 2 / 3, "{read}");
+}
+
+#[test]
+fn a_word_list_with_short_words_still_has_a_filter() {
+    let mut words: Vec<_> =
+        (0..2000).map(|number| format!("{}_{number:05}", ["alpha", "omega"][number % 2])).collect();
+    words.extend(["q".into(), "zx".into()]);
+    let text = "plain words that are not listed\n".repeat(40_000) + "omega_00007 q";
+    let (found, read) = default_work(&words.join("|"), &text);
+    assert!(found == 2 && read < text.len() / 4, "{read}");
+}
+
+#[test]
+fn exponentially_many_states_fall_back_on_the_nfa() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let text: Vec<u8> = (0..300_000).map(|_| rng.choice(*b"ab").unwrap()).chain(*b"c").collect();
+    // No string or run of classes is common to the branches, or rare in the text.
+    let source = r"a(?:a|ba|bb){18}\B(?:c|$)|b(?:b|aa|ab){19}(?:d|$)|aa(?:ab|ba|b|a){20}(?:e|$)|bb(?:ab|b|a){21}(?:f|$)";
+    let program = compile(source, Config { tune_after: 4 << 10, state_budget: 1 << 20, ..Config::default() });
+    let expected = regex::bytes::Regex::new(source).unwrap().is_match(&text);
+    let (any, read) = bytes_read_by(|| program.is_match(&mut program.lease(), &text, Span::of(&text)));
+    assert_eq!(any, expected);
+    assert!(
+        read < text.len() / 2 && program.activity().to_string().contains("bit-parallel"),
+        "{read}: {}",
+        program.activity()
+    );
+}
