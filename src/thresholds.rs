@@ -19,6 +19,11 @@ pub struct Thresholds {
     /// A hit's match is sought by reading backward with a DFA if it can start further before the
     /// hit than this. From nearer, the forward DFA is as quick.
     pub long_lead: usize,
+    /// Bytes up to which a text may be quicker to read with the DFA than to filter.
+    pub short_text: usize,
+    /// Bytes that the DFA reads past a hit before the filter is asked whether that is of any use.
+    /// Asking costs about as much as reading these.
+    pub run_past_hit: usize,
     /// Steps of a match that are noted before they are folded into its groups. More spends memory
     /// on long matches; fewer walks back for every residual more often.
     pub capture_trail: usize,
@@ -35,6 +40,8 @@ impl Thresholds {
         outline_pieces: 1 << 10,
         literal_bytes: 2 << 20,
         long_lead: 32,
+        short_text: 256,
+        run_past_hit: 48,
         capture_trail: 1 << 16,
         held_matches: 1 << 16,
     };
@@ -46,6 +53,8 @@ impl Thresholds {
         outline_pieces: 12,
         literal_bytes: 100,
         long_lead: 1,
+        short_text: 8,
+        run_past_hit: 1,
         capture_trail: 3,
         held_matches: 2,
     };

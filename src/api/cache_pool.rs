@@ -4,7 +4,7 @@ use std::cell::UnsafeCell;
 use std::panic::RefUnwindSafe;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use crate::engine::{Cache, Lease, Program};
+use crate::engine::{BufferedMatches, Cache, Lease, Program};
 
 /// Threads that can search at once without a lock. Each adds a cache line to every pattern.
 const SLOTS: usize = 8;
@@ -16,7 +16,7 @@ pub struct CachePool([CacheSlot; SLOTS]);
 #[repr(align(64))]
 struct CacheSlot {
     lent: AtomicBool,
-    cache: UnsafeCell<Option<Box<Cache>>>,
+    cache: UnsafeCell<Option<Box<(Cache, BufferedMatches)>>>,
 }
 
 // SAFETY: only the holder of the one `Loan` that set `lent` reaches the cache, which is `Send`.
@@ -29,7 +29,7 @@ pub struct Loan<'p>(Lender<'p>);
 
 enum Lender<'p> {
     Slot(&'p CacheSlot),
-    Spare(Box<Lease<'p>>),
+    Spare(Box<(Lease<'p>, BufferedMatches)>),
 }
 
 impl CachePool {
@@ -41,7 +41,7 @@ impl CachePool {
 
         let slot = &self.0[SLOT.with(|slot| *slot)];
         if slot.lent.swap(true, Ordering::Acquire) {
-            return Loan(Lender::Spare(Box::new(program.lease())));
+            return Loan(Lender::Spare(Box::new((program.lease(), BufferedMatches::default()))));
         }
         Loan(Lender::Slot(slot))
     }
@@ -50,10 +50,19 @@ impl CachePool {
 impl Loan<'_> {
     #[inline]
     pub fn cache(&mut self) -> &mut Cache {
+        self.with_matches().0
+    }
+
+    /// The cache, and room for an iterator's progress. Kept here, that need not move with the iterator.
+    #[inline]
+    pub fn with_matches(&mut self) -> (&mut Cache, &mut BufferedMatches) {
         match &mut self.0 {
-            // SAFETY: this loan set `lent`, and is borrowed for as long as the reference lives.
-            Lender::Slot(slot) => unsafe { &mut *slot.cache.get() }.get_or_insert_default(),
-            Lender::Spare(lease) => lease,
+            Lender::Slot(slot) => {
+                // SAFETY: this loan set `lent`, and is borrowed for as long as the references live.
+                let (cache, matches) = &mut **unsafe { &mut *slot.cache.get() }.get_or_insert_default();
+                (cache, matches)
+            }
+            Lender::Spare(spare) => (&mut spare.0, &mut spare.1),
         }
     }
 }

@@ -8,7 +8,7 @@ use super::group_table::GroupTable;
 use super::haystack::bytes;
 use super::shared::SharedRegex;
 use super::{Captures, Haystack, Match};
-use crate::engine::{BufferedMatches, Cache, Program, Strategy};
+use crate::engine::{Cache, Program, Strategy};
 
 /// The iterator of [`Regex::find_iter`](super::Regex::find_iter).
 pub struct Matches<'r, 'h, H: ?Sized> {
@@ -20,7 +20,7 @@ pub struct Matches<'r, 'h, H: ?Sized> {
 enum IterStage<'r> {
     /// No cache has been needed yet. The last match ended here.
     WithoutCache(usize),
-    Searching(&'r Program, Loan<'r>, BufferedMatches),
+    Searching(&'r Program, Loan<'r>),
 }
 
 impl<'r, 'h, H: Haystack + ?Sized> Matches<'r, 'h, H> {
@@ -32,7 +32,7 @@ impl<'r, 'h, H: Haystack + ?Sized> Matches<'r, 'h, H> {
     /// What found the last match, unless that took no cache.
     #[inline]
     pub(super) fn search(&mut self) -> Option<(&'r Program, &mut Cache)> {
-        if let IterStage::Searching(program, loan, _) = &mut self.stage {
+        if let IterStage::Searching(program, loan) = &mut self.stage {
             Some((program, loan.cache()))
         } else {
             None
@@ -52,13 +52,15 @@ impl<'h, H: Haystack + ?Sized> Iterator for Matches<'_, 'h, H> {
                     return found.inspect(|span| *at = span.end).map(|span| Match { haystack, span });
                 }
                 None => {
-                    self.stage =
-                        IterStage::Searching(&shared.program, shared.lend(), BufferedMatches::new(text))
+                    let mut loan = shared.lend();
+                    loan.with_matches().1.begin(text);
+                    self.stage = IterStage::Searching(&shared.program, loan);
                 }
             }
         }
-        let IterStage::Searching(program, loan, matches) = &mut self.stage else { return None };
-        Some(Match { haystack, span: matches.next(program, loan.cache(), text)? })
+        let IterStage::Searching(program, loan) = &mut self.stage else { return None };
+        let (cache, matches) = loan.with_matches();
+        Some(Match { haystack, span: matches.next(program, cache, text)? })
     }
 }
 

@@ -93,11 +93,12 @@ impl StateTable {
     pub fn intern(&mut self, state: &Residuals) -> usize {
         let StateTable { states, terms, marks, index } = self;
         let hash = FxBuildHasher.hash_one((state.header, &state.terms, &state.marks));
+        // Not `==`: on an empty list, some `memcmp`s take a slow masked load from its dangling address.
         let same = |&number: &u32| {
             let stored = &states[number as usize];
             stored.header == state.header
-                && slice(terms, stored.terms) == state.terms
-                && slice(marks, stored.marks) == state.marks
+                && slice(terms, stored.terms).iter().eq(&state.terms)
+                && slice(marks, stored.marks).iter().eq(&state.marks)
         };
         let fresh = states.len() as u32;
         let number = *index.entry(hash, same, |&number| states[number as usize].hash).or_insert(fresh).get();

@@ -7,6 +7,7 @@ use regex_syntax::hir::{Class, HirKind};
 use regex_syntax::utf8::Utf8Sequences;
 use rustc_hash::FxHashSet;
 
+use super::mixed_text::MixedTable;
 use crate::byte_set::ByteSet;
 use crate::error::{Error, ErrorKind};
 use crate::syntax::{CharSet, Direction, Fold, Kind, Look, Node, char_range, members};
@@ -36,8 +37,8 @@ pub(super) type Codes = Vec<(u32, u32)>;
 
 /// The code of a byte that is not part of a valid character: one past the last code point.
 const INVALID: u32 = 0x11_0000;
-/// In `direct`, a byte whose symbol depends on its neighbours.
-const INDIRECT: u16 = u16::MAX;
+/// In a table, a byte whose symbol depends on its neighbours.
+pub(super) const INDIRECT: u16 = u16::MAX;
 /// Leaves room in a `u16` for the symbols that are not classes.
 const MAX_CLASSES: usize = 65_000;
 
@@ -50,6 +51,7 @@ pub struct Alphabet {
     run_symbols: Vec<Symbol>,
     /// The symbol of every code point below 2^16, made when text first needs it.
     plane: OnceLock<Box<[Symbol]>>,
+    mixed_table: OnceLock<Option<MixedTable>>,
     kinds: Vec<Kind>,
     invalid: Symbol,
     /// A `\r` before `\n`, where an assertion tells it from other `\r`s.
@@ -185,6 +187,7 @@ impl Alphabet {
             starts,
             run_symbols,
             plane: OnceLock::new(),
+            mixed_table: OnceLock::new(),
             kinds,
             invalid,
             cr_before_lf,
@@ -283,12 +286,21 @@ impl Alphabet {
     #[inline]
     fn of_decoded(&self, c: Option<char>) -> (Symbol, usize) {
         let Some(c) = c else { return (self.invalid, 1) };
-        let plane = self.plane.get_or_init(|| {
+        (self.plane().get(c as usize).copied().unwrap_or_else(|| self.of_code(c.into())), c.len_utf8())
+    }
+
+    #[inline]
+    pub(super) fn plane(&self) -> &[Symbol] {
+        self.plane.get_or_init(|| {
             let mut plane = vec![self.invalid; 1 << 16];
             self.fill(&mut plane, |symbol| symbol);
             plane.into()
-        });
-        (plane.get(c as usize).copied().unwrap_or_else(|| self.of_code(c.into())), c.len_utf8())
+        })
+    }
+
+    #[inline]
+    pub(super) fn mixed_table(&self) -> Option<&MixedTable> {
+        self.mixed_table.get_or_init(|| MixedTable::new(self)).as_ref()
     }
 
     fn run_of(&self, code: u32) -> usize {

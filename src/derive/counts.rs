@@ -2,19 +2,24 @@
 //!
 //! A search for `.{50000}` starts at every position, and so would follow 50,000 residuals at once.
 //! But `.{7}`, `.{8}` and `.{9}` together are `.{7,9}`, so one or two are enough.
+//!
+//! A short repeat is left alone, unless it may end at once: `.{0,9}` matches all that `.{0,4}` does,
+//! so that one can go. Otherwise `a.{0,20}b` would have a state for each way to place the `a`s.
 
 use super::TermId;
 use super::term::{Repeat, Term, Terms};
 
 /// The most parts of a body in which there is seen to be only one way to match.
 const MAX_RIGID: usize = 32;
+/// The most parts of a turn that can be left.
+const MAX_TURN: usize = 4;
 /// Stands for a repeat with no most.
 const ANY: u64 = u64::MAX - 1;
 
 /// All of a residual but its counts: what is left of the turn under way, the body, and what follows.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Family {
-    turn: [TermId; 2],
+    turn: [TermId; MAX_TURN],
     body: TermId,
     rest: TermId,
 }
@@ -29,15 +34,24 @@ struct Counted {
 
 impl Counted {
     /// `None` unless `term` is within a repeat whose count is at least `long`.
-    fn of(terms: &Terms, long: u32, mut term: TermId) -> Option<Counted> {
-        let mut turn = [TermId::EMPTY; 2];
+    fn of(terms: &Terms, long: u32, term: TermId) -> Option<Counted> {
+        Counted::within(terms, term, |min, max| max.unwrap_or(min) >= long)
+    }
+
+    /// `None` unless `term` is within a counted repeat that may end after this turn.
+    fn of_optional(terms: &Terms, term: TermId) -> Option<Counted> {
+        Counted::within(terms, term, |min, max| min == 0 && max.is_some())
+    }
+
+    fn within(terms: &Terms, mut term: TermId, suits: impl Fn(u32, Option<u32>) -> bool) -> Option<Counted> {
+        let mut turn = [TermId::EMPTY; MAX_TURN];
         for depth in 0.. {
             let (head, rest) = match terms.get(term) {
                 Term::Concat(head, rest) => (head, rest),
                 _ => (term, TermId::EMPTY),
             };
             if let Term::Repeat(Repeat { body, min, max, greedy, identity: 0 }) = terms.get(head)
-                && max.unwrap_or(min) >= long
+                && suits(min, max)
             {
                 let (min, max) = (min.into(), max.map_or(ANY, u64::from));
                 return Some(Counted { family: Family { turn, body, rest }, min, max, greedy });
@@ -51,7 +65,8 @@ impl Counted {
         let Family { turn, body, rest } = self.family;
         let (min, max) = (self.min as u32, u32::try_from(self.max).ok());
         let repeat = terms.repeat(Repeat { body, min, max, greedy: self.greedy, identity: 0 });
-        terms.sequence(&[turn[0], turn[1], repeat, rest])
+        let after_turn = terms.concat(repeat, rest);
+        turn.iter().rfold(after_turn, |rest, &part| terms.concat(part, rest))
     }
 
     /// Whether it prefers its counts in the order that `greedy` says.
@@ -78,6 +93,24 @@ fn is_rigid(terms: &Terms, term: TermId) -> bool {
         }
     }
     within(terms, term, &mut 0)
+}
+
+/// Drops from `list[from..]` each residual that matches nothing which another does not. If the list
+/// `is_ordered`, that other must be preferred.
+pub(super) fn drop_subsumed(terms: &Terms, list: &mut Vec<TermId>, from: usize, is_ordered: bool) {
+    let counted = |(index, &term)| Some((Counted::of_optional(terms, term)?, index));
+    let mut counted: Vec<_> = list.iter().enumerate().skip(from).filter_map(counted).collect();
+    counted.sort_unstable_by_key(|&(Counted { family, max, .. }, index)| {
+        (family, if is_ordered { index as u64 } else { ANY - max })
+    });
+    for family in counted.chunk_by(|a, b| a.0.family == b.0.family) {
+        let mut most = family[0].0.max;
+        for &(Counted { max, .. }, index) in &family[1..] {
+            list[index] = if max <= most { TermId::NOTHING } else { list[index] };
+            most = most.max(max);
+        }
+    }
+    list.retain(|&term| term != TermId::NOTHING);
 }
 
 /// Joins the residuals of a list whose order means nothing.

@@ -26,6 +26,8 @@ pub struct Expression {
     pub(super) work_limit: Option<Arc<WorkLimit>>,
     /// The least count whose residuals are joined, if the pattern has one that large.
     pub(super) long_count: Option<u32>,
+    /// Whether it has a counted repeat of which several turns are optional.
+    pub(super) has_optional_turns: bool,
     pub root: TermId,
     pub alphabet: Arc<Alphabet>,
     /// The conditions that it reads, by their numbers in the pattern. A term names one by its
@@ -123,6 +125,7 @@ impl<'a> Lowering<'a> {
                 word_lists: Vec::new(),
                 work_limit: None,
                 long_count: None,
+                has_optional_turns: false,
                 root: TermId::NOTHING,
                 alphabet: Arc::clone(self.alphabet),
                 conditions: Vec::new(),
@@ -372,6 +375,7 @@ impl TermBuilder<'_> {
         {
             repeat = Repeat { min: count, max: Some(count), ..inner };
         }
+        self.out.has_optional_turns |= repeat.max.is_some_and(|max| max - repeat.min > 2);
         let long = self.how.thresholds.long_count;
         if repeat.max.unwrap_or(repeat.min) >= long {
             self.out.long_count = Some(long);

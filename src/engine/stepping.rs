@@ -6,7 +6,7 @@
 use std::ops::ControlFlow;
 
 use crate::automaton::{LazyDfa, Start, StateId, Transition};
-use crate::derive::Alphabet;
+use crate::derive::{Alphabet, MixedText, Symbol};
 use crate::syntax::Direction;
 
 pub struct Stepper<'a> {
@@ -60,12 +60,43 @@ impl<'a> Stepper<'a> {
     #[inline(always)]
     pub fn run_marking<B>(
         &mut self,
+        mark: impl FnMut(&mut LazyDfa, StateId, usize) -> StateId,
+        visit: impl FnMut(&LazyDfa, usize, Transition) -> ControlFlow<B>,
+    ) -> Option<B> {
+        let Stepper { alphabet, text, direction, .. } = *self;
+        let symbol_at = {
+            #[inline(always)]
+            |at| alphabet.toward(direction, text, at)
+        };
+        self.read(symbol_at, mark, visit)
+    }
+
+    /// Whether a match ends by `end`, reading forward. The expression must read no conditions.
+    #[inline(always)]
+    pub fn accepts_by(&mut self, end: usize) -> bool {
+        let verdict = |at: usize, transition: Transition| {
+            stop_if(transition.accepts() || at >= end).map_break(|()| transition.accepts())
+        };
+        let (text, Some(mixed)) = (self.text, MixedText::suited_to(self.alphabet, self.text, self.at)) else {
+            return self.run(verdict) == Some(true);
+        };
+        let symbol_at = {
+            #[inline(always)]
+            |at| mixed.after(text, at)
+        };
+        self.read(symbol_at, |_, state, _| state, |_, at, transition| verdict(at, transition)) == Some(true)
+    }
+
+    #[inline(always)]
+    fn read<B>(
+        &mut self,
+        symbol_at: impl Fn(usize) -> (Symbol, usize),
         mut mark: impl FnMut(&mut LazyDfa, StateId, usize) -> StateId,
         mut visit: impl FnMut(&LazyDfa, usize, Transition) -> ControlFlow<B>,
     ) -> Option<B> {
         let has_conditions = !self.dfa.expression().conditions.is_empty();
         loop {
-            let (at, (symbol, len)) = (self.at, self.alphabet.toward(self.direction, self.text, self.at));
+            let (at, (symbol, len)) = (self.at, symbol_at(self.at));
             let state = if has_conditions { mark(self.dfa, self.state, at) } else { self.state };
             let transition = self.dfa.next(state, symbol);
             count_read(len);

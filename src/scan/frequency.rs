@@ -63,6 +63,7 @@ impl<'a> Frequencies<'a> {
     }
 
     pub fn share(&self, set: &ByteSet) -> f32 {
-        set.iter().map(|byte| self.bytes[usize::from(byte)]).sum::<f32>().min(1.0)
+        // An empty `sum` is a negative zero, whose reciprocal has the wrong sign.
+        set.iter().fold(0.0, |sum, byte| sum + self.bytes[usize::from(byte)]).min(1.0)
     }
 }

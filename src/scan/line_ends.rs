@@ -43,31 +43,6 @@ fn portable_mask(bytes: &[u8], byte: u8) -> u64 {
 /// Masks tried before a call is the quicker way.
 const INLINE_STEPS: usize = if cfg!(target_arch = "x86_64") { 3 } else { 0 };
 
-/// The length of the start of `text` that is ASCII and has none of `exits`.
-#[inline]
-pub fn ascii_without(text: &[u8], exits: [u8; 3]) -> usize {
-    #[allow(unused_mut, reason = "only the vector loop moves it")]
-    let mut at = 0;
-    #[cfg(target_arch = "x86_64")]
-    while let Some(bytes) = text[at..].first_chunk::<32>() {
-        use std::arch::x86_64::{
-            _mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_or_si128, _mm_set1_epi8,
-        };
-        // SAFETY: SSE2 is part of x86-64, and each half is 16 readable bytes.
-        let [low, high] = [0, 16].map(|half| unsafe {
-            let bytes = _mm_loadu_si128(bytes[half..].as_ptr().cast());
-            let equal = |exit: &u8| _mm_cmpeq_epi8(bytes, _mm_set1_epi8(*exit as i8));
-            _mm_movemask_epi8(exits.iter().map(equal).fold(bytes, |any, found| _mm_or_si128(any, found)))
-                as u32
-        });
-        if low | high != 0 {
-            return at + (low | high << 16).trailing_zeros() as usize;
-        }
-        at += 32;
-    }
-    at + text[at..].iter().take_while(|byte| byte.is_ascii() && !exits.contains(byte)).count()
-}
-
 /// The first `terminator` from `at` on.
 #[inline(always)]
 pub fn next(text: &[u8], mut at: usize, terminator: u8) -> Option<usize> {

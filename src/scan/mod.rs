@@ -10,6 +10,7 @@ mod frequency;
 mod hits;
 pub mod line_ends;
 mod literal;
+mod loop_exit;
 pub(crate) mod simd;
 #[cfg(test)]
 mod tests;
@@ -28,6 +29,7 @@ pub use literal::hashed::Hashed;
 pub use literal::kmp::Kmp;
 pub use literal::rare_bytes::RareBytes;
 pub use literal::string_set::{ByteSetId, Strings};
+pub use loop_exit::ascii_without;
 pub use simd::Isa;
 #[cfg(feature = "ropey")]
 pub use simd::prefetch;

@@ -192,7 +192,7 @@ fn line_ends_are_found_and_counted() {
             let ends = || (from..to).filter(|&at| text[at] == b'\n');
             assert_eq!(line_ends::next(&text[..to], from, b'\n'), ends().next());
             let plain = text[from..to].iter().take_while(|&&byte| byte == b'a').count();
-            assert_eq!(line_ends::ascii_without(&text[from..to], *b"x\ny"), plain);
+            assert!(Isa::available().all(|isa| ascii_without(isa, &text[from..to], *b"x\ny") == plain));
             assert_eq!(line_ends::previous(&text, from, to, b'\n'), ends().next_back());
 
             assert!(

@@ -45,7 +45,8 @@ pub struct LazyDfa {
     deriver: Deriver,
     pass: Pass,
     states: StateTable,
-    /// One row for each state: a column for each symbol, one for each condition, and its exits.
+    /// One row for each state: a column for each symbol, one for the state that differs only in
+    /// seeking, one for each condition, and its exits.
     table: Vec<Transition>,
     row_len: usize,
     starts: [[Option<StateId>; 8]; 2],
@@ -71,7 +72,7 @@ impl LazyDfa {
     pub fn new(expression: Arc<Expression>, goal: Goal, budget: usize) -> LazyDfa {
         LazyDfa {
             goal,
-            row_len: expression.alphabet.len() + expression.conditions.len() + 1,
+            row_len: expression.alphabet.len() + expression.conditions.len() + 2,
             looks_before: Kind::ALL.iter().any(|&kind| expression.context(kind) != Kind::Edge),
             deriver: Deriver::new(expression),
             pass: Pass::default(),
@@ -208,10 +209,27 @@ impl LazyDfa {
 
     /// `state`, with no more matches starting; `None` if none is under way.
     pub fn stop_seeking(&mut self, state: StateId) -> Option<StateId> {
-        self.take_in_hand(state);
-        std::mem::swap(&mut self.next, &mut self.current);
-        self.next.header.seeking = false;
-        (!self.next.live().is_empty()).then(|| self.intern_next())
+        let number = self.number(state);
+        let is_under_way = self.states.terms(number).len() > self.states.header(number).doomed as usize;
+        is_under_way.then(|| self.with_seeking(state, false))
+    }
+
+    /// `state`, with matches starting or not.
+    pub fn with_seeking(&mut self, state: StateId, seeking: bool) -> StateId {
+        if self.states.header(self.number(state)).seeking == seeking {
+            return state;
+        }
+        let column = self.expression().alphabet.len();
+        let known = self.table[state.0 as usize + column];
+        if !known.is_unknown() {
+            return known.target();
+        }
+        let state = self.take_in_hand(state);
+        self.next.clone_from(&self.current);
+        self.next.header.seeking = seeking;
+        let twin = self.intern_next();
+        self.table[state.0 as usize + column] = Transition(twin.0);
+        twin
     }
 
     /// The patterns of a set that ended just before the symbol which led to `state`, the preferred

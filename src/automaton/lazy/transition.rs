@@ -27,8 +27,8 @@ impl Interrupts {
     pub const ALWAYS: Interrupts = Interrupts(Transition::UNKNOWN.0 | Transition::DEAD);
 
     #[inline(always)]
-    pub fn and_restarts(self, yes: bool) -> Interrupts {
-        Interrupts(self.0 | (u32::from(yes) * Transition::RESTARTS))
+    pub fn and_restarts(self) -> Interrupts {
+        Interrupts(self.0 | Transition::RESTARTS)
     }
 
     #[inline(always)]

@@ -279,6 +279,9 @@ impl Deriver {
 
     /// Makes `list[from..]` shorter if it can, with the same matches in the same order.
     pub fn shorten(&mut self, list: &mut Vec<TermId>, from: usize) {
+        if self.expression.has_optional_turns {
+            counts::drop_subsumed(&self.terms, list, from, true);
+        }
         if let Some(long) = self.expression.long_count {
             counts::join_ordered(&mut self.terms, long, list, from);
         }
@@ -286,6 +289,9 @@ impl Deriver {
 
     /// Gives a list whose order means nothing the form that equal lists share.
     pub fn normalize(&mut self, list: &mut Vec<TermId>) {
+        if self.expression.has_optional_turns {
+            counts::drop_subsumed(&self.terms, list, 0, false);
+        }
         if let Some(long) = self.expression.long_count {
             counts::join_unordered(&mut self.terms, long, list);
         }

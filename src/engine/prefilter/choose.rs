@@ -52,11 +52,21 @@ pub struct Tuner {
     pub states_met: StatesMet,
     /// Whether the interleaved loop in use has the minimal DFA, or never will.
     minimized: bool,
+    /// Filters that cost more than their samples showed, with what to add to their next estimates.
+    letdowns: Vec<(Arc<Filter>, f32)>,
 }
 
 impl Tuner {
     pub fn new(purpose: Purpose) -> Tuner {
-        Tuner { purpose, states_met: StatesMet::Few, minimized: false }
+        Tuner { purpose, states_met: StatesMet::Few, minimized: false, letdowns: Vec::new() }
+    }
+
+    /// A rare hit with a long lead can cost much, and is in no sample. So it is held against the
+    /// filter, for half as much each time that another lets the search down.
+    pub fn note_letdown(&mut self, filter: &Arc<Filter>, spent: f32) {
+        self.letdowns.retain(|(known, _)| !Arc::ptr_eq(known, filter));
+        self.letdowns.push((Arc::clone(filter), spent));
+        self.letdowns.iter_mut().for_each(|(_, penalty)| *penalty /= 2.0);
     }
 
     /// The best filter of strings for typical text, if it promises to beat the DFA. About `bytes`
@@ -93,8 +103,10 @@ impl Tuner {
         let best = FilterChoice { prefilter: None, cost: cost::DFA_BYTE * slowdown };
         let mut trial = Trial { pattern, sample, purpose: self.purpose, slowdown, best };
         for filter in pattern.filters().filter(|filter| is_worth_building(filter, bytes)) {
-            Prefilter::for_filter(pattern, filter, &frequencies, self.purpose)
-                .for_each(|prefilter| _ = trial.run(prefilter));
+            let letdown = self.letdowns.iter().find(|(known, _)| Arc::ptr_eq(known, filter));
+            for prefilter in Prefilter::for_filter(pattern, filter, &frequencies, self.purpose) {
+                _ = trial.run(prefilter, letdown.map_or(0.0, |&(_, penalty)| penalty));
+            }
         }
         if pattern.has_conditions() {
             return trial.best;
@@ -102,12 +114,12 @@ impl Tuner {
         if self.states_met > StatesMet::Few {
             let nfa =
                 (trial.best.cost > BitParallel::LEAST_COST).then(|| self.bit_parallel(pattern)).flatten();
-            nfa.into_iter().for_each(|prefilter| _ = trial.run(prefilter));
+            nfa.into_iter().for_each(|prefilter| _ = trial.run(prefilter, 0.0));
         } else if trial.best.cost > Interleaved::COST_PER_BYTE * size_factor {
             let minimize = seen >= pattern.config.tune_after.saturating_mul(MINIMIZE_AFTER);
             let kept = old.filter(|old| old.is_interleaved() && (self.minimized || !minimize));
             self.minimized = minimize;
-            if trial.run(kept.unwrap_or_else(|| self.interleaved(pattern, minimize))).is_err() {
+            if trial.run(kept.unwrap_or_else(|| self.interleaved(pattern, minimize)), 0.0).is_err() {
                 // The DFA is slower than it was taken to be, so all the costs are due again.
                 self.states_met = StatesMet::Many;
                 return self.choose(pattern, text, at, seen, None);
@@ -167,10 +179,10 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    /// Makes `prefilter` the best choice if it is the cheapest so far.
-    fn run(&mut self, mut prefilter: Prefilter) -> Result<(), Overflow> {
+    /// Makes `prefilter` the best choice if it is the cheapest so far, at `penalty` more a byte.
+    fn run(&mut self, mut prefilter: Prefilter, penalty: f32) -> Result<(), Overflow> {
         let Trial { pattern, sample, slowdown, .. } = *self;
-        let allowed = (self.best.cost - prefilter.idle_cost()) * sample.len() as f32;
+        let allowed = (self.best.cost - penalty - prefilter.idle_cost()) * sample.len() as f32;
         // The last two are the lines known to match, and their bytes after the match.
         let (mut at, mut lines, mut unread) = (0, 0, 0);
         prefilter.reset(1);
@@ -189,7 +201,13 @@ impl Trial<'_> {
                 (None, _) => hit.at + BYTES_AROUND_HIT,
             };
         }
-        let cost = prefilter.take_cost(sample.len());
+        let (floor, end) = (at.min(sample.len()), sample.len());
+        let unseen =
+            (end - prefilter.confirm_from(pattern, sample, floor, end)) / cost::SAMPLES_PER_UNSEEN_HIT;
+        // A filter that looks past a match cannot see one at the text's end, so the DFA reads that.
+        let at_end = prefilter.offset.looks_after.map_or(0, |whole| end - whole.back(sample, floor, end));
+        prefilter.charge(Some(unseen.max(at_end)), slowdown as usize);
+        let cost = prefilter.take_cost(sample.len()) + penalty;
         if cost < self.best.cost {
             self.best = FilterChoice { prefilter: Some(prefilter), cost };
         }

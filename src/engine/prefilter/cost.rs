@@ -9,10 +9,10 @@
 //! ```text
 //! scanning     24,000 × 0.07                        1,680
 //! stops           130 × ALARM                       2,080
-//! hits            120 × (HIT + CONFIRM + 5 × LEAD) 14,400
+//! hits            120 × (HIT + CONFIRM + 5 × LEAD) 18,000
 //! ```
 //!
-//! That is 0.76 a byte, against 0.9 for the interleaved DFA before its own hits, and 7 for the DFA
+//! That is 0.9 a byte, as much as the interleaved DFA costs before its own hits, against 7 for the DFA
 //! alone. So the filter is chosen, and stays until the text makes it cost much more.
 
 /// For each byte that the DFA reads: one load that waits for the last.
@@ -21,14 +21,20 @@ pub const DFA_BYTE: f32 = 7.0;
 pub const ALARM: usize = 16;
 pub const HIT: usize = 10;
 /// For starting and stopping the DFA at a hit, and its reading a few bytes past it.
-pub const CONFIRM: usize = 70;
+pub const CONFIRM: usize = 100;
 /// For each byte before a hit, which is read once backward and once by the DFA.
 pub const LEAD: usize = 8;
 /// For starting to read a filter's tail, and for each byte of it.
 pub const TAIL: usize = 24;
 pub const TAIL_BYTE: usize = 7;
+/// For starting a filter on a new text.
+pub const FILTER_START: usize = 120;
 /// For putting one line to the other tests of a query.
 pub const LINE_TEST: f32 = 150.0;
+
+/// A filter is taken to have one hit in so many samples even where the sample shows none, so that
+/// of two such filters the one with the shorter lead is chosen.
+pub const SAMPLES_PER_UNSEEN_HIT: usize = 32;
 
 /// What a lookaround multiplies the DFA's cost by.
 pub const LOOKAROUND_FACTOR: f32 = 5.0;

@@ -19,6 +19,8 @@ use crate::syntax::Look;
 
 /// The most hits found in one call. More could be wasted where one hit settles a whole line.
 pub const MAX_HITS: usize = 128;
+/// Bytes of lead that make a filter no help in a short text.
+const LONG_LEAD: f32 = 32.0;
 
 pub struct Prefilter {
     /// `None` for an automaton of the whole pattern.
@@ -31,6 +33,8 @@ pub struct Prefilter {
     /// What must also hold around such a hit.
     edges: Option<Edges>,
     pub offset: HitOffset,
+    /// Whether a match typically starts most of a line before its hit, and needs the DFA.
+    pub has_long_lead: bool,
     head: HeadReader,
     tail: Option<TailReader>,
     /// The hits before `scanned`, of which the first `passed` are done with.
@@ -50,6 +54,7 @@ impl Prefilter {
             exact,
             edges: None,
             offset,
+            has_long_lead: !exact && offset.lead.typical_len() > LONG_LEAD,
             head: HeadReader::new(offset.lead, head),
             tail: None,
             hits: Hits::default(),

@@ -9,4 +9,5 @@ mod confirm;
 pub(super) mod cost;
 pub(super) mod hits;
 mod loops;
+mod short_texts;
 pub(super) mod skipper;

@@ -3,6 +3,7 @@
 use super::choose::{FilterChoice, StatesMet, Tuner};
 use super::cost;
 use super::hits::{MAX_HITS, Prefilter};
+use super::short_texts::ShortTextTrial;
 use crate::automaton::LazyDfa;
 use crate::engine::bounds::Bounds;
 use crate::engine::pattern::Pattern;
@@ -40,6 +41,7 @@ pub struct Skipper {
     purpose: Purpose,
     tuner: Tuner,
     pub choice: FilterChoice,
+    pub short_texts: ShortTextTrial,
     window: Span,
     /// Bytes of all texts so far, and the numbers at which to choose again in any case, and at
     /// which the trial of the filter began.
@@ -55,6 +57,7 @@ impl Skipper {
             purpose,
             tuner: Tuner::new(purpose),
             choice: FilterChoice::UNFILTERED,
+            short_texts: ShortTextTrial::default(),
             window: Span::default(),
             seen: 0,
             choose_at: UNFILTERED_START,
@@ -86,6 +89,13 @@ impl Skipper {
                 Purpose::Spans => 2,
             });
         }
+    }
+
+    /// A running count of the cycles spent on hits and alarms, if there is a filter. A new choice
+    /// starts it afresh.
+    #[inline]
+    pub fn cycles(&self) -> Option<usize> {
+        self.choice.prefilter.as_ref().map(Prefilter::cycles)
     }
 
     /// Whether a short text has a match, if the filter alone can tell and is not due for review.
@@ -124,6 +134,10 @@ impl Skipper {
                 return NextPlace::Run { from: at, until: self.window.end };
             };
             let looks_before = prefilter.offset.looks_before;
+            // From a hit with so long a lead, the DFA would go back to about here.
+            if stop - at.min(stop) <= pattern.config.thresholds.short_text && prefilter.has_long_lead {
+                return NextPlace::Run { from: at, until: stop };
+            }
             if clear_to == at && at < looks_before {
                 return NextPlace::Run { from: at, until: looks_before - 1 };
             }
@@ -139,6 +153,25 @@ impl Skipper {
                 Err(Overflow) => self.drop_filter(),
             }
         }
+    }
+
+    /// A position before which no match starts from `at` on. It looks no further than one window.
+    pub fn clear_until(&mut self, pattern: &Pattern, text: &[u8], at: usize, bounds: Bounds) -> usize {
+        let stop = bounds.seek_end();
+        if at >= self.window.end && self.choice.prefilter.is_some() {
+            self.open_window(pattern, text, &mut { at }, at, stop);
+        }
+        let Some(prefilter) = &mut self.choice.prefilter else { return at };
+        let (Some(from), end) = (at.checked_sub(prefilter.offset.looks_before), self.window.end) else {
+            return at;
+        };
+        let Ok(hit) = prefilter.find(pattern, text, from..end, stop) else {
+            self.drop_filter();
+            return at;
+        };
+        let next = hit.map_or(end, |hit| hit.at);
+        let at_end = prefilter.offset.looks_after.map_or(next, |whole| whole.back(text, at, next));
+        prefilter.confirm_from(pattern, text, at, next).min(at_end)
     }
 
     /// Notes that the DFA has read `bytes` more since `start` without being idle, as `[ab]*a[ab]{20}`
@@ -195,8 +228,13 @@ impl Skipper {
         let spent = self.choice.prefilter.as_mut().map(|prefilter| prefilter.take_cost(bytes));
         let is_due = self.seen >= self.choose_at;
         if !is_due {
-            if spent.is_none_or(|spent| !cost::has_outgrown(self.choice.cost, spent)) {
+            let Some(spent) = spent.filter(|&spent| cost::has_outgrown(self.choice.cost, spent)) else {
                 return false;
+            };
+            // The hits of an exact filter are matches, which would cost any other as much.
+            let inexact = self.choice.prefilter.as_ref().filter(|prefilter| !prefilter.is_exact());
+            if let Some(filter) = inexact.and_then(|prefilter| prefilter.filter.as_ref()) {
+                self.tuner.note_letdown(filter, spent);
             }
             self.trial_len += self.trial_len / TRIAL_GROWTH;
         }

@@ -105,8 +105,12 @@ impl HitOffset {
 /// The share of positions in typical text at which a string is expected. Letters go together,
 /// so each counts for less than if they were independent.
 pub(super) fn share(sets: impl Iterator<Item = ByteSet>) -> f32 {
-    let each = |set| (Frequencies::typical().share(&set) * 2.0).min(1.0);
-    sets.map(each).fold(1.0, |share, next| (share * next).max(MIN_SHARE))
+    // Even a run of a large class, such as `\w`, soon ends.
+    const LIKELIEST: f32 = 0.8;
+    let alone = sets.map(|set| Frequencies::typical().share(&set));
+    alone
+        .map(|share| (share * 2.0).min(share.max(LIKELIEST)))
+        .fold(1.0, |share, next| (share * next).max(MIN_SHARE))
 }
 
 impl fmt::Display for Filter {

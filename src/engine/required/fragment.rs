@@ -11,8 +11,10 @@ use crate::derive::Expression;
 use crate::engine::extent::Extent;
 use crate::syntax::{Node, Repeat};
 
-/// The most nodes and letters in a head. Its prefixes nest as deep as it is long.
+/// The most nodes and letters in one branch's head, whose prefixes nest as deep as it is long, and
+/// in those of all branches.
 const MAX_HEAD_SIZE: usize = 200;
+const MAX_TOTAL_SIZE: usize = 4000;
 
 /// A tree that matches all that some part of a pattern does, and perhaps more.
 pub struct Fragment {
@@ -41,14 +43,17 @@ impl Head {
     pub fn new(heads: &[Node], short_lead: Extent) -> Option<Arc<Head>> {
         let is_one_run =
             |head: &Node| matches!(head, Node::Repeat(repeat) if repeat.body.as_char_set().is_some());
-        let mut room = MAX_HEAD_SIZE;
-        let mut overflows = |node: &Node| {
-            room = room.saturating_sub(node.as_literal().map_or(1, |literal| literal.text.len()));
-            room == 0
+        let mut total = 0;
+        let mut is_too_large = |head: &Node| {
+            let most = MAX_TOTAL_SIZE.min(total + MAX_HEAD_SIZE);
+            head.any(&mut |node| {
+                total += node.as_literal().map_or(1, |literal| literal.text.len());
+                total >= most
+            })
         };
         if heads.is_empty()
             || matches!(heads, [only] if is_one_run(only))
-            || heads.iter().any(|head| head.any(&mut overflows))
+            || heads.iter().any(&mut is_too_large)
         {
             return None;
         }

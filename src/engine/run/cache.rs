@@ -11,7 +11,6 @@ use crate::engine::pattern::Pattern;
 use crate::engine::prefilter::skipper::Skipper;
 use crate::engine::required::first_bytes::FirstBytes;
 use crate::engine::strategy::Purpose;
-use crate::span::Span;
 use crate::syntax::Direction;
 
 /// Each part is made on first use. A cache must only ever be used with one pattern.
@@ -26,8 +25,6 @@ pub struct Cache {
     pub(super) all_members: Option<Box<Seeker>>,
     pub(in crate::engine) marks: Marks,
     stays_on_text: bool,
-    /// Matches that have been found before they were asked for.
-    pub(super) found_ahead: Vec<Span>,
     /// For text that is read a window at a time.
     pub(in crate::engine) resumable: Option<Box<ResumableSeeker>>,
     pub(in crate::engine) directed: [Option<Box<LazyDfa>>; 2],
@@ -71,8 +68,13 @@ impl Cache {
     }
 
     #[inline]
+    pub(super) fn seeker(&mut self, pattern: &Pattern, purpose: Purpose) -> &mut Seeker {
+        self.seekers[purpose.index()].get_or_insert_with(|| new_seeker(pattern, purpose))
+    }
+
+    #[inline]
     pub(in crate::engine) fn skipper(&mut self, pattern: &Pattern, purpose: Purpose) -> &mut Skipper {
-        &mut self.seekers[purpose.index()].get_or_insert_with(|| new_seeker(pattern, purpose)).skipper
+        &mut self.seeker(pattern, purpose).skipper
     }
 
     /// Forgets what is known about the text. Each search starts with this; finding captures does

@@ -1,12 +1,12 @@
 //! The inner loop of a search, in which most of its time is spent.
 
-use std::hint::select_unpredictable as select;
+use std::hint::{cold_path, select_unpredictable as select};
 use std::mem::MaybeUninit;
 
 use crate::automaton::{Interrupts, LazyDfa, StateId, Transition};
-use crate::derive::Alphabet;
+use crate::derive::{Alphabet, MixedText, Symbol};
 use crate::engine::stepping::count_read;
-use crate::scan::line_ends;
+use crate::scan::{Isa, ascii_without};
 use crate::span::Span;
 
 const NO_END: usize = usize::MAX;
@@ -115,60 +115,89 @@ impl Progress {
 
 /// Reads up to `limit`, or until the DFA is dead, or idle past `until`. With `CONDITIONS` it stops
 /// short of `limit` at a symbol where they matter.
-///
-/// The one branch that depends on the text ends the loop. A match whose transition restarts the
-/// search takes none: its span is written at every symbol, and counted only at the right one.
 #[inline(always)]
 pub fn advance<const CONDITIONS: bool, S: MatchSink>(
     dfa: &mut LazyDfa,
     alphabet: &Alphabet,
     text: &[u8],
     progress: &mut Progress,
+    stops: (usize, usize),
+    sink: &mut S,
+) -> Halt {
+    if let Some(mixed) = MixedText::suited_to(alphabet, text, progress.at) {
+        return advance_in_mixed_text::<CONDITIONS, S>(dfa, mixed, text, progress, stops, sink);
+    }
+    // A combinator here is not always inlined, which halves the speed.
+    let symbol_at = {
+        #[inline(always)]
+        |at: usize, byte: u8| match alphabet.direct(byte) {
+            Some(symbol) => (symbol, 1),
+            None => {
+                cold_path();
+                alphabet.after(text, at)
+            }
+        }
+    };
+    read::<CONDITIONS, S>(dfa, symbol_at, text, progress, stops, true, sink)
+}
+
+#[inline(never)]
+fn advance_in_mixed_text<const CONDITIONS: bool, S: MatchSink>(
+    dfa: &mut LazyDfa,
+    mixed: MixedText<'_>,
+    text: &[u8],
+    progress: &mut Progress,
+    stops: (usize, usize),
+    sink: &mut S,
+) -> Halt {
+    let symbol_at = {
+        #[inline(always)]
+        |at: usize, _: u8| mixed.after(text, at)
+    };
+    read::<CONDITIONS, S>(dfa, symbol_at, text, progress, stops, false, sink)
+}
+
+/// `skips_loops` is for ASCII text, where a state with few exits can be left to a vector loop.
+#[inline(always)]
+fn read<const CONDITIONS: bool, S: MatchSink>(
+    dfa: &mut LazyDfa,
+    symbol_at: impl Fn(usize, u8) -> (Symbol, usize),
+    text: &[u8],
+    progress: &mut Progress,
     (limit, until): (usize, usize),
+    skips_loops: bool,
     sink: &mut S,
 ) -> Halt {
     let readable = &text[..limit];
     while progress.at < limit {
-        let (table, room, mut count, mut local) = (dfa.table(), sink.room(), 0, *progress);
-        let stopped_at = loop {
-            let Some(&byte) = readable.get(local.at) else { break None };
-            // A combinator here is not always inlined, which halves the speed.
-            let (symbol, len) = match alphabet.direct(byte) {
-                Some(symbol) => (symbol, 1),
-                None => alphabet.after(text, local.at),
-            };
-            let transition = table[local.state.slot(symbol)];
-            let interrupts =
-                Interrupts::ALWAYS.and_idle(local.at >= until).and_special(CONDITIONS || len == 1);
-            match room.get_mut(count).filter(|_| S::COLLECTS) {
-                Some(place) if !interrupts.include(transition) => {
-                    place.write(Span::new(local.start, local.at));
-                    count += usize::from(transition.restarts());
-                    local.pass(transition, transition.starts_anew_or_restarts(), len);
-                }
-                None if !interrupts.and_restarts(true).include(transition) => local.take(transition, len),
-                _ => break Some((transition, symbol, len)),
-            }
-        };
-        // SAFETY: `count` passes a place only after it has been written.
-        unsafe { sink.keep(count) };
-        count_read(local.at - progress.at + 1);
-        *progress = local;
-        if S::COLLECTS {
+        let (from, is_past_hit) = (progress.at, progress.at >= until);
+        let stretch = &readable[..if is_past_hit { limit } else { limit.min(until) }];
+        let interrupts = Interrupts::ALWAYS.and_idle(is_past_hit).and_special(CONDITIONS || skips_loops);
+        let stopped_at = if S::COLLECTS && !sink.room().is_empty() {
+            let mut count = 0;
+            let room = Some((sink.room(), &mut count));
+            let stopped_at = follow(dfa.table(), &symbol_at, stretch, progress, interrupts, room);
+            // SAFETY: `count` passes a place only after it has been written.
+            unsafe { sink.keep(count) };
             progress.forget_collected();
-        }
-        let Some((mut transition, symbol, len)) = stopped_at else { break };
+            stopped_at
+        } else {
+            follow(dfa.table(), &symbol_at, stretch, progress, interrupts.and_restarts(), None)
+        };
+        count_read(progress.at - from + 1);
+        let Some((mut transition, symbol, len)) = stopped_at else { continue };
         if transition.is_unknown() {
             dfa.move_to(progress.at);
             dfa.remember(&mut progress.accepted);
             (progress.state, transition) = dfa.derive_keeping(progress.state, symbol);
         }
-        if transition.is_special() {
+        if transition.is_special() && (CONDITIONS || len == 1) {
             if CONDITIONS {
                 return Halt::Limit;
             }
             // Taking the last of the bytes that loop has the effect of taking them all.
-            let looping = line_ends::ascii_without(&readable[progress.at..], dfa.exits(transition.target()));
+            let looping =
+                ascii_without(Isa::best(), &readable[progress.at..], dfa.exits(transition.target()));
             count_read(looping);
             progress.at += looping.saturating_sub(1);
         }
@@ -185,4 +214,37 @@ pub fn advance<const CONDITIONS: bool, S: MatchSink>(
         }
     }
     Halt::Limit
+}
+
+/// Takes transitions up to the end of `stretch`, or to one of `interrupts`, which it gives with its
+/// symbol and that symbol's length. It also stops once it has counted a match for each place in `room`.
+///
+/// The one branch that depends on the text ends the loop. A match whose transition restarts the
+/// search takes none: its span is written at every symbol, and counted only at the right one.
+#[inline(always)]
+fn follow(
+    table: &[Transition],
+    symbol_at: &impl Fn(usize, u8) -> (Symbol, usize),
+    stretch: &[u8],
+    progress: &mut Progress,
+    interrupts: Interrupts,
+    mut room: Option<(&mut [MaybeUninit<Span>], &mut usize)>,
+) -> Option<(Transition, Symbol, usize)> {
+    let mut local = *progress;
+    let stopped_at = loop {
+        let Some(&byte) = stretch.get(local.at) else { break None };
+        let (symbol, len) = symbol_at(local.at, byte);
+        let transition = table[local.state.slot(symbol)];
+        if interrupts.include(transition) {
+            break Some((transition, symbol, len));
+        }
+        if let Some((places, count)) = &mut room {
+            let Some(place) = places.get_mut(**count) else { break None };
+            place.write(Span::new(local.start, local.at));
+            **count += usize::from(transition.restarts());
+        }
+        local.pass(transition, transition.starts_anew_or_restarts(), len);
+    };
+    *progress = local;
+    stopped_at
 }

@@ -15,8 +15,8 @@ const FREE_OVERRUN: usize = 8;
 /// guard multiplies the DFA's states, and without it finding all matches can take quadratic time.
 const MAX_WASTE: usize = 64;
 
-/// Bytes that the DFA reads without a pause before the skipper is told, and may choose a better way.
-const LONG_RUN: usize = 32 << 10;
+/// The most bytes that the DFA reads before the skipper is told, and may choose a better way.
+const MAX_RUN: usize = 32 << 10;
 
 /// A forward DFA, and the filter that lets it skip text.
 pub struct Seeker {
@@ -90,7 +90,7 @@ impl ForwardSearch<'_> {
         let (pattern, text, bounds) = (self.pattern, self.text, self.bounds);
         let (seek_end, began) = (bounds.seek_end(), at);
         let mut doomed_at = guard.as_mut().and_then(|guard| guard.doomed_at.take());
-        let mut progress = 'seek: loop {
+        let mut progress = loop {
             let Seeker { dfa, skipper } = &mut *self.seeker;
             let (start, place) = match pattern.strategy {
                 Strategy::FromStart if at > 0 || pattern.is_too_long(text) => {
@@ -118,19 +118,20 @@ impl ForwardSearch<'_> {
             };
             let mut progress =
                 Progress::new(self.seeker.dfa.start_at(start, &pattern.alphabet, text, from), from, from);
+            // The doomed residuals would be lost with the rest if the DFA skipped.
+            let may_skip = doomed_at.is_none() && start == Start::Seeking;
+            let past_hit = until.max(from).saturating_add(pattern.config.thresholds.run_past_hit);
+            let limit = seek_end.min(past_hit).min(from + MAX_RUN);
             let mut halt = match doomed_at.take() {
                 Some(doomed_at) if from < seek_end && !self.doom(&mut progress, doomed_at) => Halt::Dead,
-                _ => self.advance(&mut progress, seek_end.min(from + LONG_RUN), until, sink),
+                _ => self.advance(&mut progress, limit, until, sink),
             };
-            while halt == Halt::Limit && progress.at < seek_end {
-                self.seeker.skipper.watch(&self.seeker.dfa);
-                if progress.end().is_none()
-                    && self.seeker.skipper.reconsider(pattern, text, progress.start, LONG_RUN)
-                {
+            if halt == Halt::Limit && progress.at < seek_end {
+                let Some(later) = self.go_on(&mut progress, until, may_skip, sink) else {
                     at = progress.start;
-                    continue 'seek;
-                }
-                halt = self.advance_further(&mut progress, until, sink);
+                    continue;
+                };
+                halt = later;
             }
             match halt {
                 Halt::Dead => break progress,
@@ -145,9 +146,55 @@ impl ForwardSearch<'_> {
         Finding::of(&progress)
     }
 
+    /// Takes a run that has not become idle soon after its hit to the last place where a match may
+    /// start. `None` if there is a new filter, and the search should begin again at `progress.start`.
+    ///
+    /// In DNA, say, some branch of a pattern begins at every byte, so the DFA is never idle. Where
+    /// the filter rules out the text ahead, it then follows only what is under way.
     #[inline(never)]
-    fn advance_further<S: MatchSink>(&mut self, progress: &mut Progress, until: usize, sink: &mut S) -> Halt {
-        self.advance(progress, self.bounds.seek_end().min(progress.at + LONG_RUN), until, sink)
+    fn go_on<S: MatchSink>(
+        &mut self,
+        progress: &mut Progress,
+        until: usize,
+        may_skip: bool,
+        sink: &mut S,
+    ) -> Option<Halt> {
+        let (pattern, text, bounds) = (self.pattern, self.text, self.bounds);
+        let least_run = pattern.config.thresholds.run_past_hit;
+        let mut run = least_run;
+        loop {
+            let Seeker { dfa, skipper } = &mut *self.seeker;
+            skipper.watch(dfa);
+            let mut clear_to = progress.at;
+            if progress.end().is_none() && may_skip {
+                if skipper.reconsider(pattern, text, progress.start, run) {
+                    return None;
+                }
+                clear_to = skipper.clear_until(pattern, text, progress.at, bounds);
+            }
+            run = (run * 2).min(MAX_RUN);
+            let halt = match clear_to > progress.at + least_run {
+                true => self.follow_under_way(progress, clear_to),
+                false => self.advance(progress, bounds.seek_end().min(progress.at + run), until, sink),
+            };
+            if halt != Halt::Limit || progress.at >= bounds.seek_end() {
+                return Some(halt);
+            }
+        }
+    }
+
+    /// Reads up to `limit`, before which no new match starts. It has seen no match yet.
+    fn follow_under_way(&mut self, progress: &mut Progress, limit: usize) -> Halt {
+        let Some(state) = self.seeker.dfa.stop_seeking(progress.state) else { return Halt::Idle };
+        progress.state = state;
+        match self.advance(progress, limit, usize::MAX, &mut NoSink) {
+            halt if progress.end().is_some() => halt,
+            Halt::Dead if progress.at < limit => Halt::Idle,
+            _ => {
+                progress.state = self.seeker.dfa.with_seeking(progress.state, true);
+                Halt::Limit
+            }
+        }
     }
 
     /// Finishes a run that has passed the last place where a match may start. False if the horizon

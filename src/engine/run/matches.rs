@@ -6,10 +6,11 @@ use std::ops::ControlFlow;
 use super::backward::{earliest_start, start_of};
 use super::cache::Cache;
 use super::dfa_loop::{MatchSink, NoSink};
-use super::forward::{Finding, RereadGuard};
+use super::forward::{Finding, RereadGuard, Seeker};
 use crate::automaton::Start;
 use crate::engine::bounds::Bounds;
 use crate::engine::pattern::Pattern;
+use crate::engine::prefilter::cost;
 use crate::engine::stepping::{Stepper, stop_if};
 use crate::engine::strategy::{Purpose, Strategy};
 use crate::span::{SearchPosition, Span};
@@ -24,6 +25,30 @@ pub fn is_match(pattern: &Pattern, cache: &mut Cache, text: &[u8], within: Span)
     if pattern.may_split_characters() || pattern.strategy == Strategy::FromEnd {
         return find(pattern, cache, text, within).is_some();
     }
+    if within.len() > pattern.config.thresholds.short_text || pattern.has_conditions() {
+        return is_match_by_filter(pattern, cache, text, within);
+    }
+    let Seeker { dfa, skipper } = cache.seeker(pattern, Purpose::Any);
+    if !pattern.strategy.scans() || skipper.short_texts.favours_dfa() {
+        let (start, alphabet) =
+            (if pattern.strategy.scans() { Start::Seeking } else { Start::Anchored }, &*pattern.alphabet);
+        let mut stepper = Stepper::new(dfa, alphabet, text, within.start, Direction::Forward, start);
+        let found = stepper.accepts_by(within.end);
+        skipper.short_texts.note_alone(stepper.at - within.start);
+        return found;
+    }
+    let before = skipper.cycles();
+    let found = is_match_by_filter(pattern, cache, text, within);
+    let skipper = cache.skipper(pattern, Purpose::Any);
+    // With no filter, the DFA may have read it all.
+    let unfiltered = within.len() * cost::DFA_BYTE as usize;
+    let spent = skipper.cycles().zip(before).map_or(unfiltered, |(now, before)| now.saturating_sub(before));
+    skipper.short_texts.note_filtered(spent);
+    found
+}
+
+#[inline(never)]
+fn is_match_by_filter(pattern: &Pattern, cache: &mut Cache, text: &[u8], within: Span) -> bool {
     cache.skipper(pattern, Purpose::Any).settle(text, within).unwrap_or_else(|| {
         cache.begin(pattern, Purpose::Any, text, Bounds::until(within.end)).first(within.start).is_some()
     })
@@ -185,6 +210,9 @@ impl MatchCursor {
                 span.start = start_of(pattern, cache, text, span);
             }
             let is_reported = self.position.pass(span, || pattern.alphabet.after(text, span.end).1);
+            if bounds.end - span.end < pattern.width.min {
+                self.position.at = usize::MAX;
+            }
             if is_reported && !(span.is_empty() && pattern.splits_character(text, span.end)) {
                 return Some(span);
             }
@@ -203,47 +231,50 @@ fn find_from_end(pattern: &Pattern, cache: &mut Cache, text: &[u8], within: Span
 }
 
 /// Gives the matches of a whole text one at a time, but finds those that are near each other at once.
-/// The cache holds those not yet given, so it must be used for no other such search in between.
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 pub struct BufferedMatches {
     cursor: MatchCursor,
-    /// How many of the last batch have been given, how many it has, and how many the next may have.
+    batch: Vec<Span>,
+    /// How many of the batch have been given, and how many the next may have.
     given: usize,
-    len: usize,
     wanted: usize,
 }
 
-impl BufferedMatches {
-    #[inline]
-    pub fn new(text: &[u8]) -> BufferedMatches {
+impl Default for BufferedMatches {
+    fn default() -> BufferedMatches {
         BufferedMatches {
-            cursor: MatchCursor::new(0, Bounds::until(text.len())),
+            cursor: MatchCursor::new(0, Bounds::until(0)),
+            batch: Vec::new(),
             given: 0,
-            len: 0,
             wanted: 1,
         }
+    }
+}
+
+impl BufferedMatches {
+    /// Starts on a new text, in the same memory.
+    #[inline]
+    pub fn begin(&mut self, text: &[u8]) {
+        self.batch.clear();
+        (self.cursor, self.given, self.wanted) = (MatchCursor::new(0, Bounds::until(text.len())), 0, 1);
     }
 
     #[inline]
     pub fn next(&mut self, pattern: &Pattern, cache: &mut Cache, text: &[u8]) -> Option<Span> {
-        if self.given == self.len && !self.refill(pattern, cache, text) {
-            return None;
+        if self.given == self.batch.len() {
+            if self.cursor.is_over() {
+                return None;
+            }
+            self.refill(pattern, cache, text);
         }
-        self.given += 1;
-        cache.found_ahead.get(self.given - 1).copied()
+        self.batch.get(self.given).inspect(|_| self.given += 1).copied()
     }
 
-    fn refill(&mut self, pattern: &Pattern, cache: &mut Cache, text: &[u8]) -> bool {
-        if self.cursor.is_over() {
-            return false;
-        }
-        let mut spans = std::mem::take(&mut cache.found_ahead);
-        spans.clear();
-        let mut sink = VecSink { spans: &mut spans, wanted: self.wanted, is_impatient: true };
+    fn refill(&mut self, pattern: &Pattern, cache: &mut Cache, text: &[u8]) {
+        self.batch.clear();
+        let mut sink = VecSink { spans: &mut self.batch, wanted: self.wanted, is_impatient: true };
         self.cursor.fill_sink(pattern, cache, text, &mut sink);
-        (self.given, self.len, self.wanted) = (0, spans.len(), (self.wanted * 4).min(MAX_BATCH));
-        cache.found_ahead = spans;
-        self.len > 0
+        (self.given, self.wanted) = (0, (self.wanted * 4).min(MAX_BATCH));
     }
 }
 

@@ -72,6 +72,24 @@ fn reading_back_from_each_hit_stays_linear() {
 }
 
 #[test]
+fn of_two_strings_the_one_with_no_lead_is_sought() {
+    let text = format!("{0}open\n{0}shut\n", "a line of code\n".repeat(10_000)).repeat(3);
+    let (found, read) = default_work(r"open(?:\s*.+){0,9}shut|shut(?:\s*.+){0,9}open", &text);
+    assert!(found == 0 && read < 4000, "{read}");
+}
+
+#[test]
+fn a_dfa_that_is_never_idle_still_skips() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut bases = || (0..200_000).filter_map(|_| rng.choice(['A', 'C', 'G', 'T'])).collect::<String>();
+    let text = format!("{}ATCCCCGGACGGAC{}GTTCCCCGGACGGAC{}", bases(), bases(), bases());
+    for (pattern, count) in [("(?:AT|CA|GTT|TG)CCCCGGACGGAC", 2), ("(?m)CCCCGGACGGAC[^T]*$", 0)] {
+        let (found, read) = default_work(pattern, &text);
+        assert!(found == count && read < text.len() / 20, "{pattern}: {found} in {read}");
+    }
+}
+
+#[test]
 fn an_anchored_pattern_reads_only_its_end_of_the_text() {
     let text = "notes.txt ".repeat(10_000) + "notes.zip";
     for (pattern, count, most) in

@@ -19,6 +19,13 @@ impl InputSearch<'_, '_> {
         text: &LoadedText<'_>,
         start: usize,
     ) -> Result<Pause, GrepError> {
+        let rest_has_match = self.ask_about_rest(text, start)?;
+        if rest_has_match == Some(false) {
+            let rest = Span::new(start, text.bytes.len());
+            text.sample(rest);
+            text.release_in_parallel(rest, self.chunking);
+            return text.check_wanted().map(|()| Pause::At(rest.end));
+        }
         let line = match self.find_line_end(text, start) {
             Ok(end) => Span::new(start, end),
             Err(nul) => return Ok(Pause::Nul { searched: start, nul }),
@@ -34,11 +41,29 @@ impl InputSearch<'_, '_> {
             Schedule::OneThread if self.plan.counts_matches() && selects_by_matches => {
                 self.count_long_line(bytes)
             }
+            _ if rest_has_match.is_some() && line.end == text.bytes.len() => {
+                self.report_line(text, line, true)
+            }
             _ => self.report_long_line(text, line, schedule == Schedule::Monoid),
         };
         self.scratch.worker.line_matches.long_lines = None;
         text.release_in_parallel(line, self.chunking);
         searched.and(text.check_wanted()).map(|()| Pause::At(line.end))
+    }
+
+    /// Whether the input has a match from `start` on, if a no would end its search. That spares
+    /// the pass which finds where the line ends. It is asked once, or it could take quadratic time.
+    fn ask_about_rest(&mut self, text: &LoadedText<'_>, start: usize) -> Result<Option<bool>, GrepError> {
+        let (plan, matcher) = (&self.plan, self.workers.matcher);
+        let needs_only_matches =
+            !(plan.invert || plan.passthru || plan.stop_on_nonmatch || text.may_hold_nul)
+                && self.prefix.after_left == 0;
+        if std::mem::replace(&mut self.has_met_long_line, true)
+            || !(needs_only_matches && text.ends_input && matcher.selects_by_matches() && plan.threads > 1)
+        {
+            return Ok(None);
+        }
+        Ok(matcher.has_match_in_chunks(&text.bytes[start..], self.chunking)?)
     }
 
     /// The end of the line at `start`, or else the NUL byte that withdraws it.
@@ -86,6 +111,10 @@ impl InputSearch<'_, '_> {
             worker.line_matches.scanner.matching_lines(bytes, &mut worker.matched)?;
             !worker.matched.is_empty()
         };
+        self.report_line(text, line, has_match)
+    }
+
+    fn report_line(&mut self, text: &LoadedText<'_>, line: Span, has_match: bool) -> Result<(), GrepError> {
         text.check_wanted()?;
         self.scratch.selection.select_line(&self.plan, line, has_match);
         self.report(text, None)

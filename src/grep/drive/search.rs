@@ -43,6 +43,7 @@ pub(crate) struct InputSearch<'p, 'a> {
     pub(super) searched: u64,
     /// Chunks that this thread has searched by itself.
     pub serial_chunks: u64,
+    pub(super) has_met_long_line: bool,
 }
 
 impl<'p, 'a> InputSearch<'p, 'a> {
@@ -54,7 +55,18 @@ impl<'p, 'a> InputSearch<'p, 'a> {
         output: &'p mut (dyn Write + Send),
     ) -> Self {
         let (sink, prefix, tally) = (Sink::new(output), Prefix::default(), Tally::default());
-        InputSearch { plan, workers, scratch, chunking, sink, prefix, tally, searched: 0, serial_chunks: 0 }
+        InputSearch {
+            plan,
+            workers,
+            scratch,
+            chunking,
+            sink,
+            prefix,
+            tally,
+            searched: 0,
+            serial_chunks: 0,
+            has_met_long_line: false,
+        }
     }
 
     fn stopped_at(&self) -> Option<u64> {

@@ -7,12 +7,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::bucket_members::{BUCKETS, StringsByBytes, deal};
 use crate::byte_set::ByteSet;
 use crate::scan::simd::filter_loop::{AnyPasses, NextStretch, ProbeTask, Probes, find_passing};
 use crate::scan::simd::{Kernel, NonZero, Vector, ones};
 use crate::scan::{Frequencies, Hits, Isa, Strings};
 
-const BUCKETS: usize = 8;
 const MAX_PROBES: usize = 6;
 /// The first offsets of long strings among which the probes are chosen.
 const MAX_OFFSETS: usize = 32;
@@ -85,6 +85,8 @@ pub struct Buckets {
     probes: [BucketProbe; MAX_PROBES],
     /// A bit for each string in each bucket.
     members: [u64; BUCKETS],
+    /// Where buckets have several strings, this tells them apart.
+    by_bytes: Option<Box<StringsByBytes>>,
     shortest: usize,
     expected_share: f32,
     isa: Isa,
@@ -103,15 +105,8 @@ impl Buckets {
         isa: Isa,
     ) -> Option<Buckets> {
         let shortest = Some(strings).filter(|strings| strings.len() <= Buckets::MAX_STRINGS)?.shortest();
-        // Strings that begin alike share a bucket, so that it allows few others.
-        let mut order: Vec<usize> = (0..strings.len()).collect();
-        let first_nibble = |&id| strings.set(id).iter().next().map(|byte| byte & 15);
-        order.sort_by_cached_key(|&index| strings.get(index).iter().map(first_nibble).collect::<Vec<_>>());
-        let mut members = [0; BUCKETS];
-        order
-            .iter()
-            .enumerate()
-            .for_each(|(rank, index)| members[rank * BUCKETS / order.len()] |= 1 << index);
+        let (_, low_bits) = probing.fields()[0];
+        let members = deal(strings, probing.count(), low_bits, &frequencies.of_field(0, low_bits));
 
         let mut candidates = Vec::new();
         for &(shift, mask) in probing.fields() {
@@ -157,6 +152,7 @@ impl Buckets {
             probing,
             probes,
             members,
+            by_bytes: (strings.len() > BUCKETS).then(|| StringsByBytes::new(strings)),
             shortest,
             expected_share: passing.iter().sum(),
             isa,
@@ -172,11 +168,11 @@ impl Buckets {
     pub fn cost(&self) -> f32 {
         match self.probing {
             _ if self.isa == Isa::PORTABLE => 4.0,
-            Probing::ThreeWide => 0.08,
-            Probing::FourWide => 0.1,
-            Probing::SixWide => 0.15,
-            Probing::FourLowNibbles => 0.12,
-            Probing::SixLowNibbles => 0.17,
+            Probing::ThreeWide => 0.1,
+            Probing::FourWide => 0.125,
+            Probing::SixWide => 0.18,
+            Probing::FourLowNibbles => 0.14,
+            Probing::SixLowNibbles => 0.2,
             Probing::SixNibbles => 0.28,
         }
     }
@@ -184,8 +180,10 @@ impl Buckets {
     /// Where several strings start at one place, the hit is for the first in the list.
     pub fn scan(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
         let len_at = |start: usize| {
-            let possible =
-                ones(self.allowed(text, start).into()).fold(0, |all, bucket| all | self.members[bucket]);
+            let possible = match (&self.by_bytes, text[start..].first_chunk()) {
+                (Some(by_bytes), Some(bytes)) => by_bytes.that_start_with(bytes),
+                _ => ones(self.allowed(text, start).into()).fold(0, |all, bucket| all | self.members[bucket]),
+            };
             ones(possible).find_map(|index| self.strings.starts(index, &text[start..]))
         };
         hits.collect(starts.clone(), |found, mut verified| {
@@ -259,6 +257,11 @@ struct LoadedProbes<V: Vector, const COUNT: usize, const ASCII: bool>([(usize, u
 
 impl<V: Vector, const COUNT: usize, const ASCII: bool> Probes<V> for LoadedProbes<V, COUNT, ASCII> {
     type Flags = NonZero<V>;
+
+    #[inline(always)]
+    fn first_offset(&self) -> usize {
+        self.0[0].0
+    }
 
     #[inline(always)]
     fn test(&self, load: impl Fn(usize) -> V) -> NonZero<V> {

@@ -161,7 +161,7 @@ impl Hashed {
 
     /// Estimated cycles for each byte, when nothing passes.
     pub fn cost(&self) -> f32 {
-        2.2 / self.stride as f32
+        3.5 / self.stride as f32
     }
 
     /// Where several strings start at one place, the hit is for the first in the list.
@@ -174,12 +174,13 @@ impl Hashed {
     }
 
     /// Each table narrows a mask of places with no branch on its answers, so that its loads overlap.
+    /// Vector gathers measure no faster.
     fn scan_by<const STRIDE: usize>(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
         let mut at = starts.start;
         while hits.list.len() < hits.wanted {
             let window = text.get(at..at + BATCH * STRIDE + 7).filter(|_| at + BATCH * STRIDE <= starts.end);
             let Some(window) = window else { return self.scan_plainly(text, at..starts.end, hits) };
-            (0..STRIDE).for_each(|line| prefetch(window.as_ptr().wrapping_add(AHEAD + line * 64)));
+            (0..STRIDE).for_each(|line| prefetch(window.as_ptr().wrapping_add(2 * AHEAD + line * 64)));
             // The gram at the last of each `STRIDE` starts answers for them all.
             let mut passed = 0;
             for index in (0..BATCH).rev() {

@@ -13,7 +13,7 @@ use crate::scan::{Frequencies, Isa};
 const FREE_PROBES: usize = 3;
 const MAX_PROBES: usize = 6;
 /// The share of positions that a free probe must stop to be worth its time, and a further probe.
-const WORTH_A_FREE_PROBE: f32 = 1.0 / 8192.0;
+const WORTH_A_FREE_PROBE: f32 = 1.0 / 4096.0;
 const WORTH_A_PROBE: f32 = 1.0 / 1024.0;
 /// The rarest positions of a long string that are tried on a sample.
 const MAX_TRIED: usize = 32;
@@ -49,8 +49,10 @@ impl RareBytes {
 
         // Bytes that are rare alone can be common together, as `=` and `4` are in `status=404`. So
         // the sample's starts that still pass decide, and shares only stand in for what it lacks.
-        let mut passing: Vec<usize> = (0..(sample.len() + 1).saturating_sub(len)).collect();
-        let (mut probes, mut expected, starts) = (Vec::new(), 1.0, passing.len().max(1) as f32);
+        let starts = (sample.len() + 1).saturating_sub(len);
+        let passes_rarest = |&start: &usize| left[0].set.contains(sample[start + left[0].offset]);
+        let mut passing: Vec<usize> = (0..starts).filter(passes_rarest).collect();
+        let (mut probes, mut expected, starts) = (Vec::new(), 1.0, starts.max(1) as f32);
         while probes.len() < MAX_PROBES && !left.is_empty() {
             let passes =
                 |position: &Unprobed, start: usize| position.set.contains(sample[start + position.offset]);
@@ -187,8 +189,12 @@ impl<T: ProbeTask> WithRareBytes<'_, T> {
     fn with<V: Vector, const FORM: u8, const COUNT: usize>(self, zero: V) -> T::Output {
         let probes = &self.rare.probes;
         let mut loaded = [(probes[0].0, probes[0].1.load::<V, FORM>(zero)); COUNT];
-        for (slot, (offset, test)) in loaded.iter_mut().zip(probes).skip(1) {
-            *slot = (*offset, test.load(zero));
+        // An iterator's adapters are not always inlined here, and a call spills every register.
+        #[expect(clippy::needless_range_loop)]
+        for index in 1..COUNT {
+            if let Some((offset, test)) = probes.get(index) {
+                loaded[index] = (*offset, test.load(zero));
+            }
         }
         self.task.vector(zero, loaded)
     }
@@ -196,6 +202,11 @@ impl<T: ProbeTask> WithRareBytes<'_, T> {
 
 impl<V: Vector, const FORM: u8, const COUNT: usize> Probes<V> for [(usize, LoadedTest<V, FORM>); COUNT] {
     type Flags = V::Mask;
+
+    #[inline(always)]
+    fn first_offset(&self) -> usize {
+        self[0].0
+    }
 
     #[inline(always)]
     fn test(&self, load: impl Fn(usize) -> V) -> V::Mask {

@@ -46,6 +46,9 @@ pub trait ProbeTask {
 pub trait Probes<V: Vector> {
     type Flags: Flags;
 
+    /// The offset of one of the loads, which the loop keeps from straddling two cache lines.
+    fn first_offset(&self) -> usize;
+
     /// Which of a vector's worth of positions pass. `load` gives the text at an offset from the
     /// first, and is asked only for offsets below the filter's reach.
     fn test(&self, load: impl Fn(usize) -> V) -> Self::Flags;
@@ -86,6 +89,7 @@ impl ProbeTask for NextStretch<'_> {
                 )
             }
         };
+        let mut step = QUIET_STEP - (text.as_ptr().addr() + at + probes.first_offset()) % BLOCK;
         while quiet && end - at >= QUIET_STEP {
             (0..QUIET_STEP / BLOCK)
                 .for_each(|line| prefetch(text.as_ptr().wrapping_add(at + AHEAD + line * BLOCK)));
@@ -96,7 +100,7 @@ impl ProbeTask for NextStretch<'_> {
             if any.any() {
                 break;
             }
-            at += QUIET_STEP;
+            at += std::mem::replace(&mut step, QUIET_STEP);
         }
         // No store's address may depend on the text, or later loads would wait to learn it.
         let (whole, mut inhabited) = (blocks.min((end - at) / BLOCK), 0);

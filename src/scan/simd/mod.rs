@@ -199,7 +199,7 @@ pub fn prefetch(address: *const u8) {
 }
 
 /// How far ahead of a loop to ask for text. Nearer leaves it waiting, and further is slower too.
-pub(super) const AHEAD: usize = 1024;
+pub(super) const AHEAD: usize = 512;
 
 /// The positions of a mask's set bits, ascending.
 #[inline(always)]

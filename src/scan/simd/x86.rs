@@ -32,17 +32,19 @@ pub fn with_ssse3<K: Kernel>(kernel: K) -> K::Output {
 }
 
 pub fn has_avx2() -> bool {
-    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt")
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("popcnt")
 }
 
-#[target_feature(enable = "avx2,bmi1,popcnt")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
     kernel.vector(Avx2(_mm256_setzero_si256()))
 }
 
 pub fn has_avx512() -> bool {
     has_avx2()
-        && is_x86_feature_detected!("bmi2")
         && is_x86_feature_detected!("avx512f")
         && is_x86_feature_detected!("avx512bw")
         && is_x86_feature_detected!("avx512vl")

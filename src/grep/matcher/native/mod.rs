@@ -59,7 +59,8 @@ impl Matcher for NativeMatcher {
 
     fn has_match_in_chunks(&self, text: &[u8], chunking: &Chunking) -> MatchResult<Option<bool>> {
         let [(program, _)] = &self.compiled.patterns[..] else { return Ok(None) };
-        if program.node.width().min == 0 {
+        // Lines are selected by a simpler pattern than one with lookaround, and much sooner.
+        if program.node.width().min == 0 || !self.compiled.multiline && program.has_conditions() {
             return Ok(None);
         }
         // A match near the start is found sooner than the minimal DFA is built.

@@ -1,0 +1,53 @@
+//! Chooses between the filter and the DFA alone, for a caller who asks about one line at a time.
+//!
+//! No line is long enough to sample, so each way gets a turn at the lines as they come. Where most
+//! match within a few bytes, the DFA has answered before a filter has started.
+
+use super::cost;
+
+/// Texts in each way's turn, and before the next turns. More turns follow a change sooner, and
+/// spend more texts on the slower way.
+const TURN: usize = 32;
+const ROUND: usize = 4096;
+
+#[derive(Default)]
+pub struct ShortTextTrial {
+    texts: usize,
+    /// Estimated cycles in the last turn of each.
+    alone: usize,
+    filtered: usize,
+}
+
+impl ShortTextTrial {
+    /// Whether the DFA alone should read the next text. One of the two notes must follow.
+    #[inline]
+    pub fn favours_dfa(&self) -> bool {
+        self.texts < TURN || self.texts >= 2 * TURN && self.alone <= self.filtered
+    }
+
+    #[inline]
+    pub fn note_alone(&mut self, bytes_read: usize) {
+        if self.texts < TURN {
+            self.alone += bytes_read * cost::DFA_BYTE as usize;
+        }
+        self.count();
+    }
+
+    /// `cycles` are those of the filter's hits and alarms.
+    #[inline]
+    pub fn note_filtered(&mut self, cycles: usize) {
+        if self.texts < 2 * TURN {
+            // Stops cost more in a short text, where no others are under way to hide the wait.
+            self.filtered += cost::FILTER_START + 2 * cycles;
+        }
+        self.count();
+    }
+
+    #[inline]
+    fn count(&mut self) {
+        self.texts += 1;
+        if self.texts == ROUND {
+            *self = ShortTextTrial::default();
+        }
+    }
+}
