@@ -1,6 +1,6 @@
 //! Inputs that cannot be read, outputs that cannot be written, and limits of the system.
 
-use std::io::Read;
+use std::io::{Read, Write};
 use std::process::Stdio;
 
 use crate::common::Dir;
@@ -139,7 +139,12 @@ fn inherited_signal_settings_change_nothing() {
 #[cfg(target_os = "linux")]
 fn with_mounts(dir: &Dir, probe: &str, script: &str) -> Option<crate::common::Ran> {
     let in_namespace = |script| dir.program("unshare").args(["-m", "bash", "-c", script]).run();
-    (crate::common::has("unshare") && in_namespace(probe).status == Some(0)).then(|| in_namespace(script))
+    if crate::common::has("unshare") && in_namespace(probe).status == Some(0) {
+        return Some(in_namespace(script));
+    }
+    // Past the test harness, which would hide it.
+    _ = writeln!(std::io::stderr(), "not tested, since this fails here: {probe}");
+    None
 }
 
 #[cfg(target_os = "linux")]
