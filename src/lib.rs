@@ -14,8 +14,7 @@
 //!
 //! # Map of the source
 //!
-//! Each folder uses only those above it. A pattern goes down the first five; a file goes through
-//! `search`, which asks `regex` for its lines and hands them to `print`.
+//! Each folder uses only those above it, and opens with a few lines on its files.
 //!
 //! | Folder | Its one job |
 //! |---|---|
@@ -23,15 +22,20 @@
 //! | `derive` | The alphabet, interned terms, and derivatives |
 //! | `automaton` | Lazy and complete DFAs, minimization, the monoid |
 //! | `scan` | Byte loops: KMP, filters, the interleaved DFA, the shuffle. All vector code is here. |
-//! | `regex` | The matcher: picks a plan, and finds lines, spans and captures |
+//! | `reduce` | Summaries of chunks, and the one driver that joins them as a tree |
+//! | `engine` | The matcher: chooses a strategy and a filter, and finds lines, spans and groups |
 //! | `language` | Answers about the strings that a pattern matches |
-//! | `generic` | The familiar calls, once for both `str` and bytes |
-//! | `editor` | Text in pieces, backward search, streams, the incremental index |
+//! | `api` | The familiar calls, once for both `str` and bytes |
+//! | `editor` | Text in pieces, backward search, streams, results that follow edits |
 //! | `capi` | The same from C |
-//! | `search` | Inputs, chunks and their reduction, lines and context, the directory walk |
-//! | `print` | Output formats |
-//! | `rewrite` | Replacements as a patch, or in place |
+//! | `grep` | The command's half: from a query and files to output |
 //! | `bin/nrg` | Flags and `main` |
+//!
+//! ```text
+//! a pattern   syntax → derive → automaton → engine, which skips text with scan
+//! a file      grep/walk → grep/input → grep/drive → grep/chunk → grep/print
+//!                                      (on reduce)  (asks engine)
+//! ```
 
 // Parts of the engine, such as selecting lines, have no caller but the command.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::shared::SharedRegex;
+use super::haystack::default_options;
 use super::{Haystack, Regex, RegexSet};
 use crate::engine::Config;
 use crate::error::Error;
@@ -149,14 +149,17 @@ impl<H: ?Sized> Clone for RegexBuilder<H> {
 impl<H: Haystack + ?Sized> RegexBuilder<H> {
     /// Starts from the defaults: Unicode is on, and every other flag is off.
     pub fn new(pattern: &str) -> Self {
-        let options = Options { whole_characters: H::CHARACTERS, ..Options::default() };
-        RegexBuilder { pattern: pattern.into(), options, config: Config::default(), haystack: PhantomData }
+        RegexBuilder {
+            pattern: pattern.into(),
+            options: default_options::<H>(),
+            config: Config::default(),
+            haystack: PhantomData,
+        }
     }
 
     /// Compiles the pattern, or says what is wrong with it and where.
     pub fn build(&self) -> Result<Regex<H>, Error> {
-        let shared = Arc::new(SharedRegex::new(&self.pattern, self.options, self.config.clone())?);
-        Ok(Regex { shared, haystack: PhantomData })
+        Regex::compile(&self.pattern, self.options, self.config.clone())
     }
 
     options!();
@@ -187,11 +190,7 @@ impl<H: Haystack + ?Sized> RegexSetBuilder<H> {
 
     /// Compiles the patterns, or says what is wrong with the first that is at fault.
     pub fn build(&self) -> Result<RegexSet<H>, Error> {
-        let shared = Arc::new(SharedRegex::of_set(&self.patterns, self.options, self.config.clone())?);
-        Ok(RegexSet {
-            alternation: Regex { shared, haystack: PhantomData },
-            patterns: Arc::clone(&self.patterns),
-        })
+        RegexSet::compile(Arc::clone(&self.patterns), self.options, self.config.clone())
     }
 
     options!();

@@ -3,6 +3,7 @@
 use std::fmt::Debug;
 use std::ops::{Index, Range};
 
+use crate::syntax::Options;
 use crate::utf8;
 
 /// `str` or `[u8]`. No other type can implement it.
@@ -54,4 +55,8 @@ pub(super) fn bytes<H: Haystack + ?Sized>(haystack: &H) -> &[u8] {
 #[inline]
 pub(super) fn first_place<H: Haystack + ?Sized>(haystack: &H, start: usize) -> usize {
     if H::CHARACTERS && start > 0 { utf8::ceil(bytes(haystack), start) } else { start }
+}
+
+pub(super) fn default_options<H: Haystack + ?Sized>() -> Options {
+    Options { whole_characters: H::CHARACTERS, ..Options::default() }
 }

@@ -5,15 +5,15 @@ use std::marker::PhantomData;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::haystack::{bytes, first_place};
+use super::haystack::{bytes, default_options, first_place};
 use super::shared::SharedRegex;
 use super::{
-    CaptureLocations, CaptureMatches, CaptureNames, Captures, Haystack, Match, Matches, RegexBuilder, Split,
-    SplitN,
+    CaptureLocations, CaptureMatches, CaptureNames, Captures, Haystack, Match, Matches, Split, SplitN,
 };
 use crate::automaton::GroupSpans;
-use crate::engine::earliest_end;
+use crate::engine::{Config, earliest_end};
 use crate::error::Error;
+use crate::syntax::Options;
 
 /// A compiled pattern. Threads can share it, and a clone shares all that searches have learnt.
 ///
@@ -33,14 +33,18 @@ pub struct Regex<H: ?Sized> {
 }
 
 impl<H: Haystack + ?Sized> Regex<H> {
-    /// Compiles `pattern` with the defaults of [`RegexBuilder`].
+    /// Compiles `pattern` with the defaults of [`RegexBuilder`](super::RegexBuilder).
     ///
     /// ```
     /// let error = nerode::Regex::new("ab)").unwrap_err();
     /// assert_eq!((error.kind(), error.span()), (nerode::ErrorKind::Syntax, Some(2..3)));
     /// ```
     pub fn new(pattern: &str) -> Result<Self, Error> {
-        RegexBuilder::new(pattern).build()
+        Regex::compile(pattern, default_options::<H>(), Config::default())
+    }
+
+    pub(super) fn compile(pattern: &str, options: Options, config: Config) -> Result<Self, Error> {
+        Ok(Regex { shared: Arc::new(SharedRegex::new(pattern, options, config)?), haystack: PhantomData })
     }
 
     /// The pattern.

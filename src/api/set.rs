@@ -2,15 +2,18 @@
 
 use std::fmt;
 use std::iter::FusedIterator;
+use std::marker::PhantomData;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::haystack::{bytes, first_place};
+use super::haystack::{bytes, default_options, first_place};
 use super::iter::Matches;
 use super::regex::Regex;
-use super::{Haystack, Match, RegexSetBuilder, SetMatches};
-use crate::engine::{each_pattern_that_matches, pattern_of};
+use super::shared::SharedRegex;
+use super::{Haystack, Match, SetMatches};
+use crate::engine::{Config, each_pattern_that_matches, pattern_of};
 use crate::error::Error;
+use crate::syntax::Options;
 
 /// Patterns that are searched for together, and numbered from 0 in the order given.
 ///
@@ -31,10 +34,16 @@ pub struct RegexSet<H: ?Sized> {
 }
 
 impl<H: Haystack + ?Sized> RegexSet<H> {
-    /// Compiles `patterns` with the defaults of [`RegexSetBuilder`]. [`Error::pattern`] says which
-    /// one is at fault.
+    /// Compiles `patterns` with the defaults of [`RegexSetBuilder`](super::RegexSetBuilder).
+    /// [`Error::pattern`] says which one is at fault.
     pub fn new<I: IntoIterator<Item = S>, S: AsRef<str>>(patterns: I) -> Result<Self, Error> {
-        RegexSetBuilder::new(patterns).build()
+        let patterns = patterns.into_iter().map(|pattern| pattern.as_ref().into()).collect();
+        RegexSet::compile(patterns, default_options::<H>(), Config::default())
+    }
+
+    pub(super) fn compile(patterns: Arc<[String]>, options: Options, config: Config) -> Result<Self, Error> {
+        let shared = Arc::new(SharedRegex::of_set(&patterns, options, config)?);
+        Ok(RegexSet { alternation: Regex { shared, haystack: PhantomData }, patterns })
     }
 
     /// A set with no patterns, which matches nothing.

@@ -7,7 +7,7 @@
 //! so that one can go. Otherwise `a.{0,20}b` would have a state for each way to place the `a`s.
 
 use super::TermId;
-use super::term::{Repeat, Term, Terms};
+use super::term::{Term, Terms, Turns};
 
 /// The most parts of a body in which there is seen to be only one way to match.
 const MAX_RIGID: usize = 32;
@@ -50,7 +50,7 @@ impl Counted {
                 Term::Concat(head, rest) => (head, rest),
                 _ => (term, TermId::EMPTY),
             };
-            if let Term::Repeat(Repeat { body, min, max, greedy, identity: 0 }) = terms.get(head)
+            if let Term::Repeat(Turns { body, min, max, greedy, identity: 0 }) = terms.get(head)
                 && suits(min, max)
             {
                 let (min, max) = (min.into(), max.map_or(ANY, u64::from));
@@ -64,7 +64,7 @@ impl Counted {
     fn term(self, terms: &mut Terms) -> TermId {
         let Family { turn, body, rest } = self.family;
         let (min, max) = (self.min as u32, u32::try_from(self.max).ok());
-        let repeat = terms.repeat(Repeat { body, min, max, greedy: self.greedy, identity: 0 });
+        let repeat = terms.repeat(Turns { body, min, max, greedy: self.greedy, identity: 0 });
         let after_turn = terms.concat(repeat, rest);
         turn.iter().rfold(after_turn, |rest, &part| terms.concat(part, rest))
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alphabet::{byte_codes, byte_sequences, char_codes};
-use super::term::{Identity, Repeat, SetId, SymbolSet, Term, Terms};
+use super::term::{Identity, SetId, SymbolSet, Term, Terms, Turns};
 use super::words::{MIN_WORDS, WordList};
 use super::{Alphabet, TermId, Unit, WorkLimit};
 use crate::error::{Error, ErrorKind};
@@ -364,16 +364,16 @@ impl TermBuilder<'_> {
         if empty_loop && min == 0 {
             // As `(x+)?`, an empty turn of the body leaves the loop with the body's priority, as
             // in the `regex` crate. As `x*` it would come back to the loop's head and be dropped.
-            let body = terms.repeat(Repeat { body, min: 1, max, greedy, identity });
-            return terms.repeat(Repeat { body, min, max: Some(1), greedy, identity });
+            let body = terms.repeat(Turns { body, min: 1, max, greedy, identity });
+            return terms.repeat(Turns { body, min, max: Some(1), greedy, identity });
         }
-        let mut repeat = Repeat { body, min, max, greedy, identity };
+        let mut repeat = Turns { body, min, max, greedy, identity };
         // As one count, `(a{1000}){1000}` has residuals that can be joined.
         if let Term::Repeat(inner) = terms.get(body)
             && (max, inner.max, identity) == (Some(min), Some(inner.min), 0)
             && let Some(count) = min.checked_mul(inner.min)
         {
-            repeat = Repeat { min: count, max: Some(count), ..inner };
+            repeat = Turns { min: count, max: Some(count), ..inner };
         }
         self.out.has_optional_turns |= repeat.max.is_some_and(|max| max - repeat.min > 2);
         let long = self.how.thresholds.long_count;

@@ -8,16 +8,14 @@ mod alphabet;
 mod counts;
 mod derivative;
 mod lower;
-mod mixed_text;
 mod size;
 mod term;
 mod words;
 mod work;
 
-pub use alphabet::{Alphabet, Symbol, Unit};
+pub use alphabet::{Alphabet, MixedText, Symbol, Unit};
 pub use derivative::{DeriveAt, Deriver, Pass, Reached};
 pub use lower::{Expression, Lowering, list_conditions};
-pub use mixed_text::MixedText;
 pub use size::size_of_pattern;
 pub use term::TermId;
 pub use work::{Meter, WorkLimit};

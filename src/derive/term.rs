@@ -7,7 +7,6 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::Symbol;
-use super::words::Branch;
 use crate::syntax::Look;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -55,7 +54,7 @@ pub(super) enum Term {
     Not(TermId),
     /// Several residuals of a side of `&` or `~`, which is the only place where one stands.
     Union(Members),
-    Repeat(Repeat),
+    Repeat(Turns),
     Words(Branch),
 }
 
@@ -74,12 +73,22 @@ impl Members {
 
 /// Counts stay symbolic: a derivative lowers them by one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Repeat {
+pub(super) struct Turns {
     pub body: TermId,
     pub min: u32,
     pub max: Option<u32>,
     pub greedy: bool,
     pub identity: Identity,
+}
+
+/// What is left of a list's words in a range after their common first `depth` letters, counting
+/// only those whose rank is in a window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Branch {
+    pub list: u32,
+    pub range: (u32, u32),
+    pub depth: u32,
+    pub ranks: (u32, u32),
 }
 
 impl Term {
@@ -89,7 +98,7 @@ impl Term {
             Term::Or(a, b, identity) => Term::Or(change(a), change(b), identity),
             Term::And(a, b) => Term::And(change(a), change(b)),
             Term::Not(body) => Term::Not(change(body)),
-            Term::Repeat(repeat) => Term::Repeat(Repeat { body: change(repeat.body), ..repeat }),
+            Term::Repeat(repeat) => Term::Repeat(Turns { body: change(repeat.body), ..repeat }),
             leaf => leaf,
         }
     }
@@ -213,7 +222,7 @@ impl Terms {
         }
     }
 
-    pub fn repeat(&mut self, repeat: Repeat) -> TermId {
+    pub fn repeat(&mut self, repeat: Turns) -> TermId {
         if repeat.max == Some(0) { TermId::EMPTY } else { self.intern(Term::Repeat(repeat)) }
     }
 

@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::term::Branch;
 use super::{Alphabet, Symbol, TermId, Unit};
 use crate::syntax::{Direction, Fold};
 
@@ -44,16 +45,6 @@ impl Word {
     fn spelling(self, letters: &[Letter]) -> &[Letter] {
         &letters[self.start as usize..][..self.len as usize]
     }
-}
-
-/// What is left of the words in a range after their common first `depth` letters, counting only
-/// those whose rank is in a window.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Branch {
-    pub list: u32,
-    range: Range,
-    depth: u32,
-    ranks: (u32, u32),
 }
 
 /// One way to go on from a branch at which words end.

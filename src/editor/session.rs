@@ -22,13 +22,13 @@ impl Session {
         Session { cache, reader: Reader::new(&shared.program), shared }
     }
 
-    /// A walk that is to be read next.
+    /// A run that is to be read next.
     pub fn begin(&mut self, route: Route, from: usize, limit: usize) -> DirectedRun {
         self.reader.start_small();
         DirectedRun::new(route, from, limit)
     }
 
-    /// Takes `walk` to its end, and returns what it found.
+    /// Takes `run` to its end, and returns what it found.
     pub fn finish<T: Text + ?Sized>(
         &mut self,
         run: &mut DirectedRun,

@@ -1,4 +1,4 @@
-//! The matches that sweeps have yielded, held until no later text can void them.
+//! The matches that windows have yielded, held until no later text can void them.
 
 use std::collections::VecDeque;
 
@@ -12,7 +12,7 @@ pub(super) struct HeldMatch {
     pub exact: bool,
 }
 
-/// Whether a carried search will accept again.
+/// Whether a pending search will accept again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Verdict {
     Open,
@@ -20,7 +20,7 @@ pub(super) enum Verdict {
     Accepts,
 }
 
-/// What is known of a carried search.
+/// What is known of a pending search.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct PendingStatus {
     /// Its match does not start before this.

@@ -39,7 +39,7 @@ pub use input::mmap::recover_from_fault;
 pub(crate) use input::whole_file::Contents;
 pub use input::{Input, InputSource};
 pub(crate) use memory::spill_vec::SpillVec;
-pub use options::{BinaryMode, Encoding, HintOptions, NulCheck, Origin, SearchOptions, Thresholds};
+pub use options::{BinaryMode, Encoding, HintOptions, InputSizes, NulCheck, Origin, SearchOptions};
 pub use outcome::{GrepError, InputOutcome, Stats};
 pub use searcher::Searcher;
 pub use trace::Trace;

@@ -27,13 +27,13 @@ pub struct SearchOptions {
     /// Once it is raised, a search fails within about a chunk for each thread, or after a read
     /// that it is waiting for.
     pub cancel: CancelFlag,
-    pub thresholds: Thresholds,
+    pub thresholds: InputSizes,
     pub hints: HintOptions,
 }
 
 /// The sizes in bytes at which one way of searching starts to cost less than another. None changes a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Thresholds {
+pub struct InputSizes {
     /// A chunk should stay in the L2 cache while it is matched, checked for NUL, counted and
     /// printed. Smaller ones spend more time on being handed around.
     pub chunk: usize,
@@ -50,9 +50,9 @@ pub struct Thresholds {
     pub mapped: u64,
 }
 
-impl Default for Thresholds {
-    fn default() -> Thresholds {
-        Thresholds {
+impl Default for InputSizes {
+    fn default() -> InputSizes {
+        InputSizes {
             chunk: 256 << 10,
             first_chunk: 4 << 10,
             long_line: 2 << 20,

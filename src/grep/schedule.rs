@@ -39,7 +39,7 @@ pub(super) enum Schedule {
 }
 
 impl Schedule {
-    /// The sizes from which threads pay are in [`super::options::Thresholds`].
+    /// The sizes from which threads pay are in [`super::options::InputSizes`].
     pub fn choose(plan: &Plan, stretch: Stretch) -> Schedule {
         match stretch {
             Stretch::Lines { length, follows_full_chunk, is_past_limit, has_nul } => {

@@ -10,7 +10,7 @@ use crate::error::Error;
 
 /// A concatenation. Neighbouring repeats of one thing are kept merged.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-struct Pattern(Vec<Element>);
+struct WrittenPattern(Vec<Element>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Element {
@@ -21,16 +21,16 @@ struct Element {
     max: Option<usize>,
 }
 
-impl Pattern {
-    fn once(text: String, group: bool) -> Pattern {
-        Pattern(vec![Element { text, group, min: 1, max: Some(1) }])
+impl WrittenPattern {
+    fn once(text: String, group: bool) -> WrittenPattern {
+        WrittenPattern(vec![Element { text, group, min: 1, max: Some(1) }])
     }
 
     fn size(&self) -> usize {
         self.0.iter().map(|item| item.text.len() + 4).sum()
     }
 
-    fn then(mut self, next: &[Element]) -> Pattern {
+    fn then(mut self, next: &[Element]) -> WrittenPattern {
         for item in next {
             match self.0.last_mut() {
                 Some(last) if (&last.text, last.group) == (&item.text, item.group) => {
@@ -43,9 +43,9 @@ impl Pattern {
     }
 
     /// Zero times or once; or, if `many`, any number of times.
-    fn optional(mut self, many: bool) -> Pattern {
+    fn optional(mut self, many: bool) -> WrittenPattern {
         if self.0.len() > 1 || self.0.first().is_some_and(|only| only.min > 1) {
-            self = Pattern::once(self.to_string(), true);
+            self = WrittenPattern::once(self.to_string(), true);
         }
         for item in &mut self.0 {
             (item.min, item.max) = (0, item.max.filter(|_| !many));
@@ -54,23 +54,23 @@ impl Pattern {
     }
 
     /// What both start or end with is written once.
-    fn or(&self, other: &Pattern) -> Pattern {
+    fn or(&self, other: &WrittenPattern) -> WrittenPattern {
         let (a, b) = (&self.0[..], &other.0[..]);
         let head = a.iter().zip(b).take_while(|(a, b)| a == b).count();
         let tail = a[head..].iter().rev().zip(b[head..].iter().rev()).take_while(|(a, b)| a == b).count();
         let branch = |items: &[Element]| match items {
             [Element { text, group: true, min: 1, max: Some(1) }] => text.clone(),
-            _ => Pattern(items.to_vec()).to_string(),
+            _ => WrittenPattern(items.to_vec()).to_string(),
         };
         let middle = match (&a[head..a.len() - tail], &b[head..b.len() - tail]) {
-            ([], only) | (only, []) => Pattern(only.to_vec()).optional(false),
-            (a, b) => Pattern::once(format!("{}|{}", branch(a), branch(b)), true),
+            ([], only) | (only, []) => WrittenPattern(only.to_vec()).optional(false),
+            (a, b) => WrittenPattern::once(format!("{}|{}", branch(a), branch(b)), true),
         };
-        Pattern(a[..head].to_vec()).then(&middle.0).then(&a[a.len() - tail..])
+        WrittenPattern(a[..head].to_vec()).then(&middle.0).then(&a[a.len() - tail..])
     }
 }
 
-impl fmt::Display for Pattern {
+impl fmt::Display for WrittenPattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for Element { text, group, min, max } in &self.0 {
             let atom = if *group { format!("(?:{text})") } else { text.clone() };
@@ -90,14 +90,14 @@ impl fmt::Display for Pattern {
 
 /// States with patterns on the edges between them.
 struct Graph {
-    out: Vec<BTreeMap<usize, Pattern>>,
+    out: Vec<BTreeMap<usize, WrittenPattern>>,
     sources: Vec<BTreeSet<usize>>,
     /// The size of all the patterns written so far.
     work: usize,
 }
 
 impl Graph {
-    fn add(&mut self, from: usize, to: usize, pattern: Pattern) {
+    fn add(&mut self, from: usize, to: usize, pattern: WrittenPattern) {
         let merged = self.out[from].get(&to).map(|known| known.or(&pattern)).unwrap_or(pattern);
         self.work += merged.size() + size_of::<Element>() * merged.0.len();
         self.out[from].insert(to, merged);
@@ -118,7 +118,9 @@ impl Graph {
         let (entering, leaving) = (entering.sum::<usize>(), leaving.sum::<usize>());
         let copies = |size: usize, times: usize| size.saturating_mul(times.saturating_sub(1));
         (
-            copies(entering, outs) + copies(leaving, ins) + copies(own.map_or(0, Pattern::size), ins * outs),
+            copies(entering, outs)
+                + copies(leaving, ins)
+                + copies(own.map_or(0, WrittenPattern::size), ins * outs),
             entering + leaving,
         )
     }
@@ -156,17 +158,21 @@ impl Language {
             sources: vec![BTreeSet::new(); count + 2],
             work: 0,
         };
-        graph.add(entry, self.start().index(), Pattern::default());
+        graph.add(entry, self.start().index(), WrittenPattern::default());
         // Of equally light states, the one furthest from the start goes first.
         let order: Vec<usize> = self.live_states().map(|state| state.index()).collect();
         let mut ranks = vec![0; count];
         for (distance, state) in self.live_states().enumerate() {
             ranks[state.index()] = count - distance;
             for (target, symbols) in self.edges(state) {
-                graph.add(state.index(), target.index(), Pattern::once(classes.class(&symbols), false));
+                graph.add(
+                    state.index(),
+                    target.index(),
+                    WrittenPattern::once(classes.class(&symbols), false),
+                );
             }
             if self.accepts(state) {
-                graph.add(state.index(), exit, Pattern::default());
+                graph.add(state.index(), exit, WrittenPattern::default());
             }
         }
 

@@ -6,7 +6,7 @@ use regex_syntax::ast::{self, AssertionKind, Ast, ClassSetItem};
 use regex_syntax::hir::{self, Class, HirKind};
 
 use super::node::{Around, Direction};
-use super::{Flags, Fold, Look, Node, WordEdge};
+use super::{Fold, Look, Node, PatternFlags, WordEdge};
 use crate::byte_set::ByteSet;
 use crate::error::{Error, ErrorKind};
 
@@ -51,7 +51,7 @@ impl ast::Visitor for &mut Casing {
 }
 
 /// `text` without the white space and comments at its start, where the flag `x` is on.
-pub fn skip_space(mut text: &str, flags: Flags) -> &str {
+pub fn skip_space(mut text: &str, flags: PatternFlags) -> &str {
     if !flags.ignore_whitespace {
         return text;
     }
@@ -68,7 +68,7 @@ fn skip_char(text: &str) -> &str {
 }
 
 /// What follows the escape that `text` starts with. A malformed one is for [`read`] to report.
-pub fn after_escape(text: &str, flags: Flags) -> &str {
+pub fn after_escape(text: &str, flags: PatternFlags) -> &str {
     let rest = skip_char(&text[1..]);
     let braced = skip_space(rest, flags).strip_prefix('{');
     let digits = match text[1..].chars().next() {
@@ -96,7 +96,7 @@ pub fn after_escape(text: &str, flags: Flags) -> &str {
 }
 
 /// What follows the bracketed class that `text` starts with.
-pub fn after_class(mut text: &str, flags: Flags) -> &str {
+pub fn after_class(mut text: &str, flags: PatternFlags) -> &str {
     let skip = |text| skip_space(text, flags);
     let after_item =
         |text| if str::starts_with(text, '\\') { after_escape(text, flags) } else { skip_char(text) };
@@ -135,7 +135,7 @@ pub fn after_class(mut text: &str, flags: Flags) -> &str {
 pub fn read(
     pattern: &str,
     span: Range<usize>,
-    flags: Flags,
+    flags: PatternFlags,
     utf8: bool,
     casing: &mut Casing,
 ) -> Result<Node, Error> {
@@ -199,7 +199,7 @@ fn look(kind: &AssertionKind, unicode: bool) -> Look {
 }
 
 /// What `.` matches.
-pub fn dot(flags: Flags, terminator: u8) -> Node {
+pub fn dot(flags: PatternFlags, terminator: u8) -> Node {
     let line_ends: &[u8] = match (flags.dot_matches_newline, flags.crlf) {
         (true, _) => b"",
         (false, true) => b"\r\n",

@@ -22,5 +22,5 @@ pub use lines::keep_within_line;
 pub use look::{Kind, Look, Newline, WordEdge};
 pub use measure::{Width, bytes_of};
 pub use node::{Around, CharSet, Direction, Fold, Literal, Node, Repeat, char_range, members};
-pub use options::{Flags, Options};
+pub use options::{Options, PatternFlags};
 pub use parse::{GroupNames, Parser};

@@ -6,7 +6,7 @@ use super::node::Fold;
 
 /// The flags that a pattern can set for itself, as with `(?i)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Flags {
+pub struct PatternFlags {
     pub case_insensitive: bool,
     pub multi_line: bool,
     pub dot_matches_newline: bool,
@@ -18,9 +18,9 @@ pub struct Flags {
     pub octal: bool,
 }
 
-impl Default for Flags {
-    fn default() -> Flags {
-        Flags {
+impl Default for PatternFlags {
+    fn default() -> PatternFlags {
+        PatternFlags {
             case_insensitive: false,
             multi_line: false,
             dot_matches_newline: false,
@@ -33,7 +33,7 @@ impl Default for Flags {
     }
 }
 
-impl Flags {
+impl PatternFlags {
     pub(super) fn fold(self) -> Fold {
         match (self.case_insensitive, self.unicode) {
             (false, _) => Fold::Exact,
@@ -45,7 +45,7 @@ impl Flags {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
-    pub flags: Flags,
+    pub flags: PatternFlags,
     /// What ends a line for `.`, `^` and `$` where the flag `R` is off.
     pub line_terminator: u8,
     /// Whether `&` and `~(...)` are operators.
@@ -69,7 +69,7 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Options {
         Options {
-            flags: Flags::default(),
+            flags: PatternFlags::default(),
             line_terminator: b'\n',
             boolean: false,
             end_before_crlf: false,
@@ -85,7 +85,7 @@ impl Default for Options {
 
 impl Options {
     /// What `^` and `$` go by under `flags`.
-    pub fn newline(&self, flags: Flags) -> Newline {
+    pub fn newline(&self, flags: PatternFlags) -> Newline {
         match (flags.crlf, self.end_before_crlf) {
             (true, _) => Newline::Crlf,
             (false, true) => Newline::LfOrCrlf,

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 use nerode::grep::print::{Colors, Mode, Replacement};
-use nerode::grep::{BinaryMode, NulCheck, Origin, Thresholds};
+use nerode::grep::{BinaryMode, InputSizes, NulCheck, Origin};
 
 use crate::harness::{Search, Via, pool};
 
@@ -35,7 +35,7 @@ fn in_chunks(rng: &mut Rng, search: &Search) -> Search {
         return search;
     }
     let mut size = || rng.usize(1..30);
-    search.options.thresholds = Thresholds {
+    search.options.thresholds = InputSizes {
         chunk: size(),
         first_chunk: size(),
         long_line: size(),

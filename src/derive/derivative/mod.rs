@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use self::boolean::Booleans;
-use super::term::{Repeat, SetId, Term, Terms};
+use super::term::{SetId, Term, Terms, Turns};
 use super::words::Choice;
 use super::{Expression, Meter, Symbol, TermId, counts};
 use crate::syntax::Kind;
@@ -344,11 +344,8 @@ impl Deriver {
             }
             Term::Or(first, second, _) => Step::Either(terms.concat(first, rest), terms.concat(second, rest)),
             Term::Repeat(repeat) => {
-                let fewer = Repeat {
-                    min: repeat.min.saturating_sub(1),
-                    max: repeat.max.map(|max| max - 1),
-                    ..repeat
-                };
+                let fewer =
+                    Turns { min: repeat.min.saturating_sub(1), max: repeat.max.map(|max| max - 1), ..repeat };
                 let fewer = terms.repeat(fewer);
                 let after_turn = terms.concat(fewer, rest);
                 let turn = terms.concat(repeat.body, after_turn);

@@ -16,7 +16,7 @@ use crate::api::Regex;
 use crate::engine::{PendingSearches, Resolution, WindowMatches, search_window};
 use crate::span::Span;
 use summary::LeafSummary;
-use tree::{PendingAtEnds, SummaryTree};
+use tree::{LeafTree, PendingAtEnds};
 use view::{OpenLeaf, View};
 
 /// Bytes in a leaf. An edit or a query searches one or two again; smaller ones take more memory.
@@ -47,10 +47,10 @@ const LEAF: usize = 8 << 10;
 /// ```
 pub struct Index {
     session: Session,
-    pub(super) tree: SummaryTree,
+    pub(super) tree: LeafTree,
     leaf_len: usize,
-    /// The leaves share the few carries that differ. Unused ones go when there are `sift_at`.
-    carries: FxHashSet<Arc<PendingSearches>>,
+    /// The leaves share the few lists of pending searches that differ. Unused ones go when there are `sift_at`.
+    shared_pending: FxHashSet<Arc<PendingSearches>>,
     sift_at: usize,
     in_window: WindowMatches,
     open: OpenLeaf,
@@ -67,9 +67,9 @@ impl Index {
     pub fn with_leaf_len<H: ?Sized>(regex: &Regex<H>, len: usize, leaf_len: usize) -> Index {
         Index {
             session: Session::new(regex),
-            tree: SummaryTree::stale(len),
+            tree: LeafTree::stale(len),
             leaf_len: leaf_len.clamp(1, LEAF),
-            carries: FxHashSet::default(),
+            shared_pending: FxHashSet::default(),
             sift_at: 0,
             in_window: WindowMatches::default(),
             open: OpenLeaf::default(),
@@ -86,7 +86,7 @@ impl Index {
             return Err(SearchError::OutOfRange);
         }
         let stale = self.tree.reading(Span::new(removed.start, removed.end));
-        self.tree.replace(stale, SummaryTree::stale(stale.len() - removed.len() + inserted));
+        self.tree.replace(stale, LeafTree::stale(stale.len() - removed.len() + inserted));
         self.open.close();
         Ok(())
     }
@@ -110,8 +110,8 @@ impl Index {
     /// Counting visits every leaf.
     pub fn memory_usage(&self) -> usize {
         let spans = self.in_window.spans.capacity() + self.open.capacity();
-        let carries = self.carries.iter().map(|pending| pending.memory()).sum::<usize>();
-        self.tree.heap_memory() + self.session.reader.memory() + spans * size_of::<Span>() + carries
+        let pending = self.shared_pending.iter().map(|pending| pending.memory()).sum::<usize>();
+        self.tree.heap_memory() + self.session.reader.memory() + spans * size_of::<Span>() + pending
     }
 
     /// Makes a leaf of the text at the start of `stale`, and returns its length.
@@ -126,7 +126,7 @@ impl Index {
             }
         }
         let before = stale.start.checked_sub(1).and_then(|offset| self.tree.leaf_at(offset).1);
-        let entry = before.map_or_else(Arc::default, |carries| Arc::clone(&carries.exit));
+        let entry = before.map_or_else(Arc::default, |ends| Arc::clone(&ends.exit));
 
         let Session { shared, cache, reader } = &mut self.session;
         let size = if stale.len() <= self.leaf_len * 3 / 2 {
@@ -148,25 +148,25 @@ impl Index {
         let exit = self.shared_exit();
         if span.end == stale.end
             && span.end < len
-            && let (next, Some(carries)) = self.tree.leaf_at(span.end)
-            && carries.entry != exit
+            && let (next, Some(ends)) = self.tree.leaf_at(span.end)
+            && ends.entry != exit
         {
-            self.tree.replace(next, SummaryTree::stale(next.len()));
+            self.tree.replace(next, LeafTree::stale(next.len()));
         }
-        self.tree.replace(span, SummaryTree::leaf(summary, PendingAtEnds { entry, exit }));
+        self.tree.replace(span, LeafTree::leaf(summary, PendingAtEnds { entry, exit }));
         span.len()
     }
 
     fn shared_exit(&mut self) -> Arc<PendingSearches> {
-        if let Some(known) = self.carries.get(&self.in_window.exit) {
+        if let Some(known) = self.shared_pending.get(&self.in_window.exit) {
             return Arc::clone(known);
         }
-        if self.carries.len() >= self.sift_at {
-            self.carries.retain(|pending| Arc::strong_count(pending) > 1);
-            self.sift_at = 2 * self.carries.len() + 16;
+        if self.shared_pending.len() >= self.sift_at {
+            self.shared_pending.retain(|pending| Arc::strong_count(pending) > 1);
+            self.sift_at = 2 * self.shared_pending.len() + 16;
         }
         let exit = Arc::new(self.in_window.exit.clone());
-        self.carries.insert(Arc::clone(&exit));
+        self.shared_pending.insert(Arc::clone(&exit));
         exit
     }
 }

@@ -1,6 +1,6 @@
 //! What a stretch of a document comes to, as a function of the text after it.
 //!
-//! All that later text can do to a stretch is to decide which of the searches carried out of it is
+//! All that later text can do to a stretch is to decide which of the searches pending at its end is
 //! the first to accept again. So a summary is a table with a [`Resolution`] for each, and summaries
 //! compose as functions do.
 
@@ -43,7 +43,7 @@ impl LeafSummary {
 
     /// The resolution of the stretch if this search at its end is the first to accept again.
     pub fn resolution(&self, search: usize) -> Resolution {
-        // While a change spreads, a stretch may be asked about a search that it does not carry.
+        // While a change spreads, a stretch may be asked about a search that is not pending in it.
         search.checked_sub(1).and_then(|index| self.others.get(index)).copied().unwrap_or(self.first)
     }
 

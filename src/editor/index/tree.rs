@@ -7,7 +7,7 @@ use crate::engine::PendingSearches;
 use crate::span::Span;
 
 #[derive(Debug)]
-pub(crate) struct SummaryTree {
+pub(crate) struct LeafTree {
     pub summary: LeafSummary,
     height: u8,
     shape: TreeShape,
@@ -15,9 +15,9 @@ pub(crate) struct SummaryTree {
 
 #[derive(Debug)]
 enum TreeShape {
-    /// A stale leaf has no carries.
+    /// What is pending at the ends of a stale leaf is not known.
     Leaf(Option<PendingAtEnds>),
-    Branch(Box<[SummaryTree; 2]>),
+    Branch(Box<[LeafTree; 2]>),
 }
 
 /// The searches that run into a leaf, and out of it.
@@ -30,7 +30,7 @@ pub(crate) struct PendingAtEnds {
 /// A leaf, and what the rest of the document makes of it.
 pub(crate) struct LeafPlace<'t> {
     pub span: Span,
-    pub carries: Option<&'t PendingAtEnds>,
+    pub pending: Option<&'t PendingAtEnds>,
     /// The number of matches that end before the leaf, and in it.
     pub rank: usize,
     pub count: usize,
@@ -38,21 +38,21 @@ pub(crate) struct LeafPlace<'t> {
     pub noted_start: usize,
 }
 
-impl SummaryTree {
-    pub fn stale(len: usize) -> SummaryTree {
-        SummaryTree { summary: LeafSummary::stale(len), height: 0, shape: TreeShape::Leaf(None) }
+impl LeafTree {
+    pub fn stale(len: usize) -> LeafTree {
+        LeafTree { summary: LeafSummary::stale(len), height: 0, shape: TreeShape::Leaf(None) }
     }
 
-    pub fn leaf(summary: LeafSummary, carries: PendingAtEnds) -> SummaryTree {
-        SummaryTree { summary, height: 0, shape: TreeShape::Leaf(Some(carries)) }
+    pub fn leaf(summary: LeafSummary, pending: PendingAtEnds) -> LeafTree {
+        LeafTree { summary, height: 0, shape: TreeShape::Leaf(Some(pending)) }
     }
 
-    fn branch(left: SummaryTree, right: SummaryTree) -> SummaryTree {
+    fn branch(left: LeafTree, right: LeafTree) -> LeafTree {
         let (summary, height) = (left.summary.compose(&right.summary), left.height.max(right.height) + 1);
-        SummaryTree { summary, height, shape: TreeShape::Branch(Box::new([left, right])) }
+        LeafTree { summary, height, shape: TreeShape::Branch(Box::new([left, right])) }
     }
 
-    fn into_children(self) -> [SummaryTree; 2] {
+    fn into_children(self) -> [LeafTree; 2] {
         match self.shape {
             TreeShape::Branch(children) => *children,
             TreeShape::Leaf(_) => unreachable!("a tree that is higher than another is a branch"),
@@ -60,51 +60,51 @@ impl SummaryTree {
     }
 
     /// Takes time in proportion to the difference in height.
-    fn join(left: SummaryTree, right: SummaryTree) -> SummaryTree {
+    fn join(left: LeafTree, right: LeafTree) -> LeafTree {
         if left.height > right.height + 1 {
             let [outer, inner] = left.into_children();
-            SummaryTree::balanced(outer, SummaryTree::join(inner, right))
+            LeafTree::balanced(outer, LeafTree::join(inner, right))
         } else if right.height > left.height + 1 {
             let [inner, outer] = right.into_children();
-            SummaryTree::balanced(SummaryTree::join(left, inner), outer)
+            LeafTree::balanced(LeafTree::join(left, inner), outer)
         } else {
-            SummaryTree::branch(left, right)
+            LeafTree::branch(left, right)
         }
     }
 
     /// A branch of two trees whose heights differ by two at most.
-    fn balanced(left: SummaryTree, right: SummaryTree) -> SummaryTree {
+    fn balanced(left: LeafTree, right: LeafTree) -> LeafTree {
         if left.height > right.height + 1 {
             let [outer, inner] = left.into_children();
             if inner.height <= outer.height {
-                return SummaryTree::branch(outer, SummaryTree::branch(inner, right));
+                return LeafTree::branch(outer, LeafTree::branch(inner, right));
             }
             let [first, second] = inner.into_children();
-            SummaryTree::branch(SummaryTree::branch(outer, first), SummaryTree::branch(second, right))
+            LeafTree::branch(LeafTree::branch(outer, first), LeafTree::branch(second, right))
         } else if right.height > left.height + 1 {
             let [inner, outer] = right.into_children();
             if inner.height <= outer.height {
-                return SummaryTree::branch(SummaryTree::branch(left, inner), outer);
+                return LeafTree::branch(LeafTree::branch(left, inner), outer);
             }
             let [first, second] = inner.into_children();
-            SummaryTree::branch(SummaryTree::branch(left, first), SummaryTree::branch(second, outer))
+            LeafTree::branch(LeafTree::branch(left, first), LeafTree::branch(second, outer))
         } else {
-            SummaryTree::branch(left, right)
+            LeafTree::branch(left, right)
         }
     }
 
-    fn join_any(left: Option<SummaryTree>, right: Option<SummaryTree>) -> Option<SummaryTree> {
+    fn join_any(left: Option<LeafTree>, right: Option<LeafTree>) -> Option<LeafTree> {
         match (left, right) {
-            (Some(left), Some(right)) => Some(SummaryTree::join(left, right)),
+            (Some(left), Some(right)) => Some(LeafTree::join(left, right)),
             (left, right) => left.or(right),
         }
     }
 
     /// Puts `new` in place of `span`, which is empty only if the tree is. What is left of a leaf
     /// that it cuts is stale.
-    pub fn replace(&mut self, span: Span, new: SummaryTree) {
+    pub fn replace(&mut self, span: Span, new: LeafTree) {
         let (old, new) = (
-            std::mem::replace(self, SummaryTree::stale(0)),
+            std::mem::replace(self, LeafTree::stale(0)),
             (new.summary.len > 0 || span.is_empty()).then_some(new),
         );
         if let Some(tree) = old.spliced(span, new) {
@@ -112,14 +112,14 @@ impl SummaryTree {
         }
     }
 
-    fn spliced(self, span: Span, new: Option<SummaryTree>) -> Option<SummaryTree> {
+    fn spliced(self, span: Span, new: Option<LeafTree>) -> Option<LeafTree> {
         let len = self.summary.len;
         if span.len() == len {
             return new;
         }
         let TreeShape::Branch(children) = self.shape else {
-            let rest = |len| (len > 0).then(|| SummaryTree::stale(len));
-            return SummaryTree::join_any(SummaryTree::join_any(rest(span.start), new), rest(len - span.end));
+            let rest = |len| (len > 0).then(|| LeafTree::stale(len));
+            return LeafTree::join_any(LeafTree::join_any(rest(span.start), new), rest(len - span.end));
         };
         let [left, right] = *children;
         let middle = left.summary.len;
@@ -133,7 +133,7 @@ impl SummaryTree {
                 right.spliced(Span::new(0, span.end - middle), None),
             )
         };
-        SummaryTree::join_any(left, right)
+        LeafTree::join_any(left, right)
     }
 
     /// Goes down to a leaf. `go_right` is given each branch's halves, and the offset between them.
@@ -144,8 +144,8 @@ impl SummaryTree {
         let (mut tree, mut start) = (self, 0);
         loop {
             let [left, right] = match &tree.shape {
-                TreeShape::Leaf(carries) => {
-                    return (Span::new(start, start + tree.summary.len), carries.as_ref());
+                TreeShape::Leaf(pending) => {
+                    return (Span::new(start, start + tree.summary.len), pending.as_ref());
                 }
                 TreeShape::Branch(children) => &**children,
             };
@@ -174,9 +174,9 @@ impl SummaryTree {
     /// Goes down a tree that is not stale. `go_right` is given the offset between each branch's
     /// halves, and the number of matches that end before it.
     pub fn locate(&self, go_right: impl Fn(usize, usize) -> bool) -> LeafPlace<'_> {
-        // Only the seeker is carried out of the end of the document.
+        // Only the seeker is pending at the end of the document.
         let (mut search, mut rank, mut count, mut noted_start) = (0, 0, self.summary.resolution(0).count, 0);
-        let (span, carries) = self.descend(|left, right, middle| {
+        let (span, pending) = self.descend(|left, right, middle| {
             let second = right.resolution(search);
             let first = left.resolution(second.entry);
             let rightward = go_right(middle, rank + first.count);
@@ -188,14 +188,14 @@ impl SummaryTree {
             }
             rightward
         });
-        LeafPlace { span, carries, rank, count, noted_start }
+        LeafPlace { span, pending, rank, count, noted_start }
     }
 
     pub fn heap_memory(&self) -> usize {
         let below = match &self.shape {
             TreeShape::Leaf(_) => 0,
             TreeShape::Branch(children) => {
-                size_of::<[SummaryTree; 2]>() + children.iter().map(SummaryTree::heap_memory).sum::<usize>()
+                size_of::<[LeafTree; 2]>() + children.iter().map(LeafTree::heap_memory).sum::<usize>()
             }
         };
         self.summary.heap_memory() + below
@@ -206,6 +206,6 @@ impl SummaryTree {
     pub fn checked_leaf_count(&self) -> usize {
         let TreeShape::Branch(children) = &self.shape else { return 1 };
         assert!(children[0].height.abs_diff(children[1].height) <= 1);
-        children.iter().map(SummaryTree::checked_leaf_count).sum()
+        children.iter().map(LeafTree::checked_leaf_count).sum()
     }
 }

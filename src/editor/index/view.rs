@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::{Range, RangeBounds};
 
-use super::tree::{LeafPlace, SummaryTree};
+use super::tree::{LeafPlace, LeafTree};
 use crate::editor::Text;
 use crate::editor::reader::clamp;
 use crate::editor::session::Session;
@@ -15,7 +15,7 @@ use crate::span::Span;
 /// A question takes O(log n), plus a search of the leaves that the answers are in.
 pub struct View<'a, T: ?Sized> {
     pub(crate) session: &'a mut Session,
-    pub(crate) tree: &'a SummaryTree,
+    pub(crate) tree: &'a LeafTree,
     pub(crate) open: &'a mut OpenLeaf,
     pub(crate) text: &'a T,
 }
@@ -93,11 +93,11 @@ impl<'a, T: Text + ?Sized> View<'a, T> {
         }
         open.close();
         open.rank = place.rank;
-        let Some(carries) = place.carries.filter(|_| place.count > 0) else { return };
+        let Some(pending) = place.pending.filter(|_| place.count > 0) else { return };
         let Session { shared, cache, reader } = &mut *self.session;
         let mut window = reader.cut(self.text, span.start, span.end, span.len());
         window.last = span.end == self.tree.summary.len;
-        search_window(&shared.program, cache, window, &carries.entry, &mut open.in_window);
+        search_window(&shared.program, cache, window, &pending.entry, &mut open.in_window);
         open.in_window.spans.truncate(place.count);
         open.span = Some(span);
         if let (Some(_), Some(first)) = (open.in_window.began_earlier, open.in_window.spans.first_mut()) {

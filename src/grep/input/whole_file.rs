@@ -5,7 +5,7 @@ use std::io::{self, Seek};
 
 use super::mmap::Mapping;
 use crate::grep::memory::spill_vec::SpillVec;
-use crate::grep::options::Thresholds;
+use crate::grep::options::InputSizes;
 
 pub struct Contents<'f>(Store<'f>);
 
@@ -16,7 +16,7 @@ enum Store<'f> {
 
 impl<'f> Contents<'f> {
     pub fn new(mut file: &'f File, size: u64, may_map: bool) -> io::Result<Self> {
-        let pays = may_map && size >= Thresholds::default().mapped;
+        let pays = may_map && size >= InputSizes::default().mapped;
         if let Some(mapping) = pays.then(|| Mapping::new(file, size)).flatten() {
             return Ok(Contents(Store::Mapped(mapping)));
         }

@@ -19,16 +19,16 @@ const WIDE_STRETCHES: usize = 4;
 const UNKNOWN: u8 = 0x80;
 
 /// For each entry state, the exit state. A narrow DFA uses only the start of it.
-type StateMap = [u8; WIDE];
+type ExitStates = [u8; WIDE];
 
-fn identity() -> StateMap {
+fn identity() -> ExitStates {
     std::array::from_fn(|state| state as u8)
 }
 
 pub struct Shuffle {
     dfa: Arc<Dfa>,
-    by_symbol: Vec<StateMap>,
-    by_byte: Box<[StateMap; 256]>,
+    by_symbol: Vec<ExitStates>,
+    by_byte: Box<[ExitStates; 256]>,
     isa: Isa,
 }
 
@@ -42,7 +42,7 @@ impl Shuffle {
             dfa.next(State::from_index(usize::from(state) % dfa.len()), symbol).index() as u8
         };
         let alphabet = dfa.alphabet();
-        let by_symbol: Vec<StateMap> =
+        let by_symbol: Vec<ExitStates> =
             alphabet.symbols().map(|symbol| identity().map(|state| exit(state, symbol))).collect();
         let of_byte =
             |byte| alphabet.direct(byte as u8).map_or([UNKNOWN; WIDE], |symbol| by_symbol[symbol.index()]);
@@ -88,7 +88,7 @@ impl Shuffle {
 }
 
 #[inline(always)]
-fn narrow(map: &StateMap) -> [u8; NARROW] {
+fn narrow(map: &ExitStates) -> [u8; NARROW] {
     map.as_chunks().0[0]
 }
 
@@ -99,9 +99,9 @@ struct ComposeAll<'a> {
 }
 
 impl Kernel for ComposeAll<'_> {
-    type Output = StateMap;
+    type Output = ExitStates;
 
-    fn portable(self) -> StateMap {
+    fn portable(self) -> ExitStates {
         let ComposeAll { shuffle, text, span } = self;
         let (mut map, mut at) = (identity(), span.start);
         while at < span.end {
@@ -114,7 +114,7 @@ impl Kernel for ComposeAll<'_> {
     }
 
     #[inline(always)]
-    fn vector<V: Vector>(self, zero: V) -> StateMap {
+    fn vector<V: Vector>(self, zero: V) -> ExitStates {
         let ComposeAll { shuffle, text, span } = self;
         // A map must fill a vector for one lookup to compose it.
         let wide = V::HAS_WIDE_TABLES && V::LEN == WIDE;

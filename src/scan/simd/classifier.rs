@@ -7,11 +7,11 @@ use crate::byte_set::ByteSet;
 #[derive(Clone, Copy, Debug)]
 pub struct Classifier {
     test: ByteTest,
-    method: Method,
+    method: ClassTest,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Method {
+enum ClassTest {
     /// The members are known by the bits that they share.
     Bits,
     /// ASCII members with a low nibble each: a table gives the member for a byte's.
@@ -24,13 +24,13 @@ impl Classifier {
     pub fn new(set: ByteSet) -> Classifier {
         let test = ByteTest::new(set);
         let method = match test.nibbles[0].iter().map(|row| row.count_ones()).max() {
-            _ if test.form <= form::BITS => Method::Bits,
-            _ if !set.is_ascii() => Method::Any,
-            Some(2..) => Method::Ascii,
+            _ if test.form <= form::BITS => ClassTest::Bits,
+            _ if !set.is_ascii() => ClassTest::Any,
+            Some(2..) => ClassTest::Ascii,
             _ => {
                 let mut members = [0x80; 16];
                 set.iter().for_each(|byte| members[usize::from(byte & 15)] = byte);
-                Method::Distinct(members)
+                ClassTest::Distinct(members)
             }
         };
         Classifier { test, method }
@@ -45,9 +45,9 @@ impl Classifier {
         match self.method {
             _ if isa == Isa::PORTABLE => 2.0,
             _ if isa.has_wide_tables() => 0.04,
-            Method::Bits | Method::Distinct(_) => 0.05,
-            Method::Ascii => 0.07,
-            Method::Any => 0.1,
+            ClassTest::Bits | ClassTest::Distinct(_) => 0.05,
+            ClassTest::Ascii => 0.07,
+            ClassTest::Any => 0.1,
         }
     }
 
@@ -86,22 +86,22 @@ impl Classifier {
             };
         }
         match self.method {
-            Method::Bits => {
+            ClassTest::Bits => {
                 let test = self.test.load::<V, { form::BITS }>(zero);
                 fill!(|bytes| test.members(bytes));
             }
-            Method::Distinct(members) => {
+            ClassTest::Distinct(members) => {
                 let members = zero.table(&members);
                 fill!(|bytes| members.look_up(bytes).equals(bytes));
             }
-            Method::Ascii if !V::HAS_WIDE_TABLES => {
+            ClassTest::Ascii if !V::HAS_WIDE_TABLES => {
                 let (rows, bits) = (zero.table(&self.test.nibbles[0]), zero.table(&BIT_OF_NIBBLE));
                 fill!(|bytes| {
                     let bit = bits.look_up(bytes.nibbles(4));
                     rows.look_up(bytes).and(bit).equals(bit)
                 });
             }
-            Method::Ascii | Method::Any => {
+            ClassTest::Ascii | ClassTest::Any => {
                 let test = self.test.load::<V, { form::ANY }>(zero);
                 fill!(|bytes| test.members(bytes));
             }

@@ -10,7 +10,7 @@ use super::equivalents::{
     FINAL_JAMO, SYLLABLES, clusters, decomposition, extensions, has_several_parts, spellings,
 };
 use crate::syntax::node::{CharSet, Direction, Node, char_range, members, set_of};
-use crate::syntax::options::Flags;
+use crate::syntax::options::PatternFlags;
 
 /// The text of a class with each decomposed character composed, so that it is one member.
 pub fn composed_class(text: &str) -> String {
@@ -29,7 +29,7 @@ fn is_one_char(text: &str) -> bool {
 
 /// `class`, which was read from `text`, with the other forms of the characters that `text` names.
 /// `[éx]` becomes `e\x{301}|[éx]`, and `[^é]` matches neither half of `e\x{301}`.
-pub fn class_in_all_forms(class: Node, text: &str, flags: Flags) -> Node {
+pub fn class_in_all_forms(class: Node, text: &str, flags: PatternFlags) -> Node {
     let mut parser = ast::parse::ParserBuilder::new().ignore_whitespace(flags.ignore_whitespace).build();
     let (Some(set), Ok(tree)) = (class.as_char_set(), parser.parse(text)) else { return class };
     let Ok(TypedMembers { alone, in_ranges }) = ast::visit(&tree, TypedMembers::default());

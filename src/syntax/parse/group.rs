@@ -2,7 +2,7 @@
 
 use super::{Parsed, Parser};
 use crate::error::Error;
-use crate::syntax::{Around, Direction, Flags, Node};
+use crate::syntax::{Around, Direction, Node, PatternFlags};
 
 impl<'p> Parser<'p> {
     /// A parenthesised group, or `None` for one that only sets flags.
@@ -53,7 +53,7 @@ impl<'p> Parser<'p> {
         Ok(Some(if self.in_lookaround { body } else { Node::Capture(number, Box::new(body)) }))
     }
 
-    pub(super) fn group_body(&mut self, start: usize, flags: Flags) -> Parsed {
+    pub(super) fn group_body(&mut self, start: usize, flags: PatternFlags) -> Parsed {
         let outer = std::mem::replace(&mut self.flags, flags);
         self.depth += 1;
         self.deepest = self.depth;
@@ -88,7 +88,7 @@ impl<'p> Parser<'p> {
     }
 
     /// The flags in force after the list in `(?i-s)` or `(?i-s:`.
-    fn flag_list(&mut self, group_start: usize) -> Result<Flags, Error> {
+    fn flag_list(&mut self, group_start: usize) -> Result<PatternFlags, Error> {
         let (mut flags, mut on, start) = (self.flags, true, self.offset());
         loop {
             let seen = &self.pattern[start..self.offset()];

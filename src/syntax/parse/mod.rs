@@ -11,7 +11,7 @@ use super::atom;
 use super::atom::Casing;
 use super::forms::{self, LONG_LIST, Speller};
 use super::node::Direction;
-use super::{Flags, Look, Node, Options};
+use super::{Look, Node, Options, PatternFlags};
 use crate::error::{Error, ErrorKind};
 
 /// What a node takes, with its room in a vector and in the allocator.
@@ -29,10 +29,10 @@ pub struct Parser<'p> {
     group_numbers: FxHashMap<&'p str, u32>,
     casing: Casing,
     /// Classes already read. `\w` has hundreds of ranges, so its uses share them.
-    atoms: FxHashMap<(&'p str, Flags), Node>,
+    atoms: FxHashMap<(&'p str, PatternFlags), Node>,
     pattern: &'p str,
     rest: &'p str,
-    flags: Flags,
+    flags: PatternFlags,
     depth: u32,
     /// The deepest level reached by what was parsed last, which a repeat adds to.
     deepest: u32,
@@ -234,7 +234,7 @@ impl<'p> Parser<'p> {
                 self.fault(start..start + 1, r"`~` must be followed by a group; write `\~` for a tilde")
             );
         };
-        let any = atom::dot(Flags { dot_matches_newline: true, ..self.flags }, b'\n');
+        let any = atom::dot(PatternFlags { dot_matches_newline: true, ..self.flags }, b'\n');
         Ok(Node::And(vec![Node::Not(Box::new(body)), Node::repeat(any, 0, None, true)]))
     }
 

@@ -7,7 +7,7 @@ use crate::engine::{Config, Program};
 use crate::error::{Error, ErrorKind};
 use crate::grep::matcher::query::{Boundary, Case, LineEnding, Query};
 use crate::syntax::{
-    Flags, GroupNames, Look, Node, Options, Parser, WordEdge, forbid_literal, keep_within_line,
+    GroupNames, Look, Node, Options, Parser, PatternFlags, WordEdge, forbid_literal, keep_within_line,
 };
 
 /// Steps for each character. More lets a hopeless search run longer before it is refused.
@@ -84,13 +84,13 @@ pub(crate) fn settled_case(query: &Query) -> Case {
 
 fn options(query: &Query) -> Options {
     Options {
-        flags: Flags {
+        flags: PatternFlags {
             case_insensitive: query.case == Case::Insensitive,
             multi_line: true,
             dot_matches_newline: query.multiline && query.dot_matches_newline,
             unicode: !query.no_unicode,
             crlf: query.line_ending == LineEnding::Crlf,
-            ..Flags::default()
+            ..PatternFlags::default()
         },
         boolean: query.boolean,
         end_before_crlf: query.line_ending == LineEnding::LfOrCrlf,
@@ -116,7 +116,10 @@ fn parse(query: &Query, options: Options) -> Result<(Vec<Node>, GroupNames), Err
         groups.get_or_insert(parser.into_groups());
     }
     if query.case == Case::Smart && casing.is_all_lower() && !options.flags.case_insensitive {
-        return parse(query, Options { flags: Flags { case_insensitive: true, ..options.flags }, ..options });
+        return parse(
+            query,
+            Options { flags: PatternFlags { case_insensitive: true, ..options.flags }, ..options },
+        );
     }
     Ok((nodes, groups.unwrap_or_default()))
 }

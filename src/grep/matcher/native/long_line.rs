@@ -8,8 +8,8 @@ use crate::grep::matcher::{LineInPieces, MatchResult};
 use crate::span::Span;
 use crate::utf8;
 
-/// Bytes swept at once. Each can end a match, and those of one sweep are all held.
-const MAX_SWEEP: usize = 64 << 10;
+/// Bytes in a window. Each can end a match, and those of one window are all held.
+const MAX_WINDOW: usize = 64 << 10;
 
 pub(super) struct LongLineSearch<'m> {
     matcher: &'m NativeMatcher,
@@ -37,7 +37,7 @@ impl LineInPieces for LongLineSearch<'_> {
     }
 
     fn read(&mut self, text: &[u8], mut piece: Span, is_last: bool) -> MatchResult<()> {
-        let size = MAX_SWEEP.max(self.margin());
+        let size = MAX_WINDOW.max(self.margin());
         loop {
             let end = utf8::ceil(text, piece.end.min(piece.start.saturating_add(size))).min(piece.end);
             let (part, last) = (Span::new(piece.start, end), is_last && end == piece.end);

@@ -1,5 +1,7 @@
 //! Splits characters, or bytes, into the classes that a pattern tells apart.
 
+mod mixed_text;
+
 use std::ops::Range;
 use std::sync::{Arc, LazyLock, OnceLock};
 
@@ -7,7 +9,8 @@ use regex_syntax::hir::{Class, HirKind};
 use regex_syntax::utf8::Utf8Sequences;
 use rustc_hash::FxHashSet;
 
-use super::mixed_text::MixedTable;
+use self::mixed_text::MixedTable;
+pub use self::mixed_text::MixedText;
 use crate::byte_set::ByteSet;
 use crate::error::{Error, ErrorKind};
 use crate::syntax::{CharSet, Direction, Fold, Kind, Look, Node, char_range, members};
@@ -38,7 +41,7 @@ pub(super) type Codes = Vec<(u32, u32)>;
 /// The code of a byte that is not part of a valid character: one past the last code point.
 const INVALID: u32 = 0x11_0000;
 /// In a table, a byte whose symbol depends on its neighbours.
-pub(super) const INDIRECT: u16 = u16::MAX;
+const INDIRECT: u16 = u16::MAX;
 /// Leaves room in a `u16` for the symbols that are not classes.
 const MAX_CLASSES: usize = 65_000;
 
@@ -290,7 +293,7 @@ impl Alphabet {
     }
 
     #[inline]
-    pub(super) fn plane(&self) -> &[Symbol] {
+    fn plane(&self) -> &[Symbol] {
         self.plane.get_or_init(|| {
             let mut plane = vec![self.invalid; 1 << 16];
             self.fill(&mut plane, |symbol| symbol);
@@ -299,7 +302,7 @@ impl Alphabet {
     }
 
     #[inline]
-    pub(super) fn mixed_table(&self) -> Option<&MixedTable> {
+    fn mixed_table(&self) -> Option<&MixedTable> {
         self.mixed_table.get_or_init(|| MixedTable::new(self)).as_ref()
     }
 

@@ -4,12 +4,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::alphabet::{Alphabet, INDIRECT, Symbol};
+use super::{Alphabet, INDIRECT, Symbol};
 
 /// Each symbol takes a row, so with more the table would no longer stay in the cache.
 const MAX_SYMBOLS: usize = 256;
 
-type Row = [u16; 256];
+type ThirdByteRow = [u16; 256];
 
 /// The symbol of each character of up to three bytes, by the three bytes at its start.
 #[derive(Debug)]
@@ -17,14 +17,14 @@ pub struct MixedTable {
     /// By the first two bytes, the first the lower. The rows of a shorter character repeat its
     /// symbol, and row 0 leaves all to the plain decoder.
     row_of: Box<[u16; 1 << 16]>,
-    rows: Vec<Row>,
+    rows: Vec<ThirdByteRow>,
 }
 
 impl MixedTable {
     /// `None` if the alphabet has too many symbols.
     pub(super) fn new(alphabet: &Alphabet) -> Option<MixedTable> {
         let symbols = Some(alphabet.symbols()).filter(|_| alphabet.len() <= MAX_SYMBOLS)?;
-        let mut rows: Vec<Row> =
+        let mut rows: Vec<ThirdByteRow> =
             [INDIRECT].into_iter().chain(symbols.map(|symbol| symbol.0)).map(|all| [all; 256]).collect();
         let of_ascii: [u16; 128] =
             std::array::from_fn(|byte| alphabet.direct(byte as u8).map_or(0, |symbol| symbol.0 + 1));
@@ -53,7 +53,7 @@ impl MixedTable {
 pub struct MixedText<'a> {
     alphabet: &'a Alphabet,
     row_of: &'a [u16; 1 << 16],
-    rows: &'a [Row],
+    rows: &'a [ThirdByteRow],
 }
 
 impl<'a> MixedText<'a> {
