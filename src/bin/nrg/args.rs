@@ -13,7 +13,7 @@ use crate::grep_habits::ShortReplace;
 
 /// A flag that means one thing writes straight to the library's options. The other fields are
 /// for flags whose effect depends on one another or on the surroundings.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Args {
     pub query: Query,
     pub search: SearchOptions,
@@ -104,6 +104,7 @@ pub enum Document {
     PowerShell,
 }
 
+#[derive(Clone)]
 pub enum PatternSource {
     Text(String),
     File(PathBuf),
@@ -125,7 +126,7 @@ pub enum TermScope {
     File,
 }
 
-#[derive(Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub enum Conversion {
     #[default]
     None,
@@ -134,7 +135,7 @@ pub enum Conversion {
 }
 
 /// `-A` and `-B` outrank `-C` in any order, and `--passthru` and they cancel each other.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Context {
     pub before: Option<usize>,
     pub after: Option<usize>,

@@ -44,6 +44,7 @@ pub fn for_bad_value(spelling: &str) -> Option<&'static str> {
 }
 
 /// A `-r` on the command line, which to grep means a recursive search.
+#[derive(Clone)]
 pub struct ShortReplace {
     value: String,
     /// Whether the value was in the same word, as in `-rn`.

@@ -12,6 +12,7 @@ mod manual;
 mod messages;
 mod operands;
 mod parse;
+mod prepared;
 mod settings;
 mod signals;
 mod status;

@@ -10,7 +10,7 @@ use nerode::grep::files::{Converter, RunOptions};
 use nerode::grep::matcher::query::{Case, LineEnding, Query};
 use nerode::grep::print::{Hyperlinks, Mode, PrintOptions, Replacement};
 use nerode::grep::rewrite::RewriteOptions;
-use nerode::grep::walk::{Order, PathFilter, PathGlobs, Root, Sort, SortKey, WalkOptions};
+use nerode::grep::walk::{Order, PathFilter, PathGlobs, Root, Sort, SortKey, WalkOptions, WalkRequest};
 use nerode::grep::{BinaryMode, HintOptions, NulCheck, SearchOptions, ThreadPool, os};
 
 use crate::args::{
@@ -51,6 +51,12 @@ pub struct FileSettings {
     pub walk: WalkOptions,
     pub run: RunOptions,
     pub print: PrintOptions,
+}
+
+impl FileSettings {
+    pub fn tree(&self) -> WalkRequest<'_> {
+        WalkRequest { roots: &self.roots, filter: &self.filter, options: &self.walk }
+    }
 }
 
 pub struct Inquiry {
@@ -132,6 +138,16 @@ fn files(args: &mut Args, mut operands: Operands, messages: &Messages) -> Result
         None if searching && operands.stdin_has_text() => (vec![Root::stdin()], false),
         None => (vec![Root::current_directory()], true),
     };
+    files_at(roots, implicit_root, args, messages)
+}
+
+fn files_at(
+    roots: Vec<Root>,
+    implicit_root: bool,
+    args: &mut Args,
+    messages: &Messages,
+) -> Result<FileSettings, CommandError> {
+    let searching = args.operation != Operation::ListFiles;
     let threads = thread_count(args, &roots);
     messages.debug(format_args!("using up to {threads} threads"));
     let only_files = || roots.len() <= OPERANDS_KEPT_IN_ORDER && !roots.iter().any(Root::is_directory);

@@ -5,17 +5,17 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use ignore::types::FileTypeDef;
-use nerode::grep::files::{FileRun, FileScope, FileSearch, FileTerms, RunTotals};
+use nerode::grep::files::{FileRun, RunTotals};
 use nerode::grep::matcher::Matcher;
-use nerode::grep::matcher::query::Query;
-use nerode::grep::print::{Mode, PathPrinter, PrintOptions, Printer, json_summary};
+use nerode::grep::print::{Mode, PathPrinter, Printer, json_summary};
 use nerode::grep::rewrite::{PatchBase, Rewrite, RewriteOptions, RewriteTotals};
-use nerode::grep::walk::{Root, WalkRequest};
+use nerode::grep::walk::Root;
 use nerode::grep::{Stats, os};
 
-use crate::args::{About, TermScope};
+use crate::args::About;
 use crate::error::CommandError;
 use crate::messages::Messages;
+use crate::prepared::{Delivery, PreparedSearch};
 use crate::settings::{FileSettings, SearchSettings};
 use crate::status::{self, Status};
 use crate::{engine, grep_habits, manual};
@@ -56,9 +56,15 @@ pub fn list_files(files: &FileSettings, messages: &Messages) -> Result<Status, C
             printer.print(path, line);
         }
     };
-    run(&tree(files), files, messages, &mut os::unbuffered_stdout()).list(print_path, |totals| {
-        status::exit(totals.map(|totals| status_of(&totals, files, messages)).map_err(CommandError::Write))
-    })
+    let output = &mut os::unbuffered_stdout();
+    FileRun { source: &files.tree(), options: files.run, observer: messages, output }.list(
+        print_path,
+        |totals| {
+            status::exit(
+                totals.map(|totals| status_of(&totals, files, messages)).map_err(CommandError::Write),
+            )
+        },
+    )
 }
 
 pub fn search(
@@ -73,39 +79,18 @@ pub fn search(
         return Ok(Status::NothingFound);
     }
 
-    let compile = |query: &Query| engine::compile(query, search.engine, messages);
-    let (line_matcher, terms, silent_format);
-    let (matcher, scope): (&dyn Matcher, _) = match search.scope {
-        TermScope::Line => {
-            line_matcher = compile(query)?;
-            (&*line_matcher, None)
-        }
-        TermScope::File => {
-            terms = FileTerms::new(query, compile)?;
-            let silent =
-                PrintOptions { mode: Mode::FilesWithMatches, quiet: true, ..PrintOptions::default() };
-            silent_format = Printer::new(&silent, options, &terms);
-            let PrintOptions { mode, stats, include_zero, .. } = files.print;
-            let misses_show = stats
-                || include_zero
-                || options.passthru
-                || matches!(mode, Mode::Json | Mode::FilesWithoutMatch);
-            (&terms, Some(FileScope::new(&terms, options, &silent_format, misses_show)))
-        }
-    };
+    let prepared = PreparedSearch::new(files, search, messages)?;
+    let matcher = prepared.matcher();
     let printer = Printer::new(&files.print, options, matcher);
     let rewrite = rewrite(files, search, matcher, messages)?;
-    let each_file = FileSearch {
-        matcher,
+    let delivery = Delivery {
         format: &printer,
-        options,
         separator: printer.file_separator().filter(|_| rewrite.is_none()).unwrap_or_default(),
         action: rewrite.as_ref().map(|rewrite| rewrite as _),
-        unpacker: search.converter.as_ref().map(|converter| converter as _),
-        scope: scope.as_ref(),
+        output: &mut os::unbuffered_stdout(),
     };
     // Exiting at once spares the wait for threads whose work no longer matters.
-    run(&tree(files), files, messages, &mut os::unbuffered_stdout()).search(&each_file, |totals| {
+    prepared.run(delivery, |totals| {
         let written = rewrite.as_ref().filter(|_| search.rewrite.write).map(Rewrite::changed);
         if !files.print.quiet && totals.as_ref().is_ok_and(|totals| !totals.matched) {
             grep_habits::for_no_match(query).inspect(|note| messages.warn(note));
@@ -132,19 +117,6 @@ fn rewrite<'a>(
     let rewrite =
         Rewrite::new(write, base, replacement, &search.query, matcher, &search.options, &files.print);
     rewrite.map(Some).map_err(CommandError::UnknownGroup)
-}
-
-fn tree(files: &FileSettings) -> WalkRequest<'_> {
-    WalkRequest { roots: &files.roots, filter: &files.filter, options: &files.walk }
-}
-
-fn run<'a>(
-    tree: &'a WalkRequest<'a>,
-    files: &FileSettings,
-    messages: &'a Messages,
-    output: &'a mut (dyn Write + Send),
-) -> FileRun<'a> {
-    FileRun { source: tree, options: files.run, observer: messages, output }
 }
 
 fn conclude(

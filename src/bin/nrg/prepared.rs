@@ -1,0 +1,96 @@
+//! A search whose patterns are compiled. Every search of files starts here, whatever shows its results.
+
+use std::io::{self, Write};
+
+use nerode::grep::Format;
+use nerode::grep::files::{Action, FileRun, FileScope, FileSearch, FileTerms, RunTotals};
+use nerode::grep::matcher::Matcher;
+use nerode::grep::matcher::query::Query;
+use nerode::grep::print::{Mode, PrintOptions, Printer};
+
+use crate::args::TermScope;
+use crate::engine;
+use crate::error::CommandError;
+use crate::messages::Messages;
+use crate::settings::{FileSettings, SearchSettings};
+
+pub struct PreparedSearch<'a> {
+    files: &'a FileSettings,
+    search: &'a SearchSettings,
+    messages: &'a Messages,
+    compiled: CompiledQuery,
+}
+
+enum CompiledQuery {
+    ForLines(Box<dyn Matcher>),
+    ForFiles(FileTerms),
+}
+
+/// What becomes of the results.
+pub struct Delivery<'a> {
+    pub format: &'a dyn Format,
+    /// What is written between the results of two files.
+    pub separator: &'a [u8],
+    /// What is done to a file in place of searching it.
+    pub action: Option<&'a dyn Action>,
+    pub output: &'a mut (dyn Write + Send),
+}
+
+impl<'a> PreparedSearch<'a> {
+    pub fn new(
+        files: &'a FileSettings,
+        search: &'a SearchSettings,
+        messages: &'a Messages,
+    ) -> Result<Self, CommandError> {
+        let compile = |query: &Query| engine::compile(query, search.engine, messages);
+        let compiled = match search.scope {
+            TermScope::Line => CompiledQuery::ForLines(compile(&search.query)?),
+            TermScope::File => CompiledQuery::ForFiles(FileTerms::new(&search.query, compile)?),
+        };
+        Ok(PreparedSearch { files, search, messages, compiled })
+    }
+
+    pub fn matcher(&self) -> &dyn Matcher {
+        match &self.compiled {
+            CompiledQuery::ForLines(matcher) => &**matcher,
+            CompiledQuery::ForFiles(terms) => terms,
+        }
+    }
+
+    /// `conclude` is called as soon as the output is complete, as [`FileRun`] describes.
+    pub fn run<R>(&self, delivery: Delivery<'_>, conclude: impl FnOnce(io::Result<RunTotals>) -> R) -> R {
+        let PreparedSearch { files, search, messages, .. } = *self;
+        let Delivery { format, separator, action, output } = delivery;
+        let options = &search.options;
+        let silent_format;
+        let scope = match &self.compiled {
+            CompiledQuery::ForLines(_) => None,
+            CompiledQuery::ForFiles(terms) => {
+                let silent =
+                    PrintOptions { mode: Mode::FilesWithMatches, quiet: true, ..PrintOptions::default() };
+                silent_format = Printer::new(&silent, options, terms);
+                Some(FileScope::new(terms, options, &silent_format, self.misses_show()))
+            }
+        };
+        let each_file = FileSearch {
+            matcher: self.matcher(),
+            format,
+            options,
+            separator,
+            action,
+            unpacker: search.converter.as_ref().map(|converter| converter as _),
+            scope: scope.as_ref(),
+        };
+        FileRun { source: &files.tree(), options: files.run, observer: messages, output }
+            .search(&each_file, conclude)
+    }
+
+    /// Whether a file without a match leaves a mark on the output or the totals.
+    fn misses_show(&self) -> bool {
+        let PrintOptions { mode, stats, include_zero, .. } = self.files.print;
+        stats
+            || include_zero
+            || self.search.options.passthru
+            || matches!(mode, Mode::Json | Mode::FilesWithoutMatch)
+    }
+}
