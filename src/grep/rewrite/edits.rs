@@ -1,4 +1,4 @@
-//! Finds the matches in a text that the template changes, and what each becomes.
+//! Finds the matches in a text, and what the template makes of each.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -16,6 +16,9 @@ const BLOCK_SIZE: usize = 256 << 10;
 
 /// Takes, in order, each span that changes and its new bytes.
 pub(super) type EditSink<'a> = &'a mut dyn FnMut(Span, &[u8]) -> Result<(), GrepError>;
+
+/// Takes, in order, each match and its replacement, and says whether it made an edit of them.
+pub(super) type MatchSink<'a> = &'a mut dyn FnMut(Span, &[u8]) -> Result<bool, GrepError>;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct EditCounts {
@@ -55,8 +58,8 @@ impl<'a> EditFinder<'a> {
         EditFinder { scanner: rewrite.matcher.scanner(), lines: Vec::new(), expander }
     }
 
-    /// Gives `sink` the edits in the first `limit` matching lines, or of that many multiline matches.
-    pub fn find(&mut self, text: &[u8], limit: u64, sink: EditSink<'_>) -> Result<EditCounts, GrepError> {
+    /// Gives `sink` the matches in the first `limit` matching lines, or that many multiline matches.
+    pub fn find(&mut self, text: &[u8], limit: u64, sink: MatchSink<'_>) -> Result<EditCounts, GrepError> {
         let rewrite = self.expander.rewrite;
         let terminator = rewrite.search.line_ending.terminator();
         self.expander.uses_crlf =
@@ -100,7 +103,7 @@ impl<'a> EditFinder<'a> {
         within: Span,
         offset: usize,
         is_wanted: &mut dyn FnMut(Span) -> bool,
-        sink: EditSink<'_>,
+        sink: MatchSink<'_>,
     ) -> Result<u64, GrepError> {
         self.expander.scanner.forget_text();
         let (mut edits, mut failure) = (0, None);
@@ -109,11 +112,8 @@ impl<'a> EditFinder<'a> {
                 return Break(());
             }
             let edited = self.expander.expand(text, within, found).and_then(|(old, new)| {
-                if text[old.range()] == *new {
-                    return Ok(());
-                }
-                edits += 1;
-                sink(Span::new(offset + old.start, offset + old.end), new)
+                edits += u64::from(sink(Span::new(offset + old.start, offset + old.end), new)?);
+                Ok(())
             });
             failure = edited.err();
             if failure.is_some() { Break(()) } else { Continue(()) }

@@ -12,6 +12,7 @@ use super::diff::PatchWriter;
 use super::edits::{EditCounts, EditFinder, EditSink};
 use super::recode;
 use super::refusal::RewriteRefusal;
+use super::review::{Digest, Review};
 use super::write::{FileWriter, Original};
 use crate::grep::files::Actor;
 use crate::grep::matcher::query::LineEnding;
@@ -26,6 +27,16 @@ pub(super) struct FileRewriter<'a> {
     first_pass: Searcher<'a>,
     reporter: Option<Searcher<'a>>,
     finder: EditFinder<'a>,
+}
+
+/// What each pass over one file's matches starts from.
+#[derive(Clone, Copy)]
+struct FilePass<'a> {
+    bytes: &'a [u8],
+    limit: u64,
+    /// The file's path as the search found it.
+    found_as: &'a Path,
+    review: Option<(&'a dyn Review, Digest)>,
 }
 
 impl Actor for FileRewriter<'_> {
@@ -48,7 +59,7 @@ impl Actor for FileRewriter<'_> {
             if !self.rewrite.visited.lock().unwrap_or_else(PoisonError::into_inner).insert(path.clone()) {
                 return Ok(InputOutcome::default());
             }
-            outcome.stats = self.rewrite_file(&path, file, max_count, output)?;
+            outcome.stats = self.rewrite_file(&path, input.path, file, max_count, output)?;
         }
         let Some(reporter) = &mut self.reporter else { return Ok(outcome) };
         // The handle still leads to the old text.
@@ -72,6 +83,7 @@ impl<'a> FileRewriter<'a> {
     fn rewrite_file(
         &mut self,
         path: &Path,
+        found_as: &Path,
         file: &File,
         max_count: Option<u64>,
         output: &mut dyn Write,
@@ -82,19 +94,25 @@ impl<'a> FileRewriter<'a> {
             &Contents::new(file, metadata.len(), !search.no_mmap).map_err(RewriteRefusal::Failed)?;
         let limit = search.max_count.into_iter().chain(max_count).min().unwrap_or(u64::MAX);
 
+        let digest = self.rewrite.review.map(|review| (review, Digest::of(contents.bytes())));
+        let pass = FilePass { bytes: contents.bytes(), limit, found_as, review: digest };
+
         let mut count = EditCounts::default();
         let patch_name = self.rewrite.patch_base.as_ref().map(|base| base.name_of(path)).transpose()?;
         if writes {
             let original = Original { path, file, metadata, contents };
             let mut writer = FileWriter::new(&original);
-            count = self.edit(contents.bytes(), limit, &mut |old, new| Ok(writer.edit(old, new)?))?;
+            count = self.edit(pass, output, &mut |old, new| Ok(writer.edit(old, new)?))?;
             writer.commit()?;
+        } else if patch_name.is_none() {
+            count = self.edit(pass, output, &mut |_, _| Ok(()))?;
+            contents.check_intact().map_err(RewriteRefusal::Failed)?;
         }
         if let Some(name) = patch_name {
             let mut sink = io::sink();
             let mut diff =
                 PatchWriter::new(name, contents, search, print, if print.quiet { &mut sink } else { output });
-            count = self.edit(contents.bytes(), limit, &mut |old, new| diff.edit(old, new))?;
+            count = self.edit(pass, &mut io::sink(), &mut |old, new| diff.edit(old, new))?;
             diff.finish()?;
         }
 
@@ -112,8 +130,13 @@ impl<'a> FileRewriter<'a> {
     }
 
     /// Gives `sink` the edits of a file's bytes, or else refuses the file before any.
-    fn edit(&mut self, bytes: &[u8], limit: u64, sink: EditSink<'_>) -> Result<EditCounts, GrepError> {
-        let search = self.rewrite.search;
+    fn edit(
+        &mut self,
+        pass: FilePass<'_>,
+        output: &mut dyn Write,
+        sink: EditSink<'_>,
+    ) -> Result<EditCounts, GrepError> {
+        let (search, bytes) = (self.rewrite.search, pass.bytes);
         let allows_nul = search.binary == BinaryMode::Text || search.line_ending == LineEnding::Nul;
         let check_text =
             |text| if allows_nul || memchr(0, text).is_none() { Ok(()) } else { Err(RewriteRefusal::Binary) };
@@ -121,7 +144,7 @@ impl<'a> FileRewriter<'a> {
         let Some(charset) = charset else {
             check_text(&bytes[mark..])?;
             let mut shifted = |old: Span, new: &[u8]| sink(Span::new(mark + old.start, mark + old.end), new);
-            return self.finder.find(&bytes[mark..], limit, &mut shifted);
+            return self.edit_text(pass, &bytes[mark..], output, &mut shifted);
         };
 
         let Charset::Standard(encoding) = charset else { return Err(RewriteRefusal::Utf32.into()) };
@@ -129,16 +152,37 @@ impl<'a> FileRewriter<'a> {
             decode_whole(&bytes[mark..], encoding).map_err(RewriteRefusal::Failed)?;
         let text = str::from_utf8(&decoded).map_err(|_| RewriteRefusal::Malformed(encoding))?;
         check_text(text.as_bytes())?;
-        let mut pass = |sink: EditSink<'_>| {
+        let mut recode = |output: &mut dyn Write, sink: EditSink<'_>| {
             let mut recoder = recode::recoder(encoding, text, bytes, mark + second_mark);
-            let counts = self.finder.find(text.as_bytes(), limit, &mut |old, new| {
+            let counts = self.edit_text(pass, text.as_bytes(), output, &mut |old, new| {
                 let new = str::from_utf8(new).map_err(|_| RewriteRefusal::Unencodable(encoding))?;
                 recoder.edit(old, new, sink)
             })?;
             recoder.finish(sink).map(|()| counts)
         };
         // A dry run, so that no part of a patch is printed for a file that is then refused.
-        pass(&mut |_, _| Ok(()))?;
-        pass(sink)
+        recode(&mut io::sink(), &mut |_, _| Ok(()))?;
+        recode(output, sink)
+    }
+
+    /// Gives `sink` the edits of a file's decoded text. `output` is for the review.
+    fn edit_text(
+        &mut self,
+        pass: FilePass<'_>,
+        text: &[u8],
+        output: &mut dyn Write,
+        sink: EditSink<'_>,
+    ) -> Result<EditCounts, GrepError> {
+        let begun = pass.review.map(|(review, digest)| review.begin(pass.found_as, digest));
+        let mut review = begun.map(|review| review.ok_or(RewriteRefusal::NotAsShown)).transpose()?;
+        let counts = self.finder.find(text, pass.limit, &mut |old, new| {
+            let is_approved = review.as_mut().map_or(Ok(true), |it| it.approves(text, old, new, output))?;
+            let is_edit = is_approved && text[old.range()] != *new;
+            if is_edit {
+                sink(old, new)?;
+            }
+            Ok(is_edit)
+        })?;
+        review.map_or(Ok(()), |mut review| review.finish(output)).map(|()| counts)
     }
 }

@@ -1,7 +1,8 @@
 //! Applies a replacement to files: as a patch, or in place.
 //!
 //! `file` takes one file through the steps. `edits` finds what changes in its text, `recode` turns
-//! that into changes of its bytes, and `diff` prints them or `write` carries them out.
+//! that into changes of its bytes, and `diff` prints them or `write` carries them out. A `review` may have
+//! a say in each.
 
 mod diff;
 mod edits;
@@ -9,6 +10,7 @@ mod file;
 mod patch_names;
 mod recode;
 mod refusal;
+mod review;
 mod write;
 
 use std::collections::HashSet;
@@ -21,6 +23,7 @@ use super::matcher::Matcher;
 use super::matcher::query::{LineEnding, Query};
 use super::print::{Mode, PrintOptions, Printer, Replacement, Template, UnknownGroup};
 pub use patch_names::PatchBase;
+pub use review::{Digest, FileReview, Review};
 
 /// What to do with the changes. Both may be asked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,6 +46,7 @@ pub struct Rewrite<'a> {
     search: &'a SearchOptions,
     print: &'a PrintOptions,
     template: Template,
+    review: Option<&'a dyn Review>,
     /// Set just if a patch is printed.
     patch_base: Option<PatchBase>,
     /// Whether a match that ends between `\r` and `\n` leaves the `\r` in place.
@@ -79,12 +83,23 @@ impl<'a> Rewrite<'a> {
             search,
             print,
             template: Template::new(replacement, matcher),
+            review: None,
             keeps_crlf: matches!(query.line_ending, LineEnding::LfOrCrlf | LineEnding::Crlf) && !names_return,
             silent: Printer::new(&silent, search, matcher),
             report: (print.mode != Mode::Lines).then(|| Printer::new(print, search, matcher)),
             visited: Mutex::default(),
             changed: Mutex::default(),
         })
+    }
+
+    /// Makes only the edits that `review` approves. It is asked even if nothing is written or printed.
+    pub fn reviewed_by(self, review: &'a dyn Review) -> Self {
+        Rewrite { review: Some(review), ..self }
+    }
+
+    /// What is said of a file that a review does not know again.
+    pub fn refusal_of_changed_file() -> impl std::fmt::Display {
+        refusal::RewriteRefusal::NotAsShown
     }
 
     /// What has been changed so far, or would be by the patch.

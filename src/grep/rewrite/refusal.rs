@@ -15,6 +15,7 @@ pub(super) enum RewriteRefusal {
     /// A link led to it from the directory in which the patch applies.
     OutsidePatch,
     Changed,
+    NotAsShown,
     Utf32,
     /// Encoding the file's text again does not give its bytes.
     Malformed(&'static Encoding),
@@ -36,6 +37,7 @@ impl fmt::Display for RewriteRefusal {
                 f.write_str("it lies outside the current directory, where the patch applies")
             }
             RewriteRefusal::Changed => f.write_str("it changed after it was read"),
+            RewriteRefusal::NotAsShown => f.write_str("it changed after it was shown"),
             RewriteRefusal::Utf32 => f.write_str("it is in UTF-32, which can only be searched"),
             RewriteRefusal::Malformed(encoding) => {
                 write!(f, "some of its bytes would not survive being read and written as {}", encoding.name())
