@@ -18,6 +18,31 @@ fn help_is_brief_or_full_and_fits_a_terminal() {
 }
 
 #[test]
+fn brief_help_opens_with_a_screenful_of_what_most_people_need() {
+    let (brief, full) = (Dir::new().nrg("-h").run(), Dir::new().nrg("--help").run());
+    let (opening, _) = brief.text().split_once("\n\nPatterns:").unwrap();
+    assert_eq!(opening.lines().count(), 24);
+    assert!(opening.contains("  nrg -Q ") && opening.contains("-i, --ignore-case"));
+
+    let flags = |help: &str| {
+        let headings = help.lines().filter(|line| line.get(6..8) == Some("--") && line.starts_with("  "));
+        let mut names: Vec<_> =
+            headings.filter_map(|line| line[6..].split(' ').next().map(String::from)).collect();
+        names.sort_unstable();
+        names
+    };
+    assert_eq!(flags(brief.text()), flags(full.text().split("\nPattern syntax:").next().unwrap()));
+
+    let dir = Dir::with(&[("src/a.c", "fn f a[i] TODO error old\n")]);
+    for example in opening.lines().filter(|line| line.starts_with("  nrg ")).skip(1) {
+        let (command, _) = example.trim().split_once("  ").unwrap();
+        if command != "nrg -Q" {
+            assert!(!dir.shell(command).run().has_status(0).is_silent().stdout.is_empty(), "{command}");
+        }
+    }
+}
+
+#[test]
 fn bash_completes_flags_and_their_values() {
     let dir = Dir::new();
     let offers = |words: &str| {

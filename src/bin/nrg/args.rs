@@ -24,6 +24,7 @@ pub struct Args {
 
     pub about: Option<About>,
     pub operation: Operation,
+    pub interactive: bool,
     pub operands: Vec<OsString>,
     pub patterns: Vec<PatternSource>,
     pub path_lists: Vec<PathBuf>,
@@ -58,6 +59,12 @@ pub struct Args {
     pub no_messages: bool,
     pub no_ignore_messages: bool,
     pub verbosity: Verbosity,
+}
+
+impl Args {
+    pub fn case_in_force(&self) -> Case {
+        self.case.unwrap_or(if self.preserve_case { Case::Insensitive } else { Case::Sensitive })
+    }
 }
 
 /// A question about the program itself. It wins over any [`Operation`].

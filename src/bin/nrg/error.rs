@@ -61,6 +61,8 @@ pub enum CommandError {
     Write(io::Error),
     /// The output failed under `--write`. Even a closed pipe is a fault then, since work is left undone.
     RewriteStopped(io::Error),
+    #[cfg(feature = "screen")]
+    Terminal(io::Error),
 }
 
 impl fmt::Display for CommandError {
@@ -109,6 +111,8 @@ impl fmt::Display for CommandError {
                 write!(f, "cannot write the output, so some files may not have been rewritten: {cause}")
             }
             CommandError::Write(cause) => write!(f, "cannot write the output: {cause}"),
+            #[cfg(feature = "screen")]
+            CommandError::Terminal(cause) => write!(f, "-Q needs a working terminal: {cause}"),
         }
     }
 }

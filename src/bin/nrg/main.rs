@@ -13,6 +13,8 @@ mod messages;
 mod operands;
 mod parse;
 mod prepared;
+#[cfg(feature = "screen")]
+mod screen;
 mod settings;
 mod signals;
 mod status;
@@ -45,6 +47,8 @@ fn run() -> Result<Status, CommandError> {
         Settings::ListTypes(types) => tasks::list_types(&types),
         Settings::ListFiles(files) => tasks::list_files(&files, &messages),
         Settings::Search(files, search) => tasks::search(&files, &search, &messages),
+        #[cfg(feature = "screen")]
+        Settings::Screen(settings) => screen::run(*settings, &command_line),
     }
 }
 

@@ -3,16 +3,22 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use nerode::grep::event::{Event, Observer};
 
 use crate::args::{Args, Verbosity};
+
+/// A tree of unreadable files must not fill the memory with messages.
+const MOST_KEPT: usize = 1000;
 
 pub struct Messages {
     silent: bool,
     silent_on_rules: bool,
     verbosity: Verbosity,
     failed: AtomicBool,
+    /// Present if they are kept for the screen, and not said.
+    kept: Option<Mutex<Vec<String>>>,
 }
 
 impl Messages {
@@ -22,6 +28,7 @@ impl Messages {
             silent_on_rules: args.no_ignore_messages,
             verbosity: args.verbosity,
             failed: AtomicBool::new(false),
+            kept: None,
         }
     }
 
@@ -33,18 +40,43 @@ impl Messages {
 
     pub fn warn(&self, message: impl Display) {
         if !self.silent {
-            say_in_one_line(message);
+            self.deliver(message);
         }
     }
 
     pub fn debug(&self, message: impl Display) {
         if self.verbosity >= Verbosity::Debug {
-            say_in_one_line(format_args!("debug: {message}"));
+            self.deliver(format_args!("debug: {message}"));
         }
     }
 
     pub fn any_failure(&self) -> bool {
         self.failed.load(Ordering::Relaxed)
+    }
+
+    fn deliver(&self, message: impl Display) {
+        let Some(kept) = &self.kept else { return say_in_one_line(message) };
+        let mut kept = kept.lock().unwrap_or_else(PoisonError::into_inner);
+        match kept.len() {
+            ..MOST_KEPT => kept.push(message.to_string()),
+            MOST_KEPT => kept.push("There were more messages than these.".into()),
+            _ => {}
+        }
+    }
+}
+
+#[cfg(feature = "screen")]
+impl Messages {
+    pub fn kept(args: &Args) -> Messages {
+        Messages { kept: Some(Mutex::default()), ..Messages::new(args) }
+    }
+
+    /// Those that have been kept so far.
+    pub fn so_far(&self) -> Vec<String> {
+        self.kept
+            .as_ref()
+            .map(|kept| kept.lock().unwrap_or_else(PoisonError::into_inner).clone())
+            .unwrap_or_default()
     }
 }
 
@@ -71,7 +103,7 @@ pub fn say(message: impl Display) {
 }
 
 /// For a message with a file's name in it, where a line end would pass for a second message.
-fn say_in_one_line(message: impl Display) {
+pub fn say_in_one_line(message: impl Display) {
     write(message, &['\t']);
 }
 

@@ -19,19 +19,12 @@ pub fn apply(
 ) -> Result<(), CommandError> {
     let mut parser = lexopt::Parser::from_args(words);
     while let Some(word) = parser.next()? {
-        let (flag, spelling) = match word {
-            Arg::Value(operand) => {
-                args.operands.push(operand);
-                continue;
-            }
-            Arg::Short(letter) => {
-                (flags::all().find(|flag| flag.short == Some(letter)), format!("-{letter}"))
-            }
-            Arg::Long(name) => {
-                (flags::all().find(|flag| flag.long_names().any(|known| known == name)), format!("--{name}"))
-            }
-        };
-        let Some(flag) = flag else {
+        if let Arg::Value(operand) = word {
+            args.operands.push(operand);
+            continue;
+        }
+        let spelling = flags::spelling(&word);
+        let Some(flag) = flags::named_by(&word) else {
             return Err(match grep_habits::for_unknown_flag(&spelling, parser.optional_value().as_deref()) {
                 Some(advice) => CommandError::GrepFlag { spelling, advice },
                 None => CommandError::UnknownFlag { similar: similar_names(&spelling), spelling },
@@ -56,7 +49,7 @@ fn perform(
     parser: &mut lexopt::Parser,
 ) -> Result<(), CommandError> {
     let long_name = spelling.strip_prefix("--");
-    let negated = long_name.is_some() && long_name == flag.negation;
+    let negated = flag.is_negated_by(&spelling);
     match flag.action {
         FlagAction::Switch(set) => set(args, !negated),
         FlagAction::ShortOrLong { long, .. } if long_name.is_some() => long(args),

@@ -1,5 +1,8 @@
 //! Raw flags and the surroundings to one checked description of the work.
 
+#[cfg(feature = "screen")]
+mod for_screen;
+
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -7,7 +10,7 @@ use std::{env, mem, thread};
 
 use ignore::types::FileTypeDef;
 use nerode::grep::files::{Converter, RunOptions};
-use nerode::grep::matcher::query::{Case, LineEnding, Query};
+use nerode::grep::matcher::query::{LineEnding, Query};
 use nerode::grep::print::{Hyperlinks, Mode, PrintOptions, Replacement};
 use nerode::grep::rewrite::RewriteOptions;
 use nerode::grep::walk::{Order, PathFilter, PathGlobs, Root, Sort, SortKey, WalkOptions, WalkRequest};
@@ -19,6 +22,8 @@ use crate::args::{
 use crate::error::CommandError;
 use crate::messages::Messages;
 use crate::operands::Operands;
+#[cfg(feature = "screen")]
+pub use for_screen::{ScreenSettings, search_at};
 
 /// Up to this many operands are examined before the search, to see whether all are files.
 /// Beyond it, the wait would outweigh the gain of printing them in order.
@@ -40,6 +45,8 @@ pub enum Settings {
     ListTypes(Vec<FileTypeDef>),
     ListFiles(Box<FileSettings>),
     Search(Box<FileSettings>, Box<SearchSettings>),
+    #[cfg(feature = "screen")]
+    Screen(Box<ScreenSettings>),
 }
 
 /// Which files to visit and how to print: all that `--files` needs.
@@ -83,10 +90,15 @@ impl Settings {
         if args.unrestricted > 3 {
             return Err(CommandError::Usage("error parsing flag -u: it can be given at most 3 times"));
         }
-        args.query.case =
-            args.case.unwrap_or(if args.preserve_case { Case::Insensitive } else { Case::Sensitive });
+        args.query.case = args.case_in_force();
         let mut operands = Operands::default();
         Ok(match args.operation {
+            #[cfg(feature = "screen")]
+            _ if args.interactive => Settings::Screen(ScreenSettings::new(args, operands)?.into()),
+            #[cfg(not(feature = "screen"))]
+            _ if args.interactive => {
+                return Err(CommandError::Usage("-Q is not available in this build of nrg"));
+            }
             Operation::Generate(document) => Settings::Generate(document),
             Operation::Ask(question) => Settings::Ask(inquiry(question, args, operands)?.into()),
             Operation::ListTypes => Settings::ListTypes(PathFilter::known_types(&args.filter.types)?),
@@ -239,7 +251,7 @@ fn print_options(args: &Args, roots: &[Root], terminal: bool, messages: &Message
     }
 }
 
-fn terminal_wants_color() -> bool {
+pub fn terminal_wants_color() -> bool {
     env::var_os("NO_COLOR").is_none()
         && env::var_os("TERM").map_or(os::COLORS_WITHOUT_TERM, |name| name != "dumb")
 }

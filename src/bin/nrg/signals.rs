@@ -5,6 +5,8 @@ mod unix;
 
 #[cfg(all(unix, not(nerode_portable)))]
 pub use unix::install;
+#[cfg(all(unix, not(nerode_portable), feature = "screen"))]
+pub use unix::is_ignored;
 
 /// Elsewhere a mapped file cannot be cut short, and an interrupt ends the process at once.
 #[cfg(any(not(unix), nerode_portable))]

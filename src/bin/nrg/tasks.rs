@@ -20,9 +20,9 @@ use crate::settings::{FileSettings, SearchSettings};
 use crate::status::{self, Status};
 use crate::{engine, grep_habits, manual};
 
-pub fn print(text: &str) -> Result<Status, CommandError> {
+pub fn print(text: &(impl AsRef<[u8]> + ?Sized)) -> Result<Status, CommandError> {
     let mut stdout = io::stdout().lock();
-    stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()).map_err(CommandError::Write)?;
+    stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).map_err(CommandError::Write)?;
     Ok(Status::Success)
 }
 
@@ -131,11 +131,8 @@ fn conclude(
     if files.implicit_root && totals.files == 0 {
         messages.fail("No files were searched: the directory is empty or the filters left nothing. --debug says why each path is skipped.");
     }
-    if let Some(RewriteTotals { matches, files: count }) =
-        written.filter(|_| files.print.mode == Mode::Lines && !files.print.quiet)
-    {
-        let (es, s) = (if matches == 1 { "" } else { "es" }, if count == 1 { "" } else { "s" });
-        print(&format!("{matches} match{es} replaced in {count} file{s}\n"))?;
+    if let Some(written) = written.filter(|_| files.print.mode == Mode::Lines && !files.print.quiet) {
+        print(&(replaced(written) + "\n"))?;
     }
     if files.print.mode == Mode::Json {
         print(&json_summary(&totals.stats, started.elapsed()))?;
@@ -148,6 +145,11 @@ fn conclude(
     } else {
         status_of(&totals, files, messages)
     })
+}
+
+pub fn replaced(RewriteTotals { matches, files }: RewriteTotals) -> String {
+    let (es, s) = (if matches == 1 { "" } else { "es" }, if files == 1 { "" } else { "s" });
+    format!("{matches} match{es} replaced in {files} file{s}")
 }
 
 fn summary(stats: &Stats, elapsed: Duration) -> String {

@@ -33,7 +33,7 @@ cfg_select! {
 
 pub use atomic_replace::discard_drafts;
 pub use children::stop_children;
-pub use system::{host_name, path_from_bytes, stdin_is_redirected, unbuffered_stdout};
+pub use system::{host_name, path_from_bytes, stdin_file, stdin_is_redirected, unbuffered_stdout};
 
 pub(crate) use atomic_replace::Draft;
 pub(crate) use children::Enlisted;
@@ -42,7 +42,7 @@ pub(crate) use pipe::PipeReader;
 pub(crate) use system::{
     Directory, READS_AT_OFFSETS, expect_parallel_reading, file_id, has_other_links, is_ordinary,
     is_unchanged, is_writable, open_file_limit, read_at, release_pages, replace_with_zeros,
-    reserve_open_files, stdin_file, stdout_id,
+    reserve_open_files, stdout_id,
 };
 
 /// Whether a terminal shows colour though `TERM` is not set.

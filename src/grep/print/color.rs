@@ -9,7 +9,7 @@ pub(super) const RESET: &[u8] = b"\x1b[0m";
 const COLOR_NAMES: [&str; 8] = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum ColorTarget {
+pub enum ColorTarget {
     Path,
     Line,
     Column,
@@ -187,6 +187,11 @@ impl Default for Colors {
 }
 
 impl Colors {
+    /// The escape sequences that start a part.
+    pub fn sequence(&self, part: ColorTarget) -> Vec<u8> {
+        self.0[part as usize].sequence()
+    }
+
     pub fn apply(&mut self, spec: ColorSpec) {
         let style = &mut self.0[spec.part as usize];
         match spec.change {
@@ -211,10 +216,7 @@ pub(super) struct ColorCodes {
 impl ColorCodes {
     /// As in ripgrep, a part without a style still gets resets.
     pub fn new(colors: Option<&Colors>, part: ColorTarget) -> ColorCodes {
-        colors.map_or(ColorCodes::default(), |colors| ColorCodes {
-            on: colors.0[part as usize].sequence(),
-            off: RESET,
-        })
+        colors.map_or(ColorCodes::default(), |colors| ColorCodes { on: colors.sequence(part), off: RESET })
     }
 
     pub fn has_style(&self) -> bool {

@@ -12,7 +12,7 @@ mod printer;
 mod replace;
 mod standard;
 
-pub use color::{ColorError, ColorSpec, Colors};
+pub use color::{ColorError, ColorSpec, ColorTarget, Colors};
 pub(crate) use controls::escape_text;
 pub use hyperlink::{HyperlinkError, HyperlinkFormat, Hyperlinks};
 pub use json::json_summary;
@@ -20,4 +20,4 @@ pub use options::{Mode, PrintOptions};
 pub use path::PathPrinter;
 pub use printer::Printer;
 pub(crate) use replace::Template;
-pub use replace::{Replacement, UnknownGroup};
+pub use replace::{LineReplacer, Replacement, UnknownGroup};

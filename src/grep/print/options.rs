@@ -31,6 +31,8 @@ pub struct PrintOptions {
     pub only_matching: bool,
     /// Whether a line is printed once for each of its matches, as under `--vimgrep`.
     pub per_match: bool,
+    /// With `per_match`, the offset in the input of the only match to print.
+    pub sole_match: Option<u64>,
     pub trim: bool,
     pub max_columns: Option<usize>,
     pub max_columns_preview: bool,
@@ -63,6 +65,7 @@ impl Default for PrintOptions {
             byte_offset: false,
             only_matching: false,
             per_match: false,
+            sole_match: None,
             trim: false,
             max_columns: None,
             max_columns_preview: false,

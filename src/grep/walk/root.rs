@@ -30,7 +30,12 @@ impl Root {
     }
 
     pub fn stdin() -> Root {
-        Root { path: "<stdin>".into(), kind: Ok(RootKind::Stdin).into() }
+        Root::stream("<stdin>".into())
+    }
+
+    /// As standard input, under another name. It is for an action that supplies the text itself.
+    pub fn stream(name: PathBuf) -> Root {
+        Root { path: name, kind: Ok(RootKind::Stdin).into() }
     }
 
     /// As `.`, but the paths below it are printed without `./`.

@@ -12,6 +12,8 @@ mod results;
 mod running;
 mod value;
 
+use lexopt::Arg;
+
 use crate::args::Args;
 pub use value::{Value, ValueError};
 
@@ -32,6 +34,23 @@ pub static SECTIONS: [Section; 7] = [
 
 pub fn all() -> impl Iterator<Item = &'static Flag> {
     SECTIONS.iter().flat_map(|section| section.flags)
+}
+
+pub fn named_by(word: &Arg<'_>) -> Option<&'static Flag> {
+    all().find(|flag| match *word {
+        Arg::Short(letter) => flag.short == Some(letter),
+        Arg::Long(name) => flag.long_names().any(|known| known == name),
+        Arg::Value(_) => false,
+    })
+}
+
+/// A word as it was typed, with its dashes.
+pub fn spelling(word: &Arg<'_>) -> String {
+    match word {
+        Arg::Short(letter) => format!("-{letter}"),
+        Arg::Long(name) => format!("--{name}"),
+        Arg::Value(operand) => operand.to_string_lossy().into_owned(),
+    }
 }
 
 pub struct Flag {
@@ -117,6 +136,10 @@ impl Flag {
     /// Every name that follows `--`.
     pub fn long_names(&self) -> impl Iterator<Item = &'static str> + use<> {
         [Some(self.long), self.alias, self.negation].into_iter().flatten()
+    }
+
+    pub fn is_negated_by(&self, spelling: &str) -> bool {
+        self.negation.is_some() && spelling.strip_prefix("--") == self.negation
     }
 
     /// The placeholder and the kind of the flag's value, if it takes one.

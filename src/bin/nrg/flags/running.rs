@@ -7,6 +7,17 @@ const DOCUMENTS: &[&str; 5] =
     &["man", "complete-bash", "complete-zsh", "complete-fish", "complete-powershell"];
 
 pub(super) const FLAGS: &[Flag] = &[
+    Flag::switch("interactive", |args, _| args.interactive = true)
+        .short('Q')
+        .summary("Search as you type, and review a replacement")
+        .details(
+            "It opens a full screen, on which F1 lists the keys. PATTERN may be left out, and other flags \
+             hold for every search. Enter opens the chosen match in `$VISUAL` or `$EDITOR`. If standard \
+             output is not a terminal, Enter prints the match as `--vimgrep` would, and the exit status is \
+             0. Esc leaves with status 1. With a replacement, Ctrl-T leaves a match out, and Ctrl-S asks \
+             and then writes the rest as `--write` does.\n\n\
+             \x20   nrg -Q -w old_name -r new_name src",
+        ),
     Flag::switch("files", |args, _| args.operation = Operation::ListFiles)
         .summary("List the files that a search would read")
         .details("No pattern is taken: every operand is a path."),

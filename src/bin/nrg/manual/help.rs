@@ -1,7 +1,7 @@
 //! The text of `-h` and `--help`.
 
 use super::text::{self, Block};
-use crate::flags::{Flag, SECTIONS};
+use crate::flags::{self, Flag, SECTIONS};
 
 const WIDTH: usize = 80;
 
@@ -9,18 +9,24 @@ const WIDTH: usize = 80;
 const SUMMARY_COLUMN: usize = 32;
 
 pub fn short_help() -> String {
-    let mut help = opening();
+    let row =
+        |start: String, summary: &str| format!("{start:width$}  {summary}\n", width = SUMMARY_COLUMN - 2);
+    let flag_row = |flag: &Flag| row(heading(flag), flag.summary);
+    let mut help = opening(&text::USAGES[..1]) + "\n";
+    help.extend(text::EXAMPLES.map(|(words, purpose)| row(format!("  nrg {words}"), purpose)));
+    help += "\nMost used:\n";
+    help.extend(
+        text::MOST_USED.iter().filter_map(|&name| flags::all().find(|flag| flag.long == name)).map(flag_row),
+    );
     for section in &SECTIONS {
         help += &format!("\n{}:\n", section.title);
-        for flag in section.flags {
-            help += &format!("{:width$}  {}\n", heading(flag), flag.summary, width = SUMMARY_COLUMN - 2);
-        }
+        help.extend(section.flags.iter().filter(|flag| !text::MOST_USED.contains(&flag.long)).map(flag_row));
     }
-    help + "\nnrg --help says more about each flag, and names its negation.\n"
+    help + "\nnrg -h | head -24 shows the most used. nrg --help says more about each flag.\n"
 }
 
 pub fn long_help() -> String {
-    let mut help = opening() + "\n" + &fill(text::DESCRIPTION, 0);
+    let mut help = opening(&text::USAGES) + "\n" + &fill(text::DESCRIPTION, 0);
     for section in &SECTIONS {
         help += &format!("\n{}:\n", section.title);
         for flag in section.flags {
@@ -33,8 +39,8 @@ pub fn long_help() -> String {
     help
 }
 
-fn opening() -> String {
-    let usages = text::USAGES.map(|usage| format!("  nrg {usage}\n")).concat();
+fn opening(usages: &[&str]) -> String {
+    let usages: String = usages.iter().map(|usage| format!("  nrg {usage}\n")).collect();
     format!("nrg {}: {}\n\nUsage:\n{usages}", env!("CARGO_PKG_VERSION"), text::PURPOSE)
 }
 

@@ -4,11 +4,37 @@ use crate::flags::Flag;
 
 pub const PURPOSE: &str = "search files and directories for lines that match a pattern";
 
-pub const USAGES: [&str; 4] = [
+pub const USAGES: [&str; 5] = [
     "[FLAGS] PATTERN [PATH...]",
     "[FLAGS] (-e PATTERN | -f FILE)... [PATH...]",
+    "[FLAGS] -Q [PATTERN [PATH...]]",
     "[FLAGS] --files [PATH...]",
     "[FLAGS] --type-list",
+];
+
+/// What most people come for. The short help opens with these.
+pub const EXAMPLES: [(&str, &str); 7] = [
+    (r"'fn \w+'", "Search the current directory in depth"),
+    ("-i todo src", "Search src, in either case"),
+    ("-F 'a[i]' -t c", "Search C files for plain text"),
+    ("error --not retry", "Find lines with one and without the other"),
+    ("old -r new --diff", "Show what a replacement would change"),
+    ("old -r new --write", "Make that change in the files"),
+    ("-Q", "Search as you type, and review a replacement"),
+];
+
+/// The flags that the short help lists before all others.
+pub const MOST_USED: [&str; 10] = [
+    "ignore-case",
+    "word-regexp",
+    "fixed-strings",
+    "type",
+    "glob",
+    "hidden",
+    "no-ignore",
+    "context",
+    "files-with-matches",
+    "count",
 ];
 
 pub const DESCRIPTION: &str = "\

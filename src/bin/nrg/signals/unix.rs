@@ -85,7 +85,7 @@ fn discard_drafts_on_interrupt() {
     }
 }
 
-fn is_ignored(signal: c_int) -> bool {
+pub fn is_ignored(signal: c_int) -> bool {
     // SAFETY: all zeros is a valid `sigaction`, and a null action changes nothing.
     unsafe {
         let mut old: libc::sigaction = mem::zeroed();

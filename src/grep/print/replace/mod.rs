@@ -171,6 +171,35 @@ impl Template {
     }
 }
 
+/// One thread's means of replacing single matches, for a format that shows old and new text apart.
+pub struct LineReplacer {
+    template: Template,
+    groups: Vec<Option<Span>>,
+    new: SpillVec<u8>,
+}
+
+impl LineReplacer {
+    pub fn new(replacement: &Replacement, matcher: &dyn Matcher) -> LineReplacer {
+        LineReplacer {
+            template: Template::new(replacement, matcher),
+            groups: Vec::new(),
+            new: SpillVec::default(),
+        }
+    }
+
+    /// What one of the line's matches becomes.
+    pub fn replace(
+        &mut self,
+        line: &Line<'_>,
+        found: Span,
+        finder: &mut LineMatches<'_>,
+    ) -> Result<&[u8], GrepError> {
+        self.new.clear();
+        self.template.expand(line, found, finder, &mut self.groups, &mut self.new)?;
+        Ok(&self.new)
+    }
+}
+
 /// A line after a replacement or under `--window`, and where its matches now lie.
 #[derive(Default)]
 pub(super) struct EditedLine {

@@ -17,6 +17,11 @@ pub struct UnknownGroup {
 }
 
 impl UnknownGroup {
+    /// The reference as it was typed.
+    pub fn spelling(&self) -> &str {
+        &self.spelling
+    }
+
     /// `matcher` is compiled from `patterns`.
     pub(super) fn new(name: &str, spelling: &str, patterns: &[String], matcher: &dyn Matcher) -> Self {
         // `$1_all` is read as `${1_all}`, but meant `${1}_all`.

@@ -161,6 +161,11 @@ impl LineBuffers {
         finder: &mut LineMatches<'_>,
     ) -> Result<u64, GrepError> {
         let style = writer.style;
+        let sole_start = style.options.sole_match.map(|offset| offset.wrapping_sub(line.offset));
+        let content_len = style.line_ending.strip(line.bytes).len();
+        if sole_start.is_some_and(|start| start > content_len as u64 && start >= line.bytes.len() as u64) {
+            return Ok(0);
+        }
         self.matches.clear();
         if style.uses_matches {
             finder.collect(line, &mut self.matches)?;
@@ -169,6 +174,11 @@ impl LineBuffers {
         if let Some(template) = style.template.as_ref().filter(|_| !matches.is_empty()) {
             self.replaced.replace(template, line, matches, finder, &mut self.groups)?;
             (text, matches) = (&self.replaced.bytes[..], &self.replaced.matches[..]);
+        }
+        if let Some(start) = sole_start.filter(|_| !matches.is_empty()) {
+            let index =
+                self.matches.partition_point(|found| (found.start as u64) < start).min(matches.len() - 1);
+            matches = &matches[index..=index];
         }
         let mut arranger = LineArranger { writer, line, text, matches, windowed: &mut self.windowed };
         arranger.print();
