@@ -33,10 +33,10 @@ pub enum Event<'a> {
         path: &'a Path,
         reason: SkipReason<'a>,
     },
-    /// A compressed file is searched as it is.
-    NoDecompressor {
+    /// A compressed file's blocks or frames are shared out.
+    DecodingInPieces {
         path: &'a Path,
-        program: &'a str,
+        threads: usize,
     },
     Searching {
         path: &'a Path,
@@ -52,8 +52,8 @@ pub enum Event<'a> {
     },
 }
 
-/// Why a walk passed over a path.
-#[derive(Clone, Copy, Debug)]
+/// Why a path or a member was passed over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SkipReason<'a> {
     Glob,
     Rule(IgnoreRule<'a>),
@@ -66,10 +66,13 @@ pub enum SkipReason<'a> {
     OtherFileSystem,
     Output,
     Git,
+    /// It was opened only in case it was an archive.
+    Unselected,
+    LinkInArchive,
 }
 
 /// A line of an ignore file.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct IgnoreRule<'a> {
     pub text: &'a [u8],
     pub file: &'a Path,
@@ -84,8 +87,8 @@ impl fmt::Display for Event<'_> {
             }
             Event::BadRules { cause, .. } => cause.fmt(f),
             Event::Skipped { path, reason } => write!(f, "{}: skipped: {reason}", path.display()),
-            Event::NoDecompressor { path, program } => {
-                write!(f, "{}: searched as it is, because {program} is not installed", path.display())
+            Event::DecodingInPieces { path, threads } => {
+                write!(f, "{}: decoding in pieces on {threads} threads", path.display())
             }
             Event::Searching { path } => write!(f, "{}: searching", path.display()),
             Event::Searched { path, trace } => write!(f, "{}: {trace}", path.display()),
@@ -103,6 +106,8 @@ impl fmt::Display for SkipReason<'_> {
             }
             SkipReason::Glob => "the globs leave it out (--glob)",
             SkipReason::Type => "the file types leave it out (--type, --type-not)",
+            SkipReason::Unselected => "no glob or file type selects it, and it is no archive",
+            SkipReason::LinkInArchive => "a link, which has no text of its own in an archive",
             SkipReason::Hidden => "hidden (--hidden)",
             SkipReason::Link => "a symbolic link (--follow)",
             SkipReason::Special => "neither a regular file nor a directory",

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::matcher::query::{Boundary, LineEnding, Query};
 use super::options::{Encoding, HintOptions, Origin, SearchOptions};
+use super::packing::Packing;
 
 /// How much of an input's start is looked at. More finds rarer causes and delays every search.
 const START_SIZE: usize = 8 << 10;
@@ -36,17 +37,6 @@ const UNREAD_MARKS: [(&[u8], &str); 8] = [
     (b"\xFB\xEE\x28", "BOCU-1"),
 ];
 
-/// The first bytes of compressed data, its format, and the end of a name that `-z` takes for it.
-const COMPRESSED: [(&[u8], &str, &str); 7] = [
-    (b"\x1F\x8B\x08", "gzip", ".gz"),
-    (b"\xFD7zXZ\0", "xz", ".xz"),
-    (b"\x28\xB5\x2F\xFD", "zstd", ".zst"),
-    (b"\x04\x22\x4D\x18", "lz4", ".lz4"),
-    (b"\x02\x21\x4C\x18", "lz4", ".lz4"),
-    (b"\x5D\0\0", "lzma", ".lzma"),
-    (b"\x1F\x9D", "compress", ".Z"),
-];
-
 /// Prints as a sentence without the input's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hint {
@@ -57,11 +47,7 @@ pub enum Hint {
     UnreadMark {
         encoding: &'static str,
     },
-    Compressed {
-        format: &'static str,
-        suffix: &'static str,
-    },
-    Zip,
+    Packed(Packing),
     NotUtf8,
     LoneCarriageReturns,
 }
@@ -80,11 +66,10 @@ impl fmt::Display for Hint {
             Hint::UnreadMark { encoding } => {
                 write!(f, "its byte-order mark says {encoding}, which cannot be decoded; convert it to UTF-8")
             }
-            Hint::Compressed { format, suffix } => write!(
-                f,
-                "this is {format} data; -z (--search-zip) decompresses a file whose name ends in {suffix}"
-            ),
-            Hint::Zip => f.write_str("this is a zip archive; unpack it, or use --pre"),
+            Hint::Packed(format @ Packing::Compressed(_)) => {
+                write!(f, "this is {format} data; -z (--search-zip) decompresses it")
+            }
+            Hint::Packed(format) => write!(f, "this is a {format} archive; --archives searches its members"),
             Hint::NotUtf8 => {
                 f.write_str("this is not UTF-8; name its encoding, as in --encoding windows-1252")
             }
@@ -122,7 +107,7 @@ impl Suspicion {
         let start = &text[..text.len().min(START_SIZE)];
         let (has_nul, nul_ends_lines) = (start.contains(&0), options.line_ending == LineEnding::Nul);
         let from_start = match options.line_ending {
-            _ if is_guessed && let Some(hint) = compressed(start) => Some(hint),
+            _ if is_guessed && let Some(format) = Packing::by_content(start) => Some(Hint::Packed(format)),
             _ if has_nul => unmarked_wide_text(start).filter(|_| is_guessed && !nul_ends_lines),
             LineEnding::Lf | LineEnding::LfOrCrlf if has_lone_returns(text) => {
                 Some(Hint::LoneCarriageReturns)
@@ -181,20 +166,6 @@ fn has_lone_returns(text: &[u8]) -> bool {
     // A CR at the very end may be half of a CRLF.
     memchr::memchr(b'\n', start).is_none()
         && start.split_last().is_some_and(|(_, rest)| rest.contains(&b'\r'))
-}
-
-fn compressed(start: &[u8]) -> Option<Hint> {
-    match start {
-        // These first bytes are letters, so those of the first block must follow.
-        [b'B', b'Z', b'h', b'1'..=b'9', block @ ..] if block.starts_with(b"1AY&SY") => {
-            Some(Hint::Compressed { format: "bzip2", suffix: ".bz2" })
-        }
-        [b'P', b'K', 3, 4, ..] => Some(Hint::Zip),
-        _ => {
-            let &(_, format, suffix) = COMPRESSED.iter().find(|(magic, ..)| start.starts_with(magic))?;
-            Some(Hint::Compressed { format, suffix })
-        }
-    }
 }
 
 fn unmarked_wide_text(start: &[u8]) -> Option<Hint> {

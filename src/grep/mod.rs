@@ -3,7 +3,8 @@
 //! `files` takes files from a `walk` and gives each to a `searcher`, which settles the `options` into
 //! a `plan`. `input` hands back the file's text, and `drive` takes it through its chunks as the
 //! `schedule` says. Each `chunk` asks the `matcher` for its lines and gives them to a `format`, of
-//! which `print` has several. `rewrite` takes the searcher's place to change files. `memory` keeps
+//! which `print` has several. `unpack` finds the texts in a file that has some `packing`, and
+//! `rewrite` takes the searcher's place to change files. `memory` keeps
 //! the heap bounded, and `os` has all that differs between systems.
 
 mod chunk;
@@ -19,12 +20,14 @@ mod memory;
 mod options;
 pub mod os;
 mod outcome;
+mod packing;
 mod plan;
 pub mod print;
 pub mod rewrite;
 mod schedule;
 mod searcher;
 mod trace;
+mod unpack;
 pub mod walk;
 
 pub use crate::reduce::{CancelFlag, Chunking, Reduction, ThreadPool};

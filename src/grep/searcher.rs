@@ -7,9 +7,9 @@ use super::chunk::report::ChunkWorkers;
 use super::drive::{InputSearch, SearchScratch};
 use super::format::Format;
 use super::hint::Suspicion;
-use super::input::Input;
 use super::input::load::Loader;
 use super::input::text::InputContext;
+use super::input::{Input, InputSource};
 use super::matcher::Matcher;
 use super::options::{Origin, SearchOptions};
 use super::outcome::{GrepError, InputOutcome};
@@ -51,6 +51,10 @@ impl<'a> Searcher<'a> {
         if let Some(limit) = input.max_count {
             plan.max_lines = Some(plan.max_lines.map_or(limit, |own| own.min(limit)));
         }
+        let archive_length = match input.source {
+            InputSource::Unpacked { archive_length, .. } => archive_length,
+            _ => None,
+        };
         let started = plan.needs.stats.then(Instant::now);
         let mut search = InputSearch::new(plan, workers, &mut self.scratch, chunking, output);
         let (mut suspicion, mut reading) = (Suspicion::default(), "not read");
@@ -59,8 +63,12 @@ impl<'a> Searcher<'a> {
             let searched = loaded.and_then(|loaded| {
                 suspicion = Suspicion::new(loaded.start(), loaded.is_decoded, input.origin, options);
                 reading = loaded.description();
-                let context =
-                    InputContext { path: input.path, cancel: &options.cancel, suspicion: &suspicion };
+                let context = InputContext {
+                    path: input.path,
+                    archive_length,
+                    cancel: &options.cancel,
+                    suspicion: &suspicion,
+                };
                 search.search_input(&context, loaded)
             });
             let closed = self.loader.close(searched.is_ok() && !search.is_stopped());
@@ -73,7 +81,7 @@ impl<'a> Searcher<'a> {
             }
         }
 
-        let mut totals = search.totals();
+        let mut totals = search.totals(archive_length);
         totals.stats.elapsed = started.map(|started| started.elapsed()).unwrap_or_default();
         let matched = search.finish(input.path, &mut totals)?;
         let (bytes, reductions) = (totals.stats.bytes_searched, chunking.take_record());

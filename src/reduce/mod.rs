@@ -23,4 +23,5 @@ mod tree;
 pub use chunking::{CancelFlag, Chunking, Reduction};
 pub(crate) use driver::{Delivery, reduce, stream};
 pub(crate) use task::{ChunkTask, Scanned, Summary};
+pub(crate) use threads::Reservation;
 pub use threads::ThreadPool;

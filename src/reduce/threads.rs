@@ -38,7 +38,7 @@ impl ThreadPool {
 
     /// Takes a thread if one is free. Work is never queued behind a busy thread, since that one may
     /// be waiting to write output which has to come after the new work's.
-    pub(super) fn reserve(&self) -> Option<Reservation<'_>> {
+    pub(crate) fn reserve(&self) -> Option<Reservation<'_>> {
         let helpers = self.0.as_ref()?;
         let one_more = |busy: usize| (busy < helpers.count).then_some(busy + 1);
         helpers.busy.try_update(Relaxed, Relaxed, one_more).ok().map(|_| Reservation(&helpers.busy))
@@ -46,7 +46,7 @@ impl ThreadPool {
 }
 
 /// One of a pool's threads, which is free again when this is dropped.
-pub(super) struct Reservation<'a>(&'a AtomicUsize);
+pub(crate) struct Reservation<'a>(&'a AtomicUsize);
 
 impl Drop for Reservation<'_> {
     fn drop(&mut self) {

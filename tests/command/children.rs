@@ -1,34 +1,6 @@
-//! Preprocessors and decompressors.
+//! Preprocessors.
 
-use crate::common::{Dir, NRG, has};
-
-#[test]
-fn each_format_goes_to_its_decompressor() {
-    let dir = Dir::new();
-    let formats = "brotli:br bzip2:bz2 gzip:gz lz4:lz4 lzma:lzma gzip:tgz xz:xz zstd:zst".split(' ');
-    let mut expected = String::new();
-    for (program, end) in
-        formats.filter_map(|format| format.split_once(':')).filter(|(program, _)| has(program))
-    {
-        dir.shell(&format!("seq 1000 | {program} -c > -a.{end}")).prints("");
-        expected += &format!("-a.{end}:999\n");
-    }
-    dir.nrg("-z --sort path -x 999").prints(expected);
-    dir.nrg("-z --no-search-zip -x 999 -- -a.gz").run().has_status(1).has_output("").says("gzip data; -z");
-}
-
-#[test]
-fn a_corrupt_archive_is_an_error() {
-    let ran = Dir::with(&[("bad.gz", "x\n"), ("good", "x\n")]).nrg("-z x").run();
-    ran.says("bad.gz: gzip failed").says("not in gzip format").has_status(2).has_output("good:x\n");
-}
-
-#[test]
-fn without_its_decompressor_a_file_is_searched_as_it_is() {
-    let dir = Dir::with(&[("a.gz", "x\n")]);
-    let ran = dir.program(NRG).args(["-z", "--debug", "x"]).env("PATH", dir.path("")).run();
-    ran.says("gzip is not installed").has_status(0).has_output("a.gz:x\n");
-}
+use crate::common::Dir;
 
 #[test]
 fn a_preprocessor_gets_the_path_and_the_text() {

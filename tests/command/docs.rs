@@ -23,6 +23,15 @@ fn readme() {
 }
 
 #[test]
+#[cfg(feature = "decoders")]
+fn archives() {
+    if has("zip") && has("jq") {
+        let dir = Dir::with(&[("src/a.c", "int main;\nchar key;\n"), ("src/notes.txt", "no key\n")]);
+        check(dir, include_str!("../../docs/archives.md"));
+    }
+}
+
+#[test]
 fn boolean() {
     check(Dir::new(), include_str!("../../docs/boolean.md"));
 }

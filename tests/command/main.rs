@@ -4,8 +4,11 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+#[cfg(feature = "decoders")]
+mod archives;
 mod boolean;
 mod children;
+mod compressed;
 mod config;
 mod docs;
 mod editors;
@@ -18,6 +21,8 @@ mod limits;
 mod manual;
 mod many_files;
 mod memory;
+#[cfg(feature = "decoders")]
+mod packed_trees;
 mod pcre2;
 mod questions;
 mod terminal;

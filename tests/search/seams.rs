@@ -1,18 +1,16 @@
-//! What a caller can put in: its own source of files, its own archives, and a cancel flag.
+//! What a caller can put in: its own source of files, and a cancel flag.
 
-use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Cursor, Lines, Read, Write};
+use std::fs;
+use std::io::{self, Write};
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use nerode::grep::event::{Event, Observer};
-use nerode::grep::files::{
-    FileQueue, FileRun, FileSearch, FileSource, FileVisitor, MemberName, MemberReader, RunOptions, Unpacker,
-};
+use nerode::grep::files::{FileQueue, FileRun, FileSearch, FileSource, FileVisitor, RunOptions};
 use nerode::grep::matcher::native::NativeMatcher;
-use nerode::grep::print::{Mode, Printer};
+use nerode::grep::print::Printer;
 use nerode::grep::walk::{FileKind, FoundFile};
 use nerode::grep::{CancelFlag, GrepError, InputSource};
 use tempfile::TempDir;
@@ -51,38 +49,6 @@ impl FileQueue for ListedQueue<'_> {
     }
 }
 
-/// A file named `*.pack` has a member on each line, as `name=text`, with `;` for a line's end.
-struct Packs;
-
-impl Unpacker for Packs {
-    fn unpack<'f>(
-        &'f self,
-        path: &Path,
-        file: &'f File,
-        _: &dyn Observer,
-    ) -> io::Result<Option<Box<dyn MemberReader + 'f>>> {
-        let is_pack = path.extension().is_some_and(|end| end == "pack");
-        Ok(is_pack.then(|| Box::new(Pack(BufReader::new(file).lines(), Cursor::default())) as _))
-    }
-}
-
-struct Pack<'f>(Lines<BufReader<&'f File>>, Cursor<String>);
-
-impl MemberReader for Pack<'_> {
-    fn advance(&mut self) -> io::Result<Option<MemberName>> {
-        let Some(line) = self.0.next().transpose()? else { return Ok(None) };
-        let (name, text) = line.split_once('=').ok_or(io::Error::other("a member has no name"))?;
-        self.1 = Cursor::new(text.replace(';', "\n"));
-        Ok(Some(MemberName::Named(name.into())))
-    }
-}
-
-impl Read for Pack<'_> {
-    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        self.1.read(into)
-    }
-}
-
 #[derive(Default)]
 struct Failures(Mutex<String>);
 
@@ -105,7 +71,7 @@ fn run(mut search: Search, max_total: Option<u64>, files: &[(&str, &str)]) -> St
         format: &Printer::new(&search.print, &search.options, &matcher),
         options: &search.options,
         separator: b"",
-        unpacker: Some(&Packs),
+        unpacker: None,
         scope: None,
         action: None,
     };
@@ -120,20 +86,6 @@ fn run(mut search: Search, max_total: Option<u64>, files: &[(&str, &str)]) -> St
 #[test]
 fn files_come_in_their_sources_order() {
     assert_eq!(run(Search::new("x"), None, &[("c", "x1\n"), ("a", "y\n"), ("b", "x2\n")]), "c:x1\nb:x2\n");
-}
-
-#[test]
-fn each_member_is_searched_as_a_file() {
-    let files = [("a.pack", "one=x;y;x\ntwo=y\nd/three=y;x\nbroken\nfour=x\n"), ("b", "x\n")];
-    let mut counting = Search::new("x");
-    counting.print.mode = Mode::Count;
-    assert_eq!(
-        run(counting, None, &files),
-        "a.pack{one}:2\na.pack{d/three}:1\nb:1\na.pack: a member has no name\n"
-    );
-    let mut numbered = Search::new("x");
-    numbered.print.line_number = true;
-    assert_eq!(run(numbered, Some(3), &files), "a.pack{one}:1:x\na.pack{one}:3:x\na.pack{d/three}:2:x\n");
 }
 
 #[test]

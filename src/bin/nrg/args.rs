@@ -38,6 +38,8 @@ pub struct Args {
     pub scope: TermScope,
     pub conversion: Conversion,
     pub pre_globs: Vec<String>,
+    pub archive_depth: Option<usize>,
+    pub max_expansion: Option<u64>,
     pub sort: Option<Sort>,
     pub max_total: Option<u64>,
     pub threads: usize,
@@ -138,6 +140,10 @@ pub enum Conversion {
     #[default]
     None,
     Decompress,
+    Archives {
+        /// Whether `-z` was given too, and so outlasts `--no-archives`.
+        with_search_zip: bool,
+    },
     Preprocess(OsString),
 }
 

@@ -68,7 +68,7 @@ fn clean_up(settings: &Settings) -> CleanUp {
     CleanUp {
         colors: files.print.escape_controls,
         hyperlinks: files.print.hyperlinks.is_some(),
-        children: search.is_some_and(|search| search.converter.is_some()),
+        children: files.unpacker.is_some(),
         drafts: search.is_some_and(|search| search.rewrite.write),
     }
 }

@@ -89,7 +89,7 @@ impl Observer for Messages {
             }
             Event::BadRules { .. } if self.silent_on_rules => {}
             Event::BadRules { .. } | Event::Hint { .. } => self.warn(event),
-            Event::Skipped { .. } | Event::Searched { .. } | Event::NoDecompressor { .. } => {
+            Event::Skipped { .. } | Event::Searched { .. } | Event::DecodingInPieces { .. } => {
                 self.debug(event)
             }
             Event::Searching { .. } if self.verbosity == Verbosity::Trace => self.debug(event),

@@ -78,7 +78,7 @@ impl<'a> PreparedSearch<'a> {
             options,
             separator,
             action,
-            unpacker: search.converter.as_ref().map(|converter| converter as _),
+            unpacker: files.unpacker.as_ref(),
             scope: scope.as_ref(),
         };
         FileRun { source: &files.tree(), options: files.run, observer: messages, output }

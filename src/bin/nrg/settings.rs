@@ -2,6 +2,7 @@
 
 #[cfg(feature = "screen")]
 mod for_screen;
+mod unpacking;
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
@@ -9,11 +10,11 @@ use std::process::{Command, Stdio};
 use std::{env, mem, thread};
 
 use ignore::types::FileTypeDef;
-use nerode::grep::files::{Converter, RunOptions};
+use nerode::grep::files::{RunOptions, Unpacker};
 use nerode::grep::matcher::query::{LineEnding, Query};
 use nerode::grep::print::{Hyperlinks, Mode, PrintOptions, Replacement};
 use nerode::grep::rewrite::RewriteOptions;
-use nerode::grep::walk::{Order, PathFilter, PathGlobs, Root, Sort, SortKey, WalkOptions, WalkRequest};
+use nerode::grep::walk::{Order, PathFilter, Root, Sort, SortKey, WalkOptions, WalkRequest};
 use nerode::grep::{BinaryMode, HintOptions, NulCheck, SearchOptions, ThreadPool, os};
 
 use crate::args::{
@@ -56,6 +57,7 @@ pub struct FileSettings {
     pub implicit_root: bool,
     pub filter: PathFilter,
     pub walk: WalkOptions,
+    pub unpacker: Option<Unpacker>,
     pub run: RunOptions,
     pub print: PrintOptions,
 }
@@ -78,7 +80,6 @@ pub struct SearchSettings {
     pub engine: Engine,
     pub scope: TermScope,
     pub options: SearchOptions,
-    pub converter: Option<Converter>,
     pub rewrite: RewriteOptions,
 }
 
@@ -176,9 +177,11 @@ fn files_at(
     let terminal = io::stdout().is_terminal();
     let print = print_options(args, &roots, terminal, messages);
     let wants_totals = searching && (print.stats || print.mode == Mode::Json);
+    let filter = PathFilter::new(&args.filter, messages)?;
+    let unpacker = unpacking::unpacker(args, &filter)?;
     Ok(FileSettings {
-        filter: PathFilter::new(&args.filter, messages)?,
         walk: WalkOptions {
+            keep_unselected: unpacker.as_ref().is_some_and(Unpacker::opens_archives),
             order,
             skip_stdout: searching,
             skip_git: searching && args.rewrite != RewriteOptions::default(),
@@ -190,6 +193,8 @@ fn files_at(
             stop_at_first_match: print.quiet && !wants_totals && !args.rewrite.write,
             write_at_once: args.buffering.map_or(terminal, |buffering| buffering == Buffering::Line),
         },
+        filter,
+        unpacker,
         print,
         roots,
         implicit_root,
@@ -237,6 +242,7 @@ fn print_options(args: &Args, roots: &[Root], terminal: bool, messages: &Message
         mode,
         column,
         with_path: args.with_path.unwrap_or(vimgrep || !one_input),
+        with_member_path: args.with_path.is_none() && matches!(args.conversion, Conversion::Archives { .. }),
         heading: !vimgrep && args.heading.unwrap_or(terminal),
         line_number: args.line_number.unwrap_or(numbered_by_default),
         colors: colored.then(|| args.colors.clone()),
@@ -284,7 +290,7 @@ fn check_rewrite(args: &Args, files: &FileSettings) -> Result<(), CommandError> 
     } else if args.search.invert || args.search.stop_on_nonmatch {
         "--diff and --write cannot be used with --invert-match or --stop-on-nonmatch"
     } else if args.conversion != Conversion::None {
-        "--diff and --write cannot be used with --search-zip or --pre, which do not search a file's own text"
+        "--diff and --write cannot be used with --search-zip, --archives or --pre, which do not search a file's own text"
     } else if files.roots.iter().any(Root::is_stdin) {
         "--diff and --write need files, not standard input: name a path, or use --passthru to filter a stream"
     } else if args.rewrite.diff && files.print.mode != Mode::Lines {
@@ -334,18 +340,5 @@ fn search(args: Args, files: &FileSettings, messages: &Messages) -> Result<Searc
         },
         ..given
     };
-    let preprocessed = PathGlobs::new(&args.pre_globs)?;
-    let converter = match args.conversion {
-        Conversion::None => None,
-        Conversion::Decompress => Some(Converter::Decompress),
-        Conversion::Preprocess(program) => Some(Converter::Preprocess { program, paths: preprocessed }),
-    };
-    Ok(SearchSettings {
-        query,
-        engine: args.engine,
-        scope: args.scope,
-        options,
-        converter,
-        rewrite: args.rewrite,
-    })
+    Ok(SearchSettings { query, engine: args.engine, scope: args.scope, options, rewrite: args.rewrite })
 }

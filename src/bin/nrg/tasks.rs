@@ -57,14 +57,14 @@ pub fn list_files(files: &FileSettings, messages: &Messages) -> Result<Status, C
         }
     };
     let output = &mut os::unbuffered_stdout();
-    FileRun { source: &files.tree(), options: files.run, observer: messages, output }.list(
-        print_path,
-        |totals| {
-            status::exit(
-                totals.map(|totals| status_of(&totals, files, messages)).map_err(CommandError::Write),
-            )
-        },
-    )
+    let conclude = |totals: io::Result<RunTotals>| {
+        status::exit(totals.map(|totals| status_of(&totals, files, messages)).map_err(CommandError::Write))
+    };
+    let run = FileRun { source: &files.tree(), options: files.run, observer: messages, output };
+    match files.unpacker.as_ref().filter(|unpacker| unpacker.opens_archives()) {
+        Some(unpacker) => run.list_members(unpacker, print_path, conclude),
+        None => run.list(print_path, conclude),
+    }
 }
 
 pub fn search(

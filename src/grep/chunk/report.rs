@@ -96,6 +96,7 @@ impl ChunkWorker<'_> {
 
         let batch = LineBatch {
             path: text.input.path,
+            archive_length: text.input.archive_length,
             text: text.bytes,
             offset: text.offset,
             runs,

@@ -107,7 +107,7 @@ impl<'p, 'a> InputSearch<'p, 'a> {
         written
     }
 
-    pub fn totals(&self) -> InputTotals {
+    pub fn totals(&self, archive_length: Option<usize>) -> InputTotals {
         let Tally { selected, matches, nul, has_lines, escapes, .. } = self.tally;
         let mut bytes_searched = self.stopped_at().unwrap_or(self.searched);
         if self.plan.nul_check == NulCheck::StartAndReportedLines {
@@ -123,7 +123,7 @@ impl<'p, 'a> InputSearch<'p, 'a> {
             ..Stats::default()
         };
         let binary = nul.map(|offset| Binary { offset, stopped: self.plan.on_nul == OnNul::Stop });
-        InputTotals { stats, binary, has_lines }
+        InputTotals { stats, binary, has_lines, archive_length }
     }
 
     /// Prints what follows the input's lines. Returns whether the input counts as a success.

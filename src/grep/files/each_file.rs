@@ -1,4 +1,4 @@
-//! One thread's way with each file: open it, unpack it, search it, and count what came of it.
+//! One thread's way with each file: open it, search it, and count what came of it.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -9,13 +9,13 @@ use super::scope::{FileScope, FileTest};
 use crate::grep::event::{Event, Observer};
 use crate::grep::format::Format;
 use crate::grep::input::Input;
-use crate::grep::input::members::Unpacker;
 use crate::grep::input::open::Opened;
 use crate::grep::matcher::Matcher;
 use crate::grep::options::{Origin, SearchOptions};
 use crate::grep::outcome::{GrepError, InputOutcome};
 use crate::grep::searcher::Searcher;
-use crate::grep::walk::{FileKind, FoundFile};
+use crate::grep::unpack::{Halt, Unpacker};
+use crate::grep::walk::FoundFile;
 
 /// What is done to each file.
 pub struct FileSearch<'a> {
@@ -24,7 +24,7 @@ pub struct FileSearch<'a> {
     pub options: &'a SearchOptions,
     /// What is written between the results of two files.
     pub separator: &'a [u8],
-    pub unpacker: Option<&'a dyn Unpacker>,
+    pub unpacker: Option<&'a Unpacker>,
     /// A test that a whole file must pass for any of its lines to be selected.
     pub scope: Option<&'a FileScope<'a>>,
     /// What is done to a file in place of searching it.
@@ -54,81 +54,84 @@ pub(super) struct RunLimits {
     pub stop_at_first_match: bool,
 }
 
+impl From<Closed> for Halt {
+    fn from(Closed: Closed) -> Halt {
+        Halt::Closed
+    }
+}
+
 pub(super) struct FileWorker<'a> {
-    search: &'a FileSearch<'a>,
+    pub search: &'a FileSearch<'a>,
+    pub limits: &'a RunLimits,
+    pub observer: &'a dyn Observer,
     actor: Box<dyn Actor + 'a>,
     test: Option<FileTest<'a>>,
-    limits: &'a RunLimits,
-    observer: &'a dyn Observer,
+    /// Made when it is first needed, if members have a format of their own.
+    for_members: Option<Box<FileWorker<'a>>>,
 }
 
 impl<'a> FileWorker<'a> {
     pub fn new(search: &'a FileSearch<'a>, limits: &'a RunLimits, observer: &'a dyn Observer) -> Self {
-        let actor = match search.action {
-            Some(action) => action.actor(),
-            None => Box::new(Searcher::new(search.matcher, search.format, search.options)),
-        };
-        let test = search.scope.map(|scope| FileTest::new(scope, search.format));
-        FileWorker { search, actor, test, limits, observer }
+        FileWorker::with_format(search, search.format, limits, observer)
     }
 
-    pub fn search(&mut self, file: &FoundFile<'_>, slot: &mut OutputSlot<'_, '_>) -> Result<(), Closed> {
-        let is_live = matches!(file.kind, FileKind::Stdin | FileKind::NamedSpecial);
-        let origin = if file.kind == FileKind::Walked { Origin::Walked } else { Origin::Named };
+    fn with_format(
+        search: &'a FileSearch<'a>,
+        format: &'a dyn Format,
+        limits: &'a RunLimits,
+        observer: &'a dyn Observer,
+    ) -> Self {
+        let actor = match search.action {
+            Some(action) => action.actor(),
+            None => Box::new(Searcher::new(search.matcher, format, search.options)),
+        };
+        let test = search.scope.map(|scope| FileTest::new(scope, format));
+        FileWorker { search, limits, observer, actor, test, for_members: None }
+    }
+
+    pub fn for_members(&mut self) -> &mut FileWorker<'a> {
+        let FileWorker { search, limits, observer, .. } = *self;
+        let Some(format) = search.format.for_members() else { return self };
+        self.for_members
+            .get_or_insert_with(|| FileWorker::with_format(search, format, limits, observer).into())
+    }
+
+    /// Searches a file as it is.
+    pub fn search(&mut self, file: &FoundFile<'_>, slot: &mut OutputSlot<'_, '_>) -> Result<(), Halt> {
+        let (origin, is_live) = (file.kind.origin(), file.kind.is_live());
         slot.start_file(is_live)?;
         slot.totals.files += 1;
-        self.observer.notice(Event::Searching { path: file.path });
 
         let mut handle = None;
         if self.limits.lines_left.is_some() {
             // Only a file with results has to wait to learn how many of them are wanted.
-            if !slot.has_turn() && !is_live && self.search.unpacker.is_none() && self.search.action.is_none()
-            {
-                let opened = Opened::new(file, &mut handle).map_err(GrepError::Read);
-                let trial =
-                    opened.and_then(|opened| self.attempt(file.path, origin, opened, Some(1), &mut NoOutput));
+            if !slot.has_turn() && !is_live && self.search.action.is_none() {
+                let opened = Opened::new(file, &mut handle)?;
+                let trial = self.attempt(file.path, origin, opened, Some(1), &mut NoOutput);
                 if trial.as_ref().is_ok_and(|outcome| outcome.stats.matched_lines == 0) {
                     return self.record(file.path, trial, slot);
                 }
             }
             slot.wait_for_turn()?;
         }
-        let searched = Opened::new(file, &mut handle).and_then(|opened| {
-            let members = match (self.search.unpacker, opened.file()) {
-                (Some(unpacker), Some(handle)) => unpacker.unpack(file.path, handle, self.observer)?,
-                _ => None,
-            };
-            let Some(mut members) = members else {
-                return Ok(self.search_text(file.path, origin, opened, slot));
-            };
-            while let Some(member) = members.advance()? {
-                let (path, opened) = (member.path_in(file.path), Opened::Member(&mut *members));
-                if let Err(closed) =
-                    slot.start_file(is_live).and_then(|()| self.search_text(&path, origin, opened, slot))
-                {
-                    return Ok(Err(closed));
-                }
-            }
-            Ok(Ok(()))
-        });
-        searched.unwrap_or_else(|cause| self.record(file.path, Err(GrepError::Read(cause)), slot))
+        self.search_text(file.path, origin, Opened::new(file, &mut handle)?, slot)
     }
 
-    /// Searches a file's own text, or that of one member.
-    fn search_text(
+    /// Searches a file's own text, or that of one member. Under a limit on all lines, the slot must have the turn.
+    pub fn search_text(
         &mut self,
         path: &Path,
         origin: Origin,
         opened: Opened<'_>,
         slot: &mut OutputSlot<'_, '_>,
-    ) -> Result<(), Closed> {
+    ) -> Result<(), Halt> {
         let allowed = self.limits.lines_left.as_ref().map(|left| left.load(Relaxed));
         let result = self.attempt(path, origin, opened, allowed, slot);
         let selected = result.as_ref().map_or(0, |outcome| outcome.stats.matched_lines);
         self.record(path, result, slot)?;
         let Some((left, allowed)) = self.limits.lines_left.as_ref().zip(allowed) else { return Ok(()) };
         left.store(allowed.saturating_sub(selected), Relaxed);
-        if selected >= allowed { Err(slot.close()) } else { Ok(()) }
+        if selected >= allowed { Err(slot.close().into()) } else { Ok(()) }
     }
 
     fn attempt(
@@ -152,9 +155,7 @@ impl<'a> FileWorker<'a> {
                 }
             }
         };
-        let outcome = actor.act(Input { path, origin, source: opened.source(), max_count }, output)?;
-        opened.close().map_err(GrepError::Read)?;
-        Ok(outcome)
+        actor.act(Input { path, origin, source: opened.source(), max_count }, output)
     }
 
     fn record(
@@ -162,7 +163,7 @@ impl<'a> FileWorker<'a> {
         path: &Path,
         result: Result<InputOutcome, GrepError>,
         slot: &mut OutputSlot<'_, '_>,
-    ) -> Result<(), Closed> {
+    ) -> Result<(), Halt> {
         match result {
             Ok(outcome) => {
                 slot.totals.matched |= outcome.matched;
@@ -173,15 +174,16 @@ impl<'a> FileWorker<'a> {
                 if let Some(hint) = outcome.hint {
                     self.observer.notice(Event::Hint { path, hint });
                 }
-                if outcome.matched && self.limits.stop_at_first_match { Err(slot.close()) } else { Ok(()) }
+                if outcome.matched && self.limits.stop_at_first_match {
+                    Err(slot.close().into())
+                } else {
+                    Ok(())
+                }
             }
-            Err(GrepError::Read(cause)) => {
-                self.observer.notice(Event::Failed { path, cause: &cause });
-                Ok(())
-            }
+            Err(GrepError::Read(cause)) => Err(Halt::Failed(cause)),
             // No other file could be searched either. The caller reports a passed limit, once.
-            Err(GrepError::WorkLimit(_) | GrepError::Cancelled) => Err(slot.close()),
-            Err(GrepError::Write(_)) => Err(Closed),
+            Err(GrepError::WorkLimit(_) | GrepError::Cancelled) => Err(slot.close().into()),
+            Err(GrepError::Write(_)) => Err(Halt::Closed),
         }
     }
 }

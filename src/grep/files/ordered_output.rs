@@ -23,6 +23,9 @@ const WRITE_SIZE: usize = 64 << 10;
 /// ahead of a slow file or a slow reader.
 const BACKLOG: usize = 24 << 20;
 
+/// The same for the members of one archive.
+const NESTED_BACKLOG: usize = 1 << 20;
+
 /// The longest that results wait to be gathered. Less makes more, smaller writes.
 const MAX_DELAY: Duration = Duration::from_millis(20);
 
@@ -62,6 +65,7 @@ pub(super) struct OrderedOutput<'a> {
     ended: Condvar,
     separator: &'a [u8],
     slot_capacity: usize,
+    backlog: usize,
 }
 
 struct SlotQueue<'a> {
@@ -138,6 +142,7 @@ impl<'a> OrderedOutput<'a> {
             ended: Condvar::new(),
             separator,
             slot_capacity: BACKLOG / threads.max(4),
+            backlog: BACKLOG,
         }
     }
 
@@ -271,6 +276,35 @@ impl OutputSlot<'_, '_> {
         self.place.is_some_and(|place| self.output.is_head(place))
     }
 
+    /// Out of order, the turn is free while no other slot has a place.
+    pub fn take_turn_if_free(&mut self) -> bool {
+        if self.place.is_none()
+            && let mut queue = self.output.lock()
+            && self.output.is_head(queue.next_free_place)
+        {
+            self.place = Some(queue.next_free_place);
+            queue.next_free_place += 1;
+        }
+        self.has_turn()
+    }
+
+    /// Writes out what it has been given, if it need not wait to. A failure shows at the next write.
+    pub fn flush_in_turn(&mut self) {
+        if self.has_turn() || !self.buffer.is_empty() && self.take_turn_if_free() {
+            let was_live = mem::replace(&mut self.live, true);
+            _ = self.flush();
+            self.live = was_live;
+        }
+    }
+
+    /// An output for threads that share one file. It writes to this slot, which must have the turn.
+    pub fn nested(&mut self, threads: usize) -> Result<OrderedOutput<'_>, Closed> {
+        self.start_file(true)?;
+        let (separator, at_once) = (self.output.separator, self.output.lock().writer.at_once);
+        let output = OrderedOutput::new(self, separator, at_once, threads);
+        Ok(OrderedOutput { backlog: NESTED_BACKLOG, slot_capacity: 2 * NESTED_BACKLOG / threads, ..output })
+    }
+
     pub fn wait_for_turn(&mut self) -> Result<(), Closed> {
         self.write_in_turn(&[])
     }
@@ -279,7 +313,8 @@ impl OutputSlot<'_, '_> {
         if self.place.is_none() && self.buffer.is_empty() {
             return Ok(());
         }
-        let (mut queue, place) = self.output.wait(&mut self.place, |queue| queue.parked_size < BACKLOG)?;
+        let (mut queue, place) =
+            self.output.wait(&mut self.place, |queue| queue.parked_size < self.output.backlog)?;
         self.place = None;
         let totals = mem::take(&mut self.totals);
         if self.output.is_head(place) {

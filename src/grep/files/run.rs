@@ -7,12 +7,14 @@ use std::sync::atomic::AtomicU64;
 use std::thread;
 
 use super::each_file::{FileSearch, FileWorker, RunLimits};
+use super::members::{self, MemberListing, MemberSearch};
 use super::ordered_output::{Closed, OrderedOutput, OutputSlot, RunTotals};
 use super::source::{FileQueue, FileSource, FileVisitor};
-use crate::grep::event::Observer;
+use crate::grep::event::{Event, Observer};
 use crate::grep::os;
+use crate::grep::unpack::{Halt, Unpacker};
 use crate::grep::walk::FoundFile;
-use crate::reduce::CancelFlag;
+use crate::reduce::{CancelFlag, ThreadPool};
 
 /// The most files that a thread takes at once. More cost fewer locks but share work less evenly.
 const BATCH_SIZE: usize = 32;
@@ -57,8 +59,16 @@ impl<'a> FileRun<'a> {
         let limits = &RunLimits { lines_left, stop_at_first_match: options.stop_at_first_match };
         let batch_size = if search.unpacker.is_some() { 1 } else { BATCH_SIZE };
         let work = |queue: &dyn FileQueue, slot: OutputSlot<'_, '_>| {
-            let start = || FileWorker::new(search, limits, observer);
-            queue.feed(&mut Searching { start: &start, worker: None, slot, is_ordered: false })
+            // A thread that gets no file does without.
+            let mut worker = None;
+            let visit = |file: &FoundFile<'_>, slot: &mut OutputSlot<'_, '_>| {
+                search_file(
+                    worker.get_or_insert_with(|| FileWorker::new(search, limits, observer)),
+                    file,
+                    slot,
+                )
+            };
+            queue.feed(&mut FileByFile { visit, slot, is_ordered: false })
         };
         self.drive(search.separator, batch_size, &search.options.cancel, work, conclude)
     }
@@ -74,6 +84,25 @@ impl<'a> FileRun<'a> {
             queue.feed(&mut Naming { print: &print, stop_at_first, lines: Vec::new(), slot })
         };
         self.drive(&[], LISTING_BATCH_SIZE, &CancelFlag::default(), work, conclude)
+    }
+
+    /// As [`FileRun::list`], with the members of archives in their place.
+    pub fn list_members<R>(
+        self,
+        unpacker: &Unpacker,
+        print: impl Fn(&Path, &mut Vec<u8>) + Sync,
+        conclude: impl FnOnce(io::Result<RunTotals>) -> R,
+    ) -> R {
+        let (stop_at_first, observer) = (self.options.stop_at_first_match, self.observer);
+        let pool = &ThreadPool::new(self.options.threads);
+        let work = |queue: &dyn FileQueue, slot: OutputSlot<'_, '_>| {
+            let visit = |file: &FoundFile<'_>, slot: &mut OutputSlot<'_, '_>| {
+                let listing = &mut MemberListing { print: &print, stop_at_first, slot, observer };
+                members::unpack(unpacker, file, pool, observer, listing)
+            };
+            queue.feed(&mut FileByFile { visit, slot, is_ordered: false })
+        };
+        self.drive(&[], 1, &CancelFlag::default(), work, conclude)
     }
 
     fn drive<R>(
@@ -122,22 +151,43 @@ fn flow(result: Result<(), Closed>) -> ControlFlow<()> {
     if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
 }
 
-struct Searching<'s, 'o, 'a, F> {
-    /// Makes the worker, which a thread that gets no file does without.
-    start: &'s F,
-    worker: Option<FileWorker<'s>>,
+fn search_file(
+    worker: &mut FileWorker<'_>,
+    file: &FoundFile<'_>,
+    slot: &mut OutputSlot<'_, '_>,
+) -> Result<(), Closed> {
+    let FileWorker { search, observer, .. } = *worker;
+    observer.notice(Event::Searching { path: file.path });
+    if let Some(unpacker) = search.unpacker {
+        let visitor =
+            &mut MemberSearch { worker, slot, origin: file.kind.origin(), is_live: file.kind.is_live() };
+        return members::unpack(unpacker, file, &search.options.pool, observer, visitor);
+    }
+    match worker.search(file, slot) {
+        Err(Halt::Closed) => return Err(Closed),
+        Err(Halt::Failed(cause)) => members::report(file.path, &cause, slot, observer),
+        Ok(()) => {}
+    }
+    Ok(())
+}
+
+/// Gives each file the slot to write to.
+struct FileByFile<'o, 'a, F> {
+    visit: F,
     slot: OutputSlot<'o, 'a>,
     is_ordered: bool,
 }
 
-impl<'s, F: Fn() -> FileWorker<'s>> FileVisitor for Searching<'s, '_, '_, F> {
+impl<F: FnMut(&FoundFile<'_>, &mut OutputSlot<'_, '_>) -> Result<(), Closed>> FileVisitor
+    for FileByFile<'_, '_, F>
+{
     fn start_batch(&mut self, position: Option<u64>) {
         self.is_ordered = position.is_some();
         self.slot.start_batch(position);
     }
 
     fn visit(&mut self, file: &FoundFile<'_>) -> ControlFlow<()> {
-        flow(self.worker.get_or_insert_with(self.start).search(file, &mut self.slot))?;
+        flow((self.visit)(file, &mut self.slot))?;
         // Out of order, results need not wait for the rest of their batch.
         if self.is_ordered { ControlFlow::Continue(()) } else { self.finish_batch() }
     }

@@ -35,6 +35,8 @@ impl LineRun {
 /// The runs that one chunk reports, in order.
 pub struct LineBatch<'a> {
     pub path: &'a Path,
+    /// For a member, how many bytes of `path` name its archive. The rest is its own name, in braces.
+    pub archive_length: Option<usize>,
     pub text: &'a [u8],
     /// Where `text` starts in the input.
     pub offset: u64,

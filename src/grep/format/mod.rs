@@ -22,6 +22,11 @@ pub trait Format: Sync {
     /// Working memory for one thread.
     fn formatter(&self) -> Box<dyn Formatter + '_>;
 
+    /// The format for the members of archives, if it is another.
+    fn for_members(&self) -> Option<&dyn Format> {
+        None
+    }
+
     /// What ends a line of output that was cut short because its input failed.
     fn broken_line_end(&self) -> Vec<u8>;
 }
@@ -66,6 +71,8 @@ pub struct InputTotals {
     pub binary: Option<Binary>,
     /// Whether any batch was printed.
     pub has_lines: bool,
+    /// As in [`LineBatch`].
+    pub archive_length: Option<usize>,
 }
 
 /// The NUL byte that showed an input to be binary.

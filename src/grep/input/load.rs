@@ -84,6 +84,9 @@ impl Loader {
                 Loading { is_file: false, ..loading }.any_file(self.stdin.insert(os::stdin_file()?), true)
             }
             InputSource::Stream(reader) => Loading { is_file: false, ..loading }.read(reader, true),
+            InputSource::Unpacked { text, is_live, .. } => {
+                Loading { is_file: false, ..loading }.read(text, is_live)
+            }
         }
     }
 

@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek};
 
-use super::members::MemberReader;
 use super::source::InputSource;
 use crate::grep::memory::spill_vec::SpillVec;
 use crate::grep::walk::{FileKind, FoundFile};
@@ -14,8 +13,16 @@ pub(crate) enum Opened<'a> {
     OnDisk(&'a File),
     Regular(&'a File),
     Special(&'a File),
-    Member(&'a mut dyn MemberReader),
-    Copy(Cursor<SpillVec<u8>>),
+    /// See [`InputSource::Unpacked`].
+    Unpacked {
+        text: &'a mut dyn Read,
+        is_live: bool,
+        archive_length: Option<usize>,
+    },
+    Copy {
+        text: Cursor<SpillVec<u8>>,
+        archive_length: Option<usize>,
+    },
 }
 
 impl<'a> Opened<'a> {
@@ -33,46 +40,56 @@ impl<'a> Opened<'a> {
         })
     }
 
+    pub fn unpacked(text: &'a mut dyn Read, is_live: bool, archive_length: Option<usize>) -> Opened<'a> {
+        Opened::Unpacked { text, is_live, archive_length }
+    }
+
+    /// Present for a member of an archive.
+    pub fn archive_length(&self) -> Option<usize> {
+        match *self {
+            Opened::Unpacked { archive_length, .. } | Opened::Copy { archive_length, .. } => archive_length,
+            _ => None,
+        }
+    }
+
     pub fn file(&self) -> Option<&'a File> {
         match *self {
             Opened::OnDisk(file) | Opened::Regular(file) | Opened::Special(file) => Some(file),
-            Opened::Stdin | Opened::Member(_) | Opened::Copy(_) => None,
+            Opened::Stdin | Opened::Unpacked { .. } | Opened::Copy { .. } => None,
         }
     }
 
     pub fn source(&mut self) -> InputSource<'_> {
+        let archive_length = self.archive_length();
         match self {
             Opened::Stdin => InputSource::Stdin,
             Opened::OnDisk(file) => InputSource::DiskFile(file),
             Opened::Regular(file) | Opened::Special(file) => InputSource::File(file),
-            Opened::Member(members) => InputSource::Stream(members),
-            Opened::Copy(copy) => InputSource::Stream(copy),
+            Opened::Unpacked { text, is_live, .. } => {
+                InputSource::Unpacked { text, is_live: *is_live, archive_length }
+            }
+            Opened::Copy { text, .. } => InputSource::Unpacked { text, is_live: false, archive_length },
         }
     }
 
     /// The same text in a form that [`Opened::rewind`] works on.
     pub fn rewindable(mut self) -> io::Result<Opened<'a>> {
         let stream: &mut dyn Read = match &mut self {
-            Opened::OnDisk(_) | Opened::Regular(_) | Opened::Copy(_) => return Ok(self),
+            Opened::OnDisk(_) | Opened::Regular(_) | Opened::Copy { .. } => return Ok(self),
             Opened::Stdin => &mut io::stdin(),
             Opened::Special(file) => file,
-            Opened::Member(members) => members,
+            Opened::Unpacked { text, .. } => text,
         };
         let mut copy = SpillVec::default();
         io::copy(stream, &mut copy)?;
-        Ok(Opened::Copy(Cursor::new(copy)))
+        Ok(Opened::Copy { text: Cursor::new(copy), archive_length: self.archive_length() })
     }
 
     pub fn rewind(&mut self) -> io::Result<()> {
         match self {
             Opened::OnDisk(file) | Opened::Regular(file) => file.rewind(),
-            Opened::Copy(copy) => copy.rewind(),
+            Opened::Copy { text, .. } => text.rewind(),
             _ => Err(io::ErrorKind::NotSeekable.into()),
         }
-    }
-
-    /// Reports the failure of a member that was not read to its end.
-    pub fn close(self) -> io::Result<()> {
-        if let Opened::Member(members) = self { members.leave() } else { Ok(()) }
     }
 }

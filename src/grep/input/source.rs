@@ -22,5 +22,14 @@ pub enum InputSource<'a> {
     DiskFile(&'a File),
     /// The process's standard input, which is mapped if it is a large regular file.
     Stdin,
+    /// A stream whose reads may wait.
     Stream(&'a mut dyn Read),
+    /// What came out of a compressed file or an archive.
+    Unpacked {
+        text: &'a mut dyn Read,
+        /// Whether a read may wait.
+        is_live: bool,
+        /// For a member, how much of the input's path is the archive's. The rest is in braces.
+        archive_length: Option<usize>,
+    },
 }

@@ -12,6 +12,8 @@ use crate::span::Span;
 /// What is the same for all the text of one input.
 pub(crate) struct InputContext<'a> {
     pub path: &'a Path,
+    /// For a member, how much of `path` is its archive's.
+    pub archive_length: Option<usize>,
     pub cancel: &'a CancelFlag,
     pub suspicion: &'a Suspicion,
 }

@@ -1,4 +1,4 @@
-//! The heap that all threads together may spend on long lines and their matches.
+//! The heap that all threads together may spend on long lines and their matches, and on decoders' windows.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -24,9 +24,15 @@ impl Claim {
 
     /// Returns false, and stays as it was, if the allowance is spent.
     pub fn raise_to(&mut self, bytes: usize) -> bool {
+        self.raise_within(bytes, ALLOWANCE)
+    }
+
+    /// As [`Claim::raise_to`], with another bound on all claims together.
+    pub fn raise_within(&mut self, bytes: usize, ceiling: usize) -> bool {
         let more = bytes.saturating_sub(self.bytes);
-        let grant =
-            |all: usize| all.checked_add(more).filter(|&all| all <= ALLOWANCE || bytes <= SMALL_CLAIM);
+        let grant = |all: usize| {
+            all.checked_add(more).filter(|&all| all <= ceiling || more == 0 || bytes <= SMALL_CLAIM)
+        };
         CLAIMED.try_update(Relaxed, Relaxed, grant).inspect(|_| self.bytes += more).is_ok()
     }
 }

@@ -3,5 +3,5 @@
 //! What grows with a line or a block goes in a `spill_vec`, which moves to a temporary file once all
 //! threads together have spent the `allowance`.
 
-mod allowance;
+pub(crate) mod allowance;
 pub(crate) mod spill_vec;

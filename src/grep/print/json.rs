@@ -28,13 +28,14 @@ impl<'a> JsonFormatter<'a> {
 
     fn line(
         &mut self,
-        path: &Path,
+        batch: &LineBatch<'_>,
         line: &Line<'_>,
         finder: &mut LineMatches<'_>,
         out: &mut OutputBuffer<'_>,
     ) -> Result<(), GrepError> {
         finder.collect(line, &mut self.matches)?;
-        open_message(self.style, if line.role == Role::Selected { "match" } else { "context" }, path, out);
+        let kind = if line.role == Role::Selected { "match" } else { "context" };
+        open_message(self.style, kind, batch.path, batch.archive_length, out);
         out.put(br#","lines":"#);
         data(self.style, line.bytes, out);
         out.put(br#","line_number":"#);
@@ -70,12 +71,12 @@ impl Formatter for JsonFormatter<'_> {
         out: &mut OutputBuffer<'_>,
     ) -> Result<u64, GrepError> {
         if batch.is_first {
-            open_message(self.style, "begin", batch.path, out);
+            open_message(self.style, "begin", batch.path, batch.archive_length, out);
             out.text(b"}}\n");
         }
         let mut count = 0;
         for line in batch.runs.iter().flat_map(|piece| batch.lines(piece)) {
-            self.line(batch.path, &line, finder, out)?;
+            self.line(batch, &line, finder, out)?;
             count += if line.role == Role::Selected { self.matches.len() as u64 } else { 0 };
         }
         Ok(count)
@@ -92,7 +93,7 @@ impl Formatter for JsonFormatter<'_> {
             elapsed,
         } = totals.stats;
         if totals.has_lines {
-            open_message(self.style, "end", path, out);
+            open_message(self.style, "end", path, totals.archive_length, out);
             out.put(br#","binary_offset":"#);
             optional(totals.binary.map(|binary| binary.offset), out);
             let (secs, nanos, human) = (elapsed.as_secs(), elapsed.subsec_nanos(), elapsed.as_secs_f64());
@@ -118,11 +119,26 @@ impl Formatter for JsonFormatter<'_> {
 }
 
 #[inline]
-fn open_message(style: &OutputStyle, kind: &str, path: &Path, out: &mut OutputBuffer<'_>) {
+fn open_message(
+    style: &OutputStyle,
+    kind: &str,
+    path: &Path,
+    archive_length: Option<usize>,
+    out: &mut OutputBuffer<'_>,
+) {
+    let path = path.as_os_str().as_encoded_bytes();
     out.put(br#"{"type":""#);
     out.put(kind.as_bytes());
     out.put(br#"","data":{"path":"#);
-    data(style, path.as_os_str().as_encoded_bytes(), out);
+    data(style, path, out);
+    if let Some((archive, [b'{', member @ .., b'}'])) =
+        archive_length.and_then(|at| path.split_at_checked(at))
+    {
+        out.put(br#","archive":"#);
+        data(style, archive, out);
+        out.put(br#","member":"#);
+        data(style, member, out);
+    }
 }
 
 fn optional(number: Option<u64>, out: &mut OutputBuffer<'_>) {

@@ -24,6 +24,8 @@ pub struct PrintOptions {
     /// Whether to gather statistics. JSON always does.
     pub stats: bool,
     pub with_path: bool,
+    /// Whether the members of archives have their paths printed even without `with_path`.
+    pub with_member_path: bool,
     pub heading: bool,
     pub line_number: bool,
     pub column: bool,
@@ -59,6 +61,7 @@ impl Default for PrintOptions {
             quiet: false,
             stats: false,
             with_path: false,
+            with_member_path: false,
             heading: false,
             line_number: false,
             column: false,

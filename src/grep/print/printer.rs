@@ -14,11 +14,15 @@ use crate::grep::matcher::Matcher;
 pub struct Printer {
     style: OutputStyle,
     file_separator: Option<Vec<u8>>,
+    for_members: Option<Box<Printer>>,
 }
 
 impl Printer {
     pub fn new(options: &PrintOptions, search: &SearchOptions, matcher: &dyn Matcher) -> Printer {
+        let with_path =
+            || Printer::new(&PrintOptions { with_path: true, ..options.clone() }, search, matcher);
         Printer {
+            for_members: (options.with_member_path && !options.with_path).then(|| with_path().into()),
             style: OutputStyle::new(options, search, matcher),
             file_separator: file_separator(options, search),
         }
@@ -67,6 +71,10 @@ impl Format for Printer {
             }
             Mode::FilesWithMatches | Mode::FilesWithoutMatch => Needs { first_line_only: !stats, ..counts },
         }
+    }
+
+    fn for_members(&self) -> Option<&dyn Format> {
+        self.for_members.as_deref().map(|printer| printer as _)
     }
 
     fn broken_line_end(&self) -> Vec<u8> {

@@ -3,13 +3,18 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use ignore::Match;
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use ignore::types::{FileTypeDef, Types, TypesBuilder};
 
 use super::globs::{CurrentDirectory, PathGlobs};
 use super::ignore_file::add_rules;
 use super::small_file::fault_in_file;
-use crate::grep::event::{Event, Observer};
+use crate::grep::event::{Event, Observer, SkipReason};
+use crate::grep::os::path_from_bytes;
+
+/// How many of a member's directories are tested. Each test reads the name again, and it can be a megabyte long.
+const MEMBER_DIRECTORIES: usize = 256;
 
 #[derive(Clone, Debug, Default)]
 pub struct FilterOptions {
@@ -34,11 +39,21 @@ pub enum TypeChange {
 }
 
 /// Compiled [`FilterOptions`]. What was not asked for costs nothing to build.
+#[derive(Clone)]
 pub struct PathFilter {
     pub(super) globs: PathGlobs,
     /// `None` in place of an empty set, since making one asks for the number of cores in twenty system calls.
     pub(super) types: Option<Types>,
     pub(super) ignore_files: Vec<Gitignore>,
+}
+
+/// What the globs and the types say of a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NameVerdict {
+    Selected,
+    /// Others are asked for, and nothing names this one.
+    Unselected,
+    Excluded(SkipReason<'static>),
 }
 
 impl PathFilter {
@@ -52,6 +67,31 @@ impl PathFilter {
             globs: PathGlobs::with_case(globs.chain(caseless_globs))?,
             ignore_files: ignore_files.iter().filter_map(|path| ignore_file(path, observer)).collect(),
         })
+    }
+
+    pub(crate) fn verdict(&self, path: &Path) -> NameVerdict {
+        match self.globs.last_match(path, false) {
+            Match::Ignore(()) => return NameVerdict::Excluded(SkipReason::Glob),
+            Match::Whitelist(()) => return NameVerdict::Selected,
+            Match::None => {}
+        }
+        match self.types.as_ref().map_or(Match::None, |types| types.matched(path, false)) {
+            Match::Ignore(glob) if glob.file_type_def().is_some() => NameVerdict::Excluded(SkipReason::Type),
+            by_type if by_type.is_ignore() || self.globs.selects => NameVerdict::Unselected,
+            _ => NameVerdict::Selected,
+        }
+    }
+
+    /// As for a file at that path below the current directory, whose directories a walk would test too.
+    pub(crate) fn verdict_on_member(&self, mut name: &[u8]) -> NameVerdict {
+        while let Some(rest) = name.strip_prefix(b"./").or(name.strip_prefix(b"/")) {
+            name = rest;
+        }
+        let is_left_out = |end| self.globs.last_match(&path_from_bytes(&name[..end]), true).is_ignore();
+        match memchr::memchr_iter(b'/', name).take(MEMBER_DIRECTORIES).any(is_left_out) {
+            true => NameVerdict::Excluded(SkipReason::Glob),
+            false => self.verdict(&path_from_bytes(name)),
+        }
     }
 
     /// The file types that are known after `changes`, by name.

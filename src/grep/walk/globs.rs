@@ -15,7 +15,7 @@ pub struct PathGlobs {
     /// Runs of neighbouring globs, each with the directory that they name, if they name one.
     runs: Vec<(Option<PathBuf>, Gitignore)>,
     /// Whether some glob selects, so that a file which matches none is left out.
-    selects: bool,
+    pub(super) selects: bool,
     current: CurrentDirectory,
 }
 
@@ -53,6 +53,14 @@ impl PathGlobs {
 
     /// `Whitelist` if `path` is selected, and `Ignore` if it is left out.
     pub fn matched(&self, path: &Path, is_directory: bool) -> Match<()> {
+        match self.last_match(path, is_directory) {
+            Match::None if self.selects && !is_directory => Match::Ignore(()),
+            verdict => verdict,
+        }
+    }
+
+    /// As [`PathGlobs::matched`], but a file is not left out merely because no glob matches it.
+    pub(super) fn last_match(&self, path: &Path, is_directory: bool) -> Match<()> {
         let mut absolute = None;
         for (base, run) in self.runs.iter().rev() {
             let path = match base {
@@ -68,7 +76,7 @@ impl PathGlobs {
                 return verdict.invert().map(drop);
             }
         }
-        if self.selects && !is_directory { Match::Ignore(()) } else { Match::None }
+        Match::None
     }
 }
 

@@ -7,6 +7,7 @@ use std::{fs, io, iter};
 
 use ignore::Match;
 
+use super::filter::NameVerdict;
 use super::ignore_stack::{EntryPath, IgnoreLoader, Markers};
 use super::listing::{Ancestor, DirectoryContext, Entry, FileKind, ListedEntry, Listing, WalkBuffers};
 use super::request::WalkRequest;
@@ -210,7 +211,11 @@ impl<'a> Lister<'a> {
         context: &'s DirectoryContext,
     ) -> Result<(), SkipReason<'s>> {
         let WalkRequest { filter, options, .. } = self.request;
+        let may_be_archive = options.keep_unselected
+            && !is_directory
+            && filter.verdict(subject.shown) == NameVerdict::Unselected;
         match filter.globs.matched(subject.shown, is_directory) {
+            Match::Ignore(_) if may_be_archive => {}
             Match::Ignore(_) => return Err(SkipReason::Glob),
             Match::Whitelist(_) => return Ok(()),
             Match::None => {}
@@ -221,7 +226,7 @@ impl<'a> Lister<'a> {
         }
         let by_type =
             filter.types.as_ref().map_or(Match::None, |types| types.matched(subject.shown, is_directory));
-        if by_type.is_ignore() {
+        if by_type.is_ignore() && !may_be_archive {
             return Err(SkipReason::Type);
         }
         let is_wanted = options.hidden || by_rule.is_whitelist() || by_type.is_whitelist();

@@ -7,6 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::ignore_stack::IgnoreStack;
+use crate::grep::options::Origin;
 use crate::grep::os::{Directory, EntryKind, FileId, path_from_bytes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +19,17 @@ pub enum FileKind {
     NamedSpecial,
     /// A regular file that was found in a directory.
     Walked,
+}
+
+impl FileKind {
+    /// Whether reading it may wait.
+    pub(crate) fn is_live(self) -> bool {
+        matches!(self, FileKind::Stdin | FileKind::NamedSpecial)
+    }
+
+    pub(crate) fn origin(self) -> Origin {
+        if self == FileKind::Walked { Origin::Walked } else { Origin::Named }
+    }
 }
 
 /// The kept entries of one directory. A group of roots, or of files sorted across directories, is

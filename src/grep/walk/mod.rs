@@ -22,6 +22,7 @@ mod small_file;
 mod tests;
 mod unordered;
 
+pub(super) use filter::NameVerdict;
 pub use filter::{FilterOptions, PathFilter, TypeChange};
 pub use globs::PathGlobs;
 pub(super) use listing::{FileBatch, WalkBuffers};

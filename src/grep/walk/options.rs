@@ -12,6 +12,8 @@ pub struct WalkOptions {
     pub skip_stdout: bool,
     /// Whether to pass over whatever is named `.git`, and links that lead into it, even if a glob asks for it.
     pub skip_git: bool,
+    /// Whether to keep a file that no glob or type selects, unless one leaves it out. It may be an archive.
+    pub keep_unselected: bool,
     pub ignore: IgnoreOptions,
     pub order: Order,
 }

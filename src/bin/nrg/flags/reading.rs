@@ -6,6 +6,9 @@ use nerode::grep::{BinaryMode, Encoding};
 use super::{Flag, ValueError, ValueKind};
 use crate::args::{Args, Conversion};
 
+/// Each level takes some stack and some buffers, and an archive can be made to hold itself.
+const MAX_ARCHIVE_DEPTH: usize = 32;
+
 /// The labels that shells offer. Any WHATWG label is accepted.
 const COMMON_ENCODINGS: &[&str] = &[
     "auto",
@@ -70,21 +73,43 @@ pub(super) const FLAGS: &[Flag] = &[
     Flag::switch("null-data", |args, _| args.query.line_ending = LineEnding::Nul)
         .summary("Treat NUL as the line end")
         .details("For the output of `find -print0` and the like. No file then counts as binary."),
-    Flag::switch("search-zip", |args, on| {
-        if on {
-            args.conversion = Conversion::Decompress;
-        } else if args.conversion == Conversion::Decompress {
-            args.conversion = Conversion::None;
-        };
+    Flag::switch("search-zip", set_search_zip)
+        .short('z')
+        .negation("no-search-zip")
+        .summary("Decompress files before searching them")
+        .details(
+            "gzip, zstd, xz, lzma, bzip2, lz4 and compress are known by their first bytes, on standard input \
+             too, and brotli by the name's end, .br. The program `uncompress` is run for compress. A file that \
+             is cut short or damaged, or is not what its name says, is searched as far as it can be and is \
+             then an error. Archives need `--archives`. Of `-z` and `--pre`, the last wins.",
+        ),
+    Flag::switch("archives", set_archives)
+        .negation("no-archives")
+        .summary("Also search inside tar and zip archives")
+        .details(
+            "It implies `-z`, and reaches all that is a zip, such as a jar, a wheel or a docx. A member is \
+             named as in `a.tgz{dir/f.c}`, or `a.zip{in.tgz:dir/f.c}` if it is nested, and is searched as a \
+             file in a directory would be. Globs and types choose among members, and an archive is opened \
+             unless one leaves it out. With `--files`, members are listed. Nothing is extracted.\n\n\
+             \x20   nrg --archives -t java -w getInstance ~/.m2",
+        ),
+    Flag::value("archive-depth", "NUM", |args, value| {
+        match value.number()? {
+            depth @ ..=MAX_ARCHIVE_DEPTH => args.archive_depth = Some(depth),
+            _ => return Err(ValueError(format!("it can be at most {MAX_ARCHIVE_DEPTH}"))),
+        }
+        Ok(())
     })
-    .short('z')
-    .negation("no-search-zip")
-    .summary("Decompress files before searching them")
+    .summary("Open archives up to NUM inside one another")
+    .details("The default is 3. An archive that lies deeper is an error that names it."),
+    Flag::value("max-expansion", "RATIO", |args, value| {
+        args.max_expansion = Some(value.number()?);
+        Ok(())
+    })
+    .summary("Unpack a file to at most RATIO times its size")
     .details(
-        "The file's extension picks the program: gzip (.gz, .tgz), bzip2 (.bz2, .tbz2), xz (.xz, \
-         .txz, .lzma), lz4 (.lz4), brotli (.br), zstd (.zst, .zstd) or uncompress (.Z). If that \
-         program is not installed, the file is searched as it is, and `--debug` says so. Archives are \
-         not unpacked. Of `-z` and `--pre`, the last wins.",
+        "For `-z` and `--archives`. The default is 20000, and 0 sets no limit. A file under 128 KiB counts as \
+         that large. Past the limit, the rest of the file is left unsearched, which is an error.",
     ),
     Flag::value("pre", "COMMAND", |args, value| {
         if value.0.is_empty() {
@@ -118,6 +143,25 @@ pub(super) const FLAGS: &[Flag] = &[
              printed, which is otherwise done only for up to ten operands that are all files.",
         ),
 ];
+
+fn set_search_zip(args: &mut Args, on: bool) {
+    args.conversion = match (&args.conversion, on) {
+        (Conversion::Archives { .. }, true) => Conversion::Archives { with_search_zip: true },
+        (_, true) => Conversion::Decompress,
+        (Conversion::Preprocess(_), false) => return,
+        (_, false) => Conversion::None,
+    };
+}
+
+fn set_archives(args: &mut Args, on: bool) {
+    args.conversion = match (&args.conversion, on) {
+        (Conversion::Archives { .. }, true) => return,
+        (other, true) => Conversion::Archives { with_search_zip: *other == Conversion::Decompress },
+        (Conversion::Archives { with_search_zip: true }, false) => Conversion::Decompress,
+        (Conversion::Archives { .. }, false) => Conversion::None,
+        (_, false) => return,
+    };
+}
 
 fn set_crlf(args: &mut Args, on: bool) {
     if on {

@@ -1,0 +1,161 @@
+//! Chooses how one layer of compression is taken off: by a child, on this thread, or ahead on others.
+
+use std::io::{self, Read};
+use std::iter;
+use std::thread::{self, Scope};
+
+use super::ahead::{AheadReader, BLOCK_SIZE, DecodingThreads};
+use super::codec::{self, Decompressed};
+use super::lookahead::Lookahead;
+use super::member::{Halt, MemberVisitor};
+use super::stored::Stored;
+use super::window::{SHARED_CEILING, WindowGrant, spare_memory, window_size};
+use super::{child, pieces};
+use crate::grep::memory::allowance::Claim;
+use crate::grep::packing::Compression;
+use crate::reduce::ThreadPool;
+
+/// The text that is decoded before a thread is asked for. Less starts threads that find nothing left to do.
+const DECODED_ALONE: usize = 256 << 10;
+
+/// The blocks that one stream is decoded ahead by. More ride out a search that falls behind.
+const BLOCKS_AHEAD: usize = 8;
+
+#[derive(Clone, Copy)]
+pub(super) struct CompressedFile<'a> {
+    pub stored: Stored<'a>,
+    /// Hears on how many threads it is decoded, if that is in pieces.
+    pub note_threads: &'a dyn Fn(usize),
+}
+
+/// Compressed bytes, not yet read.
+pub(super) struct Compressed<'a> {
+    pub format: Compression,
+    pub input: Lookahead<'a>,
+    /// The same bytes, if they can be read at any offset.
+    pub file: Option<CompressedFile<'a>>,
+}
+
+/// Takes the decompressed bytes. It must not read on after an error.
+pub(super) type TextConsumer<'a> =
+    &'a mut dyn FnMut(&mut (dyn Read + Send), &mut dyn MemberVisitor) -> Result<(), Halt>;
+
+pub(super) fn decompress(
+    Compressed { format, mut input, file }: Compressed<'_>,
+    pool: &ThreadPool,
+    visitor: &mut dyn MemberVisitor,
+    consume: TextConsumer<'_>,
+) -> Result<(), Halt> {
+    let start = input.peek_until(|start| window_size(format, start).is_some());
+    let window =
+        if format.has_signature() && !format.begins(start) { None } else { window_size(format, start) };
+    if !codec::is_built_in(format) {
+        return child::decompress(format, input, |text| consume(text, visitor));
+    }
+    let window = window.unwrap_or(0);
+    if let Some(file) = file
+        && let Some(result) = in_pieces(format, file, window, pool, visitor, consume)
+    {
+        return result;
+    }
+    let is_live = input.is_live;
+    let mut text = codec::decompressed(format, input, WindowGrant::new(window, visitor)?);
+    // A thread that waits on a pipe could not be called back once the search has its answer.
+    if is_live || pool.threads() == 1 {
+        return consume(&mut text, visitor);
+    }
+    thread::scope(|scope| {
+        consume(
+            &mut OneStream { text, until_thread: Some(DECODED_ALONE), pool, scope, claim: Claim::default() },
+            visitor,
+        )
+    })
+}
+
+/// Decodes on the reading thread, and moves to another once the text has proved long and one is free.
+struct OneStream<'s, 'e> {
+    text: Decompressed<'s>,
+    /// `None` once it has moved.
+    until_thread: Option<usize>,
+    pool: &'s ThreadPool,
+    scope: &'s Scope<'s, 'e>,
+    claim: Claim,
+}
+
+impl Read for OneStream<'_, '_> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        if self.until_thread == Some(0)
+            && let Some(reservation) = self.pool.reserve()
+            && self.claim.raise_within((BLOCKS_AHEAD + 2) * BLOCK_SIZE, SHARED_CEILING)
+            && let Some(threads) = DecodingThreads::start(self.scope, iter::once(Some(reservation)))
+        {
+            let rest = std::mem::replace(&mut self.text, Box::new(io::empty()));
+            self.text = Box::new(threads.decode(Box::new(iter::once(rest)), BLOCKS_AHEAD));
+            self.until_thread = None;
+        }
+        let count = self.text.read(into)?;
+        self.until_thread = self.until_thread.map(|left| left.saturating_sub(count));
+        Ok(count)
+    }
+}
+
+/// Gives `None` if the file is all of a piece, or there are no threads or no memory to spare.
+fn in_pieces(
+    format: Compression,
+    CompressedFile { stored, note_threads }: CompressedFile<'_>,
+    window: usize,
+    pool: &ThreadPool,
+    visitor: &mut dyn MemberVisitor,
+    consume: TextConsumer<'_>,
+) -> Option<Result<(), Halt>> {
+    let pieces = (pool.threads() > 1).then(|| pieces::split(format, stored))??;
+    let blocks = pieces::text_size(format, window).div_ceil(BLOCK_SIZE);
+    let mut helpers: Vec<_> = iter::from_fn(|| pool.reserve()).collect();
+    // The searching thread mostly waits, so its core gets a decoder too.
+    let _claim = loop {
+        let threads = Some(helpers.len() + 1).filter(|&threads| threads > 1)?;
+        let text = blocks.saturating_add(2).saturating_mul(BLOCK_SIZE).saturating_mul(threads + 1);
+        match spare_memory(text.saturating_add(window.saturating_mul(threads)), visitor) {
+            Some(claim) => break claim,
+            None => helpers.pop(),
+        };
+    };
+    note_threads(helpers.len() + 1);
+    let decode =
+        move |input| codec::decompressed(format, Lookahead::new(input, false), WindowGrant::prepaid(window));
+    thread::scope(|scope| {
+        let threads = DecodingThreads::start(scope, helpers.into_iter().map(Some).chain([None]))?;
+        let ahead = Some(
+            threads.decode(Box::new(pieces.map(move |piece| decode(piece) as Decompressed<'_>)), blocks),
+        );
+        Some(consume(
+            &mut PiecesOrWhole { ahead, delivered: 0, whole: decode(Box::new(stored.whole())) },
+            visitor,
+        ))
+    })
+}
+
+/// The text of a file's pieces. If one fails, the file is decoded again as a whole, and that decides
+/// what else it holds and what is wrong with it.
+struct PiecesOrWhole<'a> {
+    ahead: Option<AheadReader>,
+    delivered: u64,
+    whole: Decompressed<'a>,
+}
+
+impl Read for PiecesOrWhole<'_> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        match self.ahead.as_mut().map(|ahead| ahead.read(into)) {
+            Some(Ok(count)) => {
+                self.delivered += count as u64;
+                return Ok(count);
+            }
+            Some(Err(_)) => {
+                self.ahead = None;
+                io::copy(&mut self.whole.by_ref().take(self.delivered), &mut io::sink())?;
+            }
+            None => {}
+        }
+        self.whole.read(into)
+    }
+}
