@@ -116,6 +116,25 @@ static void search_for_a_set(void) {
     nerode_set_free(set);
 }
 
+static void search_with_edits(void) {
+    nerode_edits edits = NERODE_EDITS(1);
+    const char *text = "a r\xc3\xa9" "cieve", *pieces[] = {"a rec", "ieve", NULL};
+    nerode_text in_pieces = {9, piece_at, pieces, NULL};
+    nerode_span match;
+    uint32_t cost;
+    CHECK(nerode_compile_fuzzy("x", 1, 0, &edits, NULL) == NULL);
+    CHECK(nerode_compile_fuzzy("xy", 2, 0, NULL, NULL) == NULL);
+
+    edits.swap = 1;
+    nerode_regex *regex = nerode_compile_fuzzy("receive", 7, NERODE_IGNORE_ACCENTS, &edits, NULL);
+    CHECK(nerode_find(regex, text, strlen(text), 0, &match) == NERODE_OK && is(match, 2, 10));
+    CHECK(nerode_cost(regex, text, strlen(text), 2, 10, &cost) == NERODE_OK && cost == 1);
+    CHECK(nerode_cost(regex, text, strlen(text), 0, 10, &cost) == NERODE_NO_MATCH);
+    CHECK(nerode_text_next(regex, &in_pieces, 0, 9, &match) == NERODE_OK && is(match, 2, 9));
+    CHECK(nerode_text_cost(regex, &in_pieces, 2, 9, &cost) == NERODE_OK && cost == 1);
+    nerode_regex_free(regex);
+}
+
 int main(void) {
     const char *pattern = "\\b([A-Z]+)=(?<value>\\d+)";
     nerode_regex *regex = nerode_compile(pattern, strlen(pattern), NERODE_CASE_INSENSITIVE, NULL);
@@ -125,6 +144,7 @@ int main(void) {
     search_pieces(regex);
     follow_edits(regex);
     search_for_a_set();
+    search_with_edits();
     nerode_regex_free(regex);
     return 0;
 }

@@ -51,11 +51,24 @@ enum {
     NERODE_CRLF = 8,
     NERODE_BOOLEAN = 16, /* A&B and ~(A) are operators. */
     NERODE_LITERAL = 32, /* The pattern is plain text. */
-    NERODE_BYTES = 64    /* Unicode is off, and the pattern can match any byte. */
+    NERODE_BYTES = 64,   /* Unicode is off, and the pattern can match any byte. */
+    NERODE_IGNORE_ACCENTS = 128 /* A letter matches with any accents or none. Not with NERODE_BYTES. */
 };
+
+/* What the edits of an approximate match may cost in all, up to 255, and what each kind costs. An
+ * insertion is a character that the text has and the pattern lacks. NERODE_EDITS(n) allows n
+ * insertions, deletions and replacements, and no swaps of two neighbours. */
+typedef struct {
+    uint32_t max_cost, insertion, deletion, replacement, swap;
+} nerode_edits;
+#define NERODE_EDITS(max_cost) {(max_cost), 1, 1, 1, UINT32_MAX}
 
 /* Returns NULL on failure, and then sets *error, which the caller frees, unless error is NULL. */
 nerode_regex *nerode_compile(const char *pattern, size_t len, uint32_t flags, nerode_error **error);
+/* The same for a search with edits, which every function that takes a regex then makes. Of matches
+ * that overlap, the cheapest is given, then the leftmost, then the longest. Groups capture nothing. */
+nerode_regex *nerode_compile_fuzzy(const char *pattern, size_t len, uint32_t flags,
+                                   const nerode_edits *edits, nerode_error **error);
 /* The fault in one line. It lasts until the error is freed. */
 const char *nerode_error_message(const nerode_error *error);
 /* The bytes of the pattern at fault, or NERODE_NO_MATCH if the fault has no place. */
@@ -78,6 +91,9 @@ int nerode_find(const nerode_regex *regex, const char *text, size_t len, size_t 
 /* The same, filling room groups from group 0 on. */
 int nerode_captures(const nerode_regex *regex, const char *text, size_t len, size_t start,
                     nerode_span *groups, size_t room);
+/* The cost of the edits in the match from start to end, or NERODE_NO_MATCH if that is not one. */
+int nerode_cost(const nerode_regex *regex, const char *text, size_t len, size_t start, size_t end,
+                uint32_t *cost);
 
 /* Text in pieces. */
 
@@ -100,6 +116,9 @@ int nerode_text_previous(const nerode_regex *regex, const nerode_text *text, siz
 /* The groups of the match from start to end, or NERODE_NO_MATCH if that is not one. */
 int nerode_text_captures(const nerode_regex *regex, const nerode_text *text, size_t start, size_t end,
                          nerode_span *groups, size_t room);
+/* As nerode_cost. It reads only the match, and does not look at the text's cancel flag. */
+int nerode_text_cost(const nerode_regex *regex, const nerode_text *text, size_t start, size_t end,
+                     uint32_t *cost);
 
 /* Sets: patterns that are searched for in one pass, and numbered from 0. Threads may share one. */
 

@@ -28,6 +28,8 @@ pub enum ErrorKind {
     TooLarge,
     /// A question about the pattern would take more work than its limit allows.
     WorkLimit,
+    /// The pattern cannot be searched for with edits, or not with so many.
+    Approximation,
     /// In a search by lines, the pattern spells a line's terminator.
     #[doc(hidden)]
     LineTerminator,

@@ -74,6 +74,7 @@ pub use api::{
 };
 pub use error::{Error, ErrorKind};
 pub use language::{Comparison, Language, LanguageBuilder, Relation};
+pub use syntax::EditCosts;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

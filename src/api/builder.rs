@@ -4,10 +4,11 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::haystack::default_options;
+use super::shared::SharedRegex;
 use super::{Haystack, Regex, RegexSet};
 use crate::engine::Config;
 use crate::error::Error;
-use crate::syntax::{Options, SizeLimit};
+use crate::syntax::{EditCosts, Options, SizeLimit, Tolerance};
 use crate::thresholds::Thresholds;
 
 /// The options that both builders have.
@@ -85,6 +86,20 @@ macro_rules! options {
             self
         }
 
+        /// Whether a letter matches the same letter with any accents or none, in classes too. A
+        /// match takes in the combining accents of its last letter. It implies
+        /// [`normalize`](Self::normalize), and has no effect where the flag `u` is off.
+        ///
+        /// ```
+        /// let regex = nerode::RegexBuilder::new("Lodz").ignore_accents(true).build()?;
+        /// assert_eq!(regex.find("in Łódź").unwrap().as_str(), "Łódź");
+        /// # Ok::<(), nerode::Error>(())
+        /// ```
+        pub fn ignore_accents(&mut self, yes: bool) -> &mut Self {
+            self.options.ignore_accents = yes;
+            self
+        }
+
         /// Whether `A&B` (both) and `~(A)` (anything but) are operators. By default they are text.
         pub fn boolean(&mut self, yes: bool) -> &mut Self {
             self.options.boolean = yes;
@@ -135,6 +150,7 @@ macro_rules! options {
 #[derive(Debug)]
 pub struct RegexBuilder<H: ?Sized> {
     pattern: String,
+    tolerance: Tolerance,
     options: Options,
     config: Config,
     haystack: PhantomData<fn(&H)>,
@@ -151,6 +167,7 @@ impl<H: Haystack + ?Sized> RegexBuilder<H> {
     pub fn new(pattern: &str) -> Self {
         RegexBuilder {
             pattern: pattern.into(),
+            tolerance: Tolerance::default(),
             options: default_options::<H>(),
             config: Config::default(),
             haystack: PhantomData,
@@ -159,7 +176,37 @@ impl<H: Haystack + ?Sized> RegexBuilder<H> {
 
     /// Compiles the pattern, or says what is wrong with it and where.
     pub fn build(&self) -> Result<Regex<H>, Error> {
-        Regex::compile(&self.pattern, self.options, self.config.clone())
+        if self.tolerance.is_exact() {
+            return Regex::compile(&self.pattern, self.options, self.config.clone());
+        }
+        let shared =
+            SharedRegex::approximate(&self.pattern, self.tolerance, self.options, self.config.clone())?;
+        Ok(Regex { shared: Arc::new(shared), haystack: PhantomData })
+    }
+
+    /// Lets the pattern match text that differs from it by edits that cost up to `max_cost` in all,
+    /// which may be 255 at most. The default is 0, an exact search.
+    ///
+    /// Of matches that overlap, the cheapest is given, then the leftmost, then the longest.
+    /// [`Regex::cost_of`] says what one costs. An edit is of any one character, a newline too, or of
+    /// one byte if [`unicode`](Self::unicode) is off for bytes. Assertions hold exactly, and groups
+    /// capture nothing. Lookaround, `&`, `~` and a bound that any text would meet are errors of the
+    /// kind [`Approximation`](crate::ErrorKind::Approximation).
+    ///
+    /// ```
+    /// let regex = nerode::RegexBuilder::new(r"\bnecessary\b").fuzzy(1).build()?;
+    /// assert_eq!(regex.find("not neccessary").unwrap().as_str(), "neccessary");
+    /// # Ok::<(), nerode::Error>(())
+    /// ```
+    pub fn fuzzy(&mut self, max_cost: u32) -> &mut Self {
+        self.tolerance.max_cost = max_cost;
+        self
+    }
+
+    /// What each kind of edit costs under [`fuzzy`](Self::fuzzy).
+    pub fn edit_costs(&mut self, costs: EditCosts) -> &mut Self {
+        self.tolerance.costs = costs;
+        self
     }
 
     options!();

@@ -10,7 +10,7 @@ use crate::automaton::GroupSpans;
 use crate::engine::{Config, Program, SHORT, Strategy};
 use crate::error::Error;
 use crate::span::Span;
-use crate::syntax::{Node, Options, Parser};
+use crate::syntax::{Approximate, Node, Options, Parser, Tolerance};
 
 type MakeProgram = Box<dyn FnOnce() -> Program + Send + UnwindSafe>;
 
@@ -43,7 +43,7 @@ fn config_for(nodes: &[Node], options: &Options, config: Config) -> Config {
         || options.flags.unicode
             && !has(|node| matches!(node, Node::Bytes(_)))
             && (nodes.iter().all(|node| node.width().min > 0) || has(|node| matches!(node, Node::Not(_))));
-    Config { unicode, size_limit: options.size_limit, ..config }
+    Config { unicode, size_limit: options.size_limit, ignores_accents: options.ignore_accents, ..config }
 }
 
 impl SharedRegex {
@@ -64,6 +64,21 @@ impl SharedRegex {
             short_literal,
             ..SharedRegex::of_maker(pattern.into(), Strategy::Literal, Box::new(make), names)
         })
+    }
+
+    /// `pattern` with edits, and with no groups.
+    pub fn approximate(
+        pattern: &str,
+        tolerance: Tolerance,
+        options: Options,
+        config: Config,
+    ) -> Result<SharedRegex, Error> {
+        let body =
+            Parser::new(Options { approximate: true, groups_wanted: false, ..options }).parse(pattern)?;
+        let unicode = options.whole_characters || options.flags.unicode;
+        let node = Approximate::of(body, tolerance, None, unicode)?;
+        let config = Config { unicode, ..config_for(&[], &options, config) };
+        Ok(SharedRegex::of_program(pattern.into(), Program::new(node, config)?, vec![None]))
     }
 
     /// The alternation of `patterns`, with no groups.

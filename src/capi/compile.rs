@@ -7,6 +7,7 @@ use super::boundary::{CSpan, Failure, Out, answer, array, caught, given};
 use crate::api::RegexBuilder;
 use crate::api::bytes::Regex;
 use crate::error::Error;
+use crate::syntax::{EditCosts, Tolerance};
 
 pub const CASE_INSENSITIVE: u32 = 1;
 pub const MULTI_LINE: u32 = 2;
@@ -15,6 +16,18 @@ pub const CRLF: u32 = 8;
 pub const BOOLEAN: u32 = 16;
 const LITERAL: u32 = 32;
 pub const BYTES: u32 = 64;
+pub const IGNORE_ACCENTS: u32 = 128;
+
+/// `nerode_edits`.
+#[repr(C)]
+struct CEdits {
+    max_cost: u32,
+    insert: u32,
+    delete: u32,
+    replace: u32,
+    /// Above any bound if a swap is no edit of its own.
+    swap: u32,
+}
 
 pub struct Fault {
     message: CString,
@@ -48,6 +61,7 @@ macro_rules! configure {
             .dot_matches_new_line($flags & super::compile::DOT_MATCHES_NEW_LINE != 0)
             .crlf($flags & super::compile::CRLF != 0)
             .boolean($flags & super::compile::BOOLEAN != 0)
+            .ignore_accents($flags & super::compile::IGNORE_ACCENTS != 0)
             .unicode($flags & super::compile::BYTES == 0)
     };
 }
@@ -63,7 +77,13 @@ pub fn pattern_text(pattern: &[u8], flags: u32) -> Result<String, Fault> {
 
 /// Whether a match may split a character. It also checks the flags.
 pub fn is_for_bytes(flags: u32) -> Result<bool, Fault> {
-    (flags < 2 * BYTES).then_some(flags & BYTES != 0).ok_or_else(|| Fault::new("a flag is unknown", None))
+    if flags >= 2 * IGNORE_ACCENTS {
+        return Err(Fault::new("a flag is unknown", None));
+    }
+    if flags & BYTES != 0 && flags & IGNORE_ACCENTS != 0 {
+        return Err(Fault::new("accents cannot be ignored in bytes", None));
+    }
+    Ok(flags & BYTES != 0)
 }
 
 /// What `compile` makes, for C to own; or else nothing, with the fault in `error`.
@@ -81,11 +101,15 @@ pub fn boxed<T>(
     None
 }
 
-fn compile(pattern: &[u8], flags: u32) -> Result<Regex, Fault> {
-    let pattern = pattern_text(pattern, flags)?;
+fn compile(pattern: &[u8], flags: u32, tolerance: Tolerance) -> Result<Regex, Fault> {
+    let (pattern, Tolerance { max_cost, costs }) = (pattern_text(pattern, flags)?, tolerance);
     Ok(match is_for_bytes(flags)? {
-        true => configure!(RegexBuilder::new(&pattern), flags).build()?,
-        false => configure!(RegexBuilder::<str>::new(&pattern), flags).build()?.retyped(),
+        true => configure!(RegexBuilder::new(&pattern), flags).fuzzy(max_cost).edit_costs(costs).build()?,
+        false => configure!(RegexBuilder::<str>::new(&pattern), flags)
+            .fuzzy(max_cost)
+            .edit_costs(costs)
+            .build()?
+            .retyped(),
     })
 }
 
@@ -97,7 +121,25 @@ unsafe extern "C" fn nerode_compile(
     error: Out<'_, Box<Fault>>,
 ) -> Option<Box<Regex>> {
     // SAFETY: the header asks for a pattern of `len` bytes.
-    boxed(error, || Ok(compile(unsafe { array(pattern, len) }?, flags)))
+    boxed(error, || Ok(compile(unsafe { array(pattern, len) }?, flags, Tolerance::default())))
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn nerode_compile_fuzzy(
+    pattern: *const u8,
+    len: usize,
+    flags: u32,
+    edits: Option<&CEdits>,
+    error: Out<'_, Box<Fault>>,
+) -> Option<Box<Regex>> {
+    boxed(error, || {
+        let Some(&CEdits { max_cost, insert, delete, replace, swap }) = edits else {
+            return Ok(Err(Fault::new("the edits are NULL", None)));
+        };
+        let costs = EditCosts { insert, delete, replace, swap: Some(swap).filter(|&swap| swap <= max_cost) };
+        // SAFETY: the header asks for a pattern of `len` bytes.
+        Ok(compile(unsafe { array(pattern, len) }?, flags, Tolerance { max_cost, costs }))
+    })
 }
 
 #[unsafe(no_mangle)]

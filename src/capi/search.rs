@@ -95,3 +95,30 @@ unsafe extern "C" fn nerode_text_captures(
         Ok(())
     })
 }
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn nerode_cost(
+    regex: Option<&Regex>,
+    text: *const u8,
+    len: usize,
+    start: usize,
+    end: usize,
+    cost: Out<'_, u32>,
+) -> c_int {
+    answer(cost, || {
+        // SAFETY: the header asks for a text of `len` bytes.
+        let text = unsafe { array(text, len) }?;
+        given(regex)?.cost_of(text, start..end).ok_or(Failure::NoMatch)
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn nerode_text_cost(
+    regex: Option<&Regex>,
+    text: Option<&CText<'_>>,
+    start: usize,
+    end: usize,
+    cost: Out<'_, u32>,
+) -> c_int {
+    answer(cost, || given(regex)?.cost_of(given(text)?, start..end).ok_or(Failure::NoMatch))
+}

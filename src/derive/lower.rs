@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alphabet::{byte_codes, byte_sequences, char_codes};
+use super::derivative::EditRules;
 use super::term::{Identity, SetId, SymbolSet, Term, Terms, Turns};
 use super::words::{MIN_WORDS, WordList};
 use super::{Alphabet, TermId, Unit, WorkLimit};
@@ -28,6 +29,8 @@ pub struct Expression {
     pub(super) long_count: Option<u32>,
     /// Whether it has a counted repeat of which several turns are optional.
     pub(super) has_optional_turns: bool,
+    /// Only an approximate pattern has them.
+    pub(super) edits: Option<EditRules>,
     pub root: TermId,
     pub alphabet: Arc<Alphabet>,
     /// The conditions that it reads, by their numbers in the pattern. A term names one by its
@@ -38,6 +41,10 @@ pub struct Expression {
 }
 
 impl Expression {
+    pub fn is_approximate(&self) -> bool {
+        self.edits.is_some()
+    }
+
     /// As much as a state must remember of the previous character.
     #[inline]
     pub fn context(&self, before: Kind) -> Kind {
@@ -126,6 +133,7 @@ impl<'a> Lowering<'a> {
                 work_limit: None,
                 long_count: None,
                 has_optional_turns: false,
+                edits: None,
                 root: TermId::NOTHING,
                 alphabet: Arc::clone(self.alphabet),
                 conditions: Vec::new(),
@@ -198,6 +206,16 @@ impl TermBuilder<'_> {
                 self.out.terms.intern(Term::Not(body))
             }
             Node::Repeat(repeat) => self.repeat(repeat, scope),
+            Node::Approximate(approximate) => {
+                let (body, tolerance) = (self.node(&approximate.body, uncaptured), approximate.tolerance);
+                let editable = Kind::ALL.map(|kind| approximate.may_edit(kind));
+                self.out.edits = Some(EditRules { tolerance, editable, body });
+                self.out.terms.intern(Term::Within(body, tolerance.max_cost))
+            }
+            Node::Verbatim(body) => {
+                let body = self.node(body, uncaptured);
+                self.out.terms.verbatim(body)
+            }
             Node::Capture(_, body) if !scope.captures => self.node(body, scope),
             Node::Capture(group, body) => {
                 let [open, close] = [0, 1].map(|side| self.out.terms.intern(Term::Save(group * 2 + side)));

@@ -47,6 +47,7 @@ pub(super) enum Term {
     /// The end of the pattern with this number in a set. It is nullable.
     EndOf(u32),
     /// Matches nothing. It is the derivative of `EndOf`, so that the next state shows what matched.
+    /// In an approximate pattern, its number is the cost of the match.
     Ended(u32),
     Concat(TermId, TermId),
     Or(TermId, TermId, Identity),
@@ -56,6 +57,21 @@ pub(super) enum Term {
     Union(Members),
     Repeat(Turns),
     Words(Branch),
+    /// A residual of an approximate pattern, with what it has left to spend on edits. It is inside
+    /// no other term.
+    Within(TermId, u32),
+    /// The character that a swap passed over, which must come next, and what follows the pair.
+    Swapped(Wanted, TermId),
+    /// A part of an approximate pattern that takes no edits.
+    Verbatim(TermId),
+}
+
+/// One character of a pattern.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Wanted {
+    Set(SetId),
+    /// A letter of the word list with this number.
+    Letter(u32, Symbol),
 }
 
 /// A range of the arena's members, which ascend in it.
@@ -99,6 +115,9 @@ impl Term {
             Term::And(a, b) => Term::And(change(a), change(b)),
             Term::Not(body) => Term::Not(change(body)),
             Term::Repeat(repeat) => Term::Repeat(Turns { body: change(repeat.body), ..repeat }),
+            Term::Within(term, left) => Term::Within(change(term), left),
+            Term::Swapped(wanted, rest) => Term::Swapped(wanted, change(rest)),
+            Term::Verbatim(body) => Term::Verbatim(change(body)),
             leaf => leaf,
         }
     }
@@ -219,6 +238,14 @@ impl Terms {
             TermId::NOTHING
         } else {
             self.intern(Term::And(a, b))
+        }
+    }
+
+    pub fn verbatim(&mut self, body: TermId) -> TermId {
+        if body == TermId::NOTHING || body == TermId::EMPTY {
+            body
+        } else {
+            self.intern(Term::Verbatim(body))
         }
     }
 

@@ -167,6 +167,21 @@ impl WordList {
         self.words(child).iter().any(|word| (low..high).contains(&word.rank)).then_some(child)
     }
 
+    /// Each letter that can follow a branch at which no word ends, with its derivative.
+    pub fn longer(&self, branch: Branch) -> Vec<(Letter, Branch)> {
+        let (mut start, end, mut longer) = (branch.range.0, branch.range.1, Vec::new());
+        while start < end {
+            let letter = self.letter(self.words[start as usize], branch.depth);
+            start = self.search(Branch { range: (start, end), ..branch }, letter).1;
+            longer.extend(self.narrow(branch, letter).map(|child| (letter, child)));
+        }
+        longer
+    }
+
+    pub fn spells(&self, letter: Letter, symbol: Symbol) -> bool {
+        self.letter_of[symbol.index()] == Some(letter)
+    }
+
     fn search(&self, branch: Branch, letter: Letter) -> Range {
         let words = self.words(branch);
         let skipped = words.partition_point(|&word| self.letter(word, branch.depth) < letter);

@@ -1,9 +1,10 @@
 //! The match before a position, found by reading from right to left.
 
 use std::ops::{Range, RangeBounds};
+use std::sync::Arc;
 
 use super::session::{Session, check_len};
-use super::{Budget, SearchError, Text};
+use super::{Budget, Forward, SearchError, Text};
 use crate::api::Regex;
 use crate::engine::{DirectedRun, Route};
 
@@ -19,6 +20,9 @@ use crate::engine::{DirectedRun, Route};
 /// overlap, the result need not be one of those counted from the top: in `aaa`, `aa` is found at
 /// 1 and not at 0. An [`Index`] gives those.
 ///
+/// For an approximate pattern, it finds the last place where a match could start, and gives the last
+/// match that a forward search chooses in the text around that.
+///
 /// ```
 /// use nerode::editor::{Backward, Budget};
 ///
@@ -28,7 +32,6 @@ use crate::engine::{DirectedRun, Route};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 ///
-/// [`Forward`]: super::Forward
 /// [`Index`]: super::Index
 #[derive(Debug)]
 pub struct Backward {
@@ -38,6 +41,8 @@ pub struct Backward {
     end: usize,
     to_start: Option<DirectedRun>,
     to_end: Option<DirectedRun>,
+    /// For an approximate pattern: the search of the text around the start, and its last match so far.
+    choosing: Option<(Box<Forward>, Option<Range<usize>>)>,
 }
 
 impl Backward {
@@ -55,6 +60,7 @@ impl Backward {
             end: within.map_or(0, |within| within.end),
             to_start: within.map(|within| DirectedRun::new(Route::Previous, within.end, within.start)),
             to_end: None,
+            choosing: None,
         }
     }
 
@@ -67,7 +73,21 @@ impl Backward {
         check_len(text, self.text_len)?;
         while let Some(to_start) = &mut self.to_start {
             let Some(start) = self.session.finish(to_start, text, budget)? else { break };
-            if start < self.end {
+            if self.session.shared.program.is_approximate() {
+                let (search, last) = self.choosing.get_or_insert_with(|| {
+                    let near = self.session.reader.surroundings(text, start);
+                    let session = Session::of_shared(Arc::clone(&self.session.shared));
+                    let range = near.start.max(to_start.limit)..near.end.min(self.end);
+                    (Box::new(Forward::in_session(session, text, range)), None)
+                });
+                while let Some(found) = search.next(text, budget)?.filter(|found| found.start < self.end) {
+                    *last = Some(found);
+                }
+                if last.is_some() || start < self.end {
+                    return Ok(last.clone());
+                }
+                self.choosing = None;
+            } else if start < self.end {
                 let to_end = self
                     .to_end
                     .get_or_insert_with(|| self.session.begin(Route::End, start, to_start.idle_at));

@@ -42,7 +42,14 @@ impl Forward {
         text: &T,
         range: impl RangeBounds<usize>,
     ) -> Forward {
-        let mut session = Session::new(regex);
+        Forward::in_session(Session::new(regex), text, range)
+    }
+
+    pub(super) fn in_session<T: Text + ?Sized>(
+        mut session: Session,
+        text: &T,
+        range: impl RangeBounds<usize>,
+    ) -> Forward {
         let within = session.reader.within(text, range);
         Forward {
             session,

@@ -3,8 +3,10 @@
 use std::iter::FusedIterator;
 use std::ops::{Range, RangeBounds};
 
+use super::session::Session;
 use super::{Backward, Budget, Forward, Groups, Text};
 use crate::api::{CaptureLocations, Regex};
+use crate::engine::Route;
 
 /// Searches of [`Text`] in pieces. Assertions and lookarounds always see the whole text.
 impl<H: ?Sized> Regex<H> {
@@ -38,6 +40,24 @@ impl<H: ?Sized> Regex<H> {
     /// The groups of the match `found`, or `None` if it is not one.
     pub fn groups_of<T: Text + ?Sized>(&self, text: &T, found: Range<usize>) -> Option<CaptureLocations> {
         Groups::new(self, text, found).find(text, &mut Budget::unlimited()).ok()?
+    }
+
+    /// The least that the edits cost which make the text at `found` a match, or `None` if that is
+    /// past the bound of [`fuzzy`](crate::generic::RegexBuilder::fuzzy). A match of an exact pattern
+    /// costs 0. It reads only that text, which may be a `str` or bytes too.
+    ///
+    /// ```
+    /// let (regex, text) = (nerode::RegexBuilder::new("colour").fuzzy(2).build()?, "color, colour");
+    /// let costs: Vec<_> = regex.find_iter(text).map(|it| regex.cost_of(text, it.range())).collect();
+    /// assert_eq!(costs, [Some(1), Some(0)]);
+    /// # Ok::<(), nerode::Error>(())
+    /// ```
+    pub fn cost_of<T: Text + ?Sized>(&self, text: &T, found: Range<usize>) -> Option<u32> {
+        let mut session = Session::new(self);
+        session.reader.within(text, found.clone()).filter(|whole| whole.range() == found)?;
+        let mut run = session.begin(Route::End, found.start, found.end);
+        let end = session.finish(&mut run, text, &mut Budget::unlimited()).ok()??;
+        (end == found.end).then_some(run.cost)
     }
 }
 

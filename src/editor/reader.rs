@@ -40,6 +40,11 @@ fn reach_ahead<T: Text + ?Sized>(text: &T, extent: Extent, mut at: usize) -> usi
     most
 }
 
+/// As [`reach_ahead`], past so many bytes that `extent` lacks.
+fn cross_ahead<T: Text + ?Sized>(text: &T, extent: Extent, crossings: usize, at: usize) -> usize {
+    (0..crossings).fold(reach_ahead(text, extent, at), |at, _| reach_ahead(text, extent, at + 1))
+}
+
 /// The earliest offset from which `extent` can reach `at`.
 fn reach_back<T: Text + ?Sized>(text: &T, extent: Extent, mut at: usize) -> usize {
     let least = at.saturating_sub(extent.max.unwrap_or(usize::MAX));
@@ -71,6 +76,14 @@ impl Reader {
     /// Makes the next window a small one, for a search that may soon be over.
     pub fn start_small(&mut self) {
         self.size = self.size.min(FIRST_WINDOW);
+    }
+
+    /// The text on both sides of `at` that the choice of an approximate match there depends on.
+    pub fn surroundings<T: Text + ?Sized>(&self, text: &T, at: usize) -> Span {
+        let LookaroundReach { ahead, crossings, .. } = self.reach;
+        let back = |at| reach_back(text, ahead, at);
+        let start = (0..crossings).fold(back(at), |at, _| back(at.saturating_sub(1)));
+        Span::new(start, cross_ahead(text, ahead, crossings, at))
     }
 
     /// The whole symbols of `text` in `range`, unless not even a position is left.
@@ -107,7 +120,8 @@ impl Reader {
         }
         let size = self.size.min(allowance);
         self.size = (self.size * 2).min(MAX_WINDOW);
-        let window = self.cut(text, at, limit, size);
+        let mut window = self.cut(text, at, limit, size);
+        window.end = window.end.min(at.max(limit) - window.origin);
         budget.spend(window.part.len());
         Ok(window)
     }
@@ -120,13 +134,13 @@ impl Reader {
         limit: usize,
         size: usize,
     ) -> Window<'a> {
-        let LookaroundReach { behind, ahead } = self.reach;
+        let LookaroundReach { behind, ahead, crossings } = self.reach;
         let around = |size: usize| {
             let size = size.min(at.abs_diff(limit));
             let part = if at <= limit { Span::new(at, at + size) } else { Span::new(at - size, at) };
             // The part's ends may yet move to the edges of characters.
             let start = reach_back(text, behind, part.start.saturating_sub(3));
-            (part, Span::new(start, reach_ahead(text, ahead, text.byte_len().min(part.end + 3))))
+            (part, Span::new(start, cross_ahead(text, ahead, crossings, part.end + 3)))
         };
         let (mut part, mut seen) = around(size);
         // Parts must keep up with what lookarounds see, or reading that would take quadratic time.
@@ -149,7 +163,7 @@ impl Reader {
             part.start = utf8::floor(text, part.start).max(limit.saturating_sub(origin));
             part.start
         };
-        Window { text, origin, part, last: origin + far == limit }
+        Window { text, origin, part, last: origin + far == limit, end: text.len() }
     }
 }
 

@@ -17,7 +17,10 @@ pub(crate) struct Session {
 
 impl Session {
     pub fn new<H: ?Sized>(regex: &Regex<H>) -> Session {
-        let shared = Arc::clone(&regex.shared);
+        Session::of_shared(Arc::clone(&regex.shared))
+    }
+
+    pub fn of_shared(shared: Arc<SharedRegex>) -> Session {
         let cache = std::mem::take(&mut *shared.program.lease());
         Session { cache, reader: Reader::new(&shared.program), shared }
     }

@@ -6,7 +6,7 @@ use super::SearchError;
 use super::session::Session;
 use super::undecided::{HeldMatch, Succession};
 use crate::api::Regex;
-use crate::engine::{DirectedRun, LookaroundReach, MARGIN, Route, Window};
+use crate::engine::{DirectedRun, LookaroundReach, LooseExtent, MARGIN, Route, Window};
 use crate::span::Span;
 use crate::utf8;
 
@@ -17,7 +17,8 @@ const MAX_INTAKE: usize = 64 << 10;
 /// A search that is fed its text, and keeps only what undecided matches need.
 ///
 /// It gives the matches of `find_iter`, each as soon as later bytes cannot change it. That takes
-/// at least the character after it, and for a lookaround all that it might read.
+/// at least the character after it, and for a lookaround all that it might read. An approximate
+/// match waits for as much text as one match of each cost could span in a row.
 ///
 /// ```
 /// let mut stream = nerode::editor::Stream::new(&nerode::Regex::new(r"\d+")?);
@@ -108,11 +109,11 @@ impl Stream {
         let before = std::mem::replace(&mut self.complete, self.origin + complete) - self.origin;
         // Marks are made for all that a lookbehind without bound can see, so it too waits for a
         // byte that it cannot cross. Only a new byte can be one.
-        let LookaroundReach { behind, ahead } = self.reach;
+        let LookaroundReach { behind, ahead, crossings } = self.reach;
         let wait = if behind.max.is_none() { behind.or(ahead) } else { ahead };
         if wait.max.is_some() || self.buffer[before..complete].iter().any(|&byte| !wait.bytes.contains(byte))
         {
-            let end = wait.back(&self.buffer, at, complete);
+            let end = LooseExtent { extent: wait, crossings }.back(&self.buffer, at, complete);
             if end > at {
                 self.read(end, false, visit);
             }
@@ -130,14 +131,14 @@ impl Stream {
         let (Session { shared, cache, .. }, text, origin) =
             (&mut self.session, &self.buffer[..], self.origin);
         let part = Span::new(self.succession.at - origin, end);
-        self.succession.read(&shared.program, cache, Window { text, origin, part, last });
+        self.succession.read(&shared.program, cache, Window { text, origin, part, last, end: text.len() });
         cache.keep_only(self.succession.pending.states());
         while let Some(HeldMatch { span: Span { start, end }, exact }) = self.succession.release() {
             let mut start = start.max(self.floor);
             if !exact {
                 let (mut run, part) =
                     (DirectedRun::new(Route::Start, end, start), Span::new(start - origin, end - origin));
-                run.read(&shared.program, cache, Window { text, origin, part, last: true });
+                run.read(&shared.program, cache, Window { text, origin, part, last: true, end: part.end });
                 start = run.found.unwrap_or(end);
             }
             visit(start as u64..end as u64, &text[start - origin..end - origin]);

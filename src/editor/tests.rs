@@ -8,8 +8,9 @@ use fastrand::Rng;
 use super::{Backward, Budget, Forward, Groups, Index, Pieces, SearchError, Stream, Text};
 use crate::api::bytes;
 use crate::automaton::GroupSpans;
-use crate::engine::{Bounds, MatchCursor};
+use crate::engine::{Bounds, MatchCursor, least_cost};
 use crate::span::Span;
+use crate::syntax::Tolerance;
 use crate::testing;
 use crate::testing::{Extras, for_seeds};
 use crate::{Regex, RegexBuilder, api, utf8};
@@ -40,14 +41,22 @@ fn regex(rng: &mut Rng) -> api::Regex<[u8]> {
             _ => testing::pattern(rng, 3, extras),
         };
         let budget = if rng.u32(..5) == 0 { 0 } else { 1 << 20 };
+        // One in four allows edits, unless the pattern cannot have them.
+        let Tolerance { max_cost, costs } =
+            if rng.u32(..4) == 0 { testing::tolerance(rng) } else { Tolerance::default() };
         let built = if extras.bytes || rng.u32(..4) == 0 {
             bytes::RegexBuilder::new(&pattern)
+                .fuzzy(max_cost)
+                .edit_costs(costs)
+                .unicode(max_cost == 0 || !extras.bytes)
                 .boolean(true)
                 .dfa_size_limit(budget)
                 .low_thresholds(rng.u32(..4) > 0)
                 .build()
         } else {
             RegexBuilder::new(&pattern)
+                .fuzzy(max_cost)
+                .edit_costs(costs)
                 .boolean(true)
                 .dfa_size_limit(budget)
                 .low_thresholds(rng.u32(..4) > 0)
@@ -117,6 +126,13 @@ fn pieces_give_the_matches_and_groups_of_the_joined_text() {
         for found in found.into_iter().take(3) {
             let (program, mut groups) = (&regex.shared.program, GroupSpans::new(regex.captures_len()));
             program.captures(&mut program.lease(), &joined, Span::new(found.start, found.end), &mut groups);
+            let span = Span::new(found.start, found.end);
+            let cost = if program.is_approximate() {
+                least_cost(program, &mut program.lease(), &joined, span)
+            } else {
+                Some(0)
+            };
+            assert_eq!(regex.cost_of(&text, found.clone()), cost, "{regex}");
             let mut search = Groups::new(&regex, &text, found);
             assert_eq!(resumed(rng, most, |budget| search.find(&text, budget)).unwrap().0, groups, "{regex}");
         }

@@ -14,6 +14,8 @@ pub struct Config {
     pub unicode: bool,
     /// Whether assertions take a NUL for the edge of the text.
     pub nul_is_edge: bool,
+    /// Whether the pattern's letters may have accents, which calls for other filters.
+    pub ignores_accents: bool,
     pub size_limit: SizeLimit,
     /// The most bytes for each automaton's states.
     pub state_budget: usize,
@@ -31,6 +33,7 @@ impl Default for Config {
         Config {
             unicode: true,
             nul_is_edge: false,
+            ignores_accents: false,
             size_limit: SizeLimit::default(),
             state_budget: 16 << 20,
             work_limit: None,

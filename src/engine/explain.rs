@@ -29,13 +29,14 @@ pub(super) fn plan(pattern: &Pattern, purpose: Purpose, sample: Option<&[u8]>) -
         let after = pattern.config.tune_after >> 10;
         _ = writeln!(plan, "then: after {after} KiB, the cheapest on a sample, of any filters below{lanes}");
     }
-    let is_chain = |filter: &&Arc<Filter>| matches!(filter.parts[0], FilterPart::Chain { .. });
-    let (chains, literals): (Vec<_>, Vec<_>) = pattern.filters().partition(is_chain);
+    let is_literal = |filter: &&Arc<Filter>| matches!(filter.parts[0], FilterPart::Strings(_));
+    let (literals, others): (Vec<_>, Vec<_>) = pattern.filters().partition(is_literal);
     if literals.is_empty() {
         plan += "literals: none\n";
     }
     literals.iter().for_each(|filter| _ = writeln!(plan, "literals: {filter}"));
-    chains.iter().for_each(|filter| _ = writeln!(plan, "class runs: {filter}"));
+    let label = if pattern.is_approximate() { "with edits" } else { "class runs" };
+    others.iter().for_each(|filter| _ = writeln!(plan, "{label}: {filter}"));
     plan
 }
 

@@ -8,11 +8,12 @@
 //! | `required` | What every match must contain |
 //! | `pattern` | A pattern's automata and filters, made as they are needed and shared by all threads |
 //! | `prefilter` | Picks the cheapest filter on a sample, and skips the text that it rules out |
-//! | `run` | One thread's search of contiguous text |
+//! | `run`, `approximate` | One thread's search of contiguous text, and its choice among matches with edits |
 //! | `program` | The entry point: a pattern, and caches to search it with |
 //! | `resume`, `parallel`, `lines` | Text in windows, on many threads, and by lines |
 
 mod activity;
+mod approximate;
 mod bounds;
 mod config;
 mod explain;
@@ -32,6 +33,8 @@ mod tests;
 mod window;
 
 pub use activity::Activity;
+pub use approximate::least_cost;
+pub use approximate::reach::LooseExtent;
 pub use bounds::Bounds;
 pub use config::Config;
 pub use explain::plan_for_spans;

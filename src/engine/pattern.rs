@@ -3,10 +3,11 @@
 use std::sync::{Arc, OnceLock};
 
 use super::activity::ActivityLog;
+use super::approximate::reach::CandidateReach;
 use super::config::Config;
 use super::extent::Extent;
 use super::required::screen::LazyScreen;
-use super::required::{Filter, class_runs, strings};
+use super::required::{Filter, ascii, class_runs, edited};
 use super::strategy::{Strategy, is_tied_to_edge};
 use crate::automaton::{Dfa, Goal, LazyDfa, Nfa, Start};
 use crate::derive::{Alphabet, Expression, Lowering, Unit, list_conditions};
@@ -32,6 +33,7 @@ pub struct Pattern {
     members: Vec<Node>,
     pub(super) activity: ActivityLog,
     extent: OnceLock<Extent>,
+    candidate_reach: OnceLock<CandidateReach>,
     forward: OnceLock<Arc<Expression>>,
     backward: OnceLock<Arc<Expression>>,
     with_groups: OnceLock<Arc<Expression>>,
@@ -39,7 +41,7 @@ pub struct Pattern {
     minimal: OnceLock<Option<Arc<Dfa>>>,
     nfa: OnceLock<Option<Arc<Nfa>>>,
     string_filters: OnceLock<Vec<Arc<Filter>>>,
-    chain_filters: OnceLock<Vec<Arc<Filter>>>,
+    class_filters: OnceLock<Vec<Arc<Filter>>>,
     screen: LazyScreen,
 }
 
@@ -62,6 +64,7 @@ impl Pattern {
             config,
             activity: ActivityLog::default(),
             extent: OnceLock::new(),
+            candidate_reach: OnceLock::new(),
             forward: OnceLock::new(),
             backward: OnceLock::new(),
             with_groups: OnceLock::new(),
@@ -69,7 +72,7 @@ impl Pattern {
             minimal: OnceLock::new(),
             nfa: OnceLock::new(),
             string_filters: OnceLock::new(),
-            chain_filters: OnceLock::new(),
+            class_filters: OnceLock::new(),
             screen: LazyScreen::default(),
         })
     }
@@ -87,6 +90,15 @@ impl Pattern {
     /// What a whole match can span.
     pub fn extent(&self) -> Extent {
         *self.extent.get_or_init(|| Extent::of(&self.node))
+    }
+
+    #[inline]
+    pub fn is_approximate(&self) -> bool {
+        self.strategy == Strategy::Approximate
+    }
+
+    pub(super) fn candidate_reach(&self) -> CandidateReach {
+        *self.candidate_reach.get_or_init(|| CandidateReach::of(&self.node))
     }
 
     /// Whether `text` is known, without a search, to have no match from `at` on. Saying so costs a
@@ -160,15 +172,23 @@ impl Pattern {
     /// The bit-parallel NFA, if the pattern has few enough residuals.
     pub(super) fn nfa(&self) -> Option<&Arc<Nfa>> {
         let build = || Nfa::new(self.expression(Direction::Forward)).map(Arc::new);
-        self.nfa.get_or_init(|| self.conditions.is_empty().then(build).flatten()).as_ref()
+        self.nfa
+            .get_or_init(|| (self.conditions.is_empty() && !self.is_approximate()).then(build).flatten())
+            .as_ref()
     }
 
     pub(super) fn string_filters(&self) -> &[Arc<Filter>] {
-        self.string_filters.get_or_init(|| strings::filters(&self.node, &self.config))
+        self.string_filters.get_or_init(|| match self.node.as_approximate() {
+            Some(approximate) => edited::segment_filters(&self.node, approximate, &self.config),
+            None => ascii::filters(&self.node, &self.config),
+        })
     }
 
     pub(super) fn filters(&self) -> impl Iterator<Item = &Arc<Filter>> {
-        let chains = self.chain_filters.get_or_init(|| class_runs::filters(&self.node, &self.config));
-        self.string_filters().iter().chain(chains)
+        let of_classes = self.class_filters.get_or_init(|| match self.node.as_approximate() {
+            Some(approximate) => edited::row_filters(&self.node, approximate, &self.alphabet, &self.config),
+            None => class_runs::filters(&self.node, &self.config),
+        });
+        self.string_filters().iter().chain(of_classes)
     }
 }

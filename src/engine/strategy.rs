@@ -1,7 +1,7 @@
 //! How a pattern is searched. The choice is made here, once, from the pattern's shape alone.
 //!
-//! Only [`Strategy::Scan`] and [`Strategy::Literal`] read through the text. Which filter speeds
-//! them depends on the text too, so `prefilter/choose.rs` settles that on a sample.
+//! Some strategies [read through the text](Strategy::scans). Which filter speeds them depends on
+//! the text too, so `prefilter/choose.rs` settles that on a sample.
 
 use std::fmt;
 
@@ -18,12 +18,15 @@ pub enum Strategy {
     FromEnd,
     /// A match can be anywhere. A filter says where, and the DFA runs there.
     Scan,
+    /// As `Scan` with a weighted DFA. Then the cheapest of overlapping matches are chosen.
+    Approximate,
 }
 
 impl Strategy {
     pub fn choose(node: &Node, config: &Config) -> Strategy {
         match node {
             Node::Literal(literal) if literal.fold == Fold::Exact => Strategy::Literal,
+            Node::Approximate(_) => Strategy::Approximate,
             _ if is_tied_to_edge(node, config, Direction::Backward) => Strategy::FromStart,
             _ if is_tied_to_edge(node, config, Direction::Forward) => Strategy::FromEnd,
             _ => Strategy::Scan,
@@ -33,7 +36,7 @@ impl Strategy {
     /// Whether a search may have to read all of a text to find that it has no match.
     #[inline]
     pub fn scans(self) -> bool {
-        matches!(self, Strategy::Literal | Strategy::Scan)
+        matches!(self, Strategy::Literal | Strategy::Scan | Strategy::Approximate)
     }
 }
 
@@ -44,6 +47,7 @@ impl fmt::Display for Strategy {
             Strategy::FromStart => "match once, from the start of the text",
             Strategy::FromEnd => "match once, back from the end of the text",
             Strategy::Scan => "scan for matches anywhere",
+            Strategy::Approximate => "scan for matches with edits, and choose the cheapest",
         })
     }
 }

@@ -1,5 +1,6 @@
 //! A part of a longer text, with enough around it to decide every assertion inside it.
 
+use super::approximate::reach::LooseExtent;
 use super::extent::Extent;
 use super::pattern::Pattern;
 use crate::span::Span;
@@ -19,13 +20,17 @@ pub struct Window<'a> {
     pub part: Span,
     /// Whether the search ends with this part, so that a match may end at its far side.
     pub last: bool,
+    /// Where in `text` the search ends, or the end of `text` if that is sooner.
+    pub end: usize,
 }
 
-/// How far from a position the lookarounds can read.
+/// How far from a position the lookarounds can read, or the choice of an approximate match.
 #[derive(Clone, Copy, Debug)]
 pub struct LookaroundReach {
     pub behind: Extent,
     pub ahead: Extent,
+    /// How many bytes outside its set `ahead` can take in.
+    pub crossings: usize,
 }
 
 fn reach(node: &Node, direction: Direction) -> Extent {
@@ -38,12 +43,19 @@ fn reach(node: &Node, direction: Direction) -> Extent {
 
 impl LookaroundReach {
     pub fn of(pattern: &Pattern) -> LookaroundReach {
+        if pattern.is_approximate() {
+            let LooseExtent { extent, crossings } = pattern.candidate_reach().deciding();
+            // An assertion at the far end sees one more character.
+            let max = extent.max.and_then(|max| max.checked_add(char::MAX.len_utf8()));
+            return LookaroundReach { behind: Extent::NONE, ahead: Extent { max, ..extent }, crossings };
+        }
         if !pattern.has_conditions() {
-            return LookaroundReach { behind: Extent::NONE, ahead: Extent::NONE };
+            return LookaroundReach { behind: Extent::NONE, ahead: Extent::NONE, crossings: 0 };
         }
         LookaroundReach {
             behind: reach(&pattern.node, Direction::Backward),
             ahead: reach(&pattern.node, Direction::Forward),
+            crossings: 0,
         }
     }
 }

@@ -6,6 +6,7 @@
 mod barrier;
 mod class_runs;
 mod dfa;
+mod edits;
 mod frequency;
 mod hits;
 pub mod line_ends;
@@ -20,6 +21,8 @@ pub use class_runs::{Chain, ChainScan, Link, More};
 pub use dfa::bit_parallel::BitParallel;
 pub use dfa::interleaved::{Interleaved, Overflow};
 pub use dfa::shuffle::Shuffle;
+pub use edits::columns::EditColumns;
+pub use edits::rows::EditRows;
 pub use frequency::Frequencies;
 pub use hits::{Hit, Hits};
 pub use literal::aho_corasick::Literals;

@@ -85,7 +85,8 @@ impl Node {
                 Width { min: set.minimum_len().unwrap_or(1), max: Some(set.maximum_len().unwrap_or(1)) }
             }
             Node::Bytes(_) => Width { min: 1, max: Some(1) },
-            Node::Concat(_) | Node::Capture(..) => widths.fold(Width::ZERO, Width::then),
+            Node::Concat(_) | Node::Capture(..) | Node::Verbatim(_) => widths.fold(Width::ZERO, Width::then),
+            Node::Approximate(approximate) => approximate.width(),
             Node::Or(_) => widths.reduce(Width::or).unwrap_or(Width::ZERO),
             Node::And(_) => widths.reduce(Width::and).unwrap_or(Width::ZERO),
             Node::Not(_) => Width { min: 0, max: None },
@@ -107,6 +108,7 @@ impl Node {
             Node::Chars(set) => *bytes = bytes.union(bytes_of(set)),
             Node::Bytes(set) => *bytes = bytes.union(**set),
             Node::Not(_) => *bytes = ByteSet::ALL,
+            Node::Approximate(it) => *bytes = bytes.union(it.edited_bytes()).union(it.body.match_bytes()),
             Node::And(sides) => {
                 let outside = |side: &Node| ByteSet::ALL.without(side.match_bytes());
                 *bytes = bytes.union(sides.iter().map(outside).fold(ByteSet::ALL, ByteSet::without));

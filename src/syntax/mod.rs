@@ -2,8 +2,9 @@
 //!
 //! The structure is parsed here, because `regex-syntax` has no lookaround, `&` or `~`. Classes
 //! and escapes are handed to it. `forms` spells typed characters in every Unicode form, `lines`
-//! keeps a tree within one line, and `measure` says what a tree can match.
+//! keeps a tree within one line, `approximate` allows it edits, and `measure` says what it can match.
 
+mod approximate;
 mod atom;
 mod forms;
 mod limit;
@@ -16,6 +17,7 @@ mod parse;
 #[cfg(test)]
 mod tests;
 
+pub use approximate::{Approximate, EditCosts, Tolerance};
 pub use limit::SizeLimit;
 pub use lines::forbid_literal;
 pub use lines::keep_within_line;

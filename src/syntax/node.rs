@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
-use super::Look;
+use super::{Approximate, Look};
 use crate::byte_set::ByteSet;
 
 pub type CharSet = ClassUnicode;
@@ -28,6 +28,10 @@ pub enum Node {
     Not(Box<Node>),
     Repeat(Box<Repeat>),
     Capture(u32, Box<Node>),
+    /// Any text within some edits of a match. It need contain no string of its body.
+    Approximate(Box<Approximate>),
+    /// A part of an approximate pattern that takes no edits, such as another spelling of a character.
+    Verbatim(Box<Node>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -198,6 +202,10 @@ impl Node {
         if let Node::Literal(literal) = self { Some(literal) } else { None }
     }
 
+    pub fn as_approximate(&self) -> Option<&Approximate> {
+        if let Node::Approximate(approximate) = self { Some(approximate) } else { None }
+    }
+
     /// The set of a node that matches exactly one character.
     pub fn as_char_set(&self) -> Option<Arc<CharSet>> {
         match self {
@@ -223,7 +231,8 @@ impl Node {
         match self {
             Node::Empty | Node::Literal(_) | Node::Chars(_) | Node::Bytes(_) | Node::Look(_) => &[],
             Node::Concat(nodes) | Node::Or(nodes) | Node::And(nodes) => nodes,
-            Node::Not(body) | Node::Capture(_, body) => std::slice::from_ref(body),
+            Node::Not(body) | Node::Capture(_, body) | Node::Verbatim(body) => std::slice::from_ref(body),
+            Node::Approximate(approximate) => std::slice::from_ref(&approximate.body),
             Node::Around(around) => std::slice::from_ref(&around.body),
             Node::Repeat(repeat) => std::slice::from_ref(&repeat.body),
         }
@@ -250,6 +259,10 @@ impl Node {
             Node::Capture(group, body) => Node::Capture(*group, Box::new(change(body))),
             Node::Around(around) => Node::Around(Box::new(Around { body: change(&around.body), ..**around })),
             Node::Repeat(repeat) => Node::repeat(change(&repeat.body), repeat.min, repeat.max, repeat.greedy),
+            Node::Approximate(it) => {
+                Node::Approximate(Box::new(Approximate { body: change(&it.body), ..**it }))
+            }
+            Node::Verbatim(body) => Node::Verbatim(Box::new(change(body))),
             leaf => leaf.clone(),
         }
     }
@@ -266,7 +279,8 @@ impl Node {
         match self {
             Node::Empty | Node::Literal(_) | Node::Chars(_) | Node::Bytes(_) | Node::Look(_) => &mut [],
             Node::Concat(nodes) | Node::Or(nodes) | Node::And(nodes) => nodes,
-            Node::Not(body) | Node::Capture(_, body) => std::slice::from_mut(body),
+            Node::Not(body) | Node::Capture(_, body) | Node::Verbatim(body) => std::slice::from_mut(body),
+            Node::Approximate(approximate) => std::slice::from_mut(&mut approximate.body),
             Node::Around(around) => std::slice::from_mut(&mut around.body),
             Node::Repeat(repeat) => std::slice::from_mut(&mut repeat.body),
         }

@@ -2,7 +2,7 @@
 
 use super::limit::SizeLimit;
 use super::look::Newline;
-use super::node::Fold;
+use super::node::{Fold, Node};
 
 /// The flags that a pattern can set for itself, as with `(?i)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,6 +56,10 @@ pub struct Options {
     pub newline_matches_crlf: bool,
     /// Whether typed characters match in any Unicode normalization form, where the flag `u` is on.
     pub normalize: bool,
+    /// Whether a letter matches with any accents or none, where the flag `u` is on.
+    pub ignore_accents: bool,
+    /// Whether the tree will be allowed edits. Those are counted on the composed form of a character.
+    pub approximate: bool,
     /// Whether a pattern that can match part of a character is an error.
     pub whole_characters: bool,
     /// Whether anyone will ask what the groups matched. If not, one inside a lookaround, which
@@ -75,6 +79,8 @@ impl Default for Options {
             end_before_crlf: false,
             newline_matches_crlf: false,
             normalize: false,
+            ignore_accents: false,
+            approximate: false,
             whole_characters: false,
             groups_wanted: true,
             nest_limit: 250,
@@ -84,6 +90,11 @@ impl Default for Options {
 }
 
 impl Options {
+    /// `node`, which is only another way to save some text, and so must take no edits.
+    pub(super) fn verbatim(&self, node: Node) -> Node {
+        if self.approximate { Node::Verbatim(Box::new(node)) } else { node }
+    }
+
     /// What `^` and `$` go by under `flags`.
     pub fn newline(&self, flags: PatternFlags) -> Newline {
         match (flags.crlf, self.end_before_crlf) {

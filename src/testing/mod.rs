@@ -1,12 +1,13 @@
 //! Random patterns and texts for the property tests.
 
+pub mod edit_oracle;
 pub mod oracle;
 
 use fastrand::Rng;
 
 use crate::engine::{Bounds, Config, MatchCursor, Program};
 use crate::span::Span;
-use crate::syntax::{Node, Options, Parser};
+use crate::syntax::{EditCosts, Node, Options, Parser, Tolerance};
 use crate::thresholds::Thresholds;
 
 const LITERALS: &[&str] = &[
@@ -129,6 +130,15 @@ pub fn parse(pattern: &str) -> (Node, usize) {
 /// Mostly the low ones, which small patterns reach; but the shipped ones must hold too.
 pub fn thresholds(rng: &mut Rng) -> Thresholds {
     if rng.u32(..4) == 0 { Thresholds::SHIPPED } else { Thresholds::LOW }
+}
+
+/// Mostly a few edits that cost 1 each.
+pub fn tolerance(rng: &mut Rng) -> Tolerance {
+    let is_even = rng.bool();
+    let [insert, delete, replace, swap] =
+        [(); 4].map(|()| if is_even { 1 } else { [0, 1, 1, 1, 2, 2, 2, 3, 3][rng.usize(..9)] });
+    let costs = EditCosts { insert, delete, replace, swap: (rng.u32(..3) == 0).then_some(swap) };
+    Tolerance { max_cost: rng.u32(1..=if is_even { 3 } else { 5 }), costs }
 }
 
 pub fn compile(pattern: &str, config: Config) -> Program {

@@ -32,7 +32,8 @@ fn ends(node: &Node, text: &[u8], at: usize) -> Vec<usize> {
             };
             (holds != around.negated).then_some(at).into_iter().collect()
         }
-        Node::Empty | Node::Concat(_) | Node::Capture(..) => node
+        Node::Approximate(_) => unreachable!("edits have an oracle of their own"),
+        Node::Empty | Node::Concat(_) | Node::Capture(..) | Node::Verbatim(_) => node
             .children()
             .iter()
             .fold(vec![at], |reached, part| distinct(reached.iter().flat_map(|&at| ends(part, text, at)))),

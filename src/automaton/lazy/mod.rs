@@ -7,6 +7,7 @@ mod doomed;
 mod loop_exits;
 mod suspend;
 mod transition;
+mod weighted;
 
 use std::sync::Arc;
 
@@ -259,6 +260,9 @@ impl LazyDfa {
 
     /// Sets `next` to the derivative of `current`, and returns the transition's tags.
     fn derive_next(&mut self, symbol: Symbol) -> u32 {
+        if self.expression().is_approximate() {
+            return self.derive_weighted(symbol);
+        }
         let LazyDfa { deriver, pass, current, next, goal, .. } = self;
         let (header, list) = (current.header, &mut next.terms);
         let place = DeriveAt { before: header.before, symbol, marks: &current.marks };

@@ -21,8 +21,9 @@ pub fn compile(query: &Query, engine: Engine, messages: &Messages) -> Result<Box
     };
     messages.debug(format_args!("the default engine refused the pattern: {}", refusal.message()));
     let native = refused(refusal);
-    // PCRE2 would take `&` and `~` for text.
-    if engine == Engine::Native || query.boolean || !cfg!(feature = "pcre2") {
+    // PCRE2 would take `&` and `~` for text, and has no approximate search.
+    let needs_native = query.boolean || query.fuzzy.is_some() || query.ignore_accents;
+    if engine == Engine::Native || needs_native || !cfg!(feature = "pcre2") {
         return Err(native);
     }
     pcre2(query)

@@ -27,7 +27,6 @@ pub fn for_unknown_flag(spelling: &str, value: Option<&OsStr>) -> Option<String>
         "--group-separator" => "use --context-separator".into(),
         "--no-group-separator" => "use --no-context-separator".into(),
         "-y" => "use --ignore-case".into(),
-        "-Z" => "use --null".into(),
         _ if matches!(spelling.as_bytes(), [b'-', b'1'..=b'9']) => "use --context NUM".into(),
         _ => return None,
     })
@@ -38,6 +37,7 @@ pub fn for_bad_value(spelling: &str) -> Option<&'static str> {
     match spelling {
         "-E" => Some("-E is --encoding; patterns are always extended, so leave out grep's -E"),
         "-d" => Some("-d is --max-depth; directories are searched without a flag"),
+        "-Z" => Some("-Z is --fuzzy and needs a number, as in -Z1; grep's -Z is --null"),
         "--color" => Some("unlike grep's, --color needs a value, as in --color=auto"),
         _ => None,
     }

@@ -110,6 +110,7 @@ impl Distinctions {
             Node::Look(look) if unit == Unit::Char || !look.needs_characters() => {
                 _ = found.looks.insert(*look)
             }
+            Node::Approximate(approximate) => found.looks.extend(approximate.line_ends.map(Look::line_end)),
             _ => {}
         };
         nodes.iter().for_each(|node| node.walk(&mut visit));
@@ -196,9 +197,11 @@ impl Alphabet {
             cr_before_lf,
         };
         // Where nothing past ASCII can match, and no position inside a character can, its bytes
-        // need no decoding.
+        // need no decoding. An edit can take any character.
         let ascii_only = alphabet.starts.last().is_some_and(|&start| start <= 0x80)
-            && nodes.iter().all(|node| node.width().min > 0 && !node.has_lookaround());
+            && nodes.iter().all(|node| {
+                node.as_approximate().is_none() && node.width().min > 0 && !node.has_lookaround()
+            });
         let mut direct = [invalid.0; 256];
         alphabet.fill(&mut direct[..if unit == Unit::Char { 128 } else { 256 }], |symbol| symbol.0);
         if unit == Unit::Char && !ascii_only {
@@ -345,6 +348,11 @@ impl Alphabet {
             symbols.extend(self.cr_before_lf);
         }
         symbols
+    }
+
+    /// The symbols of a class of the pattern. In an alphabet of bytes it must be ASCII.
+    pub fn symbols_of(&self, set: &CharSet) -> Vec<Symbol> {
+        self.symbols_in(&char_codes(set))
     }
 
     /// The symbols of a literal character's case variants.

@@ -52,6 +52,10 @@ impl Deriver {
                 let (body, nullable) = self.boolean(body, place);
                 (self.terms.intern(Term::Not(body)), !nullable)
             }
+            Term::Verbatim(body) => {
+                let (body, nullable) = self.boolean(body, place);
+                (self.terms.verbatim(body), nullable)
+            }
             side => self.apart(|deriver, pass, list| {
                 let mut nullable = false;
                 if let Term::Union(union) = side {

@@ -1,12 +1,16 @@
 //! The derivative of a term, as a list of residuals in order of preference.
 
 mod boolean;
+mod weighted;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use self::boolean::Booleans;
+pub(super) use self::weighted::EditRules;
+pub use self::weighted::WeightedStep;
+use self::weighted::Weights;
 use super::term::{SetId, Term, Terms, Turns};
 use super::words::Choice;
 use super::{Expression, Meter, Symbol, TermId, counts};
@@ -82,6 +86,10 @@ impl Pass {
         }
         std::mem::replace(&mut self.seen[term.index()][what], self.number) != self.number
     }
+
+    fn has_seen(&self, term: TermId, what: usize) -> bool {
+        self.seen.get(term.index()).is_some_and(|seen| seen[what] == self.number)
+    }
 }
 
 /// The residuals of one term, and whether it is nullable.
@@ -95,6 +103,7 @@ pub struct Deriver {
     /// Working memory for terms that are derived apart from the list in hand.
     spare: Vec<(Pass, Vec<TermId>)>,
     booleans: Booleans,
+    weights: Weights,
     /// Derivatives of the root, which a search takes at every position, and their total length.
     of_root: FxHashMap<(Kind, Symbol), Derived>,
     of_root_len: usize,
@@ -111,6 +120,7 @@ impl Deriver {
             steps: Vec::new(),
             spare: Vec::new(),
             booleans: Booleans::default(),
+            weights: Weights::default(),
             of_root: FxHashMap::default(),
             of_root_len: 0,
         }
@@ -135,6 +145,7 @@ impl Deriver {
         self.terms = self.terms.pruned(&self.expression.terms, kept);
         self.steps.clear();
         self.of_root.clear();
+        self.weights = Weights::default();
         self.of_root_len = 0;
     }
 
@@ -335,6 +346,9 @@ impl Deriver {
         }
         match terms.get(head) {
             Term::Nothing | Term::Concat(..) | Term::Union(_) | Term::Ended(_) => Step::Fail,
+            // Only a weighted derivative looks into these.
+            Term::Within(..) | Term::Swapped(..) => Step::Fail,
+            Term::Verbatim(_) => Step::Consult(head, rest),
             Term::EndOf(pattern) => Step::AcceptAs(terms.intern(Term::Ended(pattern))),
             Term::Empty => Step::Accept,
             Term::Set(set) => Step::Read(set, rest),

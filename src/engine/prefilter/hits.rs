@@ -77,6 +77,12 @@ impl Prefilter {
                 FilterPart::Chain { chain, .. } => {
                     Box::new([vec![ScanLoop::Chain(Box::new(ChainScan::new(Arc::clone(chain))))]].into_iter())
                 }
+                FilterPart::EditRows(rows) => {
+                    Box::new([vec![ScanLoop::EditRows(Arc::clone(rows))]].into_iter())
+                }
+                FilterPart::EditColumns(columns) => {
+                    Box::new([vec![ScanLoop::EditColumns(Arc::clone(columns))]].into_iter())
+                }
                 FilterPart::Strings(set) => {
                     let partitioned =
                         std::iter::once_with(move || ScanLoop::for_partitions(set, frequencies, isa));
@@ -97,7 +103,7 @@ impl Prefilter {
             {
                 (true, Some(*edges).filter(|edges| *edges != [None; 2]))
             }
-            FilterPart::Strings(_) => (false, None),
+            _ => (false, None),
         };
         ways(&filter.parts[0]).filter_map(move |loops| {
             let mut prefilter = Prefilter::new(loops, exact, filter.offset, filter.head.clone());

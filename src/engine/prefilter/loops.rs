@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::cost;
 use crate::engine::required::StringSet;
 use crate::scan::{
-    BitParallel, Buckets, ChainScan, Frequencies, Hashed, Hits, Interleaved, Isa, Kmp, Literals, Overflow,
-    Probing, Sequence, Strings,
+    BitParallel, Buckets, ChainScan, EditColumns, EditRows, Frequencies, Hashed, Hits, Interleaved, Isa, Kmp,
+    Literals, Overflow, Probing, Sequence, Strings,
 };
 
 /// A set of more strings may be quicker to find in several passes.
@@ -28,6 +28,8 @@ pub enum ScanLoop {
     Chain(Box<ChainScan>),
     Interleaved(Box<Interleaved>),
     BitParallel(Box<BitParallel>),
+    EditRows(Arc<EditRows>),
+    EditColumns(Arc<EditColumns>),
 }
 
 impl ScanLoop {
@@ -90,6 +92,8 @@ impl ScanLoop {
             ScanLoop::Chain(chain) => chain.cost(),
             ScanLoop::Interleaved(_) => Interleaved::COST_PER_BYTE,
             ScanLoop::BitParallel(nfa) => nfa.cost(),
+            ScanLoop::EditRows(rows) => rows.cost(),
+            ScanLoop::EditColumns(columns) => columns.cost(),
         }
     }
 
@@ -103,6 +107,8 @@ impl ScanLoop {
             ScanLoop::Chain(_) => "class-run masks",
             ScanLoop::Interleaved(_) => "the interleaved DFA",
             ScanLoop::BitParallel(_) => "the bit-parallel NFA",
+            ScanLoop::EditRows(_) => "edit-distance masks",
+            ScanLoop::EditColumns(_) => "Myers' algorithm",
         }
     }
 
@@ -134,6 +140,8 @@ impl ScanLoop {
             ScanLoop::Chain(chain) => chain.scan(text, range, stop, hits),
             ScanLoop::Interleaved(lanes) => lanes.scan(text, range, stop, hits)?,
             ScanLoop::BitParallel(nfa) => nfa.scan(text, range, hits),
+            ScanLoop::EditRows(rows) => rows.scan(text, range, hits),
+            ScanLoop::EditColumns(columns) => columns.scan(text, range, hits),
         })
     }
 

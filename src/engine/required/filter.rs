@@ -7,7 +7,7 @@ use super::fragment::{Fragment, Head};
 use super::outline::{Edges, Piece};
 use crate::byte_set::ByteSet;
 use crate::engine::extent::Extent;
-use crate::scan::{Chain, Frequencies, Hashed, Literals, Strings};
+use crate::scan::{Chain, EditColumns, EditRows, Frequencies, Hashed, Literals, Strings};
 
 /// Filters of each sort that are tried on a sample. More makes choosing slower.
 pub(super) const MAX_TRIED: usize = 4;
@@ -47,6 +47,10 @@ pub enum FilterPart {
         /// Whether, in ASCII text, the chain ends just where a match does.
         exact: bool,
     },
+    /// A row of classes with edits. A hit is where it starts.
+    EditRows(Arc<EditRows>),
+    /// The same, but a hit is its last character.
+    EditColumns(Arc<EditColumns>),
 }
 
 /// Strings, with the searchers for them that all threads share.
@@ -119,9 +123,11 @@ impl fmt::Display for Filter {
     }
 }
 
-fn describe(part: &FilterPart) -> String {
+pub(super) fn describe(part: &FilterPart) -> String {
     let strings = match part {
         FilterPart::Chain { chain, .. } => return chain.to_string(),
+        FilterPart::EditRows(rows) => return rows.to_string(),
+        FilterPart::EditColumns(columns) => return columns.to_string(),
         FilterPart::Strings(set) => &set.strings,
     };
     let quoted = |string| match Strings::literal(string).map(String::from_utf8) {

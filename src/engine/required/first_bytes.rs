@@ -30,13 +30,13 @@ fn add_first(node: &Node, bytes: &mut ByteSet) -> bool {
             *bytes = bytes.union(**set);
             return false;
         }
-        Node::Concat(_) | Node::Capture(..) => {
+        Node::Concat(_) | Node::Capture(..) | Node::Verbatim(_) => {
             return node.children().iter().all(|part| add_first(part, bytes));
         }
         Node::Or(branches) => return branches.iter().filter(|branch| add_first(branch, bytes)).count() > 0,
         Node::And(sides) => return add_first(&sides[0], bytes),
         Node::Repeat(repeat) => return add_first(&repeat.body, bytes) || repeat.min == 0,
-        Node::Not(_) => {
+        Node::Not(_) | Node::Approximate(_) => {
             *bytes = ByteSet::ALL;
             return true;
         }

@@ -83,7 +83,7 @@ fn anything() -> Node {
 fn loosened(node: &Node) -> Node {
     match node {
         Node::Around(_) => Node::Empty,
-        Node::Not(_) => anything(),
+        Node::Not(_) | Node::Approximate(_) => anything(),
         Node::And(_) | Node::Capture(..) => loosened(&node.children()[0]),
         _ => node.map(loosened),
     }

@@ -4,7 +4,9 @@
 //! those, and `fragment` the parts of the pattern on each side of a filter. Nothing here looks at
 //! a text but `screen` and `first_bytes`, which need no state to do so.
 
+pub(super) mod ascii;
 pub(super) mod class_runs;
+pub(super) mod edited;
 mod factor;
 mod filter;
 pub(super) mod first_bytes;

@@ -218,7 +218,7 @@ impl Outliner {
     fn append<'n>(&mut self, node: &'n Node, pieces: &mut Vec<Piece<'n>>) {
         match node {
             _ if pieces.len() >= self.max_pieces => append_unseen(node.match_bytes(), node.width(), pieces),
-            Node::Empty | Node::Concat(_) | Node::Capture(..) => {
+            Node::Empty | Node::Concat(_) | Node::Capture(..) | Node::Verbatim(_) => {
                 node.children().iter().for_each(|part| self.append(part, pieces));
             }
             Node::Literal(literal) if literal.fold == Fold::Exact => pieces.push(Piece::Text(&literal.text)),
@@ -235,7 +235,7 @@ impl Outliner {
             }
             Node::Look(look) => pieces.push(Piece::Assertion(Some(*look))),
             Node::Around(_) => pieces.push(Piece::Assertion(None)),
-            Node::Or(_) | Node::And(_) | Node::Not(_) => {
+            Node::Or(_) | Node::And(_) | Node::Not(_) | Node::Approximate(_) => {
                 pieces.push(Piece::Other(Opaque::Once(node), node.match_bytes(), node.width()))
             }
             Node::Repeat(repeat) => {

@@ -66,7 +66,7 @@ impl LazyScreen {
             };
             let rank = |filter: &Filter| match filter.parts[0] {
                 FilterPart::Strings(_) => filter.share,
-                FilterPart::Chain { .. } => filter.share + RARE_SHARE,
+                _ => filter.share + RARE_SHARE,
             };
             let mut suitable: Vec<_> = filters().filter(suits).collect();
             suitable.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
@@ -81,6 +81,7 @@ impl ScreenTest {
     fn new(part: &FilterPart, isa: Isa) -> Option<ScreenTest> {
         let frequencies = Frequencies::typical();
         match part {
+            FilterPart::EditRows(_) | FilterPart::EditColumns(_) => None,
             FilterPart::Chain { chain, .. } => {
                 chain.suits_short_texts().then(|| ScreenTest::Chain(Arc::clone(chain)))
             }

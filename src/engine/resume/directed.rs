@@ -17,6 +17,8 @@ pub enum Route {
     End,
     /// As `End` for a set of patterns, noting which of them has the match.
     Member,
+    /// What `End` comes to for an approximate pattern: on to the last end, noting its cost.
+    Cost,
     /// From any position, back to the start that the reversed pattern prefers for the last end.
     Previous,
 }
@@ -32,6 +34,8 @@ pub struct DirectedRun {
     pub found: Option<usize>,
     /// On that route, the pattern that accepted there.
     pub member: Option<usize>,
+    /// The cost of the edits up to there.
+    pub cost: u32,
     /// Where the run last had no match under way.
     pub idle_at: usize,
     pub done: bool,
@@ -46,6 +50,7 @@ impl DirectedRun {
             limit,
             found: None,
             member: None,
+            cost: 0,
             idle_at: from,
             done: false,
             state: None,
@@ -55,9 +60,13 @@ impl DirectedRun {
     /// Reads the part of `window`, which must have the run's position at one end.
     pub fn read(&mut self, pattern: &Pattern, cache: &mut Cache, window: Window<'_>) {
         cache.forget_text();
+        if self.route == Route::End && pattern.is_approximate() {
+            self.route = Route::Cost;
+        }
         let mut dfa = self.home(cache).take().unwrap_or_else(|| {
             Box::new(match self.route {
                 Route::Start => pattern.lazy_dfa(Direction::Backward, Goal::All),
+                Route::Cost => pattern.lazy_dfa(Direction::Forward, Goal::All),
                 Route::Member => pattern.members_dfa(Goal::First),
                 Route::End | Route::Previous => pattern.lazy_dfa(self.direction(), Goal::First),
             })
@@ -92,6 +101,7 @@ impl DirectedRun {
         match self.route {
             Route::Start => &mut cache.backward,
             Route::Member => &mut cache.first_member,
+            Route::Cost => &mut cache.costs,
             Route::End => &mut cache.directed[0],
             Route::Previous => &mut cache.directed[1],
         }
@@ -105,7 +115,7 @@ impl DirectedRun {
         window: Window<'_>,
         till_idle: bool,
     ) {
-        let (Window { text, origin, part, last }, alphabet) = (window, &*pattern.alphabet);
+        let (Window { text, origin, part, last, .. }, alphabet) = (window, &*pattern.alphabet);
         let (direction, at) = (self.direction(), self.at - origin);
         let is_at_edge = |at| if direction == Direction::Forward { at >= part.end } else { at <= part.start };
         let start = if self.route == Route::Previous { Start::Seeking } else { Start::Anchored };
@@ -122,6 +132,9 @@ impl DirectedRun {
                         self.member = (self.route == Route::Member)
                             .then(|| dfa.ended_patterns(transition.target()).next())
                             .flatten();
+                        if self.route == Route::Cost {
+                            self.cost = dfa.ended_cost(transition.target()).unwrap_or(0);
+                        }
                     }
                     self.done = is_at_edge(at) || transition.is_dead();
                     let len = alphabet.toward(direction, text, at).1;
@@ -137,7 +150,7 @@ impl DirectedRun {
     }
 
     fn direction(&self) -> Direction {
-        if matches!(self.route, Route::End | Route::Member) {
+        if matches!(self.route, Route::End | Route::Member | Route::Cost) {
             Direction::Forward
         } else {
             Direction::Backward

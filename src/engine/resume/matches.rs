@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::approximate::search_approximately;
 use super::pending::{PendingSearches, Resolution, WindowMatches};
 use crate::automaton::{LazyDfa, Start, Suspended};
 use crate::byte_set::ByteSet;
@@ -34,6 +35,13 @@ pub fn search_window(
     entry: &PendingSearches,
     out: &mut WindowMatches,
 ) {
+    out.spans.clear();
+    out.exit.searches.clear();
+    out.resolutions.clear();
+    (out.accepted, out.began_earlier) = (None, None);
+    if pattern.is_approximate() {
+        return search_approximately(pattern, cache, window, entry, out);
+    }
     let mut resumable = cache.resumable.take().unwrap_or_else(|| {
         let dfa = LazyDfa::suspendable(pattern.expression(Direction::Forward), pattern.config.state_budget);
         Box::new(ResumableSeeker {
@@ -44,10 +52,6 @@ pub fn search_window(
     });
     cache.forget_text();
     resumable.taken.clear();
-    out.spans.clear();
-    out.exit.0.clear();
-    out.resolutions.clear();
-    (out.accepted, out.began_earlier) = (None, None);
     let (position, guard) = (SearchPosition::new(window.part.start), RereadGuard::default());
     WindowSearch { pattern, cache, resumable: &mut resumable, window, out, entry: 0, position, guard }
         .all(entry);
@@ -71,7 +75,7 @@ impl WindowSearch<'_> {
         let Window { text, part, last, .. } = self.window;
         let alphabet = &*self.pattern.alphabet;
         let kind_before = |at| alphabet.kind(alphabet.before(text, at).0);
-        for (index, suspended) in entry.0.iter().enumerate() {
+        for (index, suspended) in entry.searches.iter().enumerate() {
             self.entry = index;
             if suspended.is_empty() {
                 break;
@@ -143,7 +147,7 @@ impl WindowSearch<'_> {
     /// Runs one search to its end, to the end of the part, or until it is idle past `until`. Says
     /// whether there is text left for another.
     fn search(&mut self, mut progress: Progress, start: Start, until: usize) -> bool {
-        let (pattern, Window { text, origin, part, last }) = (self.pattern, self.window);
+        let (pattern, Window { text, origin, part, last, .. }) = (self.pattern, self.window);
         let (seeker, marks) = (&mut self.resumable.seeker, &mut self.cache.marks);
         let mut search = ForwardSearch { pattern, seeker, marks, text, bounds: Bounds::until(part.end) };
         let mut halt = match self.guard.doomed_at.take() {
@@ -191,6 +195,6 @@ impl WindowSearch<'_> {
     fn leave_pending(&mut self, left: Suspended, start: usize) {
         let start = (start != EARLIER).then(|| self.window.origin + start);
         self.out.resolutions.push(Resolution { count: self.out.spans.len(), entry: self.entry, start });
-        self.out.exit.0.push(left);
+        self.out.exit.searches.push(left);
     }
 }

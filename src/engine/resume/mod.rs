@@ -1,5 +1,6 @@
 //! Searching text that comes a window at a time, as from a rope or a stream.
 
+mod approximate;
 pub(crate) mod count;
 pub(crate) mod directed;
 pub(crate) mod matches;

@@ -26,31 +26,35 @@ use crate::span::Span;
 
 /// The searches under way at a position. Only the last, the seeker, still looks for starts.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct PendingSearches(pub(crate) Vec<Suspended>);
+pub struct PendingSearches {
+    pub(crate) searches: Vec<Suspended>,
+    /// For an approximate pattern, the bytes that are left of a match that has begun.
+    pub(crate) overrun: Option<usize>,
+}
 
 impl Default for PendingSearches {
     fn default() -> PendingSearches {
-        PendingSearches(vec![Suspended::default()])
+        PendingSearches { searches: vec![Suspended::default()], overrun: None }
     }
 }
 
 impl PendingSearches {
     /// The index of the last search.
     pub fn seeker(&self) -> usize {
-        self.0.len() - 1
+        self.searches.len() - 1
     }
 
     pub fn states(&mut self) -> impl Iterator<Item = &mut Suspended> {
-        self.0.iter_mut()
+        self.searches.iter_mut()
     }
 
     /// Whether no match can end after this position, which must not be the start of the text.
     pub fn are_spent(&self, strategy: Strategy) -> bool {
-        strategy == Strategy::FromStart && self.0.iter().all(Suspended::is_empty)
+        strategy == Strategy::FromStart && self.searches.iter().all(Suspended::is_empty)
     }
 
     pub fn memory(&self) -> usize {
-        size_of::<PendingSearches>() + self.0.iter().map(Suspended::memory).sum::<usize>()
+        size_of::<PendingSearches>() + self.searches.iter().map(Suspended::memory).sum::<usize>()
     }
 }
 

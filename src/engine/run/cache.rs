@@ -6,6 +6,7 @@ use super::forward::{ForwardSearch, Seeker};
 use super::lookaround::Marks;
 use crate::automaton::{CaptureDfa, Goal, LazyDfa, Suspended};
 use crate::derive::TermId;
+use crate::engine::approximate::succession::ChosenMatches;
 use crate::engine::bounds::Bounds;
 use crate::engine::pattern::Pattern;
 use crate::engine::prefilter::skipper::Skipper;
@@ -23,6 +24,9 @@ pub struct Cache {
     /// For a set: which pattern a match is from, and which patterns match at all.
     pub(in crate::engine) first_member: Option<Box<LazyDfa>>,
     pub(super) all_members: Option<Box<Seeker>>,
+    /// For an approximate pattern: what a match costs, and the matches that are yet to be given.
+    pub(in crate::engine) costs: Option<Box<LazyDfa>>,
+    pub(in crate::engine) chosen: Option<Box<ChosenMatches>>,
     pub(in crate::engine) marks: Marks,
     stays_on_text: bool,
     /// For text that is read a window at a time.

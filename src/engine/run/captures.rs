@@ -52,7 +52,13 @@ pub fn find(
 
 #[inline]
 pub fn of_match(pattern: &Pattern, cache: &mut Cache, text: &[u8], found: Span, groups: &mut GroupSpans) {
-    replay(pattern, cache, Window { text, origin: 0, part: found, last: true }, found, groups);
+    replay(
+        pattern,
+        cache,
+        Window { text, origin: 0, part: found, last: true, end: found.end },
+        found,
+        groups,
+    );
 }
 
 /// Reads the part of `found` that is in `window`. After the last window `groups` is complete.
@@ -64,7 +70,7 @@ pub fn replay(
     found: Span,
     groups: &mut GroupSpans,
 ) {
-    let Window { text, origin, part, last } = window;
+    let Window { text, origin, part, last, .. } = window;
     if groups.len() > 1 {
         let (dfa, alphabet) = (dfa_in(&mut cache.captures, pattern), &*pattern.alphabet);
         if origin + part.start == found.start {

@@ -8,6 +8,7 @@ use super::cache::Cache;
 use super::dfa_loop::{MatchSink, NoSink};
 use super::forward::{Finding, RereadGuard, Seeker};
 use crate::automaton::Start;
+use crate::engine::approximate::succession::next_chosen;
 use crate::engine::bounds::Bounds;
 use crate::engine::pattern::Pattern;
 use crate::engine::prefilter::cost;
@@ -182,7 +183,10 @@ impl MatchCursor {
         sink: &mut S,
     ) -> Option<Span> {
         if !std::mem::replace(&mut self.started, true) {
-            cache.begin(pattern, Purpose::Spans, text, self.bounds);
+            match pattern.strategy {
+                Strategy::Approximate => cache.chosen.iter_mut().for_each(|chosen| chosen.reset()),
+                _ => _ = cache.begin(pattern, Purpose::Spans, text, self.bounds),
+            }
         }
         while !self.is_over() {
             let (at, bounds) = (self.position.at, self.bounds);
@@ -190,6 +194,7 @@ impl MatchCursor {
                 Strategy::FromEnd if !bounds.is_open_ended() && !pattern.splits_character(text, at) => {
                     find_from_end(pattern, cache, text, Span::new(at, bounds.end))
                 }
+                Strategy::Approximate => next_chosen(pattern, cache, text, at, bounds),
                 _ => {
                     cache.search(pattern, Purpose::Spans, text, bounds).next(at, Some(&mut self.guard), sink)
                 }
@@ -281,13 +286,19 @@ impl BufferedMatches {
 /// The least end of any match from `at` on.
 pub fn earliest_end(pattern: &Pattern, cache: &mut Cache, text: &[u8], at: usize) -> Option<usize> {
     let first = find(pattern, cache, text, Span::new(at, text.len()))?;
-    // No match starts before the first, so the DFA that stops at any end need not either.
+    // No match starts before the first, unless it overlaps that and costs more. So the DFA that
+    // stops at any end need not either.
+    let from = if pattern.is_approximate() {
+        pattern.candidate_reach().one.back(text, at, first.start)
+    } else {
+        first.start
+    };
     let search = cache.search(pattern, Purpose::Any, text, Bounds::until(text.len()));
     let mut stepper = Stepper::new(
         &mut search.seeker.dfa,
         &pattern.alphabet,
         text,
-        first.start,
+        from,
         Direction::Forward,
         Start::Seeking,
     );

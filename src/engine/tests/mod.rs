@@ -1,5 +1,6 @@
 //! The matcher against its oracles, and each way of searching against the plainest.
 
+mod approximate;
 mod sets;
 mod work;
 

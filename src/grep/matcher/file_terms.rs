@@ -23,7 +23,7 @@ impl FileTerms {
         let mut alone =
             Query { and: Vec::new(), not: Vec::new(), case: settled_case(query), ..query.clone() };
         let main = compile(&alone)?;
-        alone.reports_groups = false;
+        (alone.reports_groups, alone.fuzzy) = (false, None);
         let mut term = |pattern: &String| {
             alone.patterns = vec![pattern.clone()];
             compile(&alone)
@@ -56,6 +56,10 @@ impl Matcher for FileTerms {
 
     fn is_multiline(&self) -> bool {
         self.wanted().any(|term| term.is_multiline())
+    }
+
+    fn has_costs(&self) -> bool {
+        self.main.has_costs()
     }
 
     fn check_limit(&self) -> Result<(), Error> {
@@ -137,6 +141,10 @@ impl Scanner for FileTermsScanner<'_> {
         groups: &mut [Option<Span>],
     ) -> MatchResult<()> {
         self.main.captures(text, within, found, groups)
+    }
+
+    fn cost(&mut self, text: &[u8], found: Span) -> Option<u32> {
+        self.main.cost(text, found)
     }
 
     fn forget_text(&mut self) {

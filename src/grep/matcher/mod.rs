@@ -37,6 +37,11 @@ pub trait Matcher: Send + Sync {
         false
     }
 
+    /// Whether the query allows edits, so that its matches have costs worth reporting.
+    fn has_costs(&self) -> bool {
+        false
+    }
+
     /// Fails once a search has passed the work limit. Every later search of it fails too.
     fn check_limit(&self) -> Result<(), Error> {
         Ok(())
@@ -134,6 +139,12 @@ pub trait Scanner: Send {
         found: Span,
         groups: &mut [Option<Span>],
     ) -> MatchResult<()>;
+
+    /// What the edits cost in a match that [`Scanner::spans`] reported for `text`. `None` if the
+    /// main pattern is approximate, and the match is only another term's.
+    fn cost(&mut self, _text: &[u8], _found: Span) -> Option<u32> {
+        Some(0)
+    }
 
     /// Must come before [`Scanner::captures`] on a new text that another scanner searched.
     fn forget_text(&mut self) {}

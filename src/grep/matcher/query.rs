@@ -1,7 +1,7 @@
 //! What the user asked to find, before an engine compiles it.
 
 use crate::error::Error;
-use crate::syntax::SizeLimit;
+use crate::syntax::{EditCosts, SizeLimit, Tolerance};
 
 /// The patterns of one search and the flags that change their meaning.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +20,12 @@ pub struct Query {
     pub no_unicode: bool,
     /// Whether a typed character matches only in the Unicode form in which it was typed.
     pub no_normalize: bool,
+    /// Whether a letter matches with any accents or none.
+    pub ignore_accents: bool,
+    /// The most that the edits in a match of `patterns` may cost. Such a match need contain none of
+    /// the pattern's strings. `and` and `not` stay exact.
+    pub fuzzy: Option<u32>,
+    pub edit_costs: EditCosts,
     /// Whether a match may contain a line's terminator.
     pub multiline: bool,
     pub dot_matches_newline: bool,
@@ -37,6 +43,12 @@ pub struct Query {
 }
 
 impl Query {
+    /// The edits that a match of `patterns` may have, if it may have any.
+    pub(crate) fn tolerance(&self) -> Option<Tolerance> {
+        let tolerance = Tolerance { max_cost: self.fuzzy?, costs: self.edit_costs };
+        (!tolerance.is_exact()).then_some(tolerance)
+    }
+
     pub(crate) fn size_limit(&self) -> SizeLimit {
         self.pattern_size_limit.map_or_else(SizeLimit::default, SizeLimit::new)
     }

@@ -6,11 +6,12 @@ use std::convert::Infallible;
 use regex_syntax::ast::{self, ClassSetItem, LiteralKind};
 use regex_syntax::hir::ClassUnicodeRange;
 
+use super::accents::bare_letter;
 use super::equivalents::{
     FINAL_JAMO, SYLLABLES, clusters, decomposition, extensions, has_several_parts, spellings,
 };
 use crate::syntax::node::{CharSet, Direction, Node, char_range, members, set_of};
-use crate::syntax::options::PatternFlags;
+use crate::syntax::options::{Options, PatternFlags};
 
 /// The text of a class with each decomposed character composed, so that it is one member.
 pub fn composed_class(text: &str) -> String {
@@ -29,13 +30,18 @@ fn is_one_char(text: &str) -> bool {
 
 /// `class`, which was read from `text`, with the other forms of the characters that `text` names.
 /// `[éx]` becomes `e\x{301}|[éx]`, and `[^é]` matches neither half of `e\x{301}`.
-pub fn class_in_all_forms(class: Node, text: &str, flags: PatternFlags) -> Node {
+pub fn class_in_all_forms(class: Node, text: &str, flags: PatternFlags, options: &Options) -> Node {
     let mut parser = ast::parse::ParserBuilder::new().ignore_whitespace(flags.ignore_whitespace).build();
     let (Some(set), Ok(tree)) = (class.as_char_set(), parser.parse(text)) else { return class };
-    let Ok(TypedMembers { alone, in_ranges }) = ast::visit(&tree, TypedMembers::default());
+    let Ok(TypedMembers { mut alone, in_ranges }) = ast::visit(&tree, TypedMembers::default());
     let mut typed = CharSet::new(in_ranges.into_iter().chain(set_of(alone.iter().copied()).iter().copied()));
     if flags.case_insensitive {
         typed.case_fold_simple();
+    }
+    if options.ignore_accents {
+        // The class has whole families of letters, and any accents may follow it.
+        alone.retain(|&c| bare_letter(c).is_none());
+        typed = set_of(members(&typed).filter(|&c| has_several_parts(c) && bare_letter(c).is_none()));
     }
     let (mut included, mut excluded) = (typed.clone(), typed);
     included.intersect(&set);
@@ -54,6 +60,10 @@ pub fn class_in_all_forms(class: Node, text: &str, flags: PatternFlags) -> Node 
         }
     }
     let mut one_char = if widened == *set { class } else { Node::chars(widened) };
+    if options.approximate {
+        let forms = longer_forms(&included, &set).map(|forms| options.verbatim(unguarded(&forms)));
+        return Node::or([one_char].into_iter().chain(forms).collect());
+    }
     if let Some(forms) = longer_forms(&excluded, &excluded) {
         let [before, after] =
             [Direction::Forward, Direction::Backward].map(|side| Node::not_around(side, forms.clone()));
@@ -65,7 +75,11 @@ pub fn class_in_all_forms(class: Node, text: &str, flags: PatternFlags) -> Node 
     }
 }
 
-fn contains(set: &CharSet, c: char) -> bool {
+fn unguarded(node: &Node) -> Node {
+    if let Node::Around(_) = node { Node::Empty } else { node.map(unguarded) }
+}
+
+pub(super) fn contains(set: &CharSet, c: char) -> bool {
     let ranges = set.ranges();
     ranges.get(ranges.partition_point(|range| range.end() < c)).is_some_and(|range| range.start() <= c)
 }

@@ -50,7 +50,7 @@ fn aliases(first: char) -> &'static [char] {
     table.get(&first).map_or(&[], |found| found)
 }
 
-fn is_ideograph(c: char) -> bool {
+pub(super) fn is_ideograph(c: char) -> bool {
     matches!(c, '\u{3400}'..='\u{9FFF}' | '\u{F900}'..='\u{FAFF}' | '\u{20000}'..)
 }
 

@@ -107,6 +107,21 @@ impl Speller {
         Ok(Node::concat(parts))
     }
 
+    /// As [`Speller::literal`] for an approximate pattern. Edits apply to the composed form of each
+    /// character, and its other forms match only whole.
+    pub fn editable_literal(&mut self, text: &str, fold: Fold) -> Node {
+        Node::concat(clusters(text).map(|cluster| {
+            let composed: String = cluster.nfc().collect();
+            let forms = (cluster.len() > 1).then(|| self.forms(cluster, fold));
+            let others = forms.iter().flat_map(|forms| &forms.spellings).filter(|&text| *text != composed);
+            let others: Vec<Node> = others.map(|text| spelled(text.clone(), fold)).collect();
+            match others.is_empty() {
+                true => spelled(composed, fold),
+                false => Node::Or(vec![spelled(composed, fold), Node::Verbatim(Box::new(Node::or(others)))]),
+            }
+        }))
+    }
+
     /// As [`Node::or_with_shared_start`], but many branches share one guard.
     /// With `at_word_end`, the caller lets no mark follow, so they need none.
     pub fn any_of(&self, mut branches: Vec<Node>, at_word_end: bool) -> Node {

@@ -2,7 +2,9 @@
 //!
 //! The text is never normalized, so offsets are true and a search runs as any other does. Instead
 //! the characters that were typed become alternations of their canonically equivalent spellings.
+//! `accents` widens them further, to the same letter with any accents.
 
+pub(super) mod accents;
 mod class;
 mod equivalents;
 mod literal;

@@ -4,6 +4,7 @@ use std::iter;
 
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
+use super::accents::{ACCENTED, bare_letter};
 use super::equivalents::{DEPRECATED_MARKS, NEVER_COMPOSED, clusters, spellings};
 use crate::syntax::{Node, Options, Parser};
 use crate::{Regex, RegexBuilder};
@@ -118,4 +119,66 @@ fn a_long_list_stays_an_alternation_of_literals() {
     assert!(matches!(tree(true), Node::Or(branches) if branches.iter().all(|it| it.as_literal().is_some())));
     let regex = regex(&words.join("|"));
     assert!(regex.is_match(&nfd("1대한민국")) && regex.is_match(&nfd("2하")) && !regex.is_match(&nfd("2한")));
+}
+
+fn without_accents(pattern: &str, text: &str) -> Vec<String> {
+    let regex = RegexBuilder::new(pattern).ignore_accents(true).build().unwrap();
+    regex.find_iter(text).map(|found| found.as_str().into()).collect()
+}
+
+#[test]
+fn every_accented_letter_is_in_the_family_of_its_bare_one() {
+    let mut checked = 0;
+    for c in '\0'..'\u{20000}' {
+        if let Some(bare) = bare_letter(c).filter(|&bare| bare != c) {
+            assert!(ACCENTED.iter().any(|range| range.contains(&c)), "{c:?}");
+            assert_eq!(bare_letter(bare), Some(bare), "{c:?}");
+            checked += 1;
+        }
+    }
+    assert!(checked > 900);
+    let bare = |text: &str| text.chars().filter_map(bare_letter).collect::<String>();
+    assert_eq!(bare("łŁøØđĐħıǿǽæßёάɓƁ"), "lLoOdDhioææßеαbB");
+}
+
+#[test]
+fn accents_are_ignored_in_both_forms_and_directions() {
+    for (accented, plain) in
+        [("résumé", "resume"), ("Łódź", "Lodz"), ("Việt", "Viet"), ("ёлка", "елка"), ("שָׁלוֹם", "שלום")]
+    {
+        let forms = [accented.nfc().collect(), nfd(accented), plain.to_owned()];
+        for pattern in &forms {
+            assert_eq!(without_accents(pattern, &forms.join(" ")), forms, "{pattern}");
+            assert_eq!(
+                without_accents(&format!(r"(?i)\b{}\b", pattern.to_uppercase()), &forms.join(" ")),
+                forms
+            );
+        }
+    }
+    // Other marks and forms are as they were.
+    assert_eq!(without_accents("한|कु", &nfd("하 한 कि कु")), [nfd("한"), "कु".into()]);
+    assert_eq!(without_accents("=", "≠"), [""; 0]);
+}
+
+#[test]
+fn a_class_has_whole_families() {
+    for text in ["eéÉxø1".into(), nfd("eéÉxø1")] {
+        for (class, expected) in [
+            ("[a-f]", "e é"),
+            ("[è]", "e é"),
+            (r"\x{e9}", "e é"),
+            ("(?i)[é]", "e é É"),
+            ("[^e]", "É x ø 1"),
+            ("[^éo]", "É x 1"),
+            (r"[\w--[e\d]]", "É x ø"),
+            (r"\p{Lu}", "É"),
+            (r"\d", "1"),
+            ("..", "eé Éx ø1"),
+            (r"\w{3}", "eéÉ xø1"),
+            ("x.*", "xø1"),
+            (r"\W", ""),
+        ] {
+            assert_eq!(nfd(&without_accents(class, &text).join(" ")), nfd(expected), "{class}");
+        }
+    }
 }

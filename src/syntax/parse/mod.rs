@@ -11,7 +11,7 @@ use super::atom;
 use super::atom::Casing;
 use super::forms::{self, LONG_LIST, Speller};
 use super::node::Direction;
-use super::{Look, Node, Options, PatternFlags};
+use super::{Fold, Look, Node, Options, PatternFlags};
 use crate::error::{Error, ErrorKind};
 
 /// What a node takes, with its room in a vector and in the allocator.
@@ -30,6 +30,8 @@ pub struct Parser<'p> {
     casing: Casing,
     /// Classes already read. `\w` has hundreds of ranges, so its uses share them.
     atoms: FxHashMap<(&'p str, PatternFlags), Node>,
+    /// The same for the letters of typed text, where accents are ignored.
+    families: FxHashMap<(char, Fold), Node>,
     pattern: &'p str,
     rest: &'p str,
     flags: PatternFlags,
@@ -54,6 +56,7 @@ impl<'p> Parser<'p> {
             group_numbers: FxHashMap::default(),
             casing: Casing::default(),
             atoms: FxHashMap::default(),
+            families: FxHashMap::default(),
             pattern: "",
             rest: "",
             flags: options.flags,
@@ -169,6 +172,13 @@ impl<'p> Parser<'p> {
                     }
                     ('^', true) if terminator != b'\n' => atom::line_edge(terminator, Direction::Backward),
                     ('$', true) if terminator != b'\n' => atom::line_edge(terminator, Direction::Forward),
+                    // A greedy `.*` takes the accents along as it is.
+                    ('.', _)
+                        if self.ignores_accents()
+                            && (!self.rest.starts_with('*') || self.rest.starts_with("*?")) =>
+                    {
+                        self.widened_class(atom::dot(flags, terminator), ".")
+                    }
                     ('.', _) => {
                         self.atoms.entry((".", flags)).or_insert_with(|| atom::dot(flags, terminator)).clone()
                     }
@@ -201,11 +211,16 @@ impl<'p> Parser<'p> {
         let composed = (self.normalizes() && !key.0.is_ascii()).then(|| forms::composed_class(key.0));
         let in_all_forms = composed.and_then(|text| {
             let class = atom::read(&text, 0..text.len(), flags, utf8, &mut self.casing).ok()?;
-            Some(forms::class_in_all_forms(class, &text, flags))
+            Some(self.widened_class(class, &text))
         });
         // An error must point into the text as it was typed.
-        let node =
-            in_all_forms.map_or_else(|| atom::read(self.pattern, span, flags, utf8, &mut self.casing), Ok)?;
+        let node = match in_all_forms {
+            Some(node) => node,
+            None => {
+                let class = atom::read(self.pattern, span, flags, utf8, &mut self.casing)?;
+                if self.ignores_accents() { self.widened_class(class, key.0) } else { class }
+            }
+        };
         let mut size = 0;
         node.walk(&mut |node| {
             if let Node::Chars(set) = node {

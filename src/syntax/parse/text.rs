@@ -1,7 +1,10 @@
 //! Parses plain text, and widens it and classes to the ways in which people save the same text:
-//! in any Unicode form, and with CRLF for a newline.
+//! in any Unicode form, with any accents, and with CRLF for a newline.
+
+use unicode_normalization::UnicodeNormalization;
 
 use super::{BYTES_PER_NODE, Parsed, Parser};
+use crate::syntax::forms::{self, accents};
 use crate::syntax::node::{Fold, Node};
 
 impl Parser<'_> {
@@ -27,22 +30,64 @@ impl Parser<'_> {
     pub(super) fn typed_text(&mut self, text: &str) -> Parsed {
         text.chars().for_each(|c| self.casing.note(c));
         if !self.options.newline_matches_crlf {
-            return self.in_all_forms(text);
+            return self.with_any_accents(text);
         }
         let mut parts = Vec::new();
         for (index, line) in text.split('\n').enumerate() {
             if index > 0 {
                 parts.push(self.with_crlf(Node::literal("\n".into(), self.flags.fold()), "\n"));
             }
-            parts.push(self.in_all_forms(line)?);
+            parts.push(self.with_any_accents(line)?);
             self.after_cr = line.ends_with('\r') || self.after_cr && line.is_empty();
         }
         Ok(Node::concat(parts))
     }
 
+    fn with_any_accents(&mut self, text: &str) -> Parsed {
+        if !self.ignores_accents() {
+            return self.in_all_forms(text);
+        }
+        let (fold, mut parts, mut others) = (self.flags.fold(), Vec::new(), String::new());
+        for c in text.nfc() {
+            match accents::bare_letter(c) {
+                Some(bare) => {
+                    parts.push(self.in_all_forms(&std::mem::take(&mut others))?);
+                    parts.push(
+                        self.families
+                            .entry((bare, fold))
+                            .or_insert_with(|| accents::family(bare, fold))
+                            .clone(),
+                    );
+                    parts.push(self.options.verbatim(accents::any_accents()));
+                    self.grow(3 * BYTES_PER_NODE)?;
+                }
+                None if accents::is_accent(c) && others.is_empty() && !parts.is_empty() => {}
+                None => others.push(c),
+            }
+        }
+        parts.push(self.in_all_forms(&others)?);
+        Ok(Node::concat(parts))
+    }
+
+    /// The class or escape `node`, which was read from `text`, in all the forms that it may take.
+    pub(super) fn widened_class(&self, node: Node, text: &str) -> Node {
+        let set = self.ignores_accents().then(|| node.as_char_set()).flatten();
+        let whole = set.and_then(|set| accents::whole_families(&set, text, self.flags));
+        let after = whole.is_some().then(|| self.options.verbatim(accents::any_accents()));
+        let mut class = whole.map_or(node, Node::chars);
+        if self.normalizes() && !text.is_ascii() {
+            class = forms::class_in_all_forms(class, text, self.flags, &self.options);
+        }
+        Node::concat([class].into_iter().chain(after))
+    }
+
     fn in_all_forms(&mut self, text: &str) -> Parsed {
         if !self.normalizes() || text.is_ascii() {
             return Ok(Node::literal(text.into(), self.flags.fold()));
+        }
+        if self.options.approximate {
+            self.grow(text.len() * 2 * BYTES_PER_NODE)?;
+            return Ok(self.speller.editable_literal(text, self.flags.fold()));
         }
         self.speller.literal(text, self.flags.fold(), |spellings| {
             self.size += spellings.iter().map(|text| BYTES_PER_NODE + text.len()).sum::<usize>();
@@ -51,7 +96,11 @@ impl Parser<'_> {
     }
 
     pub(super) fn normalizes(&self) -> bool {
-        self.options.normalize && self.flags.unicode
+        (self.options.normalize || self.options.ignore_accents) && self.flags.unicode
+    }
+
+    pub(super) fn ignores_accents(&self) -> bool {
+        self.options.ignore_accents && self.flags.unicode
     }
 
     /// The class or escape `node`, which also matches CRLF if `source` spells a newline in it.
@@ -68,9 +117,10 @@ impl Parser<'_> {
         if after_cr || !has_lf || !node.reads(b'\n') || node.reads(b'\r') {
             node
         } else if node.as_literal().is_some() {
-            Node::concat([Node::repeat(Node::literal("\r".into(), Fold::Exact), 0, Some(1), true), node])
+            let cr = Node::repeat(Node::literal("\r".into(), Fold::Exact), 0, Some(1), true);
+            Node::concat([self.options.verbatim(cr), node])
         } else {
-            Node::or(vec![Node::literal("\r\n".into(), Fold::Exact), node])
+            Node::or(vec![self.options.verbatim(Node::literal("\r\n".into(), Fold::Exact)), node])
         }
     }
 }

@@ -1,8 +1,10 @@
 //! Flags that give the patterns and change what they match.
 
+use nerode::EditCosts;
 use nerode::grep::matcher::query::{Boundary, Case};
 
-use super::{Flag, ValueKind};
+use super::value::ValueError;
+use super::{Flag, Value, ValueKind};
 use crate::args::{Engine, PatternSource, TermScope};
 
 const ENGINES: &[&str; 3] = &["default", "pcre2", "auto"];
@@ -87,6 +89,38 @@ pub(super) const FLAGS: &[Flag] = &[
         .details(
             "Only literal characters count, so the `W` of `\\W` is no capital. Patterns with no literal \
              character at all keep their case.",
+        ),
+    Flag::switch("ignore-accents", |args, on| args.query.ignore_accents = on)
+        .negation("no-ignore-accents")
+        .summary("Let letters match with any accents or none")
+        .details(
+            "`resume` and `résumé` then match each other, composed or decomposed, and `[a-z]` matches \
+             `é`. So do letters such as `ł`, `ø` and `đ` and their plain ones. A match takes in the \
+             accents of its last letter. It cannot be used with `-P` or `--no-unicode`.",
+        ),
+    Flag::value("fuzzy", "NUM", |args, value| {
+        args.query.fuzzy = Some(value.number()?);
+        Ok(())
+    })
+    .short('Z')
+    .unset_by("no-fuzzy", |args| args.query.fuzzy = None)
+    .summary("Allow edits that cost up to NUM in a match")
+    .details(
+        "An edit inserts, deletes or replaces one character, anywhere, and costs 1 unless \
+         `--edit-costs` says otherwise. NUM may be 255 at most, and too low to delete the whole \
+         pattern. Anchors, `\\b`, `-w` and `-x` hold exactly, and so do `--and` and `--not`. Of matches \
+         that overlap, the cheapest is shown, then the leftmost, then the longest. Only under `-U` \
+         can an edit take in a line end. It cannot be used with lookaround, groups in `-r`, `-X` or \
+         `-P`.\n\n\
+         \x20   nrg -wZ1 necessary",
+    ),
+    Flag::value("edit-costs", "COSTS", |args, value| set_costs(&mut args.query.edit_costs, value))
+        .summary("Set what each kind of edit costs under -Z")
+        .details(
+            "COSTS is any of `insert=1,delete=1,replace=1,swap=1`. `insert` is for a character that the \
+             text has and the pattern lacks. The first three are 1 by default. A swap of two \
+             neighbours is one edit only if it is given a cost.\n\n\
+             \x20   nrg -Z1 --edit-costs swap=1 receive",
         ),
     Flag::switch("word-regexp", |args, _| args.query.boundary = Some(Boundary::Word))
         .short('w')
@@ -180,3 +214,20 @@ pub(super) const FLAGS: &[Flag] = &[
         .negation("pcre2-unicode")
         .summary("An old name for --no-unicode"),
 ];
+
+/// Changes the costs that `value` names, as in `insert=2,swap=1`.
+fn set_costs(costs: &mut EditCosts, value: Value) -> Result<(), ValueError> {
+    for item in value.text()?.split(',') {
+        let malformed = || ValueError(format!("'{item}' is not a cost such as insert=2 or swap=1"));
+        let (edit, number) = item.split_once('=').ok_or_else(malformed)?;
+        let cost = match edit {
+            "insert" => &mut costs.insert,
+            "delete" => &mut costs.delete,
+            "replace" => &mut costs.replace,
+            "swap" => costs.swap.get_or_insert_default(),
+            _ => return Err(ValueError(format!("'{edit}' is not one of: insert, delete, replace, swap"))),
+        };
+        *cost = Value(number.into()).number()?;
+    }
+    Ok(())
+}

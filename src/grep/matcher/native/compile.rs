@@ -7,7 +7,8 @@ use crate::engine::{Config, Program};
 use crate::error::{Error, ErrorKind};
 use crate::grep::matcher::query::{Boundary, Case, LineEnding, Query};
 use crate::syntax::{
-    GroupNames, Look, Node, Options, Parser, PatternFlags, WordEdge, forbid_literal, keep_within_line,
+    Approximate, GroupNames, Look, Node, Options, Parser, PatternFlags, WordEdge, forbid_literal,
+    keep_within_line,
 };
 
 /// Steps for each character. More lets a hopeless search run longer before it is refused.
@@ -26,24 +27,32 @@ pub(crate) struct QueryPrograms {
 
 impl QueryPrograms {
     pub fn new(query: &Query) -> Result<QueryPrograms, Error> {
-        let options = options(query);
-        let (mut nodes, groups) = parse(query, options)?;
+        check_flags(query)?;
+        let (options, tolerance) = (options(query), query.tolerance());
+        let (mut nodes, mut groups) = parse(query, options)?;
         let terminator = query.line_ending.terminator();
         // As in ripgrep, an anchor also makes the search one of the whole input, which `-c` shows.
         let needs_whole = |node: &Node| {
             node.reads(terminator)
                 || node.any(&mut |node| matches!(node, Node::Look(look) if look.is_anchor()))
         };
-        let multiline = query.multiline && nodes.iter().any(needs_whole);
+        // An edit can bring in a terminator that the pattern does not read.
+        let multiline = query.multiline && (tolerance.is_some() || nodes.iter().any(needs_whole));
+        let line_ends = (!query.multiline && terminator == b'\n').then(|| options.newline(options.flags));
         for node in &mut nodes {
             if !query.multiline {
                 let banned = query.line_ending.bytes();
                 banned.iter().try_for_each(|&byte| forbid_literal(node, byte, ErrorKind::LineTerminator))?;
-                keep_within_line(node, banned, (terminator == b'\n').then(|| options.newline(options.flags)));
+                keep_within_line(node, banned, line_ends);
             }
             if query.refuse_nul {
                 forbid_literal(node, 0, ErrorKind::Nul)?;
             }
+        }
+        if let Some(tolerance) = tolerance {
+            let body = std::mem::replace(&mut nodes[0], Node::Empty);
+            nodes[0] = Approximate::of(body, tolerance, line_ends, !query.no_unicode)?;
+            groups.truncate(1);
         }
 
         let work_limit = Arc::new(WorkLimit::new(query.work_limit.unwrap_or(DEFAULT_WORK_LIMIT)));
@@ -51,6 +60,7 @@ impl QueryPrograms {
         let config = Config {
             unicode: !query.no_unicode,
             nul_is_edge: terminator == 0 && !multiline,
+            ignores_accents: query.ignore_accents,
             size_limit: options.size_limit,
             state_budget: query.state_memory_limit.unwrap_or(defaults.state_budget),
             work_limit: Some(Arc::clone(&work_limit)),
@@ -65,6 +75,20 @@ impl QueryPrograms {
             work_limit,
         })
     }
+}
+
+fn check_flags(query: &Query) -> Result<(), Error> {
+    let message = match query.tolerance() {
+        Some(_) if query.boolean => {
+            "an approximate search cannot have the operators of -X; --and and --not work with it"
+        }
+        Some(_) if query.reports_groups => {
+            "an approximate search has no groups; a replacement can name only $0"
+        }
+        _ if query.ignore_accents && query.no_unicode => "accents cannot be ignored with Unicode off",
+        _ => return Ok(()),
+    };
+    Err(Error::new(ErrorKind::Approximation, message))
 }
 
 /// What smart case comes to for all the terms of `query` together. It stays undecided for
@@ -96,6 +120,7 @@ fn options(query: &Query) -> Options {
         end_before_crlf: query.line_ending == LineEnding::LfOrCrlf,
         newline_matches_crlf: query.multiline && query.line_ending == LineEnding::LfOrCrlf,
         normalize: !query.no_normalize,
+        ignore_accents: query.ignore_accents,
         groups_wanted: query.reports_groups,
         size_limit: query.size_limit(),
         ..Options::default()
@@ -108,8 +133,10 @@ fn parse(query: &Query, options: Options) -> Result<(Vec<Node>, GroupNames), Err
         .chain(query.and.iter().chain(&query.not).map(std::slice::from_ref));
     let (mut nodes, mut groups, mut casing) = (Vec::new(), None, Default::default());
     for patterns in lists {
-        let mut parser =
-            Parser::new(Options { groups_wanted: options.groups_wanted && groups.is_none(), ..options });
+        let is_main = groups.is_none();
+        let (groups_wanted, approximate) =
+            (is_main && options.groups_wanted, is_main && query.tolerance().is_some());
+        let mut parser = Parser::new(Options { groups_wanted, approximate, ..options });
         let node = parser.parse_list(patterns, query.fixed_strings, query.boundary.is_some())?;
         nodes.push(bounded(node, query.boundary, options));
         casing = parser.casing().with(casing);

@@ -43,7 +43,7 @@ impl LineInPieces for LongLineSearch<'_> {
             let (part, last) = (Span::new(piece.start, end), is_last && end == piece.end);
             for (index, (counter, _)) in self.tests.iter_mut().enumerate() {
                 if counter.count() == 0 || self.counts && index == 0 {
-                    counter.read(Window { text, origin: 0, part, last });
+                    counter.read(Window { text, origin: 0, part, last, end: text.len() });
                 }
             }
             if end == piece.end {

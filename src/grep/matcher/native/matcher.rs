@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::compile::QueryPrograms;
-use crate::engine::LineQuery;
+use crate::engine::{LineQuery, Program};
 use crate::error::Error;
 use crate::grep::matcher::crlf::repeats_line_end;
 use crate::grep::matcher::query::{LineEnding, Query};
@@ -20,6 +20,7 @@ pub struct NativeMatcher {
     doubles_at_crlf: bool,
     /// Whether finding the matches is also a good way to find the selected lines.
     pub(super) spans_select_lines: bool,
+    pub(super) has_costs: bool,
 }
 
 impl NativeMatcher {
@@ -35,8 +36,12 @@ impl NativeMatcher {
         let doubles_at_crlf = query.line_ending == LineEnding::LfOrCrlf
             && compiled.patterns.iter().any(|(program, _)| doubles(&program.node));
         // With lookaround, lines are selected by a simpler pattern, which is much quicker.
-        let spans_select_lines = matches!(&compiled.patterns[..], [(only, _)] if only.node.width().min > 0 && !only.has_conditions());
-        Ok(NativeMatcher { spans_select_lines, compiled, lines, terminator, doubles_at_crlf })
+        // With edits, it is quicker to choose among the matches only in lines that have some.
+        let is_plain =
+            |only: &Program| only.node.width().min > 0 && !only.has_conditions() && !only.is_approximate();
+        let spans_select_lines = matches!(&compiled.patterns[..], [(only, _)] if is_plain(only));
+        let has_costs = query.fuzzy.is_some();
+        Ok(NativeMatcher { spans_select_lines, has_costs, compiled, lines, terminator, doubles_at_crlf })
     }
 
     /// `result`, unless the work limit makes it void.

@@ -34,6 +34,10 @@ impl Matcher for NativeMatcher {
         self.compiled.patterns.len() == 1
     }
 
+    fn has_costs(&self) -> bool {
+        self.has_costs
+    }
+
     #[inline]
     fn check_limit(&self) -> Result<(), Error> {
         self.compiled.work_limit.check()

@@ -4,7 +4,7 @@ use std::io;
 
 use super::matcher::NativeMatcher;
 use crate::automaton::GroupSpans;
-use crate::engine::{Bounds, Lease, LineCaches, MatchCursor, Program};
+use crate::engine::{Bounds, Lease, LineCaches, MatchCursor, Program, least_cost};
 use crate::grep::matcher::{MatchResult, Patterns, Scanner, SpanSink};
 use crate::grep::memory::spill_vec::SpillVec;
 use crate::reduce::Chunking;
@@ -181,6 +181,12 @@ impl Scanner for NativeScanner<'_> {
         cache.program.captures(cache, text, found, &mut self.groups);
         groups.iter_mut().zip(self.groups.iter(0..self.groups.len())).for_each(|(group, span)| *group = span);
         self.matcher.checked(())
+    }
+
+    fn cost(&mut self, text: &[u8], found: Span) -> Option<u32> {
+        let cache = &mut self.caches[0];
+        let program: &Program = cache.program;
+        if program.is_approximate() { least_cost(program, cache, text, found) } else { Some(0) }
     }
 
     fn forget_text(&mut self) {

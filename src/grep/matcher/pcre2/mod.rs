@@ -20,6 +20,7 @@ pub enum Pcre2Error {
     Pattern(pcre2::Error),
     BooleanOperators,
     MultilineTerms,
+    Approximation,
 }
 
 impl fmt::Display for Pcre2Error {
@@ -28,6 +29,9 @@ impl fmt::Display for Pcre2Error {
             Pcre2Error::Pattern(cause) => cause.fmt(f),
             Pcre2Error::BooleanOperators => f.write_str("PCRE2 has no & or ~ operator; use -X without -P"),
             Pcre2Error::MultilineTerms => f.write_str("PCRE2 cannot combine --and or --not with -U"),
+            Pcre2Error::Approximation => {
+                f.write_str("PCRE2 has no --fuzzy or --ignore-accents; use them without -P")
+            }
         }
     }
 }
@@ -47,6 +51,9 @@ impl Pcre2Matcher {
     pub fn new(query: &Query) -> Result<Pcre2Matcher, Pcre2Error> {
         if query.boolean {
             return Err(Pcre2Error::BooleanOperators);
+        }
+        if query.fuzzy.is_some() || query.ignore_accents {
+            return Err(Pcre2Error::Approximation);
         }
         if query.multiline && query.and.len() + query.not.len() > 0 {
             return Err(Pcre2Error::MultilineTerms);

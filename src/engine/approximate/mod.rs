@@ -1,0 +1,12 @@
+//! Which of an approximate pattern's matches are reported.
+//!
+//! The weighted DFA says whether there is a match as any other DFA does, with the same filters
+//! and chunks. But around each occurrence lie many *candidates*, stretches within the bound that
+//! overlap. `select` chooses among them, `succession` takes that choice through a long text, and
+//! `reach` says how much text it depends on.
+
+pub(super) mod reach;
+mod select;
+pub(super) mod succession;
+
+pub use select::least_cost;
