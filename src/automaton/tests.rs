@@ -104,8 +104,9 @@ fn transformations_form_a_monoid_that_texts_map_onto() {
 
 #[test]
 fn the_shuffle_gives_a_texts_transformation() {
-    let mut checked = 0;
+    let (mut tried, mut checked) = (0, 0);
     for_seeds(300, |rng| {
+        tried += 1;
         // A count modulo a number never forgets, so a wrong step anywhere shows.
         let source = if rng.bool() {
             format!("^(?:(?:[^a]*a){{{}}})*$", [3, 7, 29, 59][rng.usize(..4)])
@@ -129,5 +130,5 @@ fn the_shuffle_gives_a_texts_transformation() {
             checked += 1;
         }
     });
-    assert!(checked > 150, "{checked}");
+    assert!(checked > tried / 2, "{checked}");
 }

@@ -1,54 +1,29 @@
 //! Finds and counts a terminator, in stretches that are usually as short as a line.
 //!
 //! A call to `memchr` costs more than searching a line does, so the first bytes are searched
-//! inline, with the vectors that every x86-64 processor has.
+//! inline, with the vectors that every x86-64 or ARM processor has.
 
 use super::Isa;
 use super::simd::classifier::Classifier;
-use super::simd::{Flags, Kernel, Vector, prefetch};
+use super::simd::{
+    BLOCK, Flags, HAS_BASELINE_VECTORS, Kernel, Vector, equal_bits, portable_equal_bits, prefetch,
+};
 use crate::byte_set::ByteSet;
 
 /// Bytes searched inline. Most lines end within them, with no branch taken on where.
-const NEAR: usize = 64;
+const NEAR: usize = BLOCK;
 /// With more bytes than this from one place to the next, it is quicker to count between them.
 const SPARSE: usize = 2048;
 
-/// A bit for each byte that equals `byte`.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-fn mask(bytes: &[u8; NEAR], byte: u8) -> u64 {
-    use std::arch::x86_64::{_mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_set1_epi8};
-    bytes.as_chunks::<16>().0.iter().rfold(0, |mask, part| {
-        // SAFETY: SSE2 is part of x86-64, and `part` is 16 readable bytes.
-        let found = unsafe {
-            _mm_movemask_epi8(_mm_cmpeq_epi8(
-                _mm_loadu_si128(part.as_ptr().cast()),
-                _mm_set1_epi8(byte as i8),
-            ))
-        };
-        mask << 16 | u64::from(found as u16)
-    })
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-fn mask(bytes: &[u8; NEAR], byte: u8) -> u64 {
-    portable_mask(bytes, byte)
-}
-
-#[inline(always)]
-fn portable_mask(bytes: &[u8], byte: u8) -> u64 {
-    bytes.iter().rfold(0, |mask, &other| mask << 1 | u64::from(other == byte))
-}
-
 /// Masks tried before a call is the quicker way.
-const INLINE_STEPS: usize = if cfg!(target_arch = "x86_64") { 3 } else { 0 };
+const INLINE_STEPS: usize = if HAS_BASELINE_VECTORS { 3 } else { 0 };
 
 /// The first `terminator` from `at` on.
 #[inline(always)]
 pub fn next(text: &[u8], mut at: usize, terminator: u8) -> Option<usize> {
     for _ in 0..INLINE_STEPS {
         let Some(near) = text[at..].first_chunk() else { break };
-        match mask(near, terminator) {
+        match equal_bits(near, terminator) {
             0 => at += NEAR,
             found => return Some(at + found.trailing_zeros() as usize),
         }
@@ -61,7 +36,7 @@ pub fn next(text: &[u8], mut at: usize, terminator: u8) -> Option<usize> {
 pub fn previous(text: &[u8], floor: usize, mut at: usize, terminator: u8) -> Option<usize> {
     for _ in 0..INLINE_STEPS {
         let Some(near) = text[..at].last_chunk().filter(|_| at > floor) else { break };
-        match mask(near, terminator) {
+        match equal_bits(near, terminator) {
             0 => at = floor.max(at - NEAR),
             found => return Some(at - 1 - found.leading_zeros() as usize).filter(|&found| found >= floor),
         }
@@ -115,7 +90,7 @@ impl<P: Iterator<Item = usize>, E: FnMut(usize)> Ranks<'_, P, E> {
             let (blocks, rest) = bytes.as_chunks();
             masks_of(blocks, &mut masks);
             if !rest.is_empty() {
-                masks[blocks.len()] = portable_mask(rest, self.terminator);
+                masks[blocks.len()] = portable_equal_bits(rest, self.terminator);
             }
             for (before, mask) in before.iter_mut().zip(&masks).take(bytes.len().div_ceil(NEAR)) {
                 (*before, total) = (total, total + mask.count_ones() as usize);

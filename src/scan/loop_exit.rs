@@ -18,7 +18,11 @@ impl Kernel for AsciiWithout<'_> {
     type Output = usize;
 
     fn portable(self) -> usize {
-        self.text.iter().take_while(|byte| byte.is_ascii() && !self.exits.contains(byte)).count()
+        let AsciiWithout { text, exits: exits @ [a, b, c] } = self;
+        // Both tests read a word at a time.
+        let is_plain = |block: &&[u8]| block.is_ascii() && memchr::memchr3(a, b, c, block).is_none();
+        let plain: usize = text.chunks(BLOCK).take_while(is_plain).map(<[u8]>::len).sum();
+        plain + text[plain..].iter().take_while(|byte| byte.is_ascii() && !exits.contains(byte)).count()
     }
 
     #[inline(always)]

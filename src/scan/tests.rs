@@ -107,7 +107,8 @@ fn searchers_of_sets_find_the_leftmost_first_string() {
         let mut strings = Strings::default();
         list.iter().for_each(|string| strings.push_sets(string).unwrap());
         let strings = Arc::new(strings);
-        let ways = Isa::available().flat_map(|isa| Probing::all(isa).map(|probing| (probing, isa)));
+        let ways =
+            Isa::available().flat_map(|isa| Probing::all(isa).iter().map(move |&probing| (probing, isa)));
         for buckets in
             ways.filter_map(|(probing, isa)| Buckets::new(&strings, probing, Frequencies::typical(), isa))
         {
@@ -231,7 +232,9 @@ fn short_texts_pass_wherever_the_portable_form_does() {
                 let buckets = Buckets::new(&strings, Probing::all(isa)[0], frequencies, isa).unwrap();
                 let mut hits = Hits::wanting(usize::MAX);
                 buckets.scan(&text, 0..len, &mut hits);
-                assert_eq!(buckets.may_be_in(&text), hits.alarms > 0, "{list:?} on {isa:?}");
+                // A portable scan may stop less often, since it first looks for a whole byte.
+                let (passes, stopped) = (buckets.may_be_in(&text), hits.alarms > 0);
+                assert!(passes == stopped || passes && isa == Isa::PORTABLE, "{list:?} on {isa:?}");
                 assert_eq!(hits.list.is_empty(), !list.iter().any(has), "{list:?} on {isa:?}");
                 let chain = Chain::new(&links, isa).unwrap();
                 assert_eq!(
@@ -255,6 +258,50 @@ fn the_last_byte_outside_a_set_is_found() {
         assert_eq!(last_outside(&set, &text), expected);
         assert!(Isa::available().all(|isa| barrier::last_outside_with(isa, &set, &text) == expected));
     });
+}
+
+#[test]
+fn the_portable_filters_skip_to_a_few_rare_bytes() {
+    // By this sample all the bytes of the strings are rare.
+    let frequencies = Frequencies::of(&[b'-'; 9999]);
+    for_seeds(100, |rng| {
+        let first: ByteSet = (0..rng.usize(1..=3)).map(|_| BYTES[rng.usize(..BYTES.len())]).collect();
+        let list = [(); 4].map(|()| [sets(rng, 1..2, 4), vec![first], sets(rng, 0..3, 2)].concat());
+        let mut strings = Strings::default();
+        list.iter().for_each(|string| strings.push_sets(string).unwrap());
+        let buckets =
+            Buckets::new(&strings.into(), Probing::SixNibbles, &frequencies, Isa::PORTABLE).unwrap();
+        assert!(buckets.cost() < Isa::PORTABLE.costs().filter);
+        check(rng, &list, |text, starts, hits| buckets.scan(text, starts, hits));
+    });
+    assert!(Kmp::new(b"rare", &frequencies, Isa::PORTABLE).cost() < Isa::PORTABLE.costs().filter);
+}
+
+/// The other tests draw on a few bytes only.
+#[test]
+fn any_set_is_told_from_all_other_bytes() {
+    for_seeds(100, |rng| {
+        let highest = if rng.bool() { 127 } else { 255 };
+        let set: ByteSet = (0..1 << rng.u32(..8)).map(|_| rng.u8(..=highest)).collect();
+        let text = Fenced::new(&(0..=255).collect::<Vec<u8>>());
+        for isa in Isa::available() {
+            let links = [Link { set, count: 1, more: More::None }];
+            let mut chain = ChainScan::new(Arc::new(Chain::new(&links, isa).unwrap()));
+            let sequence = Sequence::new(vec![set], Frequencies::typical(), isa);
+            for found in [
+                all_hits(rng, 0..256, |range, hits| chain.scan(&text, range, 256, hits)),
+                all_hits(rng, 0..256, |starts, hits| sequence.scan(&text, starts, hits)),
+            ] {
+                assert!(found.iter().map(|hit| text[hit.at]).eq(set.iter()), "{set:?} on {isa:?}");
+            }
+        }
+    });
+}
+
+#[test]
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+fn arm_has_neon() {
+    assert_eq!(Isa::best().name(), "NEON");
 }
 
 #[test]

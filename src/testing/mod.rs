@@ -150,8 +150,9 @@ pub fn spans(program: &Program, text: &[u8]) -> Vec<Span> {
     std::iter::from_fn(|| matches.next(program, &mut cache, text)).collect()
 }
 
-/// Runs `check` on seeded generators. `NERODE_CASES` multiplies their number, for a longer hunt.
+/// Runs `check` on seeded generators. `NERODE_CASES` multiplies their number, for a longer hunt or, as
+/// a fraction, for an emulator.
 pub fn for_seeds(count: u64, mut check: impl FnMut(&mut Rng)) {
-    let factor = std::env::var("NERODE_CASES").ok().and_then(|factor| factor.parse().ok()).unwrap_or(1);
-    (0..count * factor).for_each(|seed| check(&mut Rng::with_seed(seed)));
+    let factor = std::env::var("NERODE_CASES").ok().and_then(|factor| factor.parse().ok()).unwrap_or(1.0_f64);
+    (0..(count as f64 * factor).ceil() as u64).for_each(|seed| check(&mut Rng::with_seed(seed)));
 }

@@ -50,8 +50,8 @@ impl ScanLoop {
             set.literals.get_or_init(|| Literals::packed(strings).or_else(automaton).map(Arc::new)).clone()
         };
         let buckets = Probing::all(isa)
-            .into_iter()
-            .filter_map(move |probing| Buckets::new(strings, probing, frequencies, isa));
+            .iter()
+            .filter_map(move |&probing| Buckets::new(strings, probing, frequencies, isa));
         let several = (buckets.map(|buckets| ScanLoop::Buckets(Box::new(buckets))))
             .chain(std::iter::once_with(literals).flatten().map(ScanLoop::Literals))
             .chain(std::iter::once_with(hashed).flatten().map(ScanLoop::Hashed));

@@ -35,7 +35,7 @@ pub struct Shuffle {
 impl Shuffle {
     /// `None` if the DFA has too many states for the instruction set.
     pub fn new(dfa: &Arc<Dfa>, isa: Isa) -> Option<Shuffle> {
-        if dfa.len() > if isa.has_wide_tables() { WIDE } else { NARROW } {
+        if dfa.len() > if isa.wide_tables().are_quick() { WIDE } else { NARROW } {
             return None;
         }
         let exit = |state: u8, symbol| {
@@ -59,13 +59,19 @@ impl Shuffle {
     /// `all` followed by `bytes`, a stretch in each lane; `None` if a byte has no map of its own.
     #[inline(always)]
     fn narrow_group<V: Vector>(&self, mut all: V, bytes: &[u8]) -> Option<V> {
-        let (mut maps, mut seen) = (all.table(&narrow(&identity())), all.splat(0));
+        let (mut maps, mut seen) = ([all.table(&narrow(&identity())); WIDE_STRETCHES], all.splat(0));
+        let (maps, lanes) = (&mut maps[..narrow_vectors::<V>()], V::LEN / NARROW);
         for offset in 0..STRETCH {
-            let next = all.tables(|lane| narrow(&self.by_byte[usize::from(bytes[lane * STRETCH + offset])]));
-            (maps, seen) = (next.look_up(maps), seen.or(next));
+            for (vector, maps) in maps.iter_mut().enumerate() {
+                let byte = |lane: usize| bytes[(vector * lanes + lane) * STRETCH + offset];
+                let next = all.tables(|lane| narrow(&self.by_byte[usize::from(byte(lane))]));
+                (*maps, seen) = (next.permute(*maps), seen.or(next));
+            }
         }
-        for map in &maps.bytes().as_chunks().0[..V::LEN / NARROW] {
-            all = all.table(map).look_up(all);
+        for maps in maps {
+            for map in &maps.bytes().as_chunks().0[..lanes] {
+                all = all.table(map).permute(all);
+            }
         }
         (!seen.overlaps(seen.splat(UNKNOWN)).any()).then_some(all)
     }
@@ -85,6 +91,11 @@ impl Shuffle {
         }
         (seen & UNKNOWN == 0).then_some(all)
     }
+}
+
+/// Vectors of narrow maps side by side. One with a single lane would wait for each of its lookups.
+const fn narrow_vectors<V: Vector>() -> usize {
+    if V::LEN == NARROW { WIDE_STRETCHES } else { 1 }
 }
 
 #[inline(always)]
@@ -117,8 +128,8 @@ impl Kernel for ComposeAll<'_> {
     fn vector<V: Vector>(self, zero: V) -> ExitStates {
         let ComposeAll { shuffle, text, span } = self;
         // A map must fill a vector for one lookup to compose it.
-        let wide = V::HAS_WIDE_TABLES && V::LEN == WIDE;
-        let group = STRETCH * if wide { WIDE_STRETCHES } else { V::LEN / NARROW };
+        let wide = V::WIDE_TABLES.are_quick() && V::LEN == WIDE;
+        let group = STRETCH * if wide { WIDE_STRETCHES } else { narrow_vectors::<V>() * V::LEN / NARROW };
         let (alphabet, mut at) = (shuffle.dfa.alphabet(), span.start);
         let mut all = if wide { zero.load_padded(&identity(), 0) } else { zero.table(&narrow(&identity())) };
         while at < span.end {
@@ -137,7 +148,7 @@ impl Kernel for ComposeAll<'_> {
                 all = if wide {
                     all.by_low_six(zero.wide_table(next))
                 } else {
-                    zero.table(&narrow(next)).look_up(all)
+                    zero.table(&narrow(next)).permute(all)
                 };
                 at += len;
             }

@@ -81,7 +81,7 @@ impl EditRows {
     pub fn cost(&self) -> f32 {
         let (for_class, for_step) = match self.isa {
             Isa::PORTABLE => (60.0, 1.0),
-            isa if isa.has_wide_tables() => (1.3, 0.3),
+            isa if isa.wide_tables().are_quick() => (1.3, 0.3),
             _ => (2.5, 0.5),
         };
         let steps = self.row.len() * (self.edits + 1);

@@ -7,10 +7,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::anchor::Anchor;
 use super::bucket_members::{BUCKETS, StringsByBytes, deal};
 use crate::byte_set::ByteSet;
 use crate::scan::simd::filter_loop::{AnyPasses, NextStretch, ProbeTask, Probes, find_passing};
-use crate::scan::simd::{Kernel, NonZero, Vector, ones};
+use crate::scan::simd::{Kernel, NonZero, Vector, WideTables, ones};
 use crate::scan::{Frequencies, Hits, Isa, Strings};
 
 const MAX_PROBES: usize = 6;
@@ -33,11 +34,25 @@ pub enum Probing {
 
 impl Probing {
     /// Those worth trying. The first suits any strings.
-    pub fn all(isa: Isa) -> [Probing; 3] {
-        match isa.has_wide_tables() {
-            true => [Probing::FourWide, Probing::ThreeWide, Probing::SixWide],
-            false => [Probing::SixNibbles, Probing::FourLowNibbles, Probing::SixLowNibbles],
+    pub fn all(isa: Isa) -> &'static [Probing] {
+        use Probing::*;
+        match isa.wide_tables() {
+            WideTables::AsQuick => &[FourWide, ThreeWide, SixWide],
+            // Three wide probes tell apart what nibbles cannot, such as letters outside ASCII.
+            WideTables::Slower => &[SixNibbles, FourLowNibbles, SixLowNibbles, ThreeWide],
+            WideTables::None => &[SixNibbles, FourLowNibbles, SixLowNibbles],
         }
+    }
+
+    /// Estimated cycles for each byte, when nothing passes.
+    fn cost(self, isa: Isa) -> f32 {
+        let costs = isa.costs();
+        let each = match self {
+            Probing::ThreeWide | Probing::FourWide | Probing::SixWide => costs.wide_probe,
+            Probing::FourLowNibbles | Probing::SixLowNibbles => costs.low_nibble_probe,
+            Probing::SixNibbles => costs.nibble_probe,
+        };
+        costs.filter + each * self.count() as f32
     }
 
     fn count(self) -> usize {
@@ -89,6 +104,7 @@ pub struct Buckets {
     by_bytes: Option<Box<StringsByBytes>>,
     shortest: usize,
     expected_share: f32,
+    anchor: Option<Anchor>,
     isa: Isa,
 }
 
@@ -147,7 +163,15 @@ impl Buckets {
             (*probe, shares) = candidates.swap_remove(best);
             passing.iter_mut().zip(shares).for_each(|(passing, share)| *passing *= share);
         }
+        let bytes_at = |offset: usize| {
+            (
+                offset,
+                strings.iter().fold(ByteSet::EMPTY, |all, string| all.union(strings.set(string[offset]))),
+            )
+        };
+        let places = (0..shortest.min(MAX_OFFSETS)).map(bytes_at);
         Some(Buckets {
+            anchor: Anchor::choose(places, frequencies, isa, probing.cost(isa)),
             strings: Arc::clone(strings),
             probing,
             probes,
@@ -166,15 +190,7 @@ impl Buckets {
 
     /// Estimated cycles for each byte, when nothing passes.
     pub fn cost(&self) -> f32 {
-        match self.probing {
-            _ if self.isa == Isa::PORTABLE => 4.0,
-            Probing::ThreeWide => 0.1,
-            Probing::FourWide => 0.125,
-            Probing::SixWide => 0.18,
-            Probing::FourLowNibbles => 0.14,
-            Probing::SixLowNibbles => 0.2,
-            Probing::SixNibbles => 0.28,
-        }
+        self.anchor.map_or(self.probing.cost(self.isa), |anchor| anchor.cost)
     }
 
     /// Where several strings start at one place, the hit is for the first in the list.
@@ -187,6 +203,11 @@ impl Buckets {
             ones(possible).find_map(|index| self.strings.starts(index, &text[start..]))
         };
         hits.collect(starts.clone(), |found, mut verified| {
+            if let Some(anchor) = &self.anchor {
+                return anchor.find(text, starts, self.shortest, |start| {
+                    self.allowed(text, start) != 0 && verified.note(start, len_at(start))
+                });
+            }
             let probe = |task: NextStretch<'_>| self.run(text, task);
             find_passing(text, starts, self.shortest, found, probe, |start| {
                 verified.note(start, len_at(start))
@@ -213,6 +234,11 @@ impl Buckets {
     }
 }
 
+/// The bits that a loop's probes take. They are numbers because the loop is compiled once for each.
+const WIDE: u8 = 0;
+const LOW_NIBBLE: u8 = 1;
+const NIBBLE: u8 = 2;
+
 struct WithBuckets<'a, T> {
     buckets: &'a Buckets,
     text: &'a [u8],
@@ -229,20 +255,20 @@ impl<T: ProbeTask> Kernel for WithBuckets<'_, T> {
     #[inline(always)]
     fn vector<V: Vector>(self, zero: V) -> T::Output {
         match self.buckets.probing {
-            Probing::ThreeWide if V::HAS_WIDE_TABLES => self.with::<V, 3, false>(zero),
-            Probing::FourWide if V::HAS_WIDE_TABLES => self.with::<V, 4, false>(zero),
-            _ if V::HAS_WIDE_TABLES => self.with::<V, MAX_PROBES, false>(zero),
-            Probing::FourLowNibbles => self.with::<V, 4, true>(zero),
-            Probing::SixLowNibbles => self.with::<V, MAX_PROBES, true>(zero),
-            _ => self.with::<V, MAX_PROBES, false>(zero),
+            Probing::ThreeWide if const { V::WIDE_TABLES.exist() } => self.with::<V, 3, WIDE>(zero),
+            Probing::FourWide if const { V::WIDE_TABLES.are_quick() } => self.with::<V, 4, WIDE>(zero),
+            _ if const { V::WIDE_TABLES.are_quick() } => self.with::<V, MAX_PROBES, WIDE>(zero),
+            Probing::FourLowNibbles => self.with::<V, 4, LOW_NIBBLE>(zero),
+            Probing::SixLowNibbles => self.with::<V, MAX_PROBES, LOW_NIBBLE>(zero),
+            _ => self.with::<V, MAX_PROBES, NIBBLE>(zero),
         }
     }
 }
 
 impl<T: ProbeTask> WithBuckets<'_, T> {
     #[inline(always)]
-    fn with<V: Vector, const COUNT: usize, const ASCII: bool>(self, zero: V) -> T::Output {
-        let mut loaded = LoadedProbes::<V, COUNT, ASCII>([(0, 0, zero, zero.wide_table(&[0; 64])); COUNT]);
+    fn with<V: Vector, const COUNT: usize, const FIELD: u8>(self, zero: V) -> T::Output {
+        let mut loaded = LoadedProbes::<V, COUNT, FIELD>([(0, 0, zero, zero.wide_table(&[0; 64])); COUNT]);
         for (slot, BucketProbe { offset, shift, buckets, .. }) in
             loaded.0.iter_mut().zip(&self.buckets.probes)
         {
@@ -253,9 +279,9 @@ impl<T: ProbeTask> WithBuckets<'_, T> {
 }
 
 /// For each probe: its offset, its shift, and its table in both sizes, of which one is used.
-struct LoadedProbes<V: Vector, const COUNT: usize, const ASCII: bool>([(usize, u8, V, V::WideTable); COUNT]);
+struct LoadedProbes<V: Vector, const COUNT: usize, const FIELD: u8>([(usize, u8, V, V::WideTable); COUNT]);
 
-impl<V: Vector, const COUNT: usize, const ASCII: bool> Probes<V> for LoadedProbes<V, COUNT, ASCII> {
+impl<V: Vector, const COUNT: usize, const FIELD: u8> Probes<V> for LoadedProbes<V, COUNT, FIELD> {
     type Flags = NonZero<V>;
 
     #[inline(always)]
@@ -268,9 +294,10 @@ impl<V: Vector, const COUNT: usize, const ASCII: bool> Probes<V> for LoadedProbe
         let mut allowed = self.0[0].2.splat(0xFF);
         for (offset, shift, narrow, wide) in self.0 {
             let bytes = load(offset);
-            allowed = allowed.and(match V::HAS_WIDE_TABLES {
-                true => bytes.by_low_six(wide),
-                false => narrow.look_up(if ASCII { bytes } else { bytes.nibbles(shift) }),
+            allowed = allowed.and(match FIELD {
+                WIDE => bytes.by_low_six(wide),
+                LOW_NIBBLE => narrow.look_up(bytes),
+                _ => narrow.permute(bytes.nibbles(shift)),
             });
         }
         NonZero(allowed)

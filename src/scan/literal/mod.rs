@@ -1,6 +1,7 @@
 //! Finding strings: one by KMP, a few by nibble tables, and thousands by hashing.
 
 pub(crate) mod aho_corasick;
+mod anchor;
 mod bucket_members;
 pub(crate) mod buckets;
 pub(crate) mod class_string;

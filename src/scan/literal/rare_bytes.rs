@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::anchor::Anchor;
 use crate::byte_set::ByteSet;
 use crate::scan::simd::byte_test::{ByteTest, LoadedTest, form};
 use crate::scan::simd::filter_loop::{AnyPasses, Candidates, ProbeTask, Probes, find_passing};
@@ -27,6 +28,7 @@ pub struct RareBytes {
     /// The length of the string.
     len: usize,
     expected_share: f32,
+    anchor: Option<Anchor>,
     isa: Isa,
 }
 
@@ -85,7 +87,9 @@ impl RareBytes {
             }
         }
         let form = probes.iter().map(|(_, test)| test.form).max().unwrap_or(form::ANY);
-        RareBytes { probes, form, len, expected_share: expected, isa }
+        let places = probes.iter().map(|(offset, test)| (*offset, test.set));
+        let anchor = Anchor::choose(places, frequencies, isa, isa.costs().filter);
+        RareBytes { probes, form, len, expected_share: expected, anchor, isa }
     }
 
     /// The share of positions at which the probes are expected to pass.
@@ -95,13 +99,9 @@ impl RareBytes {
 
     /// Estimated cycles for each byte, when nothing passes.
     pub fn cost(&self) -> f32 {
-        let each = match self.isa {
-            Isa::PORTABLE if self.probes[0].1.set.len() > 2 => 1.0,
-            _ if self.form <= form::BITS => 0.02,
-            _ if self.isa.has_wide_tables() => 0.04,
-            _ => 0.08,
-        };
-        0.03 + each * self.probes.len() as f32
+        let costs = self.isa.costs();
+        let each = if self.form <= form::BITS { costs.bits_probe } else { costs.set_probe };
+        self.anchor.map_or(costs.filter + each * self.probes.len() as f32, |anchor| anchor.cost)
     }
 
     /// The first of `starts` at which the string fits in `text`, the probes pass and `accept` agrees.
@@ -111,10 +111,10 @@ impl RareBytes {
         text: &[u8],
         starts: Range<usize>,
         found: &mut Candidates,
-        accept: impl FnMut(usize) -> bool,
+        mut accept: impl FnMut(usize) -> bool,
     ) -> Option<usize> {
-        if self.isa == Isa::PORTABLE && self.probes[0].1.set.len() <= 2 {
-            return self.find_by_memchr(text, starts, accept);
+        if let Some(anchor) = &self.anchor {
+            return anchor.find(text, starts, self.len, |start| self.passes(text, start) && accept(start));
         }
         find_passing(text, starts, self.len, found, |task| self.run(text, task), accept)
     }
@@ -132,23 +132,6 @@ impl RareBytes {
 
     fn passes(&self, text: &[u8], start: usize) -> bool {
         self.probes.iter().all(|(offset, test)| test.set.contains(text[start + offset]))
-    }
-
-    /// Where we have no vector loop, `memchr` may well have one.
-    fn find_by_memchr(
-        &self,
-        text: &[u8],
-        starts: Range<usize>,
-        mut accept: impl FnMut(usize) -> bool,
-    ) -> Option<usize> {
-        let (offset, ByteTest { set, .. }) = &self.probes[0];
-        let end = starts.end.min((text.len() + 1).saturating_sub(self.len));
-        let found = memchr::memchr2_iter(
-            set.iter().next()?,
-            set.iter().last()?,
-            text.get(starts.start + offset..end + offset)?,
-        );
-        found.map(|skipped| starts.start + skipped).find(|&start| self.passes(text, start) && accept(start))
     }
 }
 

@@ -37,6 +37,8 @@ pub struct ByteTest {
     pub nibbles: [[u8; 16]; 2],
     /// By a byte's low six bits, a bit for each quarter of all bytes in which that is a member.
     quarters: [u8; 64],
+    /// A bit for each byte.
+    bitmap: [[u8; 16]; 2],
 }
 
 /// A [`ByteTest`] loaded for one [`form`].
@@ -50,17 +52,19 @@ impl ByteTest {
     pub fn new(set: ByteSet) -> ByteTest {
         let first = set.iter().next().unwrap_or(0);
         let (mut varying, mut nibbles, mut quarters) = (0, [[0; 16]; 2], [0; 64]);
+        let mut bitmap = [[0; 16]; 2];
         for byte in set.iter() {
             varying |= byte ^ first;
             nibbles[usize::from(byte >> 7)][usize::from(byte & 15)] |= 1 << (byte >> 4 & 7);
             quarters[usize::from(byte & 63)] |= 1 << (byte >> 6);
+            bitmap.as_flattened_mut()[usize::from(byte >> 3)] |= 1 << (byte & 7);
         }
         let form = match set.len() {
             1 => form::BYTE,
             len if len == 1 << varying.count_ones() => form::BITS,
             _ => form::ANY,
         };
-        ByteTest { set, form, shared_bits: (!varying, first & !varying), nibbles, quarters }
+        ByteTest { set, form, shared_bits: (!varying, first & !varying), nibbles, quarters, bitmap }
     }
 
     /// The smallest set around `set` whose members are known by the bits that they share.
@@ -75,6 +79,7 @@ impl ByteTest {
     #[inline(always)]
     pub fn load<V: Vector, const FORM: u8>(&self, zero: V) -> LoadedTest<V, FORM> {
         let narrow = match FORM {
+            form::ANY if V::HAS_BITMAPS => [zero.table(&self.bitmap[0]), zero.table(&self.bitmap[1])],
             form::ANY => [zero.table(&self.nibbles[0]), zero.table(&self.nibbles[1])],
             _ => [zero.splat(self.shared_bits.0), zero.splat(self.shared_bits.1)],
         };
@@ -89,7 +94,8 @@ impl<V: Vector, const FORM: u8> LoadedTest<V, FORM> {
         match FORM {
             form::BYTE => bytes.equals(second),
             form::BITS => bytes.and(first).equals(second),
-            _ if V::HAS_WIDE_TABLES => {
+            _ if V::HAS_BITMAPS => bytes.in_bitmap(self.narrow),
+            _ if const { V::WIDE_TABLES.are_quick() } => {
                 bytes.by_low_six(self.wide).overlaps(bytes.by_high_six(bytes.wide_table(&BIT_OF_QUARTER)))
             }
             _ => {

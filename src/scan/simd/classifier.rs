@@ -43,11 +43,9 @@ impl Classifier {
     /// Estimated cycles for each byte.
     pub fn cost(&self, isa: Isa) -> f32 {
         match self.method {
-            _ if isa == Isa::PORTABLE => 2.0,
-            _ if isa.has_wide_tables() => 0.04,
-            ClassTest::Bits | ClassTest::Distinct(_) => 0.05,
-            ClassTest::Ascii => 0.07,
-            ClassTest::Any => 0.1,
+            ClassTest::Bits | ClassTest::Distinct(_) => isa.costs().simple_class,
+            ClassTest::Ascii => isa.costs().ascii_class,
+            ClassTest::Any => isa.costs().any_class,
         }
     }
 
@@ -94,7 +92,7 @@ impl Classifier {
                 let members = zero.table(&members);
                 fill!(|bytes| members.look_up(bytes).equals(bytes));
             }
-            ClassTest::Ascii if !V::HAS_WIDE_TABLES => {
+            ClassTest::Ascii if const { !V::WIDE_TABLES.are_quick() && !V::HAS_BITMAPS } => {
                 let (rows, bits) = (zero.table(&self.test.nibbles[0]), zero.table(&BIT_OF_NIBBLE));
                 fill!(|bytes| {
                     let bit = bits.look_up(bytes.nibbles(4));

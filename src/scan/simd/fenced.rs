@@ -17,6 +17,14 @@ impl Fenced {
         #[cfg(unix)]
         // SAFETY: the pages are part of our own mapping, and `deref` never gives them out.
         assert_eq!(unsafe { libc::mprotect(memory.as_mut_ptr().add(end).cast(), FENCE, libc::PROT_NONE) }, 0);
+        #[cfg(windows)]
+        {
+            use windows_sys::Win32::System::Memory::{PAGE_NOACCESS, VirtualProtect};
+            // SAFETY: as above, and the last pointer is to a live value.
+            let done =
+                unsafe { VirtualProtect(memory.as_ptr().add(end).cast(), FENCE, PAGE_NOACCESS, &mut 0) };
+            assert_ne!(done, 0);
+        }
         Fenced { memory, bytes: end - bytes.len()..end }
     }
 }

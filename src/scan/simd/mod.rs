@@ -1,52 +1,60 @@
 //! The instruction sets, and the few vector operations that the loops need from each.
 //!
-//! A loop is a [`Kernel`], written once over [`Vector`]. A new instruction set is one file that
-//! implements that trait, and one [`Level`].
+//! A loop is a [`Kernel`], written once over [`Vector`]. Each kind of processor has one file, which
+//! implements that trait and names its instruction sets in an enum `Level`.
+
+#![cfg_attr(
+    not(any(target_arch = "x86_64", target_arch = "aarch64")),
+    allow(dead_code, unused_macros, reason = "no type is a `Vector` here")
+)]
+
+/// Defines methods whose bodies only use registers.
+macro_rules! methods {
+    ($(fn $name:ident($this:ident $(, $argument:ident: $type:ty)*) -> $output:ty = $body:expr;)*) => {$(
+        #[inline(always)]
+        fn $name($this $(, $argument: $type)*) -> $output {
+            // SAFETY: a vector exists only where its instruction set does, and any register is a
+            // valid array of bytes, and the other way round.
+            unsafe { $body }
+        }
+    )*};
+}
 
 pub(super) mod byte_test;
 pub(super) mod classifier;
+mod costs;
 #[cfg(test)]
 pub mod fenced;
 pub(super) mod filter_loop;
-#[cfg(target_arch = "x86_64")]
-mod x86;
+#[cfg_attr(target_arch = "x86_64", path = "x86.rs")]
+#[cfg_attr(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"), path = "neon.rs")]
+#[cfg_attr(
+    not(any(
+        target_arch = "x86_64",
+        all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
+    )),
+    path = "no_vectors.rs"
+)]
+mod native;
 
 use std::sync::LazyLock;
+
+use costs::LoopCosts;
+use native::Level;
 
 /// The bytes that one `u64` of flags is for.
 pub(super) const BLOCK: usize = 64;
 
 /// An instruction set that this processor has. Holding one is the proof that its loops may run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Isa(Level);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Level {
-    Portable,
-    #[cfg(target_arch = "x86_64")]
-    Ssse3,
-    #[cfg(target_arch = "x86_64")]
-    Avx2,
-    /// With VBMI, which also leaves out the early processors that slow their clocks for AVX-512.
-    #[cfg(target_arch = "x86_64")]
-    Avx512,
-}
+pub struct Isa(Option<Level>);
 
 impl Isa {
-    pub const PORTABLE: Isa = Isa(Level::Portable);
+    pub const PORTABLE: Isa = Isa(None);
 
     /// Those that this processor has, the best last.
     pub fn available() -> impl Iterator<Item = Isa> {
-        let levels = [
-            (Level::Portable, true),
-            #[cfg(target_arch = "x86_64")]
-            (Level::Ssse3, x86::has_ssse3()),
-            #[cfg(target_arch = "x86_64")]
-            (Level::Avx2, x86::has_avx2()),
-            #[cfg(target_arch = "x86_64")]
-            (Level::Avx512, x86::has_avx512()),
-        ];
-        levels.into_iter().filter(|&(_, present)| present).map(|(level, _)| Isa(level))
+        std::iter::once(None).chain(Level::available().map(Some)).map(Isa)
     }
 
     pub fn best() -> Isa {
@@ -54,29 +62,46 @@ impl Isa {
         *BEST
     }
 
-    /// See [`Vector::HAS_WIDE_TABLES`].
-    pub(super) fn has_wide_tables(self) -> bool {
-        #[cfg(target_arch = "x86_64")]
-        return self.0 == Level::Avx512;
-        #[cfg(not(target_arch = "x86_64"))]
-        false
+    #[allow(dead_code, reason = "only the command prints it")]
+    pub fn name(self) -> &'static str {
+        self.0.map_or("portable", Level::name)
+    }
+
+    pub(super) fn wide_tables(self) -> WideTables {
+        self.0.map_or(WideTables::None, Level::wide_tables)
+    }
+
+    pub(super) fn costs(self) -> &'static LoopCosts {
+        self.0.map_or(&LoopCosts::PORTABLE, Level::costs)
     }
 
     /// Runs the form of `kernel` for this instruction set.
     #[inline]
     pub(super) fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self.0 {
-            Level::Portable => kernel.portable(),
-            // SAFETY: only `available` makes this level, after `has_ssse3`.
-            #[cfg(target_arch = "x86_64")]
-            Level::Ssse3 => unsafe { x86::with_ssse3(kernel) },
-            // SAFETY: only `available` makes this level, after `has_avx2`.
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => unsafe { x86::with_avx2(kernel) },
-            // SAFETY: only `available` makes this level, after `has_avx512`.
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => unsafe { x86::with_avx512(kernel) },
+            None => kernel.portable(),
+            // SAFETY: an `Isa` holds only a level that `Level::available` gave.
+            Some(level) => unsafe { level.run(kernel) },
         }
+    }
+}
+
+/// How a table of 64 bytes compares with one of 16, to look up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(dead_code, reason = "no kind of processor has all three")]
+pub enum WideTables {
+    None,
+    Slower,
+    AsQuick,
+}
+
+impl WideTables {
+    pub(super) const fn exist(self) -> bool {
+        !matches!(self, WideTables::None)
+    }
+
+    pub(super) const fn are_quick(self) -> bool {
+        matches!(self, WideTables::AsQuick)
     }
 }
 
@@ -87,7 +112,6 @@ pub(super) trait Kernel {
     fn portable(self) -> Self::Output;
 
     /// Must be `#[inline(always)]`, to be compiled with the instruction set's features.
-    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     fn vector<V: Vector>(self, zero: V) -> Self::Output;
 }
 
@@ -119,12 +143,27 @@ pub trait Mask: Flags {
     fn and(self, other: Self) -> Self;
 }
 
+/// 0xFF for yes and 0 for no, as comparisons give but for those of AVX-512.
+#[derive(Clone, Copy)]
+struct ByteMask<V>(V);
+
+impl<V: Vector> Mask for ByteMask<V>
+where
+    Self: Flags,
+{
+    #[inline(always)]
+    fn and(self, other: Self) -> Self {
+        ByteMask(self.0.and(other.0))
+    }
+}
+
 /// A register of bytes. A value exists only where its instructions do, which makes them safe.
 pub trait Vector: Copy {
     const LEN: usize;
-    /// Whether a table of 64 bytes is as quick to look up as one of 16. If not, the three methods
-    /// for such tables must not be called.
-    const HAS_WIDE_TABLES: bool;
+    /// With none, `by_low_six` and `by_high_six` must not be called.
+    const WIDE_TABLES: WideTables;
+    /// Whether `in_bitmap` may be called, which is then the quickest test for any set.
+    const HAS_BITMAPS: bool = false;
     type Mask: Mask;
     type WideTable: Copy;
 
@@ -144,6 +183,11 @@ pub trait Vector: Copy {
     /// For each byte of `indexes`, the entry that its low four bits name in its lane of this
     /// table, or 0 if its top bit is set.
     fn look_up(self, indexes: Self) -> Self;
+    /// As `look_up`, but an index of 16 or more may give anything.
+    #[inline(always)]
+    fn permute(self, indexes: Self) -> Self {
+        self.look_up(indexes)
+    }
     /// Each byte's four bits from bit `shift` up, which is 0 or 4.
     fn nibbles(self, shift: u8) -> Self;
 
@@ -152,6 +196,10 @@ pub trait Vector: Copy {
     fn by_low_six(self, table: Self::WideTable) -> Self;
     /// For each byte, the entry that its high six bits name.
     fn by_high_six(self, table: Self::WideTable) -> Self;
+    /// The bytes whose bit is set among the 256 of two tables, the lowest bit first.
+    fn in_bitmap(self, _halves: [Self; 2]) -> Self::Mask {
+        unreachable!("callers check HAS_BITMAPS")
+    }
 
     fn and(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
@@ -184,18 +232,49 @@ impl<V: Vector> Flags for NonZero<V> {
     fn bits(self) -> u64 {
         self.0.overlaps(self.0).bits()
     }
+
+    #[inline(always)]
+    fn of_block(flags_at: impl Fn(usize) -> Self) -> u64 {
+        V::Mask::of_block(
+            #[inline(always)]
+            |offset| {
+                let NonZero(bytes) = flags_at(offset);
+                bytes.overlaps(bytes)
+            },
+        )
+    }
 }
 
 /// Asks for the cache line at `address`, which need not be readable, to be on its way.
 #[inline(always)]
 pub fn prefetch(address: *const u8) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: SSE is part of x86-64, and a prefetch never faults.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T1);
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
+    native::prefetch(address);
+}
+
+/// Whether every processor of this kind has vectors, so that [`equal_bits`] uses them.
+pub(super) const HAS_BASELINE_VECTORS: bool = native::HAS_BASELINE_VECTORS;
+
+/// A bit for each byte that equals `byte`. It makes no choice of instruction set, and so is inlined.
+#[inline(always)]
+pub(super) fn equal_bits(block: &[u8; BLOCK], byte: u8) -> u64 {
+    native::equal_bits(block, byte)
+}
+
+/// The same for a block or less.
+#[inline(always)]
+pub(super) fn portable_equal_bits(bytes: &[u8], byte: u8) -> u64 {
+    bytes.iter().rfold(0, |bits, &other| bits << 1 | u64::from(other == byte))
+}
+
+/// The bytes of `text` from `at` on, then zeros.
+#[inline(always)]
+fn padded<const LEN: usize>(text: &[u8], at: usize) -> [u8; LEN] {
+    let rest = text.get(at..).unwrap_or_default();
+    rest.first_chunk().copied().unwrap_or_else(|| {
+        let mut bytes = [0; LEN];
+        bytes[..rest.len()].copy_from_slice(rest);
+        bytes
+    })
 }
 
 /// How far ahead of a loop to ask for text. Nearer leaves it waiting, and further is slower too.

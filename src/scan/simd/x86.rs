@@ -3,7 +3,84 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{BLOCK, Flags, Kernel, Mask, Vector, first_bits};
+use super::{BLOCK, ByteMask, Flags, Kernel, LoopCosts, Mask, Vector, WideTables, first_bits, padded};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Ssse3,
+    Avx2,
+    /// With VBMI, which also leaves out the early processors that slow their clocks for AVX-512.
+    Avx512,
+}
+
+/// Measured with AVX2.
+const COSTS: LoopCosts = LoopCosts {
+    filter: 0.03,
+    bits_probe: 0.02,
+    set_probe: 0.08,
+    low_nibble_probe: 0.028,
+    nibble_probe: 0.042,
+    wide_probe: 0.024,
+    simple_class: 0.05,
+    ascii_class: 0.07,
+    any_class: 0.1,
+};
+const AVX512_COSTS: LoopCosts =
+    LoopCosts { set_probe: 0.04, simple_class: 0.04, ascii_class: 0.04, any_class: 0.04, ..COSTS };
+
+impl Level {
+    pub fn available() -> impl Iterator<Item = Level> {
+        let levels = [(Level::Ssse3, has_ssse3()), (Level::Avx2, has_avx2()), (Level::Avx512, has_avx512())];
+        levels.into_iter().filter_map(|(level, is_present)| is_present.then_some(level))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Level::Ssse3 => "SSSE3",
+            Level::Avx2 => "AVX2",
+            Level::Avx512 => "AVX-512",
+        }
+    }
+
+    pub fn wide_tables(self) -> WideTables {
+        if self == Level::Avx512 { Avx512::WIDE_TABLES } else { WideTables::None }
+    }
+
+    pub fn costs(self) -> &'static LoopCosts {
+        if self == Level::Avx512 { &AVX512_COSTS } else { &COSTS }
+    }
+
+    /// # Safety
+    /// This must be one of the levels that are [`available`](Level::available).
+    #[inline]
+    pub unsafe fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        // SAFETY: a level is available only if the processor has all that its function enables.
+        unsafe {
+            match self {
+                Level::Ssse3 => with_ssse3(kernel),
+                Level::Avx2 => with_avx2(kernel),
+                Level::Avx512 => with_avx512(kernel),
+            }
+        }
+    }
+}
+
+pub const HAS_BASELINE_VECTORS: bool = true;
+
+#[inline(always)]
+pub fn equal_bits(block: &[u8; BLOCK], byte: u8) -> u64 {
+    block.as_chunks().0.iter().rfold(0, |bits, &part| {
+        // SAFETY: SSE2 is part of x86-64.
+        let found = unsafe { _mm_movemask_epi8(_mm_cmpeq_epi8(register(part), _mm_set1_epi8(byte as i8))) };
+        bits << 16 | u64::from(found as u16)
+    })
+}
+
+#[inline(always)]
+pub fn prefetch(address: *const u8) {
+    // SAFETY: SSE is part of x86-64, and a prefetch never faults.
+    unsafe { _mm_prefetch(address.cast(), _MM_HINT_T1) };
+}
 
 #[derive(Clone, Copy)]
 struct Ssse3(__m128i);
@@ -14,24 +91,20 @@ struct Avx2(__m256i);
 #[derive(Clone, Copy)]
 struct Avx512(__m512i);
 
-/// 0xFF for yes and 0 for no, as comparisons give before AVX-512.
-#[derive(Clone, Copy)]
-struct ByteMask<V>(V);
-
 /// A bit for each byte, as comparisons give in AVX-512.
 #[derive(Clone, Copy)]
 struct BitMask(__mmask64);
 
-pub fn has_ssse3() -> bool {
+fn has_ssse3() -> bool {
     is_x86_feature_detected!("ssse3")
 }
 
 #[target_feature(enable = "ssse3")]
-pub fn with_ssse3<K: Kernel>(kernel: K) -> K::Output {
+fn with_ssse3<K: Kernel>(kernel: K) -> K::Output {
     kernel.vector(Ssse3(_mm_setzero_si128()))
 }
 
-pub fn has_avx2() -> bool {
+fn has_avx2() -> bool {
     is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
@@ -39,11 +112,11 @@ pub fn has_avx2() -> bool {
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
+fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
     kernel.vector(Avx2(_mm256_setzero_si256()))
 }
 
-pub fn has_avx512() -> bool {
+fn has_avx512() -> bool {
     has_avx2()
         && is_x86_feature_detected!("avx512f")
         && is_x86_feature_detected!("avx512bw")
@@ -52,7 +125,7 @@ pub fn has_avx512() -> bool {
 }
 
 #[target_feature(enable = "avx2,bmi1,popcnt,bmi2,avx512f,avx512bw,avx512vl,avx512vbmi")]
-pub fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
+fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
     kernel.vector(Avx512(_mm512_setzero_si512()))
 }
 
@@ -62,33 +135,10 @@ fn register(bytes: [u8; 16]) -> __m128i {
     unsafe { transmute(bytes) }
 }
 
-/// The bytes of `text` from `at` on, then zeros.
-#[inline(always)]
-fn padded<const LEN: usize>(text: &[u8], at: usize) -> [u8; LEN] {
-    let rest = text.get(at..).unwrap_or_default();
-    rest.first_chunk().copied().unwrap_or_else(|| {
-        let mut bytes = [0; LEN];
-        bytes[..rest.len()].copy_from_slice(rest);
-        bytes
-    })
-}
-
-/// Defines methods whose bodies only use registers.
-macro_rules! methods {
-    ($(fn $name:ident($this:ident $(, $argument:ident: $type:ty)*) -> $output:ty = $body:expr;)*) => {$(
-        #[inline(always)]
-        fn $name($this $(, $argument: $type)*) -> $output {
-            // SAFETY: `self` was made by a function above that has the instruction set, and any
-            // register is a valid array of bytes, and the other way round.
-            unsafe { $body }
-        }
-    )*};
-}
-
 /// The items of a [`Vector`] whose masks are vectors and whose tables have only 16 bytes.
 macro_rules! narrow_items {
     () => {
-        const HAS_WIDE_TABLES: bool = false;
+        const WIDE_TABLES: WideTables = WideTables::None;
         type Mask = ByteMask<Self>;
         type WideTable = ();
 
@@ -96,11 +146,11 @@ macro_rules! narrow_items {
         fn wide_table(self, _: &[u8; 64]) {}
 
         fn by_low_six(self, (): ()) -> Self {
-            unreachable!("callers check HAS_WIDE_TABLES")
+            unreachable!("callers check WIDE_TABLES")
         }
 
         fn by_high_six(self, (): ()) -> Self {
-            unreachable!("callers check HAS_WIDE_TABLES")
+            unreachable!("callers check WIDE_TABLES")
         }
 
         #[inline(always)]
@@ -123,13 +173,6 @@ macro_rules! byte_mask {
             methods! {
                 fn any(self) -> bool = $top_bits(self.0.0) != 0;
                 fn bits(self) -> u64 = u64::from($top_bits(self.0.0) as u32);
-            }
-        }
-
-        impl Mask for ByteMask<$vector> {
-            #[inline(always)]
-            fn and(self, other: Self) -> Self {
-                ByteMask(self.0.and(other.0))
             }
         }
     };
@@ -253,7 +296,7 @@ impl Vector for Avx2 {
 
 impl Vector for Avx512 {
     const LEN: usize = 64;
-    const HAS_WIDE_TABLES: bool = true;
+    const WIDE_TABLES: WideTables = WideTables::AsQuick;
     type Mask = BitMask;
     type WideTable = Self;
 
