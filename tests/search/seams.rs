@@ -67,6 +67,7 @@ fn run(mut search: Search, max_total: Option<u64>, files: &[(&str, &str)]) -> St
     search.print.with_path = true;
     let matcher = NativeMatcher::new(&search.query).unwrap();
     let each_file = FileSearch {
+        replay: None,
         matcher: &matcher,
         format: &Printer::new(&search.print, &search.options, &matcher),
         options: &search.options,

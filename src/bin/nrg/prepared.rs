@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use nerode::grep::Format;
-use nerode::grep::files::{Action, FileRun, FileScope, FileSearch, FileTerms, RunTotals};
+use nerode::grep::files::{Action, FileRun, FileScope, FileSearch, FileTerms, Replay, RunTotals};
 use nerode::grep::matcher::Matcher;
 use nerode::grep::matcher::query::Query;
 use nerode::grep::print::{Mode, PrintOptions, Printer};
@@ -33,6 +33,8 @@ pub struct Delivery<'a> {
     pub separator: &'a [u8],
     /// What is done to a file in place of searching it.
     pub action: Option<&'a dyn Action>,
+    /// What is read in place of streams.
+    pub replay: Option<&'a dyn Replay>,
     pub output: &'a mut (dyn Write + Send),
 }
 
@@ -60,7 +62,7 @@ impl<'a> PreparedSearch<'a> {
     /// `conclude` is called as soon as the output is complete, as [`FileRun`] describes.
     pub fn run<R>(&self, delivery: Delivery<'_>, conclude: impl FnOnce(io::Result<RunTotals>) -> R) -> R {
         let PreparedSearch { files, search, messages, .. } = *self;
-        let Delivery { format, separator, action, output } = delivery;
+        let Delivery { format, separator, action, replay, output } = delivery;
         let options = &search.options;
         let silent_format;
         let scope = match &self.compiled {
@@ -78,6 +80,7 @@ impl<'a> PreparedSearch<'a> {
             options,
             separator,
             action,
+            replay,
             unpacker: files.unpacker.as_ref(),
             scope: scope.as_ref(),
         };

@@ -87,6 +87,7 @@ pub fn search(
         format: &printer,
         separator: printer.file_separator().filter(|_| rewrite.is_none()).unwrap_or_default(),
         action: rewrite.as_ref().map(|rewrite| rewrite as _),
+        replay: None,
         output: &mut os::unbuffered_stdout(),
     };
     // Exiting at once spares the wait for threads whose work no longer matters.

@@ -1,5 +1,6 @@
 //! One thread's way with each file: open it, search it, and count what came of it.
 
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -29,6 +30,14 @@ pub struct FileSearch<'a> {
     pub scope: Option<&'a FileScope<'a>>,
     /// What is done to a file in place of searching it.
     pub action: Option<&'a dyn Action>,
+    /// What is read in place of standard input and of other stream roots.
+    pub replay: Option<&'a dyn Replay>,
+}
+
+/// Has kept the text of streams, so that they can be searched more than once.
+pub trait Replay: Sync {
+    /// A pipe that gives the stream of this name from its start.
+    fn open(&self, name: &Path) -> io::Result<File>;
 }
 
 /// Work on whole files, such as rewriting them. It is shared between threads.

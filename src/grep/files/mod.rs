@@ -13,7 +13,7 @@ mod source;
 
 pub use super::matcher::file_terms::FileTerms;
 pub use super::unpack::{ArchiveOptions, DEFAULT_ARCHIVE_DEPTH, DEFAULT_MAX_EXPANSION, Unpacker};
-pub use each_file::{Action, Actor, FileSearch};
+pub use each_file::{Action, Actor, FileSearch, Replay};
 pub use ordered_output::RunTotals;
 pub use run::{FileRun, RunOptions};
 pub use scope::FileScope;

@@ -13,7 +13,7 @@ use super::source::{FileQueue, FileSource, FileVisitor};
 use crate::grep::event::{Event, Observer};
 use crate::grep::os;
 use crate::grep::unpack::{Halt, Unpacker};
-use crate::grep::walk::FoundFile;
+use crate::grep::walk::{FileKind, FoundFile};
 use crate::reduce::{CancelFlag, ThreadPool};
 
 /// The most files that a thread takes at once. More cost fewer locks but share work less evenly.
@@ -157,6 +157,13 @@ fn search_file(
     slot: &mut OutputSlot<'_, '_>,
 ) -> Result<(), Closed> {
     let FileWorker { search, observer, .. } = *worker;
+    if let Some(replay) = search.replay.filter(|_| file.kind == FileKind::Stdin && file.stand_in.is_none()) {
+        match replay.open(file.path) {
+            Ok(pipe) => search_file(worker, &FoundFile::replayed(file.path, &pipe), slot)?,
+            Err(cause) => members::report(file.path, &cause, slot, observer),
+        }
+        return Ok(());
+    }
     observer.notice(Event::Searching { path: file.path });
     if let Some(unpacker) = search.unpacker {
         let visitor =

@@ -29,7 +29,8 @@ impl<'a> Opened<'a> {
     /// Keeps the open file in `handle`.
     pub fn new(file: &FoundFile<'_>, handle: &'a mut Option<File>) -> io::Result<Opened<'a>> {
         if file.kind == FileKind::Stdin {
-            return Ok(Opened::Stdin);
+            *handle = file.stand_in.map(File::try_clone).transpose()?;
+            return Ok(handle.as_ref().map_or(Opened::Stdin, Opened::Special));
         }
         let (opened, is_on_disk) = file.open()?;
         let handle = handle.insert(opened);

@@ -58,7 +58,7 @@ impl Unpacker {
         let (max_expansion, archives) = match (self, opened.file()) {
             (Unpacker::Decompress { max_expansion, archives }, _) => (*max_expansion, archives.as_deref()),
             (Unpacker::Preprocess { program, paths }, Some(handle))
-                if !paths.matched(path, false).is_ignore() =>
+                if file.kind != FileKind::Stdin && !paths.matched(path, false).is_ignore() =>
             {
                 return child::preprocess(program, path, handle, |text| {
                     visitor.text(path, Opened::unpacked(text, true, None))

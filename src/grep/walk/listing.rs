@@ -143,6 +143,7 @@ impl FileBatch {
                 on_disk: entry.on_disk,
                 directory: directory.as_ref(),
                 name,
+                stand_in: None,
             })?;
         }
         Ok(())
@@ -157,12 +158,18 @@ pub struct FoundFile<'a> {
     on_disk: bool,
     directory: Option<&'a Directory>,
     name: &'a [u8],
+    /// For [`FileKind::Stdin`], what is read in place of standard input.
+    pub(in crate::grep) stand_in: Option<&'a File>,
 }
 
 impl<'a> FoundFile<'a> {
     /// For a source of files other than a walk.
     pub fn at(path: &'a Path, kind: FileKind) -> Self {
-        FoundFile { path, kind, on_disk: false, directory: None, name: &[] }
+        FoundFile { path, kind, on_disk: false, directory: None, name: &[], stand_in: None }
+    }
+
+    pub(in crate::grep) fn replayed(path: &'a Path, pipe: &'a File) -> Self {
+        FoundFile { stand_in: Some(pipe), ..FoundFile::at(path, FileKind::Stdin) }
     }
 
     /// Also says whether the file itself is known to be on a disk's file system.

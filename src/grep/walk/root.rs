@@ -33,7 +33,7 @@ impl Root {
         Root::stream("<stdin>".into())
     }
 
-    /// As standard input, under another name. It is for an action that supplies the text itself.
+    /// As standard input, under another name. It is for a search that replays its streams.
     pub fn stream(name: PathBuf) -> Root {
         Root { path: name, kind: Ok(RootKind::Stdin).into() }
     }

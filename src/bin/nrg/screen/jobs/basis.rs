@@ -1,18 +1,17 @@
 //! What every search of a screen has in common, and the command line's settings for one of them.
 
+use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use nerode::grep::files::{Action, Actor, RunTotals};
+use nerode::grep::files::{Action, Actor, Replay, RunTotals};
 use nerode::grep::matcher::Matcher;
 use nerode::grep::rewrite::RewriteOptions;
 use nerode::grep::walk::{Root, Sort, SortKey};
-use nerode::grep::{
-    CancelFlag, Format, GrepError, Input, InputOutcome, InputSource, SearchOptions, Searcher, os,
-};
+use nerode::grep::{CancelFlag, Format, GrepError, Input, InputOutcome, SearchOptions, Searcher, os};
 
 use super::spool::Spool;
-use crate::args::{Args, Buffering, ColorChoice, Context, TermScope};
+use crate::args::{Args, Buffering, ColorChoice, Context};
 use crate::error::CommandError;
 use crate::messages::Messages;
 use crate::prepared::{Delivery, PreparedSearch};
@@ -66,8 +65,6 @@ impl Basis {
                 return Err(CommandError::Usage(
                     "-Q reads its keys from the terminal, and cannot search it too",
                 ));
-            } else if args.scope == TermScope::File {
-                return Err(CommandError::Usage("-Q with --scope file needs files, not a pipe"));
             }
             let spool =
                 Spool::new(root).map_err(|cause| CommandError::Read { path: root.path().into(), cause });
@@ -91,8 +88,24 @@ impl Basis {
         !self.spools.is_empty()
     }
 
+    /// Whether the text of this name came from a pipe.
     pub fn is_stream(&self, path: &Path) -> bool {
-        self.spool(path).is_some()
+        self.spool(&self.holder(path)).is_some()
+    }
+
+    /// Why some pipes were not read to their ends.
+    pub(super) fn stream_failures(&self) -> impl Iterator<Item = String> {
+        self.spools
+            .iter()
+            .filter_map(|spool| Some(format!("{}: {}", spool.name().display(), spool.failure()?)))
+    }
+
+    /// `a.tar` for `a.tar{dir/f}`, and otherwise `path` itself.
+    fn holder(&self, path: &Path) -> PathBuf {
+        let name = path.as_os_str().as_encoded_bytes();
+        let archives = memchr::memchr_iter(b'{', name).map(|end| os::path_from_bytes(&name[..end]));
+        let mut candidates = [path.into()].into_iter().chain(archives);
+        candidates.find(|it| self.spool(it).is_some() || it.is_file()).unwrap_or(path.into()).into_owned()
     }
 
     fn spool(&self, path: &Path) -> Option<&Spool> {
@@ -119,26 +132,18 @@ impl Basis {
         messages: &Messages,
     ) -> Result<Setup<'_>, CommandError> {
         let root = |path: &Path| {
-            if self.is_stream(path) { Root::stream(path.into()) } else { Root::new(path.into()) }
+            if self.spool(path).is_some() { Root::stream(path.into()) } else { Root::new(path.into()) }
         };
         let roots_at = |paths: &[PathBuf]| paths.iter().map(|path| root(path)).collect();
         let roots = match reach {
             Reach::All => self.paths.as_deref().map(roots_at),
-            Reach::Holder(path) => Some(vec![root(&holder(path))]),
+            Reach::Holder(path) => Some(vec![root(&self.holder(path))]),
             Reach::Files(paths) => Some(roots_at(paths)),
         };
         let (files, mut search) = settings::search_at(roots, args, messages)?;
         search.options.cancel = cancel.clone();
         Ok(Setup { basis: self, files, search })
     }
-}
-
-/// `a.tar` for `a.tar{dir/f}`, and otherwise `path` itself.
-fn holder(path: &Path) -> PathBuf {
-    let name = path.as_os_str().as_encoded_bytes();
-    let mut archives = memchr::memchr_iter(b'{', name).map(|end| os::path_from_bytes(&name[..end]));
-    let archive = if path.exists() { None } else { archives.find(|archive| archive.is_file()) };
-    archive.map_or_else(|| path.into(), |archive| archive.into_owned())
 }
 
 impl Setup<'_> {
@@ -156,47 +161,53 @@ impl Setup<'_> {
         output: &mut (dyn Write + Send),
         conclude: impl FnOnce(io::Result<RunTotals>) -> R,
     ) -> R {
-        let (basis, options) = (self.basis, &self.search.options);
-        let inputs = InputChoice { basis, only, matcher: prepared.matcher(), format, options };
-        let action = (only.is_some() || basis.reads_streams()).then_some(&inputs as _);
-        prepared.run(Delivery { format, separator: &[], action, output }, conclude)
+        let options = &self.search.options;
+        let sole = only.map(|path| SoleInput { path, matcher: prepared.matcher(), format, options });
+        let replay = Spooled { basis: self.basis, waits_unless: only.is_none().then_some(&options.cancel) };
+        let action = sole.as_ref().map(|sole| sole as _);
+        prepared.run(Delivery { format, separator: &[], action, replay: Some(&replay), output }, conclude)
     }
 }
 
-/// An ordinary search, but of a pipe's spool in place of the pipe, and perhaps of just one input.
-struct InputChoice<'a> {
+struct Spooled<'a> {
     basis: &'a Basis,
-    only: Option<&'a Path>,
+    waits_unless: Option<&'a CancelFlag>,
+}
+
+impl Replay for Spooled<'_> {
+    fn open(&self, name: &Path) -> io::Result<File> {
+        self.basis.spool(name).ok_or(io::ErrorKind::NotFound)?.replay(self.waits_unless.cloned())
+    }
+}
+
+/// An ordinary search that passes over the other members of an archive.
+struct SoleInput<'a> {
+    path: &'a Path,
     matcher: &'a dyn Matcher,
     format: &'a dyn Format,
     options: &'a SearchOptions,
 }
 
-impl Action for InputChoice<'_> {
+impl Action for SoleInput<'_> {
     fn actor(&self) -> Box<dyn Actor + '_> {
-        Box::new(InputChooser {
-            choice: self,
+        Box::new(SoleSearcher {
+            path: self.path,
             searcher: Searcher::new(self.matcher, self.format, self.options),
         })
     }
 }
 
-struct InputChooser<'a> {
-    choice: &'a InputChoice<'a>,
+struct SoleSearcher<'a> {
+    path: &'a Path,
     searcher: Searcher<'a>,
 }
 
-impl Actor for InputChooser<'_> {
+impl Actor for SoleSearcher<'_> {
     fn act(&mut self, input: Input<'_>, output: &mut (dyn Write + Send)) -> Result<InputOutcome, GrepError> {
-        let InputChoice { basis, only, options, .. } = *self.choice;
-        if only.is_some_and(|only| only != input.path) {
-            return Ok(InputOutcome::default());
+        if input.path == self.path {
+            self.searcher.search(input, output)
+        } else {
+            Ok(InputOutcome::default())
         }
-        let Some(spool) = basis.spool(input.path).filter(|_| matches!(input.source, InputSource::Stdin))
-        else {
-            return self.searcher.search(input, output);
-        };
-        let mut reader = spool.reader(only.is_none().then_some(&options.cancel));
-        self.searcher.search(Input { source: InputSource::Stream(&mut reader), ..input }, output)
     }
 }

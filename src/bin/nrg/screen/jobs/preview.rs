@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use nerode::grep::format::{Formatter, InputTotals, LineBatch, LineMatches, Needs, OutputBuffer};
 use nerode::grep::matcher::query::Query;
+use nerode::grep::walk::FilterOptions;
 use nerode::grep::{BinaryMode, Format, GrepError};
 
 use super::Errand;
@@ -30,6 +31,7 @@ fn read(errand: &Errand, path: &Path, wanted: Range<u64>) -> Result<Vec<Vec<u8>>
     let mut args = errand.basis.args_for(&Request::default());
     args.query = Query { line_ending: args.query.line_ending, ..Query::default() };
     (args.engine, args.scope, args.max_total) = (Engine::Native, TermScope::Line, None);
+    args.filter = FilterOptions::default();
     args.search.invert = true;
     args.search.binary = BinaryMode::Text;
     args.search.max_count = Some(wanted.end - 1);

@@ -1,7 +1,11 @@
 //! A pipe's text, kept in an unnamed file so that each search can read it from the start.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+#[cfg(not(windows))]
+use std::os::fd::OwnedFd as PipeEnd;
+#[cfg(windows)]
+use std::os::windows::io::OwnedHandle as PipeEnd;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
@@ -72,9 +76,20 @@ impl Spool {
         &self.name
     }
 
-    /// Given a flag, it waits for the source's end or the flag. Otherwise it ends with what has come.
-    pub fn reader<'a>(&'a self, waits_unless: Option<&'a CancelFlag>) -> impl Read + 'a {
-        SpoolReader { shared: &self.shared, position: self.start, waits_unless }
+    /// Why the source was not read to its end, if that is so.
+    pub fn failure(&self) -> Option<String> {
+        self.shared.lock().outcome.clone()?.err()
+    }
+
+    /// A pipe with the text, which a search takes just as it would have taken the source. Given a flag,
+    /// it stays open until the source ends or the flag is raised. Otherwise it ends with what has come.
+    pub fn replay(&self, waits_unless: Option<CancelFlag>) -> io::Result<File> {
+        let reader = SpoolReader { shared: Arc::clone(&self.shared), position: self.start, waits_unless };
+        let (pipe, mut writer) = io::pipe()?;
+        // A search that needs no more closes the pipe, which ends the copy.
+        thread::Builder::new()
+            .spawn(move || io::copy(&mut BufReader::with_capacity(PIECE, reader), &mut writer))?;
+        Ok(PipeEnd::from(pipe).into())
     }
 }
 
@@ -110,19 +125,18 @@ impl SharedText {
     }
 }
 
-struct SpoolReader<'a> {
-    shared: &'a SharedText,
+struct SpoolReader {
+    shared: Arc<SharedText>,
     position: u64,
-    waits_unless: Option<&'a CancelFlag>,
+    waits_unless: Option<CancelFlag>,
 }
 
-impl Read for SpoolReader<'_> {
+impl Read for SpoolReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut text = self.shared.lock();
         while self.position >= text.end {
-            match (&text.outcome, self.waits_unless) {
-                (Some(Ok(())), _) | (_, None) => return Ok(0),
-                (Some(Err(cause)), _) => return Err(io::Error::other(cause.clone())),
+            match (&text.outcome, &self.waits_unless) {
+                (Some(_), _) | (_, None) => return Ok(0),
                 (None, Some(cancel)) if cancel.is_raised() => return Ok(0),
                 (None, Some(_)) => {
                     let woken = self.shared.changed.wait_timeout(text, CANCEL_DELAY);
@@ -146,11 +160,9 @@ mod tests {
         let spool = Spool::filled_from("-".into(), 1 << 20, || Ok(io::repeat(b'y'))).unwrap();
         for _ in 0..2 {
             let mut text = Vec::new();
-            let error = spool.reader(Some(&CancelFlag::default())).read_to_end(&mut text).unwrap_err();
-            assert_eq!(
-                (text.len(), &*error.to_string()),
-                (1 << 20, "-Q keeps only the first 1 MiB of a pipe")
-            );
+            spool.replay(Some(CancelFlag::default())).unwrap().read_to_end(&mut text).unwrap();
+            assert_eq!(text.len(), 1 << 20);
+            assert_eq!(spool.failure().unwrap(), "-Q keeps only the first 1 MiB of a pipe");
         }
     }
 }

@@ -41,7 +41,7 @@ pub(super) fn run_rewrite<R>(
     conclude: impl FnOnce(io::Result<RunTotals>) -> R,
 ) -> R {
     let format = &Printer::new(&setup.files.print, &setup.search.options, prepared.matcher());
-    prepared.run(Delivery { format, separator: &[], action: Some(rewrite), output }, conclude)
+    prepared.run(Delivery { format, separator: &[], action: Some(rewrite), replay: None, output }, conclude)
 }
 
 pub(super) fn run(errand: &Errand, approval: &Approval, pass: Pass) {
