@@ -25,5 +25,6 @@ mod memory;
 mod packed_trees;
 mod pcre2;
 mod questions;
+mod screen;
 mod terminal;
 mod text_forms;

@@ -99,14 +99,18 @@ impl<'a> FileRewriter<'a> {
 
         let mut count = EditCounts::default();
         let patch_name = self.rewrite.patch_base.as_ref().map(|base| base.name_of(path)).transpose()?;
+        let original = Original { path, file, metadata, contents };
         if writes {
-            let original = Original { path, file, metadata, contents };
             let mut writer = FileWriter::new(&original);
             count = self.edit(pass, output, &mut |old, new| Ok(writer.edit(old, new)?))?;
             writer.commit()?;
         } else if patch_name.is_none() {
+            // Only a review sees the edits. It learns of a refusal as a write would.
             count = self.edit(pass, output, &mut |_, _| Ok(()))?;
             contents.check_intact().map_err(RewriteRefusal::Failed)?;
+            if count.edits > 0 {
+                original.check_replaceable()?;
+            }
         }
         if let Some(name) = patch_name {
             let mut sink = io::sink();

@@ -22,6 +22,18 @@ pub(super) struct Original<'a> {
     pub contents: &'a Contents<'a>,
 }
 
+impl Original<'_> {
+    pub fn check_replaceable(&self) -> Result<(), RewriteRefusal> {
+        if !os::is_writable(self.path, self.metadata) {
+            Err(RewriteRefusal::ReadOnly)
+        } else if os::has_other_links(self.metadata) {
+            Err(RewriteRefusal::OtherLinks)
+        } else {
+            Ok(())
+        }
+    }
+}
+
 pub(super) struct FileWriter<'a> {
     original: &'a Original<'a>,
     /// Made for the first edit, so that a file without any is left alone.
@@ -39,12 +51,7 @@ impl<'a> FileWriter<'a> {
     }
 
     fn begin(&self) -> Result<BufWriter<Draft>, RewriteRefusal> {
-        if !os::is_writable(self.original.path, self.original.metadata) {
-            return Err(RewriteRefusal::ReadOnly);
-        }
-        if os::has_other_links(self.original.metadata) {
-            return Err(RewriteRefusal::OtherLinks);
-        }
+        self.original.check_replaceable()?;
         Ok(BufWriter::with_capacity(
             WRITE_SIZE,
             Draft::new(self.directory(), self.original.file).map_err(RewriteRefusal::Failed)?,

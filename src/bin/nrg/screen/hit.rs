@@ -67,6 +67,17 @@ pub struct Passage {
     pub lines: Vec<Vec<u8>>,
 }
 
+impl Passage {
+    pub fn line(&self, number: u64) -> Option<&[u8]> {
+        self.lines.get(usize::try_from(number.checked_sub(self.first_line)?).ok()?).map(Vec::as_slice)
+    }
+
+    /// The number after that of its last line.
+    pub fn end(&self) -> u64 {
+        self.first_line + self.lines.len() as u64
+    }
+}
+
 impl Hit {
     /// Characters from the start of the line, or bytes where that is too far away.
     pub fn character(&self) -> u64 {

@@ -17,7 +17,10 @@ mod terminal;
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
+
+use nerode::grep::os;
 
 use crate::args::ColorChoice;
 use crate::error::CommandError;
@@ -56,6 +59,8 @@ pub fn run(settings: ScreenSettings, words: &[OsString]) -> Result<Status, Comma
     let basis = Arc::new(basis);
     let ending = Terminal::open(device)
         .and_then(|terminal| Session::new(screen, terminal, theme, Arc::clone(&basis)).run());
+    // A write that the user would not wait for must leave no temporary file.
+    let _no_more = ManuallyDrop::new(os::discard_drafts());
     match ending.map_err(CommandError::Terminal)? {
         Ending::Left(unread) => {
             unread.iter().for_each(crate::messages::say_in_one_line);

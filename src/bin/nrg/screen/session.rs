@@ -117,24 +117,27 @@ impl Session {
 
     fn carry_out(&mut self, effect: Effect) -> io::Result<Option<Ending>> {
         self.last_start = Instant::now();
-        let basis = &self.basis;
         match effect {
             Effect::Search(request, window) => {
                 (self.search, self.preview) = (None, None);
-                self.search = Some(Job::search(basis, request, window)?);
+                // The key is echoed before the new search takes the cores.
+                self.draw()?;
+                self.search = Some(Job::search(&self.basis, request, window)?);
             }
             Effect::StopSearch => (self.search, self.preview) = (None, None),
             Effect::Preview(path, lines) => {
-                self.preview = Some(Job::preview(basis, path, lines)?);
+                self.preview = Some(Job::preview(&self.basis, path, lines)?);
                 if let Some(report) = Job::poll(&mut self.preview, PREVIEW_WAIT) {
                     self.screen.take_report(report);
                 }
             }
-            Effect::Rewrite(approval, pass) => self.rewrite = Some(Job::rewrite(basis, approval, pass)?),
+            Effect::Rewrite(approval, pass) => {
+                self.rewrite = Some(Job::rewrite(&self.basis, approval, pass)?)
+            }
             Effect::DropRehearsal => self.rewrite = None,
             Effect::StopWriting => self.rewrite.iter().for_each(Job::cancel),
             Effect::Choose(request, place)
-                if self.screen.surroundings.prints_choice || basis.is_stream(&place.path) =>
+                if self.screen.surroundings.prints_choice || self.basis.is_stream(&place.path) =>
             {
                 return Ok(Some(Ending::Match(request, place)));
             }

@@ -1,13 +1,14 @@
 //! The state as cells. It changes nothing, and knows no terminal.
 //!
-//! `layout` divides the screen between the `form`, the `matches` with their preview, and the `bars`
+//! `layout` divides the screen between the `form`, the `list`, the `preview`, and the `bars`
 //! and `panels` that speak to the user. Each makes its rows as `text`, in the styles of a `theme`.
 
 mod bars;
 mod form;
 mod layout;
-mod matches;
+mod list;
 mod panels;
+mod preview;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -50,9 +51,9 @@ pub fn frame(screen: &Screen, theme: &Theme, cells: &mut Buffer) -> Option<Posit
     draw_rows(fields.rows, cells, parts.fields);
     form::switches(screen, parts.switches.width.into()).draw(cells, parts.switches, 0);
     bars::status(screen, theme, parts.status.width.into()).draw(cells, parts.status, 0);
-    draw_rows(matches::list(screen, theme, parts.list), cells, parts.list);
+    draw_rows(list::rows(screen, theme, parts.list), cells, parts.list);
     draw_rows(std::iter::repeat(RowText::of("│", FAINT)), cells, parts.divider);
-    draw_rows(matches::preview(screen, theme, parts.preview), cells, parts.preview);
+    draw_rows(preview::rows(screen, theme, parts.preview), cells, parts.preview);
 
     let notices = bars::notices(screen, theme, fields.unsaid, parts.body);
     let (_, below) = layout::split_rows(parts.body, parts.body.height.saturating_sub(notices.len() as u16));

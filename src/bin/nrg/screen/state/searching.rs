@@ -62,10 +62,9 @@ impl Screen {
         let (file, hit) = self.results.chosen().filter(|_| height > 0 && self.incoming.is_none())?;
         let before = self.previewed.replace(self.results.cursor);
         let is_at_hand = self.passage.as_ref().is_some_and(|passage| {
-            let end = passage.first_line + passage.lines.len() as u64;
             passage.path == file.path
                 && passage.first_line <= hit.line.saturating_sub(height).max(1)
-                && hit.line + height <= end
+                && hit.line + height <= passage.end()
         });
         // The first for new results is always read, since the file may have changed.
         if before.is_some_and(|before| is_at_hand || before == self.results.cursor) {
