@@ -79,3 +79,7 @@ pub use syntax::EditCosts;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
 struct LibraryGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/approximate.md")]
+struct ApproximateGuide;

@@ -32,6 +32,11 @@ fn archives() {
 }
 
 #[test]
+fn approximate() {
+    check(Dir::new(), include_str!("../../docs/approximate.md"));
+}
+
+#[test]
 fn boolean() {
     check(Dir::new(), include_str!("../../docs/boolean.md"));
 }

@@ -6,6 +6,8 @@ use std::{env, fs};
 
 use nerode::grep::os;
 
+use nerode::EditCosts;
+
 use crate::args::Args;
 use crate::error::CommandError;
 use crate::messages::Messages;
@@ -15,9 +17,19 @@ use crate::parse;
 const VARIABLES: [&str; 2] = ["NRG_CONFIG_PATH", "RIPGREP_CONFIG_PATH"];
 
 pub fn read_args(command_line: &[OsString]) -> Result<Args, CommandError> {
-    // The command line alone says whether the file is wanted.
-    let mut args = Args::default();
-    parse::apply(&mut args, command_line)?;
+    let mut typed = Args::default();
+    parse::apply(&mut typed, command_line)?;
+    // Costs in the file wait for a search that allows edits. Typed ones are meant for this search.
+    let has_typed_costs = typed.query.edit_costs != EditCosts::default();
+    let args = with_file(typed, command_line)?;
+    if has_typed_costs && args.query.fuzzy.is_none() && args.about.is_none() && !args.interactive {
+        return Err(CommandError::Usage("--edit-costs needs a bound: give one with -Z"));
+    }
+    Ok(args)
+}
+
+/// `args`, which are those of the command line alone, say whether the file is wanted.
+fn with_file(args: Args, command_line: &[OsString]) -> Result<Args, CommandError> {
     if args.no_config || args.about.is_some() {
         return Ok(args);
     }

@@ -74,7 +74,9 @@ fn rarity(node: &Node) -> f32 {
 }
 
 fn width_of(parts: &[Node]) -> Width {
-    parts.iter().map(Node::width).fold(Width::ZERO, Width::then)
+    // As a class, a caseless letter is known not to take four bytes.
+    let width = |part: &Node| part.as_char_set().map_or_else(|| part.width(), |set| Node::Chars(set).width());
+    parts.iter().map(width).fold(Width::ZERO, Width::then)
 }
 
 /// `node` as an exact pattern, without its assertions.

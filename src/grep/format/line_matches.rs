@@ -105,15 +105,27 @@ impl<'a> LineMatches<'a> {
         found: Span,
         groups: &mut [Option<Span>],
     ) -> Result<&'t [u8], GrepError> {
-        let (text, within, found) = match line.matches {
+        let (text, within, found) = self.as_searched(line, found);
+        self.scanner.captures(text, within, found, groups)?;
+        Ok(text)
+    }
+
+    /// As [`Scanner::cost`], for one of the line's matches.
+    pub fn cost(&mut self, line: &Line<'_>, found: Span) -> Option<u32> {
+        let (text, _, found) = self.as_searched(line, found);
+        self.scanner.cost(text, found)
+    }
+
+    /// The text in which one of the line's matches was found, the part searched, and the match there.
+    #[inline]
+    fn as_searched<'t>(&self, line: &Line<'t>, found: Span) -> (&'t [u8], Span, Span) {
+        match line.matches {
             MatchSource::Known { text, start, found: known } => {
                 // `found` may have been cut short at the end of the line.
                 let whole = known[known.partition_point(|known| known.start < start + found.start)];
                 (text, Span::of(text), whole)
             }
             _ => (line.bytes, self.within(line.bytes), found),
-        };
-        self.scanner.captures(text, within, found, groups)?;
-        Ok(text)
+        }
     }
 }

@@ -22,6 +22,8 @@ pub unsafe trait Plain: Copy {}
 
 // SAFETY: it is one integer.
 unsafe impl Plain for u8 {}
+// SAFETY: so is this.
+unsafe impl Plain for u32 {}
 // SAFETY: it is two integers of one size.
 unsafe impl Plain for Span {}
 

@@ -56,6 +56,10 @@ impl<'a> JsonFormatter<'a> {
             out.number(found.start as u64);
             out.put(br#","end":"#);
             out.number(found.end as u64);
+            if self.style.has_costs {
+                out.put(br#","cost":"#);
+                out.number(finder.cost(line, found).unwrap_or(0).into());
+            }
             out.put(b"}");
         }
         out.text(b"]}}\n");

@@ -30,6 +30,8 @@ pub struct PrintOptions {
     pub line_number: bool,
     pub column: bool,
     pub byte_offset: bool,
+    /// Whether to print what the edits cost in a line's cheapest match.
+    pub cost: bool,
     pub only_matching: bool,
     /// Whether a line is printed once for each of its matches, as under `--vimgrep`.
     pub per_match: bool,
@@ -66,6 +68,7 @@ impl Default for PrintOptions {
             line_number: false,
             column: false,
             byte_offset: false,
+            cost: false,
             only_matching: false,
             per_match: false,
             sole_match: None,

@@ -38,6 +38,13 @@ pub(super) const FLAGS: &[Flag] = &[
         .negation("no-byte-offset")
         .summary("Print each line's offset; under -o, each match's")
         .details("Offsets count from 0, in the text as it is after decoding or decompressing."),
+    Flag::switch("show-cost", |args, on| args.print.cost = on)
+        .negation("no-show-cost")
+        .summary("Print each line's least cost under -Z")
+        .details(
+            "It is the last field before the text. Under `-o` and `--vimgrep` it is the cost of each \
+             match. An exact match costs 0, and a line without a match has no such field.",
+        ),
     Flag::switch("with-filename", |args, _| args.with_path = Some(true))
         .short('H')
         .summary("Print paths, even for a single file"),

@@ -9,6 +9,9 @@ use crate::grep::format::Line;
 use crate::grep::print::replace::EditedLine;
 use crate::span::Span;
 
+/// Stands for the cost of a match of an `--and` term, which says nothing of how near the line is.
+pub(crate) const NO_COST: u32 = u32::MAX;
+
 /// Prints one line, or one block: the lines that a match spans under `-U`.
 pub(crate) struct LineArranger<'s, 'p, 'o> {
     pub writer: &'s mut LineWriter<'p, 'o>,
@@ -16,6 +19,8 @@ pub(crate) struct LineArranger<'s, 'p, 'o> {
     /// The line's text after any replacement.
     pub text: &'s [u8],
     pub matches: &'s [Span],
+    /// Of each match, if they are printed.
+    pub costs: &'s [u32],
     pub windowed: &'s mut EditedLine,
 }
 
@@ -25,7 +30,7 @@ impl LineArranger<'_, '_, '_> {
         let is_by_match = !self.matches.is_empty() && (options.only_matching || options.per_match);
         match (self.line.is_block(), is_by_match) {
             (false, false) => {
-                self.fields(0, self.matches.first().map(|first| first.start), 0);
+                self.fields(0, self.matches.first().map(|first| first.start), 0, self.matches);
                 self.single(Span::of(self.text), self.matches);
             }
             (false, true) => self.line_by_match(),
@@ -35,19 +40,32 @@ impl LineArranger<'_, '_, '_> {
         }
     }
 
-    fn fields(&mut self, index: usize, column: Option<usize>, offset: usize) {
+    /// `shown` is the part of the matches that the line of output is about.
+    fn fields(&mut self, index: usize, column: Option<usize>, offset: usize, shown: &[Span]) {
         let (line_number, offset) = (self.line.number + index as u64, self.line.offset + offset as u64);
-        self.writer.fields(FieldValues { line_number, column, offset });
+        let first = shown
+            .first()
+            .filter(|_| !self.costs.is_empty())
+            .and_then(|first| self.matches.element_offset(first));
+        let cost = first.map(|first| {
+            self.costs[first..][..shown.len()]
+                .iter()
+                .copied()
+                .filter(|&cost| cost != NO_COST)
+                .min()
+                .unwrap_or(0)
+        });
+        self.writer.fields(FieldValues { line_number, column, offset, cost });
     }
 
     fn line_by_match(&mut self) {
         let options = &self.writer.style.options;
         let whole = self.writer.trimmed(self.text, Span::of(self.text));
-        for &found in self.matches {
+        for shown @ &[found] in self.matches.as_chunks().0 {
             if self.writer.out.has_failed() {
                 return;
             }
-            self.fields(0, Some(found.start), found.start);
+            self.fields(0, Some(found.start), found.start, shown);
             let is_alone = options.only_matching && options.window.is_none();
             self.single(if is_alone { found } else { whole }, &[found]);
         }
@@ -104,7 +122,8 @@ impl LineArranger<'_, '_, '_> {
 
     fn block(&mut self) {
         for (index, line) in split(self.text, self.writer.style.line_ending.terminator()) {
-            self.fields(index, self.matches.first().map(|first| first.start), line.start);
+            let shown = if self.costs.is_empty() { &[] } else { overlapping(self.matches, line) };
+            self.fields(index, self.matches.first().map(|first| first.start), line.start, shown);
             if self.matches.is_empty() {
                 self.single(line, &[]);
             } else {
@@ -127,12 +146,12 @@ impl LineArranger<'_, '_, '_> {
     fn block_matches(&mut self) {
         for (index, line) in split(self.text, self.writer.style.line_ending.terminator()) {
             let content = self.writer.trimmed(self.text, self.writer.content(self.text, line));
-            for &found in overlapping(self.matches, content) {
+            for shown @ &[found] in overlapping(self.matches, content).as_chunks().0 {
                 let part = Span::new(found.start.max(content.start), found.end.min(content.end));
                 if part.is_empty() {
                     continue;
                 }
-                self.fields(index, Some(found.start), found.start);
+                self.fields(index, Some(found.start), found.start, shown);
                 if self.try_window(content, &[found]) {
                 } else if self.writer.is_too_long(part) {
                     self.writer.omitted(self.text, part, self.matches, self.matches.len());
@@ -148,12 +167,12 @@ impl LineArranger<'_, '_, '_> {
     fn block_by_match(&mut self) {
         let mut lines = split(self.text, self.writer.style.line_ending.terminator()).peekable();
         let mut trimmed_to = 0;
-        for &found in self.matches {
+        for shown @ &[found] in self.matches.as_chunks().0 {
             while lines.next_if(|(_, line)| line.end <= found.start).is_some() {}
             let Some(&(index, line)) = lines.peek().filter(|(_, line)| line.start < found.end) else {
                 continue;
             };
-            self.fields(index, Some(found.start - line.start), line.start);
+            self.fields(index, Some(found.start - line.start), line.start, shown);
             let content = self.writer.content(self.text, line);
             let content =
                 self.writer.trimmed(self.text, Span::new(content.start.max(trimmed_to), content.end));

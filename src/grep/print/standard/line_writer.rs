@@ -52,13 +52,14 @@ impl PathPrefix {
     }
 }
 
-/// The numbers that can be printed before a line, which say where in the input it comes from.
+/// The numbers that can be printed before a line: where in the input it comes from, and what it costs.
 #[derive(Clone, Copy)]
 pub(crate) struct FieldValues {
     pub line_number: u64,
     /// Counted from 0.
     pub column: Option<usize>,
     pub offset: u64,
+    pub cost: Option<u32>,
 }
 
 pub(crate) struct LineWriter<'p, 'o> {
@@ -93,6 +94,9 @@ impl LineWriter<'_, '_> {
         if style.options.byte_offset {
             self.field(&style.column, values.offset);
         }
+        if let Some(cost) = values.cost {
+            self.field(&style.column, cost.into());
+        }
     }
 
     #[inline]
@@ -117,6 +121,7 @@ impl LineWriter<'_, '_> {
             (&style.line_number, line_number),
             (&style.column, column.filter(|_| options.column)),
             (&style.column, options.byte_offset.then_some(values.offset)),
+            (&style.column, values.cost.map(u64::from)),
         ] {
             let Some(number) = number else { continue };
             self.out.put(separator);

@@ -12,7 +12,7 @@ use super::replace::EditedLine;
 use crate::grep::format::{Formatter, InputTotals, Line, LineBatch, Role};
 use crate::grep::{GrepError, LineMatches, OutputBuffer, SpillVec};
 use crate::span::Span;
-use arrange::LineArranger;
+use arrange::{LineArranger, NO_COST};
 use line_writer::{FieldValues, LineWriter, PathPrefix};
 use style::OutputStyle;
 
@@ -26,6 +26,8 @@ pub(super) struct StandardFormatter<'a> {
 #[derive(Default)]
 struct LineBuffers {
     matches: SpillVec<Span>,
+    /// What each match costs, if that is printed.
+    costs: SpillVec<u32>,
     groups: Vec<Option<Span>>,
     replaced: EditedLine,
     windowed: EditedLine,
@@ -104,7 +106,7 @@ impl Formatter for StandardFormatter<'_> {
 
 #[inline]
 fn print_whole(writer: &mut LineWriter<'_, '_>, line: &Line<'_>) {
-    writer.fields(FieldValues { line_number: line.number, column: None, offset: line.offset });
+    writer.fields(FieldValues { line_number: line.number, column: None, offset: line.offset, cost: None });
     writer.lines(line.bytes);
 }
 
@@ -116,8 +118,12 @@ fn print_as_found(
     finder: &mut LineMatches<'_>,
 ) -> Result<u64, GrepError> {
     let (style, options) = (writer.style, &writer.style.options);
-    let values =
-        |found: Span, offset| FieldValues { line_number: line.number, column: Some(found.start), offset };
+    let values = |found: Span, offset| FieldValues {
+        line_number: line.number,
+        column: Some(found.start),
+        offset,
+        cost: None,
+    };
     let (mut count, mut highlight) = (0, None);
     let has_colour = style.matched.has_style();
     finder.each(line, |found| {
@@ -170,7 +176,12 @@ impl LineBuffers {
         if style.uses_matches {
             finder.collect(line, &mut self.matches)?;
         }
-        let (mut text, mut matches) = (line.bytes, &self.matches[..]);
+        if style.options.cost {
+            self.costs.clear();
+            let mut costs = self.matches.iter().map(|&found| finder.cost(line, found).unwrap_or(NO_COST));
+            costs.try_for_each(|cost| self.costs.push(cost)).map_err(GrepError::Read)?;
+        }
+        let (mut text, mut matches, mut costs) = (line.bytes, &self.matches[..], &self.costs[..]);
         if let Some(template) = style.template.as_ref().filter(|_| !matches.is_empty()) {
             self.replaced.replace(template, line, matches, finder, &mut self.groups)?;
             (text, matches) = (&self.replaced.bytes[..], &self.replaced.matches[..]);
@@ -178,9 +189,9 @@ impl LineBuffers {
         if let Some(start) = sole_start.filter(|_| !matches.is_empty()) {
             let index =
                 self.matches.partition_point(|found| (found.start as u64) < start).min(matches.len() - 1);
-            matches = &matches[index..=index];
+            (matches, costs) = (&matches[index..=index], costs.get(index..=index).unwrap_or_default());
         }
-        let mut arranger = LineArranger { writer, line, text, matches, windowed: &mut self.windowed };
+        let mut arranger = LineArranger { writer, line, text, matches, costs, windowed: &mut self.windowed };
         arranger.print();
         Ok(self.matches.len() as u64)
     }

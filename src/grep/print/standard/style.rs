@@ -21,18 +21,20 @@ pub(crate) struct OutputStyle {
     pub line_ending: LineEnding,
     pub paths: PathPrinter,
     pub line_number: FieldStyle,
-    /// Byte offsets look like columns.
+    /// Byte offsets and costs look like columns.
     pub column: FieldStyle,
     pub matched: ColorCodes,
     pub highlight: ColorCodes,
     pub template: Option<Template>,
     /// Whether a count is of matches, not of lines.
     pub counts_matches: bool,
+    /// Whether JSON gives the cost of each match.
+    pub has_costs: bool,
     /// Whether the standard format must know where the matches are.
     pub uses_matches: bool,
     /// Whether it needs all the matches of a line. `--column` needs only the first.
     pub uses_every_match: bool,
-    /// Whether a line's text is printed whole and unchanged, but for colour.
+    /// Whether a line's text is printed whole and unchanged, but for colour, and can be as its matches are found.
     pub keeps_text: bool,
     /// Whether lines are printed exactly as they are, with nothing before them.
     pub is_verbatim: bool,
@@ -55,9 +57,10 @@ impl OutputStyle {
             || matched.has_style()
             || options.only_matching
             || options.per_match
+            || options.cost
             || options.stats;
         let uses_matches = uses_every_match || options.column;
-        let keeps_text = !changes_matches && !options.trim && options.max_columns.is_none();
+        let keeps_text = !changes_matches && !options.trim && !options.cost && options.max_columns.is_none();
         let has_fields = options.with_path && !options.heading || options.line_number || options.byte_offset;
         OutputStyle {
             line_ending: search.line_ending,
@@ -68,6 +71,7 @@ impl OutputStyle {
             matched,
             template: options.replacement.as_ref().map(|replacement| Template::new(replacement, matcher)),
             counts_matches: !search.invert && (options.mode == Mode::CountMatches || matcher.is_multiline()),
+            has_costs: matcher.has_costs() || options.cost,
             uses_matches,
             uses_every_match,
             keeps_text,
