@@ -23,6 +23,6 @@ pub use lines::forbid_literal;
 pub use lines::keep_within_line;
 pub use look::{Kind, Look, Newline, WordEdge};
 pub use measure::{Width, bytes_of};
-pub use node::{Around, CharSet, Direction, Fold, Literal, Node, Repeat, char_range, members};
+pub use node::{Around, CharSet, Direction, Fold, Literal, Node, Repeat, char_range, contains, members};
 pub use options::{Options, PatternFlags};
 pub use parse::{GroupNames, Parser};

@@ -93,6 +93,11 @@ pub fn set_of(members: impl IntoIterator<Item = char>) -> CharSet {
     CharSet::new(members.into_iter().map(|c| ClassUnicodeRange::new(c, c)))
 }
 
+pub fn contains(set: &CharSet, c: char) -> bool {
+    let ranges = set.ranges();
+    ranges.get(ranges.partition_point(|range| range.end() < c)).is_some_and(|range| range.start() <= c)
+}
+
 /// The members of a set, ascending.
 pub fn members(set: &CharSet) -> impl Iterator<Item = char> {
     set.iter().flat_map(|range| range.start()..=range.end())

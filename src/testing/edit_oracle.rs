@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::span::Span;
-use crate::syntax::{Approximate, CharSet, EditCosts, Kind, Look, Node};
+use crate::syntax::{Approximate, CharSet, EditCosts, Kind, Look, Node, contains};
 use crate::utf8;
 
 enum Label {
@@ -79,7 +79,7 @@ impl Graph {
 }
 
 fn has(set: &CharSet, c: Option<char>) -> bool {
-    c.is_some_and(|c| set.iter().any(|range| (range.start()..=range.end()).contains(&c)))
+    c.is_some_and(|c| contains(set, c))
 }
 
 /// Every span of `text` that is within the bound, with its cost. An edit is of a character.

@@ -4,6 +4,7 @@
 //! optional at either end can go, and a lookaround there can be read as plain text.
 
 use crate::derive::Unit;
+use crate::engine::required::guarded::words_and_guard;
 use crate::syntax::{Around, Direction, Kind, Look, Newline, Node, char_range};
 
 /// A pattern that a selected line must have a match of, or must not.
@@ -22,7 +23,10 @@ pub(crate) struct Selector {
 impl Selector {
     /// If not, there is no need to copy what may be a list of millions of words.
     pub fn may_simplify(node: &Node) -> bool {
-        node.any(&mut |node| matches!(node, Node::Repeat(_) | Node::Around(_) | Node::Capture(..)))
+        // A guard that many words share would stay a lookaround, and as it is their filter is exact.
+        let shares_guard = matches!(node.parts(), [_, Node::Or(_)]) && words_and_guard(node).is_some();
+        !shares_guard
+            && node.any(&mut |node| matches!(node, Node::Repeat(_) | Node::Around(_) | Node::Capture(..)))
     }
 
     /// Tests that all pass just if the line has a match of `node`; or, unless `wanted`, has none.

@@ -15,7 +15,8 @@ use crate::engine::required::{Edges, Filter, FilterPart, HitOffset, StringSet};
 use crate::engine::strategy::Purpose;
 use crate::scan::{ChainScan, Frequencies, Hit, Hits, Interleaved, Overflow};
 use crate::span::Span;
-use crate::syntax::Look;
+use crate::syntax::{CharSet, Look, contains};
+use crate::utf8;
 
 /// The most hits found in one call. More could be wasted where one hit settles a whole line.
 pub const MAX_HITS: usize = 128;
@@ -32,6 +33,8 @@ pub struct Prefilter {
     exact: bool,
     /// What must also hold around such a hit.
     edges: Option<Edges>,
+    /// The characters before which it is not sure after all.
+    unsure_before: Option<Arc<CharSet>>,
     pub offset: HitOffset,
     /// Whether a match typically starts most of a line before its hit, and needs the DFA.
     pub has_long_lead: bool,
@@ -53,6 +56,7 @@ impl Prefilter {
             loops,
             exact,
             edges: None,
+            unsure_before: None,
             offset,
             has_long_lead: !exact && offset.lead.typical_len() > LONG_LEAD,
             head: HeadReader::new(offset.lead, head),
@@ -94,12 +98,17 @@ impl Prefilter {
                 }
             }
         };
+        let unsure_before = match &filter.parts[0] {
+            FilterPart::Strings(set) => set.unsure_before.as_ref(),
+            _ => None,
+        };
         // Where spans are wanted, a hit is exact only if it is the preferred match.
         let (exact, edges) = match &filter.parts[0] {
             FilterPart::Chain { exact, .. } => (*exact && purpose != Purpose::Spans, None),
             // A byte's kind may not decide an assertion; then it is among the conditions.
             FilterPart::Strings(StringSet { exact: Some(edges), .. })
-                if !pattern.has_conditions() && (purpose != Purpose::Spans || filter.parts.len() == 1) =>
+                if (!pattern.has_conditions() || unsure_before.is_some())
+                    && (purpose != Purpose::Spans || filter.parts.len() == 1) =>
             {
                 (true, Some(*edges).filter(|edges| *edges != [None; 2]))
             }
@@ -111,7 +120,8 @@ impl Prefilter {
                 prefilter.loops.extend(ways(part).next()?);
             }
             let tail = filter.tail.clone().filter(|_| !exact).map(TailReader::new);
-            Some(Prefilter { filter: Some(Arc::clone(filter)), edges, tail, ..prefilter })
+            let unsure_before = unsure_before.filter(|_| exact).cloned();
+            Some(Prefilter { filter: Some(Arc::clone(filter)), edges, unsure_before, tail, ..prefilter })
         })
     }
 
@@ -191,7 +201,7 @@ impl Prefilter {
         hits.list.clear();
         hits.wanted = 1;
         match &self.loops[..] {
-            _ if !self.exact || self.edges.is_some() => return None,
+            _ if !self.exact || self.edges.is_some() || self.unsure_before.is_some() => return None,
             [ScanLoop::Kmp(kmp)] => kmp.scan(text, within.range(), hits),
             [ScanLoop::Sequence(sequence)] => sequence.scan(text, within.range(), hits),
             _ => return None,
@@ -255,6 +265,12 @@ impl Prefilter {
             let is_only_string = matches!(main, [ScanLoop::Kmp(_) | ScanLoop::Sequence(_)]);
             hits.alarms += hits.list.len();
             hits.list.retain_mut(|hit| fits_edges(edges, is_only_string, &pattern.alphabet, text, hit));
+        }
+        if let Some(guard) = &self.unsure_before {
+            let is_guarded =
+                |end: usize| utf8::first_char(&text[end..]).is_some_and(|next| contains(guard, next));
+            let unsure = hits.list.iter_mut().filter(|hit| hit.end().is_some_and(is_guarded));
+            unsure.for_each(|hit| *hit = Hit::possible(hit.at));
         }
         if let Some(tail) = &mut self.tail {
             tail.earn(scanned.len());

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::filter::{Filter, FilterPart, HitOffset, StringSet};
-use super::strings;
+use super::{guarded, strings};
 use crate::byte_set::ByteSet;
 use crate::engine::config::Config;
 use crate::engine::extent::Extent;
@@ -29,7 +29,7 @@ pub fn filters(node: &Node, config: &Config) -> Vec<Arc<Filter>> {
             Some(Arc::new(Filter { offset, head: None, tail: None, ..filter }))
         }));
     }
-    all.extend(strings::filters(node, config));
+    all.extend(guarded::filters(node, config));
     all
 }
 

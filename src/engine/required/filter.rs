@@ -8,6 +8,7 @@ use super::outline::{Edges, Piece};
 use crate::byte_set::ByteSet;
 use crate::engine::extent::Extent;
 use crate::scan::{Chain, EditColumns, EditRows, Frequencies, Hashed, Literals, Strings};
+use crate::syntax::CharSet;
 
 /// Filters of each sort that are tried on a sample. More makes choosing slower.
 pub(super) const MAX_TRIED: usize = 4;
@@ -58,6 +59,9 @@ pub struct StringSet {
     pub strings: Arc<Strings>,
     /// If the strings are matches themselves, in order of preference: what must hold around them.
     pub exact: Option<Edges>,
+    /// If the pattern's only condition is a guard after the strings: the characters before which
+    /// that may fail.
+    pub unsure_before: Option<Arc<CharSet>>,
     pub literals: OnceLock<Option<Arc<Literals>>>,
     pub hashed: OnceLock<Option<Arc<Hashed>>>,
     /// Ways to share the strings out among several searchers.
@@ -70,6 +74,7 @@ impl StringSet {
         StringSet {
             strings,
             exact,
+            unsure_before: None,
             literals: OnceLock::new(),
             hashed: OnceLock::new(),
             partitions: OnceLock::new(),

@@ -11,6 +11,7 @@ mod factor;
 mod filter;
 pub(super) mod first_bytes;
 pub(super) mod fragment;
+pub(super) mod guarded;
 mod outline;
 pub(super) mod screen;
 pub(super) mod strings;

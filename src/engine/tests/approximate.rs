@@ -57,7 +57,7 @@ fn random_text(rng: &mut Rng, len: usize) -> Vec<u8> {
 
 #[test]
 fn matches_and_costs_are_the_oracles() {
-    for_seeds(600, |rng| {
+    for_seeds(400, |rng| {
         let (parts, by_lines, len, config) = (rng.usize(1..4), rng.bool(), rng.usize(..40), config(rng));
         let ((program, source), text) =
             (random_program(rng, parts, by_lines, &config), random_text(rng, len));

@@ -204,6 +204,10 @@ fn every_filter_keeps_every_match() {
         } else if rng.u32(..3) == 0 {
             let [behind, middle, ahead] = [0; 3].map(|_| pattern(rng, 1, Extras::default()));
             source = format!("(?<={behind}){middle}(?={ahead})");
+        } else if rng.u32(..8) == 0 {
+            let words = rng.choice(["ab", "a|ab|ba", "abc|ab|é", "(?i:ks|k)"]).unwrap();
+            let guard = rng.choice(["(?![bжk])", "(?:(?![ab])|(?<!b))"]).unwrap();
+            source = format!("(?:{words}){guard}");
         }
         let config = Config { state_budget: 1 << 20, ..config(rng) };
         let (program, len) = (compile(&source, config), rng.usize(..if extras.beyond { 600 } else { 6000 }));

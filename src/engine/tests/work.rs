@@ -7,6 +7,7 @@ use crate::engine::stepping::bytes_read_by;
 use crate::engine::{Config, Program};
 use crate::reduce::{CancelFlag, Chunking, ThreadPool};
 use crate::span::Span;
+use crate::syntax::{Options, Parser};
 use crate::testing::{compile, for_seeds, spans};
 
 /// The number of matches, and the bytes that DFAs read to find them.
@@ -16,6 +17,20 @@ fn work(program: &Program, text: &str) -> (usize, usize) {
 
 fn default_work(pattern: &str, text: &str) -> (usize, usize) {
     work(&compile(pattern, Config::default()), text)
+}
+
+#[test]
+fn words_with_a_guard_need_the_dfa_only_before_a_mark() {
+    let text = "menü hü menu\u{308}\u{301} menu\u{308} ".to_owned() + &"kuh menü, ".repeat(2000);
+    for words in ["menü", "menü|kühl|tabü|bü|cü|dü|fü|gü"] {
+        let node = Parser::new(Options { normalize: true, ..Options::default() }).parse(words).unwrap();
+        let program = Program::new(node, Config::default()).unwrap();
+        let (found, read) = work(&program, &text);
+        assert!(
+            program.has_conditions() && found == 2002 && read < 1000,
+            "{words} found {found}, and read {read}"
+        );
+    }
 }
 
 #[test]

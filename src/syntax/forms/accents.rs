@@ -12,9 +12,8 @@ use regex_syntax::hir::{Class, HirKind};
 use rustc_hash::FxHashMap;
 use unicode_normalization::char::{canonical_combining_class, is_combining_mark};
 
-use super::class::contains;
 use super::equivalents::{decomposition, has_several_parts, is_ideograph};
-use crate::syntax::node::{CharSet, Fold, Node, char_range, members, set_of};
+use crate::syntax::node::{CharSet, Fold, Node, char_range, contains, members, set_of};
 use crate::syntax::options::PatternFlags;
 
 /// Holds every letter that decomposes into another and accents.

@@ -10,7 +10,7 @@ use super::accents::bare_letter;
 use super::equivalents::{
     FINAL_JAMO, SYLLABLES, clusters, decomposition, extensions, has_several_parts, spellings,
 };
-use crate::syntax::node::{CharSet, Direction, Node, char_range, members, set_of};
+use crate::syntax::node::{CharSet, Direction, Node, char_range, contains, members, set_of};
 use crate::syntax::options::{Options, PatternFlags};
 
 /// The text of a class with each decomposed character composed, so that it is one member.
@@ -77,11 +77,6 @@ pub fn class_in_all_forms(class: Node, text: &str, flags: PatternFlags, options:
 
 fn unguarded(node: &Node) -> Node {
     if let Node::Around(_) = node { Node::Empty } else { node.map(unguarded) }
-}
-
-pub(super) fn contains(set: &CharSet, c: char) -> bool {
-    let ranges = set.ranges();
-    ranges.get(ranges.partition_point(|range| range.end() < c)).is_some_and(|range| range.start() <= c)
 }
 
 /// The members that are not ASCII and are written as themselves, and not as escapes.
