@@ -11,6 +11,13 @@ pub trait Observer: Sync {
     fn notice(&self, event: Event<'_>);
 }
 
+/// For work whose events are of no interest, or are reported by other work.
+pub struct Unheard;
+
+impl Observer for Unheard {
+    fn notice(&self, _: Event<'_>) {}
+}
+
 /// Prints as one message that names its path.
 #[derive(Clone, Copy, Debug)]
 pub enum Event<'a> {

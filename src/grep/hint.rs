@@ -155,6 +155,11 @@ impl Suspicion {
     }
 }
 
+/// Whether even a walked file that starts so gets a hint.
+pub(crate) fn has_unread_mark(start: &[u8]) -> bool {
+    UNREAD_MARKS.iter().any(|(mark, _)| start.starts_with(mark))
+}
+
 /// A character that is cut off by the end of `bytes` does not count.
 fn is_invalid(bytes: &[u8]) -> bool {
     str::from_utf8(bytes).is_err_and(|error| error.error_len().is_some())

@@ -7,6 +7,7 @@ use std::{error, fmt, io};
 use super::hint::Hint;
 use super::matcher::MatchError;
 use super::trace::Trace;
+use super::walk::Spared;
 
 #[derive(Clone, Debug, Default)]
 pub struct InputOutcome {
@@ -15,6 +16,8 @@ pub struct InputOutcome {
     pub matched: bool,
     /// `matched_lines` is always kept; the rest only if the format asks for statistics.
     pub stats: Stats,
+    /// What the statistics count as searched, though an index ruled it out.
+    pub spared: Spared,
     pub hint: Option<Hint>,
     /// Present if the input was large.
     pub trace: Option<Box<Trace>>,

@@ -97,6 +97,6 @@ impl<'a> Searcher<'a> {
             })
         });
         let hint = suspicion.conclude(totals.stats.matched_lines > 0, totals.binary.is_some());
-        Ok(InputOutcome { matched, stats: totals.stats, hint, trace })
+        Ok(InputOutcome { matched, stats: totals.stats, hint, trace, ..InputOutcome::default() })
     }
 }

@@ -6,6 +6,7 @@ mod chunks;
 mod engine;
 mod index;
 mod parser;
+mod stored_index;
 
 use std::fs;
 use std::path::Path;
@@ -41,6 +42,11 @@ fn the_engine_agrees_with_the_regex_crate() {
 #[test]
 fn chunks_agree_with_one_thread() {
     replay(chunks::check);
+}
+
+#[test]
+fn a_stored_index_survives_any_damage() {
+    replay(stored_index::check);
 }
 
 #[test]

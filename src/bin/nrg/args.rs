@@ -57,6 +57,7 @@ pub struct Args {
     pub line_number: Option<bool>,
     pub with_path: Option<bool>,
 
+    pub no_index: bool,
     pub no_config: bool,
     pub no_messages: bool,
     pub no_ignore_messages: bool,
@@ -87,6 +88,15 @@ pub enum Operation {
     ListTypes,
     Generate(Document),
     Ask(Question),
+    Index(IndexTask),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IndexTask {
+    Build,
+    Watch,
+    Status,
+    Drop,
 }
 
 /// A question about a pattern.

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::{fmt, io};
 
+use nerode::grep::index::IndexError;
 use nerode::grep::print::UnknownGroup;
 
 use crate::flags::ValueError;
@@ -52,6 +53,7 @@ pub enum CommandError {
         pcre2: Box<CommandError>,
     },
     UnknownGroup(UnknownGroup),
+    Index(IndexError),
     /// A bad glob or file type.
     Filter(ignore::Error),
     Read {
@@ -88,6 +90,7 @@ impl fmt::Display for CommandError {
             CommandError::BadValue { spelling, cause } => {
                 write!(f, "error parsing flag {spelling}: {}", cause.0)
             }
+            CommandError::Index(cause) => cause.fmt(f),
             CommandError::Words(cause) => cause.fmt(f),
             CommandError::InConfig { path, cause } => write!(f, "{}: {cause}", path.display()),
             CommandError::Usage(problem) => f.write_str(problem),
@@ -120,6 +123,12 @@ impl fmt::Display for CommandError {
 impl From<lexopt::Error> for CommandError {
     fn from(cause: lexopt::Error) -> CommandError {
         CommandError::Words(cause)
+    }
+}
+
+impl From<IndexError> for CommandError {
+    fn from(cause: IndexError) -> CommandError {
+        CommandError::Index(cause)
     }
 }
 

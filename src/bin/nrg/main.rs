@@ -8,11 +8,13 @@ mod engine;
 mod error;
 mod flags;
 mod grep_habits;
+mod indexing;
 mod manual;
 mod messages;
 mod operands;
 mod parse;
 mod prepared;
+mod progress;
 #[cfg(feature = "screen")]
 mod screen;
 mod settings;
@@ -44,6 +46,7 @@ fn run() -> Result<Status, CommandError> {
         Settings::About(about) => tasks::describe(about),
         Settings::Ask(inquiry) => answers::answer(&inquiry),
         Settings::Generate(document) => tasks::print(&manual::generate(document)),
+        Settings::Index(settings) => indexing::run(&settings, &messages),
         Settings::ListTypes(types) => tasks::list_types(&types),
         Settings::ListFiles(files) => tasks::list_files(&files, &messages),
         Settings::Search(files, search) => tasks::search(&files, &search, &messages),

@@ -45,9 +45,13 @@ impl Messages {
     }
 
     pub fn debug(&self, message: impl Display) {
-        if self.verbosity >= Verbosity::Debug {
+        if self.is_debugging() {
             self.deliver(format_args!("debug: {message}"));
         }
+    }
+
+    pub fn is_debugging(&self) -> bool {
+        self.verbosity >= Verbosity::Debug
     }
 
     pub fn any_failure(&self) -> bool {

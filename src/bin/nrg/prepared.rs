@@ -1,12 +1,15 @@
 //! A search whose patterns are compiled. Every search of files starts here, whatever shows its results.
 
 use std::io::{self, Write};
+use std::sync::OnceLock;
 
 use nerode::grep::Format;
 use nerode::grep::files::{Action, FileRun, FileScope, FileSearch, FileTerms, Replay, RunTotals};
+use nerode::grep::index::{IndexGuide, IndexUse, SearchDemands};
 use nerode::grep::matcher::Matcher;
 use nerode::grep::matcher::query::Query;
 use nerode::grep::print::{Mode, PrintOptions, Printer};
+use nerode::grep::walk::WalkRequest;
 
 use crate::args::TermScope;
 use crate::engine;
@@ -19,6 +22,8 @@ pub struct PreparedSearch<'a> {
     search: &'a SearchSettings,
     messages: &'a Messages,
     compiled: CompiledQuery,
+    /// What became of each index in the first run.
+    index_uses: OnceLock<Vec<IndexUse>>,
 }
 
 enum CompiledQuery {
@@ -49,7 +54,7 @@ impl<'a> PreparedSearch<'a> {
             TermScope::Line => CompiledQuery::ForLines(compile(&search.query)?),
             TermScope::File => CompiledQuery::ForFiles(FileTerms::new(&search.query, compile)?),
         };
-        Ok(PreparedSearch { files, search, messages, compiled })
+        Ok(PreparedSearch { files, search, messages, compiled, index_uses: OnceLock::new() })
     }
 
     pub fn matcher(&self) -> &dyn Matcher {
@@ -84,8 +89,33 @@ impl<'a> PreparedSearch<'a> {
             unpacker: files.unpacker.as_ref(),
             scope: scope.as_ref(),
         };
-        FileRun { source: &files.tree(), options: files.run, observer: messages, output }
-            .search(&each_file, conclude)
+        let guide = search.uses_index.then(|| IndexGuide::new(self.demands(&each_file), None));
+        let source = &WalkRequest { guide: guide.as_ref().map(|guide| guide as _), ..files.tree() };
+        FileRun { source, options: files.run, observer: messages, output }.search(&each_file, |totals| {
+            let uses = guide.as_ref().map(IndexGuide::uses).unwrap_or_default();
+            uses.iter().flat_map(|index| &index.damage).for_each(|damage| messages.warn(damage));
+            _ = self.index_uses.set(uses);
+            conclude(totals)
+        })
+    }
+
+    /// Empty until a run concludes.
+    pub fn index_uses(&self) -> &[IndexUse] {
+        self.index_uses.get().map_or(&[], Vec::as_slice)
+    }
+
+    fn demands<'d>(&'d self, each_file: &FileSearch<'d>) -> SearchDemands<'d> {
+        SearchDemands {
+            query: &self.search.query,
+            matcher: each_file.matcher,
+            options: each_file.options,
+            follows_links: self.files.walk.follow_links,
+            unpacks: each_file.unpacker.is_some(),
+            has_file_scope: each_file.scope.is_some(),
+            has_action: each_file.action.is_some(),
+            misses_show: self.misses_show(),
+            explains: self.files.print.stats || self.messages.is_debugging(),
+        }
     }
 
     /// Whether a file without a match leaves a mark on the output or the totals.

@@ -18,7 +18,8 @@ use nerode::grep::walk::{Order, PathFilter, Root, Sort, SortKey, WalkOptions, Wa
 use nerode::grep::{BinaryMode, HintOptions, NulCheck, SearchOptions, ThreadPool, os};
 
 use crate::args::{
-    About, Args, Buffering, ColorChoice, Conversion, Document, Engine, Operation, Question, TermScope,
+    About, Args, Buffering, ColorChoice, Conversion, Document, Engine, IndexTask, Operation, Question,
+    TermScope,
 };
 use crate::error::CommandError;
 use crate::messages::Messages;
@@ -43,6 +44,7 @@ pub enum Settings {
     About(About),
     Ask(Box<Inquiry>),
     Generate(Document),
+    Index(Box<IndexSettings>),
     ListTypes(Vec<FileTypeDef>),
     ListFiles(Box<FileSettings>),
     Search(Box<FileSettings>, Box<SearchSettings>),
@@ -64,8 +66,17 @@ pub struct FileSettings {
 
 impl FileSettings {
     pub fn tree(&self) -> WalkRequest<'_> {
-        WalkRequest { roots: &self.roots, filter: &self.filter, options: &self.walk }
+        WalkRequest { roots: &self.roots, filter: &self.filter, options: &self.walk, guide: None }
     }
+}
+
+pub struct IndexSettings {
+    pub task: IndexTask,
+    pub directory: PathBuf,
+    pub filter: PathFilter,
+    pub walk: WalkOptions,
+    pub threads: usize,
+    pub quiet: bool,
 }
 
 pub struct Inquiry {
@@ -81,6 +92,7 @@ pub struct SearchSettings {
     pub scope: TermScope,
     pub options: SearchOptions,
     pub rewrite: RewriteOptions,
+    pub uses_index: bool,
 }
 
 impl Settings {
@@ -102,6 +114,7 @@ impl Settings {
             }
             Operation::Generate(document) => Settings::Generate(document),
             Operation::Ask(question) => Settings::Ask(inquiry(question, args, operands)?.into()),
+            Operation::Index(task) => Settings::Index(indexing(task, args, messages)?.into()),
             Operation::ListTypes => Settings::ListTypes(PathFilter::known_types(&args.filter.types)?),
             Operation::ListFiles => Settings::ListFiles(files(&mut args, operands, messages)?.into()),
             Operation::Search(_) => {
@@ -112,6 +125,22 @@ impl Settings {
             }
         })
     }
+}
+
+fn indexing(task: IndexTask, mut args: Args, messages: &Messages) -> Result<IndexSettings, CommandError> {
+    if args.operands.len() > 1 || !args.patterns.is_empty() || !args.path_lists.is_empty() {
+        return Err(CommandError::Usage(
+            "the flags that manage an index take one directory at most, and no pattern",
+        ));
+    }
+    Ok(IndexSettings {
+        task,
+        directory: args.operands.pop().map_or(".".into(), PathBuf::from),
+        filter: PathFilter::new(&args.filter, messages)?,
+        threads: thread_count(&args, &[]),
+        quiet: args.print.quiet,
+        walk: args.walk,
+    })
 }
 
 fn inquiry(question: Question, mut args: Args, mut operands: Operands) -> Result<Inquiry, CommandError> {
@@ -340,5 +369,12 @@ fn search(args: Args, files: &FileSettings, messages: &Messages) -> Result<Searc
         },
         ..given
     };
-    Ok(SearchSettings { query, engine: args.engine, scope: args.scope, options, rewrite: args.rewrite })
+    Ok(SearchSettings {
+        query,
+        engine: args.engine,
+        scope: args.scope,
+        options,
+        rewrite: args.rewrite,
+        uses_index: !args.no_index,
+    })
 }

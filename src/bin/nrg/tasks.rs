@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use ignore::types::FileTypeDef;
 use nerode::grep::files::{FileRun, RunTotals};
+use nerode::grep::index::IndexUse;
 use nerode::grep::matcher::Matcher;
 use nerode::grep::print::{Mode, PathPrinter, Printer, json_summary};
 use nerode::grep::rewrite::{PatchBase, Rewrite, RewriteOptions, RewriteTotals};
@@ -18,7 +19,7 @@ use crate::messages::Messages;
 use crate::prepared::{Delivery, PreparedSearch};
 use crate::settings::{FileSettings, SearchSettings};
 use crate::status::{self, Status};
-use crate::{engine, grep_habits, manual};
+use crate::{engine, grep_habits, indexing, manual};
 
 pub fn print(text: &(impl AsRef<[u8]> + ?Sized)) -> Result<Status, CommandError> {
     let mut stdout = io::stdout().lock();
@@ -96,8 +97,12 @@ pub fn search(
         if !files.print.quiet && totals.as_ref().is_ok_and(|totals| !totals.matched) {
             grep_habits::for_no_match(query).inspect(|note| messages.warn(note));
         }
+        let uses = prepared.index_uses();
+        if search.uses_index && uses.is_empty() {
+            messages.debug("no index holds a directory that was searched");
+        }
         let within_limit = matcher.check_limit().map_err(engine::gave_up);
-        status::exit(within_limit.and_then(|()| conclude(totals, written, started, files, messages)))
+        status::exit(within_limit.and_then(|()| conclude(totals, written, uses, started, files, messages)))
     })
 }
 
@@ -123,6 +128,7 @@ fn rewrite<'a>(
 fn conclude(
     totals: io::Result<RunTotals>,
     written: Option<RewriteTotals>,
+    index_uses: &[IndexUse],
     started: Instant,
     files: &FileSettings,
     messages: &Messages,
@@ -135,10 +141,12 @@ fn conclude(
     if let Some(written) = written.filter(|_| files.print.mode == Mode::Lines && !files.print.quiet) {
         print(&(replaced(written) + "\n"))?;
     }
+    let account = || indexing::account(index_uses, totals.spared);
+    account().for_each(|line| messages.debug(line));
     if files.print.mode == Mode::Json {
         print(&json_summary(&totals.stats, started.elapsed()))?;
     } else if files.print.stats {
-        print(&summary(&totals.stats, started.elapsed()))?;
+        print(&account().fold(summary(&totals.stats, started.elapsed()), |text, line| text + &line + "\n"))?;
     }
     // Under `-q` a match outweighs a failure, but a script must learn that a file was left as it was.
     Ok(if written.is_some() && messages.any_failure() {

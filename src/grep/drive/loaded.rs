@@ -31,6 +31,7 @@ impl InputSearch<'_, '_> {
         let windows = NulWindows::new(if has_mark { binary::WINDOW } else { binary::MARK_SIZE });
         match form {
             TextForm::Buffered(bytes) => self.search_whole(LoadedText::whole(input, bytes, None), windows),
+            TextForm::Portion { file, portion, buffer } => self.search_portion(input, file, portion, buffer),
             TextForm::Mapped { mapping, start } => {
                 let text = LoadedText::whole(input, &mapping.bytes()[start..], Some(&mapping));
                 let searched = self.search_whole(text, windows);

@@ -147,6 +147,25 @@ impl<'a> FileWorker<'a> {
         &mut self,
         path: &Path,
         origin: Origin,
+        opened: Opened<'_>,
+        max_count: Option<u64>,
+        output: &mut (dyn Write + Send),
+    ) -> Result<InputOutcome, GrepError> {
+        let Opened::Portion { portion, .. } = opened else {
+            return self.act(path, origin, opened, max_count, output);
+        };
+        let outcome = match self.search.action {
+            // It gets only empty portions, and does nothing to a file without a match.
+            Some(_) => InputOutcome::default(),
+            None => self.act(path, origin, opened, max_count, output)?,
+        };
+        Ok(InputOutcome { spared: portion.spared(), ..outcome })
+    }
+
+    fn act(
+        &mut self,
+        path: &Path,
+        origin: Origin,
         mut opened: Opened<'_>,
         max_count: Option<u64>,
         output: &mut (dyn Write + Send),
@@ -177,6 +196,7 @@ impl<'a> FileWorker<'a> {
             Ok(outcome) => {
                 slot.totals.matched |= outcome.matched;
                 slot.totals.stats += outcome.stats;
+                slot.totals.spared += outcome.spared;
                 if let Some(trace) = &outcome.trace {
                     self.observer.notice(Event::Searched { path, trace });
                 }

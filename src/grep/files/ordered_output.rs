@@ -14,6 +14,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::grep::outcome::Stats;
+use crate::grep::walk::Spared;
 use crate::reduce::CancelFlag;
 
 /// Small results are gathered into writes of this size, which is what a pipe holds.
@@ -36,6 +37,8 @@ pub struct RunTotals {
     /// Whether any file counts towards exit status 0.
     pub matched: bool,
     pub stats: Stats,
+    /// Complete only if the walk's guide wants every file.
+    pub spared: Spared,
 }
 
 impl AddAssign for RunTotals {
@@ -43,6 +46,7 @@ impl AddAssign for RunTotals {
         self.files += other.files;
         self.matched |= other.matched;
         self.stats += other.stats;
+        self.spared += other.spared;
     }
 }
 

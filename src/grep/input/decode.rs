@@ -52,7 +52,7 @@ pub(crate) fn decode_whole(
 
 /// Reads what follows an input's byte-order mark as UTF-8. It needs room for a few characters in
 /// every read.
-pub(super) struct DecodingReader<R> {
+pub(crate) struct DecodingReader<R> {
     source: R,
     decoder: Decoder,
     /// Present until enough has been read to tell whether the mark is doubled.

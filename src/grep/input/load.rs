@@ -12,6 +12,7 @@ use super::mmap::Mapping;
 use super::source::InputSource;
 use crate::grep::options::SearchOptions;
 use crate::grep::os;
+use crate::grep::walk::Portion;
 use crate::reduce::Chunking;
 
 /// Most files end within the first read. A larger one would be wasted on those that are mapped.
@@ -28,8 +29,17 @@ pub(crate) struct LoadedInput<'a> {
 
 pub(crate) enum TextForm<'a> {
     Buffered(&'a [u8]),
-    Mapped { mapping: Mapping<'a>, start: usize },
+    Mapped {
+        mapping: Mapping<'a>,
+        start: usize,
+    },
     Streamed(Incoming<'a>),
+    /// None of it has been read yet.
+    Portion {
+        file: Option<&'a File>,
+        portion: &'a Portion,
+        buffer: &'a mut Buffer,
+    },
 }
 
 /// Text of which only the start has been read.
@@ -48,6 +58,7 @@ impl LoadedInput<'_> {
             TextForm::Buffered(bytes) => bytes,
             TextForm::Mapped { mapping, start } => &mapping.bytes()[*start..],
             TextForm::Streamed(incoming) => incoming.buffer.bytes(),
+            TextForm::Portion { .. } => &[],
         }
     }
 
@@ -55,6 +66,7 @@ impl LoadedInput<'_> {
         match self.form {
             _ if self.is_decoded => "decoded",
             TextForm::Mapped { .. } => "mapped",
+            TextForm::Portion { .. } => "read only where the index allows a match",
             TextForm::Buffered(_) | TextForm::Streamed(_) => "read",
         }
     }
@@ -80,6 +92,11 @@ impl Loader {
         match source {
             InputSource::DiskFile(file) => loading.disk_file(file),
             InputSource::File(file) => loading.any_file(file, false),
+            InputSource::Portion { file, portion } => Ok(loaded(
+                TextForm::Portion { file, portion, buffer: loading.buffer },
+                Decoding::default(),
+                true,
+            )),
             InputSource::Stdin => {
                 Loading { is_file: false, ..loading }.any_file(self.stdin.insert(os::stdin_file()?), true)
             }

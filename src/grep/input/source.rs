@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::grep::options::Origin;
+use crate::grep::walk::Portion;
 
 pub struct Input<'a> {
     /// The name to print, such as `<stdin>`. A search never opens it.
@@ -20,6 +21,8 @@ pub enum InputSource<'a> {
     File(&'a File),
     /// A newly opened regular file on a file system that reads whole sectors until the file ends.
     DiskFile(&'a File),
+    /// A regular file of which only the portion can match. It is not opened if that is empty.
+    Portion { file: Option<&'a File>, portion: &'a Portion },
     /// The process's standard input, which is mapped if it is a large regular file.
     Stdin,
     /// A stream whose reads may wait.

@@ -9,6 +9,7 @@ use crate::error::Error;
 use crate::grep::memory::spill_vec::SpillVec;
 use crate::reduce::Chunking;
 use crate::span::Span;
+use crate::syntax::Node;
 
 /// Each term of a query, compiled apart. As a [`Matcher`], it selects the lines that match the
 /// main pattern or any other that is required.
@@ -60,6 +61,10 @@ impl Matcher for FileTerms {
 
     fn has_costs(&self) -> bool {
         self.main.has_costs()
+    }
+
+    fn required_trees(&self) -> Option<Vec<&Node>> {
+        Some(self.wanted().map(Matcher::required_trees).collect::<Option<Vec<_>>>()?.concat())
     }
 
     fn check_limit(&self) -> Result<(), Error> {

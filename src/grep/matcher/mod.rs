@@ -19,6 +19,7 @@ pub use error::{MatchError, MatchResult};
 use crate::error::Error;
 use crate::reduce::Chunking;
 use crate::span::Span;
+use crate::syntax::Node;
 
 /// Takes matches in order, a bounded batch at a time, and may stop the search.
 pub type SpanSink<'a> = &'a mut dyn FnMut(&[Span]) -> ControlFlow<()>;
@@ -40,6 +41,12 @@ pub trait Matcher: Send + Sync {
     /// Whether the query allows edits, so that its matches have costs worth reporting.
     fn has_costs(&self) -> bool {
         false
+    }
+
+    /// Trees that each have a match wherever the query selects anything, if it is made of trees.
+    /// They must say all that makes a text match: an index rules out whatever they do not admit.
+    fn required_trees(&self) -> Option<Vec<&Node>> {
+        None
     }
 
     /// Fails once a search has passed the work limit. Every later search of it fails too.

@@ -62,6 +62,12 @@ pub fn is_ordinary(file: &File) -> bool {
 
 pub struct Directory(File);
 
+impl AsFd for Directory {
+    fn as_fd(&self) -> std::os::fd::BorrowedFd<'_> {
+        self.0.as_fd()
+    }
+}
+
 fn open_at(directory: impl AsFd, path: &Path, flags: OFlags) -> io::Result<File> {
     let flags = flags | OFlags::RDONLY | OFlags::CLOEXEC;
     Ok(rustix::io::retry_on_intr(|| rustix::fs::openat(&directory, path, flags, Mode::empty()))?.into())

@@ -11,9 +11,12 @@ mod entry;
 mod linux;
 #[cfg(all(target_os = "linux", not(nerode_portable)))]
 mod linux_attributes;
+pub(crate) mod notify;
 mod pipe;
 #[allow(dead_code, reason = "other systems replace parts of it")]
 mod portable;
+mod private;
+mod status;
 #[cfg(all(test, target_os = "linux", not(nerode_portable)))]
 mod tests;
 #[cfg(all(unix, not(nerode_portable)))]
@@ -39,6 +42,8 @@ pub(crate) use atomic_replace::Draft;
 pub(crate) use children::Enlisted;
 pub(crate) use entry::{EntryKind, FileId};
 pub(crate) use pipe::PipeReader;
+pub(crate) use private::{cache_directory, create_private_directory, credentials, is_own, private_file};
+pub(crate) use status::{FileStatus, Stamp, Timekeeping, timekeeping_at};
 pub(crate) use system::{
     Directory, READS_AT_OFFSETS, expect_parallel_reading, file_id, has_other_links, is_ordinary,
     is_unchanged, is_writable, open_file_limit, read_at, release_pages, replace_with_zeros,

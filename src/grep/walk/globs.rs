@@ -51,6 +51,10 @@ impl PathGlobs {
         Ok(PathGlobs { selects: runs.iter().any(|(_, run)| run.num_ignores() > 0), runs, current })
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.runs.is_empty()
+    }
+
     /// `Whitelist` if `path` is selected, and `Ignore` if it is left out.
     pub fn matched(&self, path: &Path, is_directory: bool) -> Match<()> {
         match self.last_match(path, is_directory) {

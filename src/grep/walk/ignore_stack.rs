@@ -6,9 +6,11 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use ignore::Match;
 use ignore::gitignore::Gitignore;
 use rustc_hash::FxHashMap;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::git::{GitConfig, GitRules, Repository};
 use super::globs::CurrentDirectory;
+use super::guide::RulesDigest;
 use super::ignore_file::{IgnoreFile, shown_rule};
 use super::options::IgnoreOptions;
 use super::small_file::{Links, read_if_present};
@@ -27,6 +29,10 @@ pub(super) struct Markers {
 
 impl Markers {
     const UNKNOWN: Markers = Markers { rgignore: true, ignore: true, gitignore: true, git: true, jj: true };
+
+    pub fn go_beyond_gitignore(self) -> bool {
+        Markers { gitignore: false, ..self } != Markers::default()
+    }
 
     pub fn note(&mut self, name: &[u8]) {
         match name {
@@ -66,6 +72,12 @@ struct DirectoryRules {
     own_files: [Option<IgnoreFile>; FIRST_GIT_RANK],
     git_files: [Option<GitRules>; RANKS - FIRST_GIT_RANK],
     hides_outer_git_files: bool,
+    /// Of all the other fields.
+    digest: u64,
+}
+
+fn digest_of<const N: usize>(parts: [u64; N]) -> u64 {
+    xxh3_64(parts.map(u64::to_le_bytes).as_flattened())
 }
 
 /// An entry of a directory, in the three spellings that filters match against.
@@ -159,10 +171,12 @@ impl<'a> IgnoreLoader<'a> {
         }
 
         let report = |cause| self.observer.notice(Event::BadRules { cause: &cause, above_root });
+        let mut own_digest = 0;
         let own_files =
             [(markers.rgignore, ".rgignore"), (markers.ignore, ".ignore")].map(|(marked, name)| {
                 let path = (dot && marked).then(|| directory.join(name))?;
                 let text = read_if_present(&path, Links::Follow, self.observer)?;
+                own_digest = digest_of([own_digest, xxh3_64(name.as_bytes()), xxh3_64(&text)]);
                 IgnoreFile::new(&path, &text, absolute, caseless, report)
             });
         let git = git && (stack.in_repository || !require_repository) && (parents || !above_root);
@@ -183,18 +197,49 @@ impl<'a> IgnoreLoader<'a> {
             || git_files.iter().any(Option::is_some)
         {
             let (above, start) = (stack.nearest.take(), absolute.len());
-            stack.nearest =
-                Some(Arc::new(DirectoryRules { above, start, own_files, git_files, hides_outer_git_files }));
+            let [first, second] =
+                git_files.each_ref().map(|file| file.as_ref().map_or(0, |file| file.digest));
+            let outer = above.as_ref().map_or(0, |above| above.digest);
+            let digest =
+                digest_of([outer, start as u64, own_digest, first, second, hides_outer_git_files.into()]);
+            let rules = DirectoryRules { above, start, own_files, git_files, hides_outer_git_files, digest };
+            stack.nearest = Some(Arc::new(rules));
         }
     }
 
+    /// `None` if the environment names a repository, whose rules may set in at any depth.
+    pub fn digest(&self, stack: &IgnoreStack) -> Option<RulesDigest> {
+        let IgnoreOptions { dot, git, exclude, global, parents, require_repository, caseless } = self.options;
+        let IgnoreStack { nearest, excludes_file, in_repository, git_ignores_case } = stack;
+        let switches = [
+            dot,
+            git,
+            exclude,
+            global,
+            parents,
+            require_repository,
+            caseless,
+            *in_repository,
+            *git_ignores_case,
+        ];
+        let (excludes, start) =
+            excludes_file.as_ref().map_or((0, 0), |(rules, start)| (rules.digest, *start));
+        let nearest = nearest.as_ref().map_or(0, |rules| rules.digest);
+        let digest = digest_of([xxh3_64(&switches.map(u8::from)), nearest, excludes, start as u64]);
+        self.named_repository().is_none().then_some(RulesDigest(digest))
+    }
+
     fn named_repository_at(&self, absolute: &[u8]) -> Option<&Repository> {
+        self.named_repository().filter(|(_, top)| top == absolute).map(|(repository, _)| repository)
+    }
+
+    fn named_repository(&self) -> Option<&(Repository, Vec<u8>)> {
         let named = self.named_repository.get_or_init(|| {
             let repository = self.options.git.then(Repository::from_environment)??;
             let top = with_slash(&repository.top);
             Some((repository, top))
         });
-        named.as_ref().filter(|(_, top)| top == absolute).map(|(repository, _)| repository)
+        named.as_ref()
     }
 
     /// Takes on git's settings for a work tree whose absolute path is `start` long.

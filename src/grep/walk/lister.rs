@@ -2,14 +2,17 @@
 
 use std::ops::Range;
 use std::path::{self, Path};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
-use std::{fs, io, iter};
+use std::{fs, io, iter, mem};
 
 use ignore::Match;
 
 use super::filter::NameVerdict;
+use super::guide::{Advice, KnownDirectory, RulesDigest};
+use super::guided::{Follower, carry_over};
 use super::ignore_stack::{EntryPath, IgnoreLoader, Markers};
-use super::listing::{Ancestor, DirectoryContext, Entry, FileKind, ListedEntry, Listing, WalkBuffers};
+use super::listing::{Ancestor, DirectoryContext, Entry, FileKind, Lead, ListedEntry, Listing, WalkBuffers};
 use super::request::WalkRequest;
 use super::root::RootKind;
 use crate::grep::event::{Event, Observer, SkipReason};
@@ -25,6 +28,9 @@ pub(super) struct Lister<'a> {
     observer: &'a dyn Observer,
     /// Found with the first directory, so that a search of named files does not pay for it.
     process: OnceLock<ProcessFacts>,
+    /// Whether what a guide rules out is dropped unfiltered. That begins once a file has passed the
+    /// filters, since it is an error if none does.
+    prunes: AtomicBool,
 }
 
 /// What the walk needs to know of this process.
@@ -34,7 +40,7 @@ struct ProcessFacts {
 }
 
 /// Why an entry is not kept.
-enum Dropped<'a> {
+pub(super) enum Dropped<'a> {
     Skipped(SkipReason<'a>),
     Failed(io::Error),
     Loop { ancestor_length: usize },
@@ -49,7 +55,7 @@ impl From<io::Error> for Dropped<'_> {
 impl<'a> Lister<'a> {
     pub fn new(request: WalkRequest<'a>, observer: &'a dyn Observer) -> Self {
         let ignores = IgnoreLoader::new(request.options.ignore, &request.filter.ignore_files, observer);
-        Lister { request, ignores, observer, process: OnceLock::new() }
+        Lister { request, ignores, observer, process: OnceLock::new(), prunes: AtomicBool::new(false) }
     }
 
     pub fn roots(&self, range: Range<usize>) -> Listing {
@@ -75,7 +81,15 @@ impl<'a> Lister<'a> {
         let name = parent.name(&parent.entries[index]);
         let shown = [&parent.prefix, name].concat();
         let path = path_from_bytes(&shown);
-        self.read(parent, name, &path, buffers).unwrap_or_else(|cause| {
+        let known = match &parent.entries[index].lead {
+            Lead::Directory { is_barren: true, .. } if self.prunes.load(Relaxed) => {
+                return Listing::default();
+            }
+            Lead::Directory { known, .. } => Some(Arc::clone(known)),
+            _ if parent.context.is_none() => self.request.guide.and_then(|guide| guide.root(or_dot(&path))),
+            _ => None,
+        };
+        self.read(parent, name, &path, known.as_deref(), buffers).unwrap_or_else(|cause| {
             self.observer.notice(Event::Failed { path: or_dot(&path), cause: &cause });
             Listing::default()
         })
@@ -86,6 +100,7 @@ impl<'a> Lister<'a> {
         parent: &Listing,
         name: &[u8],
         path: &Path,
+        known: Option<&dyn KnownDirectory>,
         buffers: &mut WalkBuffers,
     ) -> io::Result<Listing> {
         let directory = match &parent.directory {
@@ -93,29 +108,58 @@ impl<'a> Lister<'a> {
             None => Directory::open(or_dot(path))?,
         };
         let WalkBuffers { shown, absolute, raw_listing, candidates } = buffers;
-        let (mut names, mut markers) = (Vec::with_capacity(512), Markers::default());
-        candidates.clear();
-        directory.list(raw_listing, |name, kind, inode| {
-            markers.note(name);
-            candidates.push(ListedEntry { name: names.len()..names.len() + name.len(), kind, inode });
-            names.extend_from_slice(name);
-        })?;
+        let recollection = known.and_then(|known| known.recall(&directory, path));
+        let old_rules = recollection.as_ref().map(|old| old.rules);
+        let names = match recollection {
+            Some(old) if old.is_current => {
+                *candidates = old.entries;
+                old.names
+            }
+            outdated => {
+                let names = list(&directory, raw_listing, candidates)?;
+                outdated.into_iter().for_each(|old| carry_over(old, &names, candidates));
+                names
+            }
+        };
+        let mut markers = Markers::default();
+        candidates.iter().for_each(|candidate| markers.note(&names[candidate.name.clone()]));
         let context = self.context(parent.context.as_ref(), name, path, &directory, markers)?;
 
+        let WalkRequest { filter, guide, .. } = self.request;
+        let mut follower = Follower {
+            directory: &directory,
+            has_same_rules: old_rules.is_some() && old_rules == self.rules_digest(&context),
+            filters_first: filter.types.is_some() || !filter.globs.is_empty(),
+            changed: 0,
+        };
+        let (may_prune, mut prunes) =
+            (guide.is_some_and(|guide| !guide.wants_every_file()), self.prunes.load(Relaxed));
         let prefix = with_separator(path);
         shown.clone_from(&prefix);
         absolute.clone_from(&context.absolute);
-        let mut entries = Vec::with_capacity(candidates.len());
-        for candidate in candidates {
-            let name = &names[candidate.name.clone()];
+        let mut entries = Vec::with_capacity(if known.is_some() { 0 } else { candidates.len() });
+        for ListedEntry { name: range, kind, inode, advice } in candidates {
+            let name = &names[range.clone()];
             shown.truncate(prefix.len());
             shown.extend_from_slice(name);
+            let path = &*path_from_bytes(shown);
+            if prunes && follower.drops(advice, name, path) {
+                continue;
+            }
             absolute.truncate(context.absolute.len());
             absolute.extend_from_slice(name);
             absolute.push(b'/');
-            let path = &*path_from_bytes(shown);
-            match self.admit(candidate, EntryPath { name, shown: path, absolute }, &context) {
-                Ok(entry) => entries.push(entry),
+            match self.admit(*kind, *inode, EntryPath { name, shown: path, absolute }, &context) {
+                Ok(entry) => {
+                    let lead = follower.lead(mem::take(advice), name, path);
+                    if !(prunes && matches!(&lead, Lead::File(portion) if portion.parts.is_empty())) {
+                        entries.push(Entry { name: range.clone(), lead, ..entry });
+                    }
+                    if may_prune && !prunes && entry.kind.is_some() {
+                        self.prunes.store(true, Relaxed);
+                        prunes = true;
+                    }
+                }
                 Err(Dropped::Skipped(reason)) => self.observer.notice(Event::Skipped { path, reason }),
                 Err(Dropped::Failed(cause)) => self.observer.notice(Event::Failed { path, cause: &cause }),
                 Err(Dropped::Loop { ancestor_length }) => {
@@ -128,7 +172,12 @@ impl<'a> Lister<'a> {
         Ok(Listing { directory, prefix, names, entries, context: Some(context) })
     }
 
-    fn context(
+    /// `None` if a glob can bring back what the rules ignore.
+    pub fn rules_digest(&self, context: &DirectoryContext) -> Option<RulesDigest> {
+        self.ignores.digest(&context.rules).filter(|_| !self.request.filter.globs.selects)
+    }
+
+    pub fn context(
         &self,
         parent: Option<&DirectoryContext>,
         name: &[u8],
@@ -156,14 +205,15 @@ impl<'a> Lister<'a> {
         })
     }
 
-    fn admit<'s>(
+    /// The entry that it gives has no name yet.
+    pub fn admit<'s>(
         &'s self,
-        candidate: &ListedEntry,
+        mut kind: EntryKind,
+        inode: Option<u64>,
         subject: EntryPath<'_>,
         context: &'s DirectoryContext,
     ) -> Result<Entry, Dropped<'s>> {
         let (options, path) = (self.request.options, subject.shown);
-        let mut kind = candidate.kind;
         if kind == EntryKind::Unknown {
             kind = fs::symlink_metadata(path)?.file_type().into();
         }
@@ -182,11 +232,11 @@ impl<'a> Lister<'a> {
         let is_too_deep = || options.max_depth.is_some_and(|limit| context.depth + 1 >= limit);
         let is_too_large = |limit| fs::metadata(path).is_ok_and(|metadata| metadata.len() > limit);
         let is_output = |stdout: FileId| {
-            (followed || candidate.inode.is_none_or(|inode| inode == stdout.inode))
+            (followed || inode.is_none_or(|inode| inode == stdout.inode))
                 && os::file_id(path).is_ok_and(|id| id == stdout)
         };
         let entry =
-            |kind| Entry { name: candidate.name.clone(), kind, on_disk: context.on_disk && !followed };
+            |kind| Entry { name: 0..0, kind, on_disk: context.on_disk && !followed, lead: Lead::None };
         Err(Dropped::Skipped(match kind {
             EntryKind::Directory if is_too_deep() => SkipReason::TooDeep,
             EntryKind::Directory
@@ -239,6 +289,22 @@ impl<'a> Lister<'a> {
             open_directories: OPEN_DIRECTORIES.min(os::open_file_limit() / 4),
         })
     }
+}
+
+/// Fills `entries` from the system, and returns their names.
+fn list(directory: &Directory, buffer: &mut Vec<u8>, entries: &mut Vec<ListedEntry>) -> io::Result<Vec<u8>> {
+    let mut names = Vec::with_capacity(512);
+    entries.clear();
+    directory.list(buffer, |name, kind, inode| {
+        entries.push(ListedEntry {
+            name: names.len()..names.len() + name.len(),
+            kind,
+            inode,
+            advice: Advice::None,
+        });
+        names.extend_from_slice(name);
+    })?;
+    Ok(names)
 }
 
 /// In any case, since some file systems do not tell `.GIT` from `.git`.

@@ -6,7 +6,9 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::guide::{Advice, KnownDirectory};
 use super::ignore_stack::IgnoreStack;
+use super::portion::Portion;
 use crate::grep::options::Origin;
 use crate::grep::os::{Directory, EntryKind, FileId, path_from_bytes};
 
@@ -52,6 +54,20 @@ pub(super) struct Entry {
     /// `None` for a directory.
     pub kind: Option<FileKind>,
     pub on_disk: bool,
+    pub lead: Lead,
+}
+
+/// What a guide has said of a kept entry.
+#[derive(Clone, Default)]
+pub(super) enum Lead {
+    #[default]
+    None,
+    File(Portion),
+    /// A barren one is listed only while no file has passed the filters.
+    Directory {
+        known: Arc<dyn KnownDirectory>,
+        is_barren: bool,
+    },
 }
 
 /// What a directory hands down to those inside it.
@@ -79,9 +95,13 @@ impl Listing {
     }
 
     pub fn push_path(&mut self, path: &Path, kind: Option<FileKind>) {
+        self.push_path_with(path, kind, Lead::None);
+    }
+
+    pub fn push_path_with(&mut self, path: &Path, kind: Option<FileKind>, lead: Lead) {
         let start = self.names.len();
         self.names.extend_from_slice(path.as_os_str().as_encoded_bytes());
-        self.entries.push(Entry { name: start..self.names.len(), kind, on_disk: false });
+        self.entries.push(Entry { name: start..self.names.len(), kind, on_disk: false, lead });
     }
 }
 
@@ -95,10 +115,11 @@ pub struct WalkBuffers {
 }
 
 /// An entry as the system lists it.
-pub(super) struct ListedEntry {
+pub struct ListedEntry {
     pub name: Range<usize>,
     pub kind: EntryKind,
     pub inode: Option<u64>,
+    pub advice: Advice,
 }
 
 /// Some files for one thread to take in order.
@@ -140,6 +161,7 @@ impl FileBatch {
             visit(&FoundFile {
                 path: &path,
                 kind,
+                portion: if let Lead::File(portion) = &entry.lead { Some(portion) } else { None },
                 on_disk: entry.on_disk,
                 directory: directory.as_ref(),
                 name,
@@ -154,6 +176,8 @@ impl FileBatch {
 pub struct FoundFile<'a> {
     pub path: &'a Path,
     pub kind: FileKind,
+    /// Present if a guide has ruled out the rest.
+    pub portion: Option<&'a Portion>,
     /// Whether its directory is on a disk's file system.
     on_disk: bool,
     directory: Option<&'a Directory>,
@@ -165,7 +189,7 @@ pub struct FoundFile<'a> {
 impl<'a> FoundFile<'a> {
     /// For a source of files other than a walk.
     pub fn at(path: &'a Path, kind: FileKind) -> Self {
-        FoundFile { path, kind, on_disk: false, directory: None, name: &[], stand_in: None }
+        FoundFile { path, kind, portion: None, on_disk: false, directory: None, name: &[], stand_in: None }
     }
 
     pub(in crate::grep) fn replayed(path: &'a Path, pipe: &'a File) -> Self {

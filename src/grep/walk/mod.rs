@@ -4,20 +4,27 @@
 //! among threads. git's ignore files are read by `git`, and all other globs by the `ignore` crate,
 //! whose own walker is this one's plain twin. This one makes fewer system calls, allocates by the
 //! directory rather than by the file, and can keep an order while many threads use it.
+//!
+//! A `guide` may know a directory's entries, and the `portion` of each file that can match; `guided`
+//! follows its advice. A `survey` lists directories for whatever is to become such a guide.
 
 mod batching;
 mod filter;
 mod git;
 mod globs;
+mod guide;
+mod guided;
 mod ignore_file;
 mod ignore_stack;
 mod lister;
 mod listing;
 mod options;
 mod ordered;
+mod portion;
 mod request;
 mod root;
 mod small_file;
+mod survey;
 #[cfg(all(test, unix))]
 mod tests;
 mod unordered;
@@ -25,11 +32,16 @@ mod unordered;
 pub(super) use filter::NameVerdict;
 pub use filter::{FilterOptions, PathFilter, TypeChange};
 pub use globs::PathGlobs;
-pub(super) use listing::{FileBatch, WalkBuffers};
+pub use guide::Guide;
+pub(super) use guide::{Advice, KnownDirectory, Prospect, Recollection, RulesDigest};
+pub(super) use listing::{FileBatch, ListedEntry, WalkBuffers};
 pub use listing::{FileKind, FoundFile};
 pub use options::{IgnoreOptions, Order, Sort, SortKey, WalkOptions};
+pub(super) use portion::LineRange;
+pub use portion::{Portion, Spared};
 pub use request::WalkRequest;
 pub use root::Root;
+pub(super) use survey::{Fate, Survey, SurveyContext, SurveyedEntry, Surveyor};
 
 use super::event::Observer;
 use super::os;

@@ -11,7 +11,7 @@ use std::{iter, vec};
 
 use super::batching::Batching;
 use super::lister::Lister;
-use super::listing::{FileBatch, FileKind, Listing, WalkBuffers};
+use super::listing::{FileBatch, FileKind, Lead, Listing, WalkBuffers};
 use super::options::{Sort, SortKey};
 
 /// Batches to keep ready for each thread. More ride out a large directory but hold more open.
@@ -141,15 +141,16 @@ impl Descent {
 
 /// Files that tie stay in the order of the walk. One without a time counts as the newest.
 fn sorted(runs: impl Iterator<Item = FileBatch>, sort: Sort) -> Listing {
-    let mut files: Vec<(PathBuf, FileKind, Option<SystemTime>)> = Vec::new();
+    let mut files: Vec<(PathBuf, FileKind, Option<SystemTime>, Lead)> = Vec::new();
     let mut buffers = WalkBuffers::default();
     for run in runs {
         let Ok(()) = run.try_for_each::<std::convert::Infallible>(&mut buffers, |file| {
-            files.push((file.path.into(), file.kind, time_of(file.path, sort.key)));
+            let lead = file.portion.cloned().map_or(Lead::None, Lead::File);
+            files.push((file.path.into(), file.kind, time_of(file.path, sort.key), lead));
             Ok(())
         });
     }
-    files.sort_by(|(path, _, time), (other_path, _, other_time)| {
+    files.sort_by(|(path, _, time, _), (other_path, _, other_time, _)| {
         let order = match sort.key {
             SortKey::Path => path.cmp(other_path),
             _ => (time.is_none(), time).cmp(&(other_time.is_none(), other_time)),
@@ -157,8 +158,8 @@ fn sorted(runs: impl Iterator<Item = FileBatch>, sort: Sort) -> Listing {
         if sort.reverse { order.reverse() } else { order }
     });
     let mut listing = Listing::default();
-    for (path, kind, _) in files {
-        listing.push_path(&path, Some(kind));
+    for (path, kind, _, lead) in files {
+        listing.push_path_with(&path, Some(kind), lead);
     }
     listing
 }

@@ -1,6 +1,7 @@
 //! What is to be walked.
 
 use super::filter::PathFilter;
+use super::guide::Guide;
 use super::options::WalkOptions;
 use super::root::Root;
 
@@ -10,4 +11,6 @@ pub struct WalkRequest<'a> {
     pub roots: &'a [Root],
     pub filter: &'a PathFilter,
     pub options: &'a WalkOptions,
+    /// With one, files that cannot match may be left out, but for the first that passes the filters.
+    pub guide: Option<&'a dyn Guide>,
 }

@@ -135,7 +135,12 @@ fn fast_walk(
 ) -> (Vec<PathBuf>, bool) {
     let errors = Errors::default();
     let roots: Vec<_> = roots.iter().cloned().map(Root::new).collect();
-    let request = WalkRequest { roots: &roots, filter: &PathFilter::new(given, &errors).unwrap(), options };
+    let request = WalkRequest {
+        roots: &roots,
+        filter: &PathFilter::new(given, &errors).unwrap(),
+        options,
+        guide: None,
+    };
     let threads = rng.usize(1..5);
     let walk = Walk::new(request, threads, rng.usize(1..5), &errors);
     let collect = || {

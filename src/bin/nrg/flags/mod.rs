@@ -4,6 +4,7 @@
 //! printed as it stands, and backquotes mark what a user would type.
 
 mod files;
+mod index;
 mod layout;
 mod matching;
 mod questions;
@@ -22,13 +23,14 @@ pub struct Section {
     pub flags: &'static [Flag],
 }
 
-pub static SECTIONS: [Section; 7] = [
+pub static SECTIONS: [Section; 8] = [
     Section { title: "Patterns", flags: matching::FLAGS },
     Section { title: "Choosing files", flags: files::FLAGS },
     Section { title: "Reading files", flags: reading::FLAGS },
     Section { title: "What is printed", flags: results::FLAGS },
     Section { title: "How it is printed", flags: layout::FLAGS },
     Section { title: "Asking about patterns", flags: questions::FLAGS },
+    Section { title: "The index", flags: index::FLAGS },
     Section { title: "Running nrg", flags: running::FLAGS },
 ];
 

@@ -16,6 +16,7 @@ use crate::engine::LineQuery;
 use crate::error::Error;
 use crate::reduce::Chunking;
 use crate::span::Span;
+use crate::syntax::Node;
 use crate::utf8;
 use long_line::LongLineSearch;
 pub use matcher::NativeMatcher;
@@ -41,6 +42,11 @@ impl Matcher for NativeMatcher {
     #[inline]
     fn check_limit(&self) -> Result<(), Error> {
         self.compiled.work_limit.check()
+    }
+
+    fn required_trees(&self) -> Option<Vec<&Node>> {
+        let wanted = self.compiled.patterns.iter().filter(|(_, is_wanted)| *is_wanted);
+        Some(wanted.map(|(program, _)| &program.node).collect())
     }
 
     fn group_count(&self) -> usize {

@@ -1,6 +1,7 @@
 //! One of git's ignore files, indexed so that a path is tried against few of its rules.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use aho_corasick::AhoCorasick;
 use ignore::Match;
@@ -20,11 +21,15 @@ type RuleNumbers = Vec<usize>;
 /// (`/doc/*.html`), under some text in their last name (`*.o`), or with those that are always tried (`*`).
 pub struct GitRules {
     path: PathBuf,
+    /// Of all that its verdicts depend on.
+    pub digest: u64,
     caseless: bool,
     rules: Vec<GitRule>,
     by_leading_names: LeadingNames,
-    /// Finds the texts in `/name/`. Its patterns are numbered as `by_text` is.
-    texts: Option<AhoCorasick>,
+    texts: Vec<Vec<u8>>,
+    /// Finds the texts in `/name/`. It is made on first use, since a guided walk asks few of the files.
+    finder: OnceLock<Option<AhoCorasick>>,
+    /// Numbered as `texts` is.
     by_text: Vec<RuleNumbers>,
     always_tried: RuleNumbers,
 }
@@ -69,15 +74,19 @@ impl GitRules {
             }
         }
         let (texts, by_text): (Vec<_>, Vec<_>) = by_text.into_iter().unzip();
-        let build =
-            || AhoCorasick::builder().ascii_case_insensitive(caseless).prefilter(false).build(&texts).ok();
-        let texts = (!texts.is_empty()).then(build).flatten();
-        if texts.is_none() {
-            always_tried.extend(by_text.iter().flatten());
-            always_tried.sort_unstable();
-        }
         let by_leading_names = LeadingNames::new(by_names);
-        Some(GitRules { path: path.into(), caseless, rules, by_leading_names, texts, by_text, always_tried })
+        let digest = xxhash_rust::xxh3::xxh3_64_with_seed(text, caseless.into());
+        Some(GitRules {
+            path: path.into(),
+            digest,
+            caseless,
+            rules,
+            by_leading_names,
+            texts,
+            finder: OnceLock::new(),
+            by_text,
+            always_tried,
+        })
     }
 
     /// The last rule that matches. `relative` is a path from the directory that the rules are
@@ -92,7 +101,16 @@ impl GitRules {
         };
         try_rules(&self.always_tried);
         self.by_leading_names.for_each_in(relative, self.caseless, &mut try_rules);
-        if let Some(texts) = self.texts.as_ref().filter(|texts| texts.is_match(fenced)) {
+        let build = || {
+            let mut builder = AhoCorasick::builder();
+            builder.ascii_case_insensitive(self.caseless).prefilter(false);
+            (!self.texts.is_empty()).then(|| builder.build(&self.texts).ok())?
+        };
+        let finder = self.finder.get_or_init(build).as_ref();
+        if finder.is_none() {
+            self.by_text.iter().for_each(&mut try_rules);
+        }
+        if let Some(texts) = finder.filter(|texts| texts.is_match(fenced)) {
             let mut found: Vec<_> = texts.find_overlapping_iter(fenced).map(|text| text.pattern()).collect();
             found.sort_unstable();
             found.dedup();
