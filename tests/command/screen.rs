@@ -74,6 +74,17 @@ fn the_command_line_that_is_given_repeats_the_search() {
 }
 
 #[test]
+fn a_key_steps_through_the_degrees_of_fuzziness() {
+    let dir = Dir::with(&[("a", "necesary\nnecessary neccesery\n")]);
+    let mut pty = open(&dir, "nrg -Q necessary");
+    pty.shows("1 match in").press("\x1bz").shows("[x] fuzzy 1").shows("2 matches in");
+    pty.press("\x1bz\x1bz").shows("[ ] fuzzy").shows("1 match in");
+    assert_eq!(chosen(&dir, "nrg -Q -Z1 necessary", "\x1bz\x0f"), "nrg -Z2 necessary\n");
+    let last = chosen(&dir, "nrg -Q -wZ3 --show-cost necessary", LAST);
+    assert_eq!(last, "a:2:11:3:necessary neccesery\n");
+}
+
+#[test]
 fn pipes_are_searched_again_for_each_key_even_before_they_end() {
     let dir = Dir::with(&[("f", "one\ntwo\n")]);
     for (script, name) in

@@ -23,6 +23,7 @@ const ON_THE_SCREEN: &[&str] = &[
     "word-regexp",
     "fixed-strings",
     "hidden",
+    "fuzzy",
 ];
 
 /// The user's own words, less those that the screen may change.
@@ -81,7 +82,9 @@ impl CommandLine {
 
     /// Quoted for a POSIX shell.
     pub fn for_request(&self, request: &Request) -> Vec<u8> {
+        let fuzzy = request.switches.fuzzy.map_or("--no-fuzzy".into(), |cost| format!("-Z{cost}"));
         let mut added = self.switch_flags(request);
+        added.extend((request.switches.fuzzy != self.unasked.query.fuzzy).then_some(&*fuzzy));
         added.extend(request.globs.iter().flat_map(|glob| ["-g", glob]));
         added.extend(request.replacement.iter().flat_map(|text| ["-r", text]));
         match &*request.pattern {

@@ -7,6 +7,9 @@ use nerode::grep::matcher::query::{Boundary, Case};
 use crate::args::Args;
 use crate::error::CommandError;
 
+/// The switch goes no higher, since with more edits a word matches almost anywhere.
+const MOST_FUZZY: u32 = 2;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Request {
     pub pattern: String,
@@ -21,6 +24,8 @@ pub struct Switches {
     pub words: bool,
     pub literal: bool,
     pub hidden: bool,
+    /// The most that the edits in a match may cost.
+    pub fuzzy: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +34,7 @@ pub enum Switch {
     Words,
     Literal,
     Hidden,
+    Fuzzy,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -56,7 +62,7 @@ impl Request {
 
     /// Adds it to flags that have no part of it yet.
     pub fn apply(&self, args: &mut Args) {
-        let Switches { case, words, literal, hidden } = self.switches;
+        let Switches { case, words, literal, hidden, fuzzy } = self.switches;
         args.query.patterns.extend(Some(self.pattern.clone()).filter(|pattern| !pattern.is_empty()));
         args.query.case = case;
         args.query.boundary = if words {
@@ -65,6 +71,7 @@ impl Request {
             args.query.boundary.filter(|&boundary| boundary != Boundary::Word)
         };
         args.query.fixed_strings = literal;
+        args.query.fuzzy = fuzzy;
         args.walk.hidden = hidden;
         args.filter.globs.extend_from_slice(&self.globs);
         args.replacement.clone_from(&self.replacement);
@@ -79,6 +86,7 @@ impl Switches {
             words: args.query.boundary == Some(Boundary::Word),
             literal: args.query.fixed_strings,
             hidden: args.walk.hidden,
+            fuzzy: args.query.fuzzy,
         }
     }
 
@@ -94,6 +102,10 @@ impl Switches {
             Switch::Words => self.words ^= true,
             Switch::Literal => self.literal ^= true,
             Switch::Hidden => self.hidden ^= true,
+            Switch::Fuzzy => {
+                self.fuzzy = Some(self.fuzzy.map_or(1, |cost| cost.saturating_add(1)))
+                    .filter(|&cost| cost <= MOST_FUZZY)
+            }
         }
     }
 }

@@ -107,11 +107,13 @@ fn remark(screen: &Screen, field: Field) -> String {
 pub fn switches(screen: &Screen, width: usize) -> RowText {
     let switches = screen.form.switches;
     let case = if switches.case == Case::Smart { "smart case" } else { "ignore case" };
+    let fuzzy = switches.fuzzy.map_or("fuzzy".into(), |cost| format!("fuzzy {cost}"));
     let each = [
         ("F2", switches.case != Case::Sensitive, case),
         ("F3", switches.words, "words"),
         ("F4", switches.literal, "fixed"),
         ("F5", switches.hidden, "hidden"),
+        ("F6", switches.fuzzy.is_some(), &fuzzy),
     ];
     let row = |shows_keys: bool, shows_all: bool| {
         let shown = each.iter().filter(|&&(_, is_on, _)| is_on || shows_all);
