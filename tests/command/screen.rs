@@ -183,6 +183,29 @@ fn a_file_that_changed_after_it_was_shown_is_refused_by_name() {
 }
 
 #[test]
+fn a_replacement_may_delete_or_change_nothing_and_a_file_may_be_left_out_whole() {
+    let dir = Dir::with(&[("a", "old old\n"), ("b", "old!\n")]);
+    let mut pty = open(&dir, "nrg -Q old -r old");
+    pty.shows("3 matches in 2 files").press(CTRL_S).shows("Nothing would change");
+    pty.press("\x18")
+        .shows("matches are deleted")
+        .press("\x1bt")
+        .press(CTRL_S)
+        .press("y")
+        .shows("1 match replaced");
+    pty.press(CTRL_S).shows("Nothing would change");
+    assert_eq!((dir.read("a"), dir.read("b")), (b"old old\n".into(), b"!\n".into()));
+}
+
+#[test]
+fn the_configuration_file_and_a_sort_hold() {
+    let dir =
+        Dir::with(&[("a.c", "X\n"), ("b.c", "X\n"), ("c.h", "X\n"), ("../rc", "-i\n-g*.c\n--sortr=path\n")]);
+    assert_eq!(chosen(&dir, "NRG_CONFIG_PATH=../rc nrg -Q", "x"), "b.c:1:1:X\n");
+    assert_eq!(chosen(&dir, "NRG_CONFIG_PATH=../rc nrg -Q", "x\x1bc\x1bc\x0f"), "nrg -s x\n");
+}
+
+#[test]
 fn a_replacement_that_names_no_group_is_never_written() {
     let dir = Dir::with(&[("a", "old\n")]);
     let mut pty = open(&dir, "nrg -Q old -r '$1' --write");

@@ -94,8 +94,9 @@ impl<'a> FileRewriter<'a> {
             &Contents::new(file, metadata.len(), !search.no_mmap).map_err(RewriteRefusal::Failed)?;
         let limit = search.max_count.into_iter().chain(max_count).min().unwrap_or(u64::MAX);
 
-        let digest = self.rewrite.review.map(|review| (review, Digest::of(contents.bytes())));
-        let pass = FilePass { bytes: contents.bytes(), limit, found_as, review: digest };
+        let digest = self.rewrite.review.map(|_| Digest::of(contents.bytes(), &search.cancel)).transpose()?;
+        let pass =
+            FilePass { bytes: contents.bytes(), limit, found_as, review: self.rewrite.review.zip(digest) };
 
         let mut count = EditCounts::default();
         let patch_name = self.rewrite.patch_base.as_ref().map(|base| base.name_of(path)).transpose()?;

@@ -4,8 +4,11 @@ use std::hash::{DefaultHasher, Hasher};
 use std::io::Write;
 use std::path::Path;
 
-use crate::grep::GrepError;
+use crate::grep::{CancelFlag, GrepError};
 use crate::span::Span;
+
+/// Bytes digested between two looks at the cancel flag: about a millisecond's worth.
+const PIECE: usize = 1 << 20;
 
 /// It is shared between threads.
 pub trait Review: Sync {
@@ -37,9 +40,14 @@ pub trait FileReview {
 pub struct Digest(pub u64);
 
 impl Digest {
-    pub(super) fn of(bytes: &[u8]) -> Digest {
+    pub(super) fn of(bytes: &[u8], cancel: &CancelFlag) -> Result<Digest, GrepError> {
         let mut hasher = DefaultHasher::new();
-        hasher.write(bytes);
-        Digest(hasher.finish())
+        for piece in bytes.chunks(PIECE) {
+            if cancel.is_raised() {
+                return Err(GrepError::Cancelled);
+            }
+            hasher.write(piece);
+        }
+        Ok(Digest(hasher.finish()))
     }
 }

@@ -117,9 +117,9 @@ pub fn switches(screen: &Screen, width: usize) -> RowText {
     ];
     let row = |shows_keys: bool, shows_all: bool| {
         let shown = each.iter().filter(|&&(_, is_on, _)| is_on || shows_all);
-        shown.fold(RowText::default(), |row, &(key, is_on, name)| {
+        shown.fold(RowText::of(if shows_keys { "" } else { " " }, PLAIN), |row, &(key, is_on, name)| {
             let (mark, style) = if is_on { ("[x]", STRONG) } else { ("[ ]", FAINT) };
-            let key = if shows_keys { format!(" {key} ") } else { " ".into() };
+            let key = if shows_keys { format!(" {key} ") } else { String::new() };
             row.and(key, FAINT).and(format!("{mark} {name} "), style)
         })
     };

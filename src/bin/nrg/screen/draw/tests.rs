@@ -83,6 +83,8 @@ fn a_review_shows_each_match_as_old_and_new_text() {
         " Ctrl-T leave out  F1 keys  Esc quit",
     ];
     assert_eq!(drawn(&mut screen, 45, 20), expected);
+    assert_eq!(drawn(&mut screen, 45, 13)[9..12], ["           + new", "", ""]);
+    assert_eq!(drawn(&mut screen, 60, 20)[3], " [ ] ignore case [x] words [ ] fixed [ ] hidden [ ] fuzzy");
     screen.press("C-s").rewrites(Pass::Rehearsal, 2, &[]);
     for height in [20, 1] {
         assert_eq!(drawn(&mut screen, 45, height).last().unwrap(), " Replace 2 matches in 1 file? (y/n)");

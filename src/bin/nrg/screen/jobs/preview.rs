@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use nerode::grep::format::{Formatter, InputTotals, LineBatch, LineMatches, Needs, OutputBuffer};
 use nerode::grep::matcher::query::Query;
 use nerode::grep::walk::FilterOptions;
-use nerode::grep::{BinaryMode, Format, GrepError};
+use nerode::grep::{Format, GrepError};
 
 use super::Errand;
 use super::basis::Reach;
@@ -33,7 +33,6 @@ fn read(errand: &Errand, path: &Path, wanted: Range<u64>) -> Result<Vec<Vec<u8>>
     (args.engine, args.scope, args.max_total) = (Engine::Native, TermScope::Line, None);
     args.filter = FilterOptions::default();
     args.search.invert = true;
-    args.search.binary = BinaryMode::Text;
     args.search.max_count = Some(wanted.end - 1);
 
     let messages = &Messages::kept(&args);

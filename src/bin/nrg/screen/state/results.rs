@@ -169,10 +169,13 @@ impl Results {
         (top..).map_while(rows).flatten()
     }
 
-    /// A list with room for no more than one match does without its heading.
+    /// A list with room for no more than one match does without its heading. A later match is shown
+    /// whole or not at all, since its old text alone would look like a deletion.
     pub fn rows(&self, height: usize) -> impl Iterator<Item = ListRow> {
         let is_cramped = self.kinds(self.top, true).is_some_and(|kinds| kinds.count() > height);
-        self.rows_from(self.top).skip(is_cramped.into()).take(height)
+        let cut = self.rows_from(self.top).nth(height).map(|row| row.ordinal).filter(|&cut| cut > self.top);
+        let rows = self.rows_from(self.top).take_while(move |row| Some(row.ordinal) != cut);
+        rows.skip(is_cramped.into()).take(height)
     }
 
     /// Scrolls no more than it takes to show the cursor, and to leave no rows empty that could be filled.
