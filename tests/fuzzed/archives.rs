@@ -37,7 +37,8 @@ pub fn check(input: &[u8]) -> (Vec<u8>, Vec<String>) {
 /// A mutation would hardly ever get past the checksum of a header that it has changed.
 fn with_tar_checksums(input: &[u8]) -> Vec<u8> {
     let mut bytes = input.to_vec();
-    for block in bytes.as_chunks_mut::<512>().0.iter_mut().filter(|block| block[257..].starts_with(b"ustar")) {
+    for block in bytes.as_chunks_mut::<512>().0.iter_mut().filter(|block| block[257..].starts_with(b"ustar"))
+    {
         block[148..156].fill(b' ');
         let sum: u32 = block.iter().map(|&byte| u32::from(byte)).sum();
         block[148..155].copy_from_slice(format!("{sum:06o}\0").as_bytes());
@@ -49,7 +50,11 @@ fn search(root: Root, matcher: &NativeMatcher, threads: usize) -> (Vec<u8>, Vec<
     let (failures, mut output) = (Failures::default(), Vec::new());
     let filter = PathFilter::new(&FilterOptions::default(), &failures).unwrap();
     let archives = ArchiveOptions { depth: 3, filter: filter.clone(), max_member_size: None };
-    let options = SearchOptions { binary: BinaryMode::Text, pool: ThreadPool::new(threads), ..SearchOptions::default() };
+    let options = SearchOptions {
+        binary: BinaryMode::Text,
+        pool: ThreadPool::new(threads),
+        ..SearchOptions::default()
+    };
     let print = PrintOptions { mode: Mode::Count, ..PrintOptions::default() };
     let each_file = FileSearch {
         matcher,
@@ -64,7 +69,8 @@ fn search(root: Root, matcher: &NativeMatcher, threads: usize) -> (Vec<u8>, Vec<
     let source =
         WalkRequest { roots: &[root], filter: &filter, options: &WalkOptions::default(), guide: None };
     let options = RunOptions { threads, ..RunOptions::default() };
-    FileRun { source: &source, options, observer: &failures, output: &mut output }.search(&each_file, Result::unwrap);
+    FileRun { source: &source, options, observer: &failures, output: &mut output }
+        .search(&each_file, Result::unwrap);
     let mut failures = failures.0.into_inner().unwrap();
     failures.sort();
     (output, failures)

@@ -20,6 +20,7 @@ pub(crate) struct Buffer {
     filled: usize,
     /// Bytes dropped since it was cleared.
     discarded: usize,
+    last_read: usize,
 }
 
 impl Buffer {
@@ -37,6 +38,11 @@ impl Buffer {
         if self.space.is_large() {
             self.space.clear();
         }
+    }
+
+    /// How many bytes the last read gave.
+    pub fn last_read(&self) -> usize {
+        self.last_read
     }
 
     /// Drops the first `count` bytes.
@@ -75,7 +81,10 @@ impl Buffer {
         loop {
             match reader.read(&mut self.space[self.head + self.filled..][..size]) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => return result.inspect(|count| self.filled += count),
+                result => {
+                    return result
+                        .inspect(|&count| (self.filled, self.last_read) = (self.filled + count, count));
+                }
             }
         }
     }

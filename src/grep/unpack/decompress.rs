@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 use std::iter;
 use std::thread::{self, Scope};
+use std::time::{Duration, Instant};
 
 use super::ahead::{AheadReader, BLOCK_SIZE, DecodingThreads};
 use super::codec::{self, Decompressed};
@@ -15,8 +16,12 @@ use crate::grep::memory::allowance::Claim;
 use crate::grep::packing::Compression;
 use crate::reduce::ThreadPool;
 
-/// The text that is decoded before a thread is asked for. Less starts threads that find nothing left to do.
-const DECODED_ALONE: usize = 256 << 10;
+/// The text over which decoding is timed against searching. Less is swayed by a search that is warming up.
+const TIMED_SIZE: usize = 4 << 20;
+
+/// Decoding moves to another thread unless it takes this many times as long as searching. Handing
+/// the text from core to core then costs more than it saves.
+const DECODING_DOMINATES: u32 = 7;
 
 /// The blocks that one stream is decoded ahead by. More ride out a search that falls behind.
 const BLOCKS_AHEAD: usize = 8;
@@ -65,36 +70,57 @@ pub(super) fn decompress(
         return consume(&mut text, visitor);
     }
     thread::scope(|scope| {
-        consume(
-            &mut OneStream { text, until_thread: Some(DECODED_ALONE), pool, scope, claim: Claim::default() },
-            visitor,
-        )
+        let (pace, claim) = (Some(DecodingPace::new()), Claim::default());
+        consume(&mut OneStream { text, pace, pool, scope, claim }, visitor)
     })
 }
 
-/// Decodes on the reading thread, and moves to another once the text has proved long and one is free.
+/// Decodes on the reading thread, and moves to another once that has proved worth it and one is free.
 struct OneStream<'s, 'e> {
     text: Decompressed<'s>,
     /// `None` once it has moved.
-    until_thread: Option<usize>,
+    pace: Option<DecodingPace>,
     pool: &'s ThreadPool,
     scope: &'s Scope<'s, 'e>,
     claim: Claim,
 }
 
+/// What has been decoded since some moment, and how long that took.
+struct DecodingPace {
+    since: Instant,
+    size: usize,
+    decoding: Duration,
+}
+
+impl DecodingPace {
+    fn new() -> DecodingPace {
+        DecodingPace { since: Instant::now(), size: 0, decoding: Duration::ZERO }
+    }
+}
+
+impl OneStream<'_, '_> {
+    fn move_to_thread(&mut self) -> Option<()> {
+        let reservation = self.pool.reserve()?;
+        self.claim.raise_within((BLOCKS_AHEAD + 2) * BLOCK_SIZE, SHARED_CEILING).then_some(())?;
+        let threads = DecodingThreads::start(self.scope, iter::once(Some(reservation)))?;
+        let rest = std::mem::replace(&mut self.text, Box::new(io::empty()));
+        self.text = Box::new(threads.decode(Box::new(iter::once(rest)), BLOCKS_AHEAD));
+        Some(())
+    }
+}
+
 impl Read for OneStream<'_, '_> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        if self.until_thread == Some(0)
-            && let Some(reservation) = self.pool.reserve()
-            && self.claim.raise_within((BLOCKS_AHEAD + 2) * BLOCK_SIZE, SHARED_CEILING)
-            && let Some(threads) = DecodingThreads::start(self.scope, iter::once(Some(reservation)))
+        if let Some(DecodingPace { since, decoding, .. }) = self.pace.take_if(|pace| pace.size >= TIMED_SIZE)
         {
-            let rest = std::mem::replace(&mut self.text, Box::new(io::empty()));
-            self.text = Box::new(threads.decode(Box::new(iter::once(rest)), BLOCKS_AHEAD));
-            self.until_thread = None;
+            let pays = since.elapsed().saturating_sub(decoding) * DECODING_DOMINATES > decoding;
+            self.pace = (!pays || self.move_to_thread().is_none()).then(DecodingPace::new);
         }
-        let count = self.text.read(into)?;
-        self.until_thread = self.until_thread.map(|left| left.saturating_sub(count));
+        let Some(pace) = &mut self.pace else { return self.text.read(into) };
+        // More than a block would be out of the cache before it is searched.
+        let (started, size) = (Instant::now(), into.len().min(BLOCK_SIZE));
+        let count = self.text.read(&mut into[..size])?;
+        (pace.size, pace.decoding) = (pace.size + count, pace.decoding + started.elapsed());
         Ok(count)
     }
 }
