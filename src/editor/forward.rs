@@ -3,10 +3,11 @@
 use std::ops::{Range, RangeBounds};
 
 use super::session::{Session, check_len};
-use super::undecided::{HeldMatch, Succession, Verdict};
 use super::{Budget, SearchError, Text};
 use crate::api::Regex;
-use crate::engine::{DirectedRun, PendingSearches, Route, WindowMatches, search_window};
+use crate::engine::{
+    DirectedRun, HeldMatch, PendingSearches, Route, Succession, Verdict, WindowMatches, search_window,
+};
 
 /// A search from left to right that can stop and go on.
 ///

@@ -34,7 +34,6 @@ mod stream;
 #[cfg(test)]
 mod tests;
 mod text;
-mod undecided;
 
 pub use backward::Backward;
 pub use budget::Budget;

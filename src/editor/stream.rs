@@ -4,11 +4,9 @@ use std::ops::Range;
 
 use super::SearchError;
 use super::session::Session;
-use super::undecided::{HeldMatch, Succession};
 use crate::api::Regex;
-use crate::engine::{DirectedRun, LookaroundReach, LooseExtent, MARGIN, Route, Window};
+use crate::engine::{Arrived, ArrivingSearch, MARGIN};
 use crate::span::Span;
-use crate::utf8;
 
 const DEFAULT_LIMIT: usize = 16 << 20;
 /// The most bytes taken in at once. More would fall out of the second cache.
@@ -33,27 +31,14 @@ const MAX_INTAKE: usize = 64 << 10;
 #[derive(Debug)]
 pub struct Stream {
     session: Session,
-    reach: LookaroundReach,
-    succession: Succession,
+    search: ArrivingSearch,
     buffer: Vec<u8>,
     /// The offset of the buffer in the stream.
     origin: usize,
-    /// No match that is yet to be given starts before this.
-    floor: usize,
-    /// The end of the whole symbols so far.
-    complete: usize,
     /// The buffer's length at which to drop what is no longer needed.
     trim_at: usize,
     limit: usize,
     failure: Option<SearchError>,
-}
-
-/// The length of `text` without a last symbol that more bytes could change.
-fn complete_len(text: &[u8]) -> usize {
-    let last = text.iter().rev().take(3).position(|&byte| !utf8::is_continuation(byte));
-    let open =
-        |&start: &usize| text[start..] == *b"\r" || utf8::sequence_len(text[start]) > text.len() - start;
-    last.map(|back| text.len() - 1 - back).filter(open).unwrap_or(text.len())
 }
 
 impl Stream {
@@ -68,12 +53,9 @@ impl Stream {
     pub fn with_limit<H: ?Sized>(regex: &Regex<H>, limit: usize) -> Stream {
         Stream {
             session: Session::new(regex),
-            reach: LookaroundReach::of(&regex.shared.program),
-            succession: Succession::new(0),
+            search: ArrivingSearch::new(&regex.shared.program, 0),
             buffer: Vec::new(),
             origin: 0,
-            floor: 0,
-            complete: 0,
             trim_at: 0,
             limit,
             failure: None,
@@ -98,26 +80,14 @@ impl Stream {
     /// Ends the text, and gives `visit` the matches that are left.
     pub fn finish(mut self, mut visit: impl FnMut(Range<u64>, &[u8])) -> Result<(), SearchError> {
         self.failure.map_or(Ok(()), Err)?;
-        self.read(self.buffer.len(), true, &mut visit);
+        self.read(true, &mut visit);
         Ok(())
     }
 
     fn take_in(&mut self, bytes: &[u8], visit: &mut dyn FnMut(Range<u64>, &[u8])) -> Result<(), SearchError> {
         (self.origin + self.buffer.len()).checked_add(bytes.len() + 1).ok_or(SearchError::OutOfRange)?;
         self.buffer.extend_from_slice(bytes);
-        let (at, complete) = (self.succession.at - self.origin, complete_len(&self.buffer));
-        let before = std::mem::replace(&mut self.complete, self.origin + complete) - self.origin;
-        // Marks are made for all that a lookbehind without bound can see, so it too waits for a
-        // byte that it cannot cross. Only a new byte can be one.
-        let LookaroundReach { behind, ahead, crossings } = self.reach;
-        let wait = if behind.max.is_none() { behind.or(ahead) } else { ahead };
-        if wait.max.is_some() || self.buffer[before..complete].iter().any(|&byte| !wait.bytes.contains(byte))
-        {
-            let end = LooseExtent { extent: wait, crossings }.back(&self.buffer, at, complete);
-            if end > at {
-                self.read(end, false, visit);
-            }
-        }
+        self.read(false, visit);
         if self.buffer.len() >= self.trim_at {
             self.trim();
             if self.buffer.len() > self.limit.saturating_add(2 * MARGIN) {
@@ -127,35 +97,19 @@ impl Stream {
         Ok(())
     }
 
-    fn read(&mut self, end: usize, last: bool, visit: &mut dyn FnMut(Range<u64>, &[u8])) {
-        let (Session { shared, cache, .. }, text, origin) =
-            (&mut self.session, &self.buffer[..], self.origin);
-        let part = Span::new(self.succession.at - origin, end);
-        self.succession.read(&shared.program, cache, Window { text, origin, part, last, end: text.len() });
-        cache.keep_only(self.succession.pending.states());
-        while let Some(HeldMatch { span: Span { start, end }, exact }) = self.succession.release() {
-            let mut start = start.max(self.floor);
-            if !exact {
-                let (mut run, part) =
-                    (DirectedRun::new(Route::Start, end, start), Span::new(start - origin, end - origin));
-                run.read(&shared.program, cache, Window { text, origin, part, last: true, end: part.end });
-                start = run.found.unwrap_or(end);
-            }
+    fn read(&mut self, has_ended: bool, visit: &mut dyn FnMut(Range<u64>, &[u8])) {
+        let Session { shared, cache, .. } = &mut self.session;
+        let arrived @ Arrived { text, origin } = Arrived { text: &self.buffer, origin: self.origin };
+        self.search.read(&shared.program, cache, arrived, has_ended);
+        while let Some(Span { start, end }) = self.search.release(&shared.program, cache, arrived) {
             visit(start as u64..end as u64, &text[start - origin..end - origin]);
         }
     }
 
     fn trim(&mut self) {
-        let (succession, origin) = (&self.succession, self.origin);
-        let reach = self.session.shared.program.extent().back(
-            &self.buffer,
-            self.floor - origin,
-            succession.at - origin,
-        );
-        let under_way = succession.standings[0].start.max(origin + reach);
-        let held = succession.held().front().map_or(usize::MAX, |found| found.span.start);
-        self.floor = self.floor.max(under_way.min(held));
-        let dropped = self.reach.behind.back(&self.buffer, 0, self.floor - origin).saturating_sub(MARGIN);
+        let arrived = Arrived { text: &self.buffer, origin: self.origin };
+        let floor = self.search.floor(&self.session.shared.program, arrived);
+        let dropped = self.search.spare(arrived, floor);
         self.buffer.drain(..dropped);
         self.origin += dropped;
         // Doubling keeps the time spent on trimming linear.

@@ -4,6 +4,7 @@ mod classes;
 mod compare;
 mod dot;
 mod eliminate;
+mod refute;
 #[cfg(test)]
 mod tests;
 

@@ -211,7 +211,7 @@ fn expansion_is_counted_over_all_members() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_large_member_takes_little_memory_and_no_disk() {
-    let script = "yes y$(printf %1022s) | head -c 60M | gzip -1 > big.gz; tar cf a.tar big.gz
+    let script = "yes y$(printf %01022d) | head -c 60M | gzip -1 > big.gz; tar cf a.tar big.gz
         ulimit -d 40000; TMPDIR=missing nrg -j2 --archives -c y a.tar";
     Dir::new().shell(script).prints("a.tar{big.gz}:61440\n");
 }

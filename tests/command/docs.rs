@@ -47,6 +47,12 @@ fn patterns() {
 }
 
 #[test]
+fn streams() {
+    let dir = Dir::with(&[("good.log", "boot\nready\n"), ("bad.log", "boot\nFATAL: no disk\n")]);
+    check(dir, include_str!("../../docs/streams.md"));
+}
+
+#[test]
 fn rewriting() {
     let dir = Dir::with(&[("src/user.py", "def get_name(user):\n    return user.name\n")]);
     check(dir, include_str!("../../docs/rewriting.md"));

@@ -14,7 +14,7 @@ fn random_text(rng: &mut Rng, alphabet: &[u8]) -> Vec<u8> {
     (0..rng.usize(..120)).map(|_| alphabet[rng.usize(..alphabet.len())]).collect()
 }
 
-fn random_search(rng: &mut Rng, patterns: &[&str]) -> Search {
+pub fn random_search(rng: &mut Rng, patterns: &[&str]) -> Search {
     let mut search = Search::new(patterns[rng.usize(..patterns.len())]);
     let mut rarely = || rng.u8(..4) == 0;
     let options = &mut search.options;
@@ -101,7 +101,7 @@ fn lines_and_context_are_those_of_a_naive_search() {
     }
 }
 
-fn randomize_format(rng: &mut Rng, search: &mut Search) {
+pub fn randomize_format(rng: &mut Rng, search: &mut Search) {
     let modes =
         [Mode::Json, Mode::Count, Mode::CountMatches, Mode::FilesWithMatches, Mode::FilesWithoutMatch];
     let print = &mut search.print;
@@ -122,7 +122,7 @@ fn randomize_format(rng: &mut Rng, search: &mut Search) {
 }
 
 /// All of a search's result but its timings.
-fn result(search: &Search, text: &[u8], via: Via) -> (String, bool, [u64; 3]) {
+pub fn result(search: &Search, text: &[u8], via: Via) -> (String, bool, [u64; 3]) {
     let (mut output, outcome) = search.run(text, via);
     if let (Some(start), Some(end)) = (output.find(r#""elapsed""#), output.find(r#""searches""#)) {
         output.replace_range(start..end, "");

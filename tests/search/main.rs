@@ -6,3 +6,4 @@ mod harness;
 mod limits;
 mod reduction;
 mod seams;
+mod streams;

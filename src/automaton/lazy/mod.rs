@@ -5,6 +5,7 @@
 
 mod doomed;
 mod loop_exits;
+mod outlook;
 mod suspend;
 mod transition;
 mod weighted;

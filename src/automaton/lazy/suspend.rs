@@ -21,6 +21,11 @@ impl Suspended {
         self.terms.is_empty()
     }
 
+    /// Whether the preferred residual has matched, and asks nothing of what follows.
+    pub fn has_ended(&self) -> bool {
+        self.terms.first() == Some(&TermId::EMPTY)
+    }
+
     pub fn memory(&self) -> usize {
         size_of::<Suspended>() + size_of_val(&self.terms[..])
     }

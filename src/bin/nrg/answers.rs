@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use nerode::grep::matcher::native::explain;
+use nerode::grep::matcher::native::explain::{self, Refutability};
 use nerode::grep::matcher::query::Query;
 use nerode::{ErrorKind, Language};
 
@@ -59,6 +59,15 @@ fn explain(query: &Query, sample: Option<&Path>) -> Result<Status, CommandError>
     };
     // The plan is worth having even if the DFA turns out too large.
     print(&explain::plan(query, sample.map(read).transpose()?.as_deref()).map_err(refused)?)?;
+    let refutable = match explain::refutability(query).map_err(refused)? {
+        Refutability::Unanchored => "no, since a match can start anywhere".into(),
+        Refutability::Never => "no, since any valid text can go on to a match".into(),
+        Refutability::By { start, has_lookaround } => {
+            let delay = if has_lookaround { ", once its lookarounds are decided" } else { "" };
+            format!("yes, as by {}{delay}", quoted(&start))
+        }
+    };
+    print(&format!("refutable before the input ends: {refutable}\n"))?;
     let language = language(query)?;
     let size = match () {
         _ if language.is_empty() => "empty",

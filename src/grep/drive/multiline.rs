@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::multiline_blocks::{Blocks, end_of_lines};
+use super::multiline_blocks::{BlockProgress, Blocks, end_of_lines};
 use super::search::InputSearch;
 use crate::grep::input::text::LoadedText;
 use crate::grep::lines;
@@ -37,7 +37,7 @@ impl InputSearch<'_, '_> {
     fn find_multiline(&mut self, text: &LoadedText<'_>, is_shared: bool) -> Result<(), GrepError> {
         let (plan, workers, chunking) = (self.plan, self.workers, self.chunking);
         // Reporting needs this thread's scanner while the search is under way.
-        let (mut searching, mut probing) = (workers.take(&plan), workers.take(&plan));
+        let mut searching = workers.take(&plan);
         self.scratch.worker.line_matches.scanner.forget_text();
         let mut find = |from: usize, sink: SpanSink<'_>| {
             let within = Span::new(from, text.bytes.len());
@@ -58,13 +58,14 @@ impl InputSearch<'_, '_> {
             self.tally.matches = counter.total(text.bytes, plan.terminator);
             self.tally.selected = self.tally.matches;
         } else {
-            let mut blocks = Blocks::new(self, text, &mut *probing.line_matches.scanner);
-            while let Some(from) = blocks.restart.take() {
+            let mut progress = BlockProgress::new(self, true);
+            let (mut blocks, mut restart) = (Blocks::new(self, text, &mut progress), Some(0));
+            while let Some(from) = restart {
                 find(from, &mut |found| found.iter().try_for_each(|&found| blocks.add(found)))?;
+                restart = blocks.take_restart();
             }
-            blocks.finish()?;
+            blocks.finish(text.bytes.len())?;
         }
-        workers.give_back(probing);
         workers.give_back(searching);
         Ok(())
     }
@@ -72,13 +73,13 @@ impl InputSearch<'_, '_> {
 
 /// Counts matches without looking for their lines.
 #[derive(Default)]
-struct MatchCounter {
+pub(super) struct MatchCounter {
     count: u64,
     last_two: [Option<Span>; 2],
 }
 
 impl MatchCounter {
-    fn add(&mut self, found: &[Span]) -> ControlFlow<()> {
+    pub fn add(&mut self, found: &[Span]) -> ControlFlow<()> {
         self.count += found.len() as u64;
         for &found in &found[found.len().saturating_sub(2)..] {
             self.last_two = [self.last_two[1], Some(found)];
@@ -86,9 +87,18 @@ impl MatchCounter {
         Continue(())
     }
 
+    /// Hears that the text has lost its first `count` bytes.
+    pub fn discard(&mut self, count: usize) {
+        let moved = |found: Span| {
+            (count == 0 || found.end > count)
+                .then(|| Span::new(found.start.saturating_sub(count), found.end - count))
+        };
+        self.last_two = self.last_two.map(|found| found.and_then(moved));
+    }
+
     /// An empty match at the very end counts only if it has a block to itself.
-    fn total(&self, text: &[u8], terminator: u8) -> u64 {
-        let [previous, Some(last)] = self.last_two else { return 0 };
+    pub fn total(&self, text: &[u8], terminator: u8) -> u64 {
+        let [previous, Some(last)] = self.last_two else { return self.count };
         if last.start < text.len() {
             return self.count;
         }

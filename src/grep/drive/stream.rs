@@ -35,8 +35,7 @@ impl<'s> LineStream<'s, '_> {
     }
 
     fn text(&self, end: usize, ends_input: bool) -> LoadedText<'_> {
-        let bytes = &self.incoming.buffer.bytes()[..end];
-        LoadedText { offset: self.offset, ends_input, ..LoadedText::whole(self.input, bytes, None) }
+        LoadedText::part(self.input, &self.incoming.buffer.bytes()[..end], self.offset, ends_input)
     }
 
     fn discard(&mut self, count: usize) {
@@ -82,9 +81,7 @@ impl<'a> InputSearch<'_, 'a> {
     /// Reads once, and the more the larger the input has proved to be.
     pub(super) fn read_more(&self, incoming: &mut Incoming<'_>, so_far: u64) -> io::Result<usize> {
         let is_shared = !incoming.is_live && !self.plan.forced && self.plan.is_parallel(so_far as usize);
-        // A decoder may give less than it is asked for, and room that it does not use is not free.
-        let shared =
-            (so_far as usize).min(2 * incoming.buffer.last_read()).clamp(READ_SIZE, SHARED_READ_SIZE);
+        let shared = (so_far as usize).clamp(READ_SIZE, SHARED_READ_SIZE);
         let size = if is_shared && incoming.buffer.has_heap_for(shared) { shared } else { READ_SIZE };
         incoming.buffer.read(&mut incoming.reader, size)
     }

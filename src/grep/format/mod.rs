@@ -43,6 +43,8 @@ pub struct Needs {
     pub every_match: bool,
     /// Whether it replaces matches, so that only the main pattern's concern it.
     pub replaces: bool,
+    /// Whether it prints the neighbouring lines of multiline matches the same together or apart.
+    pub splits_blocks: bool,
     /// Whether one selected line settles the result.
     pub first_line_only: bool,
     /// Whether a notice stands in for the lines of a binary input.

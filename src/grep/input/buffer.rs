@@ -20,7 +20,6 @@ pub(crate) struct Buffer {
     filled: usize,
     /// Bytes dropped since it was cleared.
     discarded: usize,
-    last_read: usize,
 }
 
 impl Buffer {
@@ -38,11 +37,6 @@ impl Buffer {
         if self.space.is_large() {
             self.space.clear();
         }
-    }
-
-    /// How many bytes the last read gave.
-    pub fn last_read(&self) -> usize {
-        self.last_read
     }
 
     /// Drops the first `count` bytes.
@@ -81,10 +75,7 @@ impl Buffer {
         loop {
             match reader.read(&mut self.space[self.head + self.filled..][..size]) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => {
-                    return result
-                        .inspect(|&count| (self.filled, self.last_read) = (self.filled + count, count));
-                }
+                result => return result.inspect(|count| self.filled += count),
             }
         }
     }

@@ -49,6 +49,8 @@ pub(crate) struct Incoming<'a> {
     pub reader: Box<dyn Read + 'a>,
     /// Whether a read may wait, so that what has come should be answered first.
     pub is_live: bool,
+    /// What `reader` waits on, if it holds nothing back from that.
+    pub pipe: Option<&'a File>,
 }
 
 impl LoadedInput<'_> {
@@ -142,7 +144,11 @@ impl<'a> Loading<'a> {
         let metadata = file.metadata()?;
         // Files in /proc have no size, and some wait for what they are to say.
         if !metadata.is_file() || metadata.len() == 0 {
-            return Loading { is_file: false, ..self }.read(os::PipeReader::new(file), true);
+            let mut loaded = Loading { is_file: false, ..self }.read(os::PipeReader::new(file), true)?;
+            if let TextForm::Streamed(incoming) = &mut loaded.form {
+                incoming.pipe = Some(file).filter(|_| !loaded.is_decoded);
+            }
+            return Ok(loaded);
         }
         let start = if is_shared { file.stream_position()? } else { 0 };
         let reader = FileReader::new(file, start, false, self.chunking);
@@ -186,7 +192,7 @@ impl<'a> Loading<'a> {
             (None, None) => TextForm::Buffered(&self.buffer.bytes()[decoding.mark..]),
             (None, Some(reader)) => {
                 self.buffer.discard(decoding.mark);
-                TextForm::Streamed(Incoming { buffer: self.buffer, reader, is_live })
+                TextForm::Streamed(Incoming { buffer: self.buffer, reader, is_live, pipe: None })
             }
             (Some(charset), rest) => {
                 let start = Cursor::new(self.buffer.bytes()[decoding.mark..].to_vec());
@@ -207,7 +213,7 @@ impl<'a> Loading<'a> {
         self.buffer.clear();
         self.buffer.read(&mut reader, FIRST_READ_SIZE)?;
         Ok(loaded(
-            TextForm::Streamed(Incoming { buffer: self.buffer, reader, is_live }),
+            TextForm::Streamed(Incoming { buffer: self.buffer, reader, is_live, pipe: None }),
             decoding,
             self.is_file,
         ))

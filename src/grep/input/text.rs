@@ -36,6 +36,11 @@ impl<'a> LoadedText<'a> {
         LoadedText { input, bytes, offset: 0, ends_input: true, may_hold_nul: false, mapping }
     }
 
+    /// What is kept of a stream, from `offset` on.
+    pub fn part(input: &'a InputContext<'a>, bytes: &'a [u8], offset: u64, ends_input: bool) -> Self {
+        LoadedText { offset, ends_input, ..LoadedText::whole(input, bytes, None) }
+    }
+
     /// The position in the input of `bytes[at]`.
     #[inline]
     pub fn absolute(&self, at: usize) -> u64 {

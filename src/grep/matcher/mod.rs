@@ -13,7 +13,7 @@ pub mod query;
 
 use std::ops::ControlFlow;
 
-pub use crate::engine::Activity;
+pub use crate::engine::{Activity, Arrived};
 pub use error::{MatchError, MatchResult};
 
 use crate::error::Error;
@@ -29,7 +29,7 @@ pub trait Matcher: Send + Sync {
     /// Working memory for one thread. It warms up as it is used, so keep it for many inputs.
     fn scanner(&self) -> Box<dyn Scanner + '_>;
 
-    /// Whether inputs must be searched whole, because a match can contain a line's terminator.
+    /// Whether inputs cannot be searched line by line, because a match can contain a line's terminator.
     fn is_multiline(&self) -> bool;
 
     /// Whether a line is selected just when it has a match, as it is without `--and` and `--not`.
@@ -95,6 +95,33 @@ pub trait Matcher: Send + Sync {
     fn line_in_pieces(&self, _counts_matches: bool) -> Option<Box<dyn LineInPieces + '_>> {
         None
     }
+
+    /// Begins a multiline search of an input whose end is yet to come, unless the query must see it whole.
+    fn arriving(&self, _patterns: Patterns) -> Option<Box<dyn ArrivingMatches + '_>> {
+        None
+    }
+}
+
+/// The multiline search of one input, as it is read. Each call gets all that is kept of the input.
+pub trait ArrivingMatches {
+    /// Reports the matches that no later byte can change, once their lines are whole, as spans of
+    /// the kept text. Returns the offset in that text before which no other match starts.
+    fn read(&mut self, arrived: Arrived<'_>, has_ended: bool, sink: SpanSink<'_>) -> MatchResult<usize>;
+
+    /// Must follow a sink that breaks, if the search is to go on. `at` starts a line of the input.
+    fn restart(&mut self, at: usize);
+
+    /// In place of `read`, for a matcher that [selects by matches](Matcher::selects_by_matches):
+    /// whether the input has one, once that is certain.
+    fn verdict(&mut self, arrived: Arrived<'_>, has_ended: bool) -> MatchResult<Option<bool>>;
+
+    /// Whether no more input can bring another match.
+    fn is_refuted(&mut self, arrived: Arrived<'_>) -> bool;
+
+    fn may_be_empty(&self) -> bool;
+
+    /// How many bytes of the kept text may be dropped, if the caller has a use for those from `wanted` on.
+    fn spare(&self, arrived: Arrived<'_>, wanted: usize) -> usize;
 }
 
 /// The search of one line, of which only a piece is in memory at a time.

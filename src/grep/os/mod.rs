@@ -36,7 +36,9 @@ cfg_select! {
 
 pub use atomic_replace::discard_drafts;
 pub use children::stop_children;
-pub use system::{host_name, path_from_bytes, stdin_file, stdin_is_redirected, unbuffered_stdout};
+pub use system::{
+    host_name, path_from_bytes, stays_silent, stdin_file, stdin_is_redirected, unbuffered_stdout,
+};
 
 pub(crate) use atomic_replace::Draft;
 pub(crate) use children::Enlisted;

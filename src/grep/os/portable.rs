@@ -188,3 +188,8 @@ pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
     let state = |metadata: &Metadata| (metadata.created().ok(), metadata.len(), metadata.modified().ok());
     state(before) == state(now)
 }
+
+/// Whether a pipe has neither bytes nor its end to give for this long. Here that cannot be told.
+pub fn stays_silent(_pipe: &File, _patience: std::time::Duration) -> bool {
+    false
+}

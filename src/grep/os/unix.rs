@@ -33,6 +33,10 @@ pub fn path_from_bytes(bytes: &[u8]) -> Cow<'_, Path> {
     Cow::Borrowed(Path::new(std::ffi::OsStr::from_bytes(bytes)))
 }
 
+pub fn stays_silent(pipe: &File, patience: std::time::Duration) -> bool {
+    poll(&mut [PollFd::new(pipe, PollFlags::IN)], patience.try_into().ok().as_ref()) == Ok(0)
+}
+
 pub fn stdin_is_redirected() -> bool {
     rustix::fs::fstat(io::stdin()).is_ok_and(|status| {
         let kind = FileType::from_raw_mode(status.st_mode);

@@ -44,6 +44,15 @@ fn file_separator(options: &PrintOptions, search: &SearchOptions) -> Option<Vec<
     Some([separator, search.line_ending.bytes()].concat())
 }
 
+/// A column counts from a block's first match, a replacement can move its later lines, and an
+/// omitted line tells how many matches the block has.
+fn splits_blocks(options: &PrintOptions) -> bool {
+    let is_bare = options.only_matching && !(options.line_number || options.byte_offset || options.trim);
+    options.max_columns.is_none()
+        && (!options.column || options.per_match && !options.only_matching)
+        && (options.replacement.is_none() || is_bare && options.window.is_none())
+}
+
 impl Format for Printer {
     fn needs(&self) -> Needs {
         let options = &self.style.options;
@@ -62,6 +71,7 @@ impl Format for Printer {
                 matches: self.style.uses_matches,
                 every_match: self.style.uses_every_match,
                 hides_binary: true,
+                splits_blocks: splits_blocks(options),
                 ..prints
             },
             Mode::Json => Needs { matches: true, every_match: true, ..prints },

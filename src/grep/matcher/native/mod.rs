@@ -1,8 +1,10 @@
 //! Our own engine, as a [`Matcher`].
 //!
 //! `compile` turns a query into programs, which `matcher` holds. `scanner` runs them on one thread,
-//! `long_line` runs them on a line that is too long to keep, and `explain` answers questions about them.
+//! `long_line` runs them on a line that is too long to keep, and `arriving` on a stream under `-U`.
+//! `explain` answers questions about them.
 
+mod arriving;
 pub(crate) mod compile;
 pub mod explain;
 mod long_line;
@@ -11,13 +13,14 @@ mod scanner;
 
 use std::sync::Arc;
 
-use super::{Activity, LineInPieces, MatchResult, Matcher, Patterns, Scanner, SpanSink};
+use super::{Activity, ArrivingMatches, LineInPieces, MatchResult, Matcher, Patterns, Scanner, SpanSink};
 use crate::engine::LineQuery;
 use crate::error::Error;
 use crate::reduce::Chunking;
 use crate::span::Span;
 use crate::syntax::Node;
 use crate::utf8;
+use arriving::NativeArrivals;
 use long_line::LongLineSearch;
 pub use matcher::NativeMatcher;
 use scanner::NativeScanner;
@@ -90,6 +93,10 @@ impl Matcher for NativeMatcher {
 
     fn line_in_pieces(&self, counts_matches: bool) -> Option<Box<dyn LineInPieces + '_>> {
         Some(Box::new(LongLineSearch::new(self, counts_matches)?))
+    }
+
+    fn arriving(&self, patterns: Patterns) -> Option<Box<dyn ArrivingMatches + '_>> {
+        Some(Box::new(NativeArrivals::new(self, patterns)?))
     }
 
     fn spans_in_chunks(

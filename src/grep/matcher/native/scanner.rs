@@ -72,9 +72,39 @@ impl<'m> NativeScanner<'m> {
         if self.matcher.main_suffices(patterns) {
             return self.find(0, text, within, chunking, sink);
         }
+        let mut spans = SpillVec::default();
+        self.collect(0, text, within, chunking, &mut spans)?;
+        self.report_with_terms(text, within, spans, patterns, chunking, sink)
+    }
+
+    /// As [`NativeScanner::report`], for matches of the main pattern that share no line with any other.
+    pub fn report_given(
+        &mut self,
+        text: &[u8],
+        given: &[Span],
+        patterns: Patterns,
+        sink: SpanSink<'_>,
+    ) -> MatchResult<()> {
+        if self.matcher.main_suffices(patterns) {
+            return self.matcher.one_pattern(text, sink, |sink| sink(given));
+        }
+        let mut spans = SpillVec::default();
+        spans.gather(|sink| self.matcher.one_pattern(text, sink, |sink| sink(given)))?;
+        self.report_with_terms(text, Span::of(text), spans, patterns, None, sink)
+    }
+
+    fn report_with_terms(
+        &mut self,
+        text: &[u8],
+        within: Span,
+        spans: SpillVec<Span>,
+        patterns: Patterns,
+        chunking: Option<&Chunking>,
+        sink: SpanSink<'_>,
+    ) -> MatchResult<()> {
         // The other terms are tried on many parts of this text, so they keep what their lookarounds found.
         self.caches[1..].iter_mut().for_each(|cache| cache.stay_on_text(true));
-        let reported = self.report_terms(text, within, patterns, chunking, sink);
+        let reported = self.report_terms(text, within, spans, patterns, chunking, sink);
         self.caches[1..].iter_mut().for_each(|cache| cache.stay_on_text(false));
         reported
     }
@@ -83,13 +113,13 @@ impl<'m> NativeScanner<'m> {
         &mut self,
         text: &[u8],
         within: Span,
+        mut spans: SpillVec<Span>,
         patterns: Patterns,
         chunking: Option<&Chunking>,
         sink: SpanSink<'_>,
     ) -> MatchResult<()> {
         let matcher = self.matcher;
-        let (mut spans, mut selected) = (SpillVec::default(), SpillVec::default());
-        self.collect(0, text, within, chunking, &mut spans)?;
+        let mut selected = SpillVec::default();
         if matcher.compiled.multiline {
             self.keep_selected(text, within, &mut spans, &mut selected)?;
         } else {

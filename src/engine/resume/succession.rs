@@ -2,11 +2,15 @@
 
 use std::collections::VecDeque;
 
-use crate::engine::{Cache, PendingSearches, Program, Window, WindowMatches, search_window};
+use super::matches::search_window;
+use super::pending::{PendingSearches, WindowMatches};
+use crate::engine::program::Program;
+use crate::engine::run::cache::Cache;
+use crate::engine::window::Window;
 use crate::span::Span;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct HeldMatch {
+pub struct HeldMatch {
     pub span: Span,
     /// If not, the match starts at `span.start` or later.
     pub exact: bool,
@@ -14,7 +18,7 @@ pub(super) struct HeldMatch {
 
 /// Whether a pending search will accept again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Verdict {
+pub enum Verdict {
     Open,
     Fails,
     Accepts,
@@ -22,7 +26,7 @@ pub(super) enum Verdict {
 
 /// What is known of a pending search.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct PendingStatus {
+pub struct PendingStatus {
     /// Its match does not start before this.
     pub start: usize,
     /// The number of matches before its own.
@@ -31,7 +35,7 @@ pub(super) struct PendingStatus {
 }
 
 #[derive(Debug)]
-pub(super) struct Succession {
+pub struct Succession {
     /// Where the next window starts.
     pub at: usize,
     pub pending: PendingSearches,
@@ -80,6 +84,23 @@ impl Succession {
         self.at = window.origin + window.part.end;
         std::mem::swap(&mut self.pending, &mut self.in_window.exit);
         self.review();
+    }
+
+    /// Leaves the matches that are under way to a search of their own. Once that fails, none
+    /// can have started before this point, which a DFA that is never idle would not tell.
+    pub fn seek_apart(&mut self) {
+        if self.pending.searches.last().is_some_and(|seeker| !seeker.is_empty()) {
+            let rank = self.released + self.held.len();
+            self.pending.searches.push(Default::default());
+            self.standings.push(PendingStatus { start: self.at, rank, verdict: Verdict::Open });
+        }
+    }
+
+    /// Goes on after a window that was read as the last.
+    pub fn start_afresh(&mut self) {
+        self.certain = self.released + self.held.len();
+        self.pending = PendingSearches::default();
+        self.standings = vec![PendingStatus { start: self.at, rank: self.certain, verdict: Verdict::Open }];
     }
 
     /// Works out which matches are certain, and drops those that are certainly void.
