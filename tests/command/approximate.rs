@@ -27,7 +27,9 @@ fn edits_work_with_each_kind_of_output() {
 fn each_match_has_its_cost() {
     let dir = greetings();
     let json = dir.nrg("--json -Z1 hello --and say f").run();
-    for submatch in [r#""start":0,"end":3,"cost":0"#, r#""start":4,"end":9,"cost":0"#, r#""start":11,"end":15,"cost":1"#] {
+    for submatch in
+        [r#""start":0,"end":3,"cost":0"#, r#""start":4,"end":9,"cost":0"#, r#""start":11,"end":15,"cost":1"#]
+    {
         assert!(json.text().contains(submatch), "{}", json.text());
     }
     assert!(!dir.nrg("--json hello f").run().text().contains("cost"));
@@ -47,7 +49,8 @@ fn costs_can_wait_in_a_configuration_file() {
 fn edits_work_in_archives_and_pipes() {
     let dir = greetings();
     dir.shell("tar cf f.tar f && nrg --archives -I -oZ1 --show-cost jelly f.tar").prints("1:jello\n");
-    dir.shell("yes 'helo, ' | head -900 | tr -d '\\n' | nrg --chunk-size 50 -Z1 --count-matches hello").prints("900\n");
+    dir.shell("yes 'helo, ' | head -900 | tr -d '\\n' | nrg --chunk-size 50 -Z1 --count-matches hello")
+        .prints("900\n");
 }
 
 #[test]

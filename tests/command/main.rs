@@ -4,6 +4,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod approximate;
 #[cfg(feature = "decoders")]
 mod archives;
 mod boolean;
