@@ -117,6 +117,19 @@ fn archives_and_other_flags_hold_for_files_and_for_pipes() {
 }
 
 #[test]
+fn an_index_is_used_and_changes_no_result() {
+    let filler = "nothing of interest\n".repeat(10_000);
+    let dir = Dir::with(&[("a", &format!("{filler}needle 1\n{filler}near\nneedle 2\n")), ("b", "hay\n")]);
+    dir.nrg("--build-index -q").run().has_status(0);
+    let dir = dir.file("b", "needle 3\n");
+    open(&dir, "nrg -Q needle --debug").shows("(Ctrl-G)").press("\x07").shows("was used");
+    let mut pty = open(&dir, "nrg -Q needle");
+    pty.shows("3 matches in 2 files ").press(DOWN).shows("20002 near");
+    pty.press("\tpin").press(CTRL_T).press(CTRL_S).press("y").shows("2 matches replaced in 2 files");
+    assert_eq!(chosen(&dir, "nrg -Q needle", ""), "a:20003:1:needle 2\n");
+}
+
+#[test]
 fn the_editor_gets_a_name_and_the_results_are_fresh_after_it() {
     let name = "+$(touch bad) 'a";
     let editor = r#"printf '%s\n' "$@" > ../words; read line; echo "$line" >> "$3"; kill -INT $PPID"#;

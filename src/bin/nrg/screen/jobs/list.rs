@@ -74,6 +74,7 @@ fn list(errand: &Errand, request: &Request, window: Range<u64>) -> Result<(), Co
     });
     let conclude = |_| {
         prepared.matcher().check_limit().map_err(engine::gave_up)?;
+        prepared.index_uses().iter().for_each(|index| messages.debug(index));
         basis.stream_failures().for_each(|failure| messages.fail(failure));
         errand.report(Report::Finished { messages: messages.so_far() });
         Ok(())
