@@ -1,6 +1,6 @@
 //! Reads files and cuts their lines into columns. Small files share one, and a large file fills many.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read};
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
@@ -124,7 +124,8 @@ impl<'s, 'a> Signer<'s, 'a> {
             None => self.text(&mut source)?,
             Some(charset) => {
                 let start = Cursor::new(self.buffer.split_off(decoding.mark));
-                let mut decoded = DecodingReader::new(start.chain(&mut source), charset);
+                // The decoder needs room for whole characters, which the last read of a refill may lack.
+                let mut decoded = BufReader::new(DecodingReader::new(start.chain(&mut source), charset));
                 self.refill(&mut decoded)?;
                 self.text(&mut decoded)?
             }
