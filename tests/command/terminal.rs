@@ -70,3 +70,9 @@ fn an_interrupt_leaves_no_colour_on() {
         assert!(text.ends_with("\x1b[0m"), "{:?}", &text[text.len() - 20..]);
     }
 }
+
+#[test]
+fn a_build_of_an_index_shows_a_bar_and_then_clears_it() {
+    let text = shown(Dir::with(&[("a", "x"), ("b", "y")]).shell("nrg --build-index 2>&1"));
+    assert!(text.contains("#] 100% of 2 files\r  ") && text.contains(" \rindexed 2 files"), "{text:?}");
+}
