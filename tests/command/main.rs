@@ -27,5 +27,6 @@ mod packed_trees;
 mod pcre2;
 mod questions;
 mod screen;
+mod streams;
 mod terminal;
 mod text_forms;
