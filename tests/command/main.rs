@@ -18,6 +18,7 @@ mod filters;
 mod flags;
 mod git_rules;
 mod grep_habits;
+mod index;
 mod limits;
 mod manual;
 mod many_files;

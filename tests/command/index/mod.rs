@@ -1,8 +1,4 @@
 //! The index of a tree: whatever happens, a search gives what it does under `--no-index`.
-#![cfg(all(feature = "cli", unix))]
-
-#[path = "../common/mod.rs"]
-mod common;
 
 mod faults;
 mod random;
