@@ -31,15 +31,15 @@ impl Level {
     /// Estimated by `llvm-mca` for a Neoverse V2; see docs/platforms.md.
     pub fn costs(self) -> &'static LoopCosts {
         &LoopCosts {
-            filter: 0.03,
-            bits_probe: 0.04,
+            filter: 0.02,
+            bits_probe: 0.05,
             set_probe: 0.1,
-            low_nibble_probe: 0.05,
-            nibble_probe: 0.07,
-            wide_probe: 0.11,
-            simple_class: 0.08,
-            ascii_class: 0.12,
-            any_class: 0.12,
+            low_nibble_probe: 0.067,
+            nibble_probe: 0.073,
+            wide_probe: 0.107,
+            simple_class: 0.1,
+            ascii_class: 0.14,
+            any_class: 0.14,
         }
     }
 
@@ -86,9 +86,25 @@ impl Neon {
         Neon(unsafe { transmute::<[u8; 16], uint8x16_t>(bytes) })
     }
 
+    /// The sums of neighbouring bytes: first those of `self`, then those of `other`. Given the
+    /// intrinsic, LLVM sees that no sum carries, and makes three instructions of this one.
+    #[inline(always)]
+    fn pair_sums(self, other: Self) -> Self {
+        let sums;
+        // SAFETY: the instruction only uses these registers.
+        unsafe {
+            asm!(
+                "addp {:v}.16b, {:v}.16b, {:v}.16b",
+                lateout(vreg) sums,
+                in(vreg) self.0,
+                in(vreg) other.0,
+                options(pure, nomem, nostack, preserves_flags),
+            );
+        }
+        Self(sums)
+    }
+
     methods! {
-        // The sums of neighbouring bytes: first those of `self`, then those of `other`.
-        fn pair_sums(self, other: Self) -> Self = Self(vpaddq_u8(self.0, other.0));
         fn low_half(self) -> u64 = vgetq_lane_u64::<0>(vreinterpretq_u64_u8(self.0));
     }
 }
