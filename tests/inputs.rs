@@ -1,5 +1,5 @@
 //! Files as people save them, binary files, pipes, and files that change during a search.
-#![cfg(all(feature = "cli", unix))]
+#![cfg(feature = "cli")]
 
 mod common;
 
@@ -87,6 +87,7 @@ fn a_late_nul_withdraws_the_lines_of_its_window() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn standard_input_is_searched_from_where_it_stands() {
     let dir = Dir::new().file("f", format!("head\n{}", "a line\n".repeat(400_000)));
@@ -118,6 +119,7 @@ fn a_live_pipe_is_answered_line_by_line() {
     assert!(child.wait().unwrap().success());
 }
 
+#[cfg(unix)]
 #[test]
 fn context_of_any_length_works_on_a_pipe() {
     let dir = Dir::new();
@@ -136,6 +138,7 @@ fn output_far_larger_than_a_chunk_stays_in_order() {
 
 #[test]
 #[cfg_attr(nerode_portable, ignore = "needs signals")]
+#[cfg_attr(any(windows, target_os = "macos"), ignore = "the file cannot shrink, or is not mapped")]
 fn a_mapped_file_that_shrinks_is_reported_and_adds_no_text() {
     for threads in ["-j1", "-j2"] {
         let dir = Dir::new().file("f", "some words\n".repeat(3_000_000)).file("g", "more words\n");

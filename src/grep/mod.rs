@@ -33,6 +33,7 @@ mod unpack;
 pub mod walk;
 
 pub use crate::reduce::{CancelFlag, Chunking, Reduction, ThreadPool};
+pub use crate::scan::Isa;
 pub use crate::span::Span;
 pub use format::Format;
 pub(crate) use format::buffer::OutputBuffer;

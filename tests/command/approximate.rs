@@ -45,6 +45,7 @@ fn costs_can_wait_in_a_configuration_file() {
     dir.nrg("-cZ1 hello f").env("NRG_CONFIG_PATH", dir.path("../config")).prints("4\n");
 }
 
+#[cfg(unix)]
 #[test]
 fn edits_work_in_archives_and_pipes() {
     let dir = greetings();

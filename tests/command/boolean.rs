@@ -60,6 +60,7 @@ fn file_scope_takes_multiline_terms() {
     dir.nrg(r"--scope file -U -n ^close --and open\nwork").prints("both:1:open\nboth:2:work\nboth:3:close\n");
 }
 
+#[cfg(unix)]
 #[test]
 fn file_scope_reads_streams_twice() {
     let dir = dir();

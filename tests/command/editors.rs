@@ -6,8 +6,10 @@ fn project() -> Dir {
     Dir::with(&[(".gitignore", "built\n"), ("built", "foo\n"), ("src/a.rs", "é foo\r\nFOO\n")])
 }
 
+#[cfg(unix)]
 const VS_CODE: &str = "--hidden --no-require-git --case-sensitive --crlf --engine auto --no-config --json";
 
+#[cfg(unix)]
 #[test]
 fn vs_code() {
     let ran = project().nrg(&format!("{VS_CODE} --regexp fo+$ -- .")).run();

@@ -1,6 +1,8 @@
 //! Which files a walk finds.
 
+#[cfg(unix)]
 use std::ffi::OsStr;
+#[cfg(unix)]
 use std::os::unix::ffi::OsStrExt;
 
 use crate::common::Dir;
@@ -128,6 +130,7 @@ fn depth_and_size_limit_only_what_is_walked() {
     dir.nrg("--files --max-filesize 1K large").lists(&["large"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn links_are_followed_if_named_or_asked_for() {
     let dir = Dir::with(&[("d/f", "")]).link("to-d", "d").link("to-f", "d/f");
@@ -145,12 +148,14 @@ fn one_file_system_holds_for_followed_links() {
     assert!(dir.nrg("--files -L").run().text().contains("proc/0\n"));
 }
 
+#[cfg(unix)]
 #[test]
 fn a_fifo_is_read_only_if_named() {
     let dir = Dir::with(&[("f", "x\n")]);
     dir.shell("mkfifo p .ignore; nrg x; echo x > p & nrg x p").prints("f:x\nx\n");
 }
 
+#[cfg(unix)]
 #[test]
 #[cfg_attr(nerode_portable, ignore = "needs inode numbers")]
 fn the_output_file_is_not_searched() {
@@ -173,6 +178,7 @@ fn a_search_that_filters_out_everything_says_so() {
     dir.nrg("-g nothing x .").finds_nothing();
 }
 
+#[cfg(unix)]
 #[test]
 fn debug_says_why_a_path_is_skipped() {
     let dir = Dir::with(&[(".ignore", "*.log"), ("a.log", ""), ("b.c", ""), ("f", "x")]).link("link", "f");
@@ -181,6 +187,7 @@ fn debug_says_why_a_path_is_skipped() {
     ran.says("b.c: skipped: the file types").says("link: skipped: a symbolic link").says("f: searching");
 }
 
+#[cfg(unix)]
 #[test]
 fn a_glob_can_name_a_place() {
     let dir = Dir::with(&[("p[1]/d/a", ""), ("p[1]/e/d/a", ""), ("p[1]/b", "")]).link("link", "p[1]");
@@ -205,12 +212,14 @@ fn a_glob_can_name_a_place() {
     dir.shell("top=${PWD#/}; nrg --files -g \"!/${top%%/*}/**\" -g '!a'").lists(&["p[1]/b"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn a_glob_for_the_preprocessor_can_name_a_place() {
     let dir = Dir::with(&[("d/a", "x\n"), ("a", "x\n")]).script("../pre", "echo x converted");
     dir.nrg("--pre ../pre --pre-glob ./d/* x").lists(&["d/a:x converted", "a:x"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn a_rule_can_name_a_place() {
     let dir = Dir::with(&[("a", ""), ("b", ""), ("d/a", ""), ("d/b", "")]);

@@ -1,6 +1,8 @@
 //! How flags are spelt, how they override one another, and what is said about bad ones.
 
+#[cfg(unix)]
 use std::ffi::OsStr;
+#[cfg(unix)]
 use std::os::unix::ffi::OsStrExt;
 
 use crate::common::Dir;
@@ -118,10 +120,11 @@ fn patterns_come_from_flags_files_and_standard_input() {
     dir.nrg("-f /dev/null -c --include-zero").finds_nothing();
     dir.nrg("-e (?<n>b) -e (?<n>b) -e (c) -r $2 f").prints("\nc\n");
     dir.nrg("-f ../bad").fails("../bad:2: the pattern is not valid UTF-8");
-    dir.nrg("-f missing").fails("missing: No such file");
+    dir.nrg("-f missing").fails(if cfg!(windows) { "missing: " } else { "missing: No such file" });
     dir.nrg("-f - -").stdin("e").fails("standard input");
 }
 
+#[cfg(unix)]
 #[test]
 fn standard_input_is_searched_only_if_it_is_redirected_or_named() {
     let dir = dir();
@@ -133,6 +136,7 @@ fn standard_input_is_searched_only_if_it_is_redirected_or_named() {
     dir.nrg("--files").stdin("abc\n").prints("f\n");
 }
 
+#[cfg(unix)]
 #[test]
 fn a_bad_flag_or_value_is_named() {
     for (arguments, message) in [
@@ -162,6 +166,7 @@ fn a_bad_flag_or_value_is_named() {
     dir().nrg("").args([OsStr::from_bytes(b"\xff")]).fails("not valid UTF-8");
 }
 
+#[cfg(unix)]
 #[test]
 fn hyperlinks_take_the_host_from_a_command() {
     let dir = dir().script("../host", "echo ' box '");

@@ -7,6 +7,7 @@ fn coin_flips(count: usize) -> String {
     (0..count).map(|_| if rng.bool() { 'a' } else { 'b' }).collect()
 }
 
+#[cfg(unix)]
 #[test]
 fn a_million_fixed_strings_work() {
     Dir::new().shell("seq 1000000 > f; nrg -cxFf f f").prints("1000000\n");
@@ -125,6 +126,7 @@ fn what_must_be_held_goes_to_unnamed_files() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn without_a_temporary_directory_the_heap_serves() {
     let script = r"{ head -c 140M /dev/zero | tr '\0' a; echo b; } | TMPDIR=missing nrg b | wc -c";
@@ -141,6 +143,7 @@ fn output_waits_for_its_reader_and_is_not_kept() {
 }
 
 /// Quadratic time would take these far longer than they are given.
+#[cfg(unix)]
 #[test]
 fn work_for_each_match_does_not_read_the_whole_text_again() {
     let dir = Dir::new().file("lines", "a\n".repeat(300_000));

@@ -9,6 +9,12 @@ fn the_committed_man_page_is_current() {
 }
 
 #[test]
+fn the_version_names_the_instruction_set() {
+    let ran = Dir::new().nrg("--version").run();
+    assert!(ran.text().contains(&format!("\ninstruction set: {}\n", nerode::grep::Isa::best().name())));
+}
+
+#[test]
 fn help_is_brief_or_full_and_fits_a_terminal() {
     let (brief, full) = (Dir::new().nrg("-h").run(), Dir::new().nrg("x --help").run());
     assert!(brief.text().contains("\n  -m, --max-count=NUM ") && !brief.text().contains("Exit status"));
@@ -17,6 +23,7 @@ fn help_is_brief_or_full_and_fits_a_terminal() {
     Dir::new().nrg("-V").prints(concat!("nrg ", env!("CARGO_PKG_VERSION"), "\n"));
 }
 
+#[cfg(unix)]
 #[test]
 fn brief_help_opens_with_a_screenful_of_what_most_people_need() {
     let (brief, full) = (Dir::new().nrg("-h").run(), Dir::new().nrg("--help").run());

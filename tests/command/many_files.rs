@@ -91,6 +91,7 @@ fn totals_cover_all_files() {
     ));
 }
 
+#[cfg(unix)]
 #[test]
 fn quiet_does_not_wait_for_other_inputs() {
     let dir = Dir::with(&[("f", "x\n")]);
@@ -99,6 +100,7 @@ fn quiet_does_not_wait_for_other_inputs() {
     dir.nrg("-q --files").prints("");
 }
 
+#[cfg(unix)]
 #[test]
 fn results_are_not_held_back_by_a_stalled_input() {
     let script =
@@ -117,6 +119,7 @@ fn max_total_takes_the_first_lines_of_a_sorted_search() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn max_total_works_with_other_limits_and_modes() {
     let dir = Dir::with(&[("a", "x\nx\ny\n"), ("b", "y\n"), ("c", "x\nx\ny\n"), ("d", "x\n")]);
@@ -129,6 +132,7 @@ fn max_total_works_with_other_limits_and_modes() {
     dir.shell("yes | nrg --max-total 2 y").prints("y\ny\n");
 }
 
+#[cfg(unix)]
 #[test]
 fn files_from_reads_lines_or_nul_separated_names() {
     let dir = Dir::with(&[

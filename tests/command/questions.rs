@@ -45,6 +45,7 @@ fn compare_names_the_relation_and_shows_it() {
     dir.nrg("--compare a b c").fails("two patterns");
 }
 
+#[cfg(unix)]
 #[test]
 fn a_written_pattern_selects_the_same_lines() {
     let script = r#"printf '1001\n0101\n11\n2\n' | nrg -x -e "$(nrg -X --to-regex '[01]*&~(.*101.*)')""#;

@@ -14,7 +14,11 @@ use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
 
-pub const NRG: &str = env!("CARGO_BIN_EXE_nrg");
+/// `.ci/cross` names a script that runs the command under an emulator.
+pub const NRG: &str = match option_env!("NERODE_TEST_COMMAND") {
+    Some(script) => script,
+    None => env!("CARGO_BIN_EXE_nrg"),
+};
 
 /// Whether a program that a fresh machine may lack is installed. If `NERODE_ALL_TOOLS` is set, it must be.
 pub fn has(program: &str) -> bool {
@@ -81,12 +85,26 @@ impl Dir {
         fs::read(self.path(name)).unwrap()
     }
 
-    /// Splits `arguments` at spaces, except inside single quotes.
+    /// With a final 0.
+    #[cfg(windows)]
+    pub fn wide_path(&self, name: &str) -> Vec<u16> {
+        std::os::windows::ffi::OsStrExt::encode_wide(self.path(name).as_os_str()).chain([0]).collect()
+    }
+
+    #[cfg(windows)]
+    pub fn set_attributes(&self, name: &str, attributes: u32) {
+        use windows_sys::Win32::Storage::FileSystem::SetFileAttributesW;
+        // SAFETY: the path ends in 0.
+        assert_ne!(unsafe { SetFileAttributesW(self.wide_path(name).as_ptr(), attributes) }, 0);
+    }
+
+    /// Splits `arguments` at spaces, except inside single quotes. Paths are printed with `/` on any system.
     pub fn nrg(&self, arguments: &str) -> Run {
-        self.program(NRG).args(words(arguments))
+        self.program(NRG).args(cfg!(windows).then_some("--path-separator=/")).args(words(arguments))
     }
 
     /// A bash script, with `nrg` on its path.
+    #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Run {
         self.program("bash").args(["-c", script])
     }
@@ -98,6 +116,11 @@ impl Dir {
         let mut command = Command::new(program);
         command.current_dir(self.path("")).env_clear();
         command.env("PATH", path).env("HOME", self.home.path()).env("LC_ALL", "C.UTF-8");
+        if cfg!(windows) {
+            command.envs(
+                ["SystemRoot", "TEMP"].into_iter().filter_map(|name| Some((name, std::env::var_os(name)?))),
+            );
+        }
         Run { command, stdin: None }
     }
 }

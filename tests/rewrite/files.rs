@@ -1,9 +1,12 @@
 //! Which files are rewritten, which are refused, and what is reported.
 
+#[cfg(unix)]
 use std::fs::{self, Permissions};
+#[cfg(unix)]
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 
 use crate::common::Dir;
+#[cfg(unix)]
 use crate::{refuses, rewrites};
 
 #[test]
@@ -19,6 +22,7 @@ fn write_reports_what_changed() {
     assert_eq!([dir.read("a"), dir.read("b")], [&b"new new\n"[..], b"x\nnew\n"]);
 }
 
+#[cfg(unix)]
 #[test]
 fn mode_and_links_are_kept_and_a_file_changes_once() {
     let dir = Dir::with(&[("f", "a\n"), ("same", "b\n")]).link("link", "f");
@@ -31,6 +35,7 @@ fn mode_and_links_are_kept_and_a_file_changes_once() {
     assert_eq!(fs::metadata(dir.path("same")).unwrap().ino(), untouched);
 }
 
+#[cfg(unix)]
 #[test]
 #[cfg_attr(nerode_portable, ignore = "needs link counts")]
 fn files_that_cannot_be_rewritten_safely_are_refused() {
@@ -70,6 +75,7 @@ fn other_reports_are_of_the_old_text() {
     assert!(ran.text().contains(stats), "{}", ran.text());
 }
 
+#[cfg(unix)]
 #[test]
 fn a_file_whose_matches_stay_the_same_is_not_touched() {
     let dir = Dir::with(&[("f", "same\n")]);
@@ -97,6 +103,7 @@ fn a_refusal_gives_status_2_and_stops_no_other_file() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn git_s_own_files_are_rewritten_only_if_they_are_named() {
     let own = [".git/config", "module/.git", "deep/er/.GIT/config"];

@@ -1,5 +1,5 @@
 //! `-r` with `--diff` and `--write`, and the flags that shape a replacement.
-#![cfg(all(feature = "cli", unix))]
+#![cfg(feature = "cli")]
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -7,11 +7,17 @@ mod common;
 #[cfg(all(target_os = "linux", not(nerode_portable)))]
 mod attributes;
 mod encodings;
+#[cfg(unix)]
 mod faults;
 mod files;
+#[cfg(target_os = "macos")]
+mod macos;
+#[cfg(unix)]
 mod patches;
 mod replacements;
 mod text;
+#[cfg(windows)]
+mod windows;
 
 use common::Dir;
 

@@ -72,8 +72,7 @@ impl Operands {
         if args.operands.is_empty() && args.path_lists.is_empty() {
             return Ok(None);
         }
-        let named = |path: PathBuf| if path.as_os_str() == "-" { Root::stdin() } else { Root::new(path) };
-        let mut roots: Vec<_> = args.operands.drain(..).map(|operand| named(operand.into())).collect();
+        let mut roots: Vec<_> = args.operands.drain(..).flat_map(|operand| named(operand.into())).collect();
         for list in &args.path_lists {
             let text = self.read(list, |_| Ok(()))?;
             let names: Vec<_> = if text.contains(&0) {
@@ -117,6 +116,16 @@ impl Operands {
                 return Ok(text);
             }
         }
+    }
+}
+
+/// What an operand stands for. No name on Windows has a wildcard, so quoting one makes no difference.
+fn named(path: PathBuf) -> Vec<Root> {
+    match (!os::SHELLS_EXPAND_WILDCARDS).then(|| os::expand_wildcards(&path)).flatten() {
+        None if path.as_os_str() == "-" => vec![Root::stdin()],
+        None => vec![Root::new(path)],
+        Some(matches) if matches.is_empty() => vec![Root::unmatched(path)],
+        Some(matches) => matches.into_iter().map(Root::new).collect(),
     }
 }
 

@@ -262,10 +262,11 @@ fn print_options(args: &Args, roots: &[Root], terminal: bool, messages: &Message
         Mode::Lines => column || vimgrep || terminal && !only_stdin,
         _ => mode == Mode::Json,
     };
+    let shows_escapes = terminal && args.color != ColorChoice::Never && os::enable_escapes();
     let colored = match args.color {
         ColorChoice::Never => false,
         ColorChoice::Always => true,
-        ColorChoice::Auto => terminal && terminal_wants_color(),
+        ColorChoice::Auto => shows_escapes && terminal_wants_color(),
     };
     PrintOptions {
         mode,
@@ -354,13 +355,15 @@ fn search(args: Args, files: &FileSettings, messages: &Messages) -> Result<Searc
             && files.roots.iter().all(|root| root.file_size().is_some())
     };
     let ripgrep_would_map = args.mmap.unwrap_or_else(few_files);
+    // What needs a whole file at once is better off with any mapping than with a copy.
+    let mapping_pays = os::MAPS_QUICKLY || query.multiline || args.rewrite != RewriteOptions::default();
     let options = SearchOptions {
         before_context: context.before.unwrap_or(context.both),
         after_context: context.after.unwrap_or(context.both),
         passthru: context.passthru,
         line_ending: query.line_ending,
         nul_check: if ripgrep_would_map { NulCheck::StartAndReportedLines } else { NulCheck::Everywhere },
-        no_mmap: args.mmap == Some(false),
+        no_mmap: !args.mmap.unwrap_or(mapping_pays),
         pool: ThreadPool::new(files.run.threads),
         hints: if args.no_messages || files.print.quiet {
             HintOptions::default()

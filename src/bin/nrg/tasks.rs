@@ -37,7 +37,8 @@ pub fn describe(about: About) -> Result<Status, CommandError> {
         About::LongHelp => manual::long_help(),
         About::ShortVersion => format!("{version}\n"),
         About::LongVersion => {
-            format!("{version}\n\nfeatures:{}pcre2\n\n{}\n", if has_pcre2 { '+' } else { '-' }, pcre2())
+            let (sign, isa) = (if has_pcre2 { '+' } else { '-' }, nerode::grep::Isa::best().name());
+            format!("{version}\n\nfeatures:{sign}pcre2\ninstruction set: {isa}\n\n{}\n", pcre2())
         }
         About::Pcre2Version => pcre2() + "\n",
     })?;

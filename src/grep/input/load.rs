@@ -114,7 +114,7 @@ impl Loader {
         self.buffer.clear();
         if let Some(mut stdin) = self.stdin.take()
             && was_searched_whole
-            && stdin.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0)
+            && matches!(os::regular_size(&stdin), Ok(Some(1..)))
         {
             stdin.seek(SeekFrom::End(0))?;
         }
@@ -141,18 +141,17 @@ impl<'a> Loading<'a> {
 
     /// `is_shared` says that others may have read from the file.
     fn any_file(self, mut file: &'a File, is_shared: bool) -> io::Result<LoadedInput<'a>> {
-        let metadata = file.metadata()?;
         // Files in /proc have no size, and some wait for what they are to say.
-        if !metadata.is_file() || metadata.len() == 0 {
+        let Some(size @ 1..) = os::regular_size(file)? else {
             let mut loaded = Loading { is_file: false, ..self }.read(os::PipeReader::new(file), true)?;
             if let TextForm::Streamed(incoming) = &mut loaded.form {
                 incoming.pipe = Some(file).filter(|_| !loaded.is_decoded);
             }
             return Ok(loaded);
-        }
+        };
         let start = if is_shared { file.stream_position()? } else { 0 };
         let reader = FileReader::new(file, start, false, self.chunking);
-        self.map_or_read(reader, start, metadata.len())
+        self.map_or_read(reader, start, size)
     }
 
     fn map_or_read(self, reader: FileReader<'a>, start: u64, size: u64) -> io::Result<LoadedInput<'a>> {

@@ -11,6 +11,11 @@ use super::system;
 
 const TEMPORARY_PREFIX: &str = ".nrg-";
 
+/// What this system calls the things that a new file takes over.
+const FLAGS: &str = if cfg!(windows) { "compression or encryption" } else { "inode flags" };
+const ATTRIBUTES: &str = if cfg!(windows) { "named streams" } else { "extended attributes" };
+const MODE: &str = if cfg!(windows) { "attributes" } else { "mode" };
+
 /// The temporary names that exist. A name is made, moved or removed only under this lock.
 static NAMES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -55,8 +60,10 @@ impl Draft {
     pub fn new(directory: &Path, old: &File) -> io::Result<Draft> {
         system::check_replaceable(directory, old)?;
         let draft = Draft::unnamed(directory)?;
+        // Before any text, which a list inherited from the directory might let others read.
+        system::copy_security(old, &draft.file).map_err(cannot_keep("security settings"))?;
         // Some flags, such as Btrfs's against copy-on-write, can be set only on an empty file.
-        system::copy_flags(old, &draft.file).map_err(cannot_keep("inode flags"))?;
+        system::copy_flags(old, &draft.file).map_err(cannot_keep(FLAGS))?;
         Ok(draft)
     }
 
@@ -68,7 +75,8 @@ impl Draft {
 
     fn named(directory: &Path) -> io::Result<Draft> {
         let mut names = names();
-        let (file, name) = Builder::new().prefix(TEMPORARY_PREFIX).tempfile_in(directory)?.keep()?;
+        let (file, name) =
+            Builder::new().prefix(TEMPORARY_PREFIX).make_in(directory, system::create_private)?.keep()?;
         names.push(name.clone());
         Ok(Draft { file, name: Some(name) })
     }
@@ -79,18 +87,13 @@ impl Draft {
         // First, because a change of owner clears them too.
         system::copy_owner(metadata, &self.file).map_err(cannot_keep("owner and group"))?;
         // Before the mode, whose group bits would let in users whom the access control list denies.
-        system::copy_attributes(old, &self.file).map_err(cannot_keep("extended attributes"))?;
-        self.copy_mode(metadata).map_err(cannot_keep("mode"))
+        system::copy_attributes(old, &self.file).map_err(cannot_keep(ATTRIBUTES))?;
+        system::copy_mode(metadata, &self.file).map_err(cannot_keep(MODE))
     }
 
-    fn copy_mode(&self, old: &Metadata) -> io::Result<()> {
-        let is_equal = || self.file.metadata().map(|new| new.permissions() == old.permissions());
-        // On NFS, even setting the mode that a file has can rewrite its access control list.
-        if !is_equal()? {
-            self.file.set_permissions(old.permissions())?;
-        }
-        // For a user outside the file's group, the system drops the set-group-ID bit and reports success.
-        if is_equal()? { Ok(()) } else { Err(io::ErrorKind::PermissionDenied.into()) }
+    /// Returns when what was written would survive a loss of power.
+    pub fn sync(&self) -> io::Result<()> {
+        system::sync(&self.file)
     }
 
     /// Atomically replaces `target`, which lies in `directory`.
@@ -100,7 +103,7 @@ impl Draft {
             let link = |name: &Path| system::link_unnamed(&self.file, name);
             return Ok(Builder::new().prefix(TEMPORARY_PREFIX).make_in(directory, link)?.persist(target)?);
         };
-        fs::rename(name, target)?;
+        system::rename_over(name, target)?;
         names.retain(|known| known != name);
         Ok(())
     }
@@ -131,9 +134,14 @@ mod tests {
             assert_eq!(fs::read(&target).unwrap(), b"new");
             assert_eq!(fs::read_dir(directory).unwrap().count(), 1);
 
-            let _unfinished = make(directory).unwrap();
+            let unfinished = make(directory).unwrap();
             drop(discard_drafts());
+            // Windows may list a removed file until it is closed.
+            #[cfg(windows)]
+            drop(unfinished);
             assert_eq!(fs::read_dir(directory).unwrap().count(), 1);
+            #[cfg(not(windows))]
+            drop(unfinished);
         }
     }
 }

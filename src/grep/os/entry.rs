@@ -23,6 +23,16 @@ impl From<fs::FileType> for EntryKind {
     }
 }
 
+/// What a listing says of an entry, beside its name.
+#[derive(Clone, Copy, Debug)]
+pub struct EntryFacts {
+    pub kind: EntryKind,
+    /// Where it costs nothing to learn.
+    pub inode: Option<u64>,
+    /// By an attribute, as on Windows, and whatever its name.
+    pub is_hidden: bool,
+}
+
 /// What is the same for all the names of one file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FileId {

@@ -9,9 +9,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use memmap2::{Advice, Mmap};
 use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, RawDir, ResolveFlags};
 
-pub use super::linux_attributes::{check_replaceable, copy_attributes, copy_flags};
+pub use super::extended_attributes::copy_attributes;
+pub use super::linux_flags::{check_replaceable, copy_flags};
 pub use super::unix::*;
-use super::{EntryKind, FileId};
+use super::{EntryFacts, EntryKind, FileId};
 
 /// Room for one read of a listing. Most directories fit.
 const LISTING_BUFFER: usize = 64 << 10;
@@ -107,11 +108,7 @@ impl Directory {
         }
     }
 
-    pub fn list(
-        &self,
-        buffer: &mut Vec<u8>,
-        mut each: impl FnMut(&[u8], EntryKind, Option<u64>),
-    ) -> io::Result<()> {
+    pub fn list(&self, buffer: &mut Vec<u8>, mut each: impl FnMut(&[u8], EntryFacts)) -> io::Result<()> {
         buffer.reserve(LISTING_BUFFER);
         let mut entries = RawDir::new(&self.0, buffer.spare_capacity_mut());
         while let Some(entry) = entries.next() {
@@ -125,7 +122,7 @@ impl Directory {
             };
             match entry.file_name().to_bytes() {
                 b"." | b".." => {}
-                name => each(name, kind, Some(entry.ino())),
+                name => each(name, EntryFacts { kind, inode: Some(entry.ino()), is_hidden: false }),
             }
         }
         Ok(())

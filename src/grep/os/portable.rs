@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use memmap2::Mmap;
 
-use super::{EntryKind, FileId};
+use super::{EntryFacts, EntryKind, FileId};
 
 /// An open directory.
 pub struct Directory(PathBuf);
@@ -31,16 +31,13 @@ impl Directory {
         Ok((self.open_file(name)?, false))
     }
 
-    /// Gives `each` the name, the kind and, where it is free, the inode of every entry.
-    pub fn list(
-        &self,
-        _buffer: &mut Vec<u8>,
-        mut each: impl FnMut(&[u8], EntryKind, Option<u64>),
-    ) -> io::Result<()> {
+    /// Gives `each` the name of every entry, and what else the listing says.
+    pub fn list(&self, _buffer: &mut Vec<u8>, mut each: impl FnMut(&[u8], EntryFacts)) -> io::Result<()> {
         for entry in fs::read_dir(&self.0)? {
             let entry = entry?;
             let kind = entry.file_type().map_or(EntryKind::Unknown, EntryKind::from);
-            each(entry.file_name().as_encoded_bytes(), kind, None);
+            let is_hidden = super::system::has_hidden_attribute(&entry);
+            each(entry.file_name().as_encoded_bytes(), EntryFacts { kind, inode: None, is_hidden });
         }
         Ok(())
     }
@@ -60,6 +57,10 @@ impl Directory {
     }
 }
 
+pub fn has_hidden_attribute(_entry: &fs::DirEntry) -> bool {
+    false
+}
+
 /// Follows links.
 pub fn file_id(path: &Path) -> io::Result<FileId> {
     let (real, hasher) = (path.canonicalize()?, rustc_hash::FxBuildHasher);
@@ -77,6 +78,17 @@ pub fn path_from_bytes(bytes: &[u8]) -> Cow<'_, Path> {
         Cow::Borrowed(text) => Cow::Borrowed(Path::new(text)),
         Cow::Owned(text) => Cow::Owned(text.into()),
     }
+}
+
+/// A path as git and URLs write it.
+pub fn with_slashes(path: &Path) -> Cow<'_, [u8]> {
+    let slashed = |&byte: &u8| if std::path::is_separator(byte.into()) { b'/' } else { byte };
+    path.as_os_str().as_encoded_bytes().iter().map(slashed).collect()
+}
+
+/// `None` for a pipe, a device or the like.
+pub fn regular_size(file: &File) -> io::Result<Option<u64>> {
+    file.metadata().map(|metadata| metadata.is_file().then_some(metadata.len()))
 }
 
 /// A second handle on standard input, which has no buffer and can be mapped.
@@ -99,6 +111,11 @@ pub fn stdin_is_redirected() -> bool {
 /// Standard output, with as little buffering as can be had.
 pub fn unbuffered_stdout() -> impl Write + Send {
     io::stdout()
+}
+
+/// Has a terminal on standard output act on escape sequences. False if it cannot.
+pub fn enable_escapes() -> bool {
+    true
 }
 
 pub fn host_name() -> String {
@@ -131,6 +148,9 @@ pub fn is_ordinary(_file: &File) -> bool {
     true
 }
 
+/// Whether a large file is quicker to map than to read.
+pub const MAPS_QUICKLY: bool = true;
+
 pub fn expect_parallel_reading(_map: &Mmap) {}
 
 /// Says that `len` bytes at `offset` of a file's mapping are unlikely to be read again.
@@ -152,6 +172,38 @@ pub fn create_unnamed(_directory: &Path) -> Option<File> {
 
 pub fn link_unnamed(_file: &File, _name: &Path) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
+}
+
+/// A new file that other users cannot open.
+pub fn create_private(path: &Path) -> io::Result<File> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options.read(true).write(true).create_new(true).open(path)
+}
+
+/// Returns when the file's contents would survive a loss of power.
+pub fn sync(file: &File) -> io::Result<()> {
+    file.sync_all()
+}
+
+pub fn rename_over(new: &Path, target: &Path) -> io::Result<()> {
+    fs::rename(new, target)
+}
+
+/// Gives `new` what guards `old` beside its mode and extended attributes.
+pub fn copy_security(_old: &File, _new: &File) -> io::Result<()> {
+    Ok(())
+}
+
+pub fn copy_mode(old: &Metadata, new: &File) -> io::Result<()> {
+    let is_equal = || new.metadata().map(|new| new.permissions() == old.permissions());
+    // On NFS, even setting the mode that a file has can rewrite its access control list.
+    if !is_equal()? {
+        new.set_permissions(old.permissions())?;
+    }
+    // For a user outside the file's group, the system drops the set-group-ID bit and reports success.
+    if is_equal()? { Ok(()) } else { Err(io::ErrorKind::PermissionDenied.into()) }
 }
 
 pub fn copy_owner(_old: &Metadata, _new: &File) -> io::Result<()> {
@@ -179,8 +231,13 @@ pub fn is_writable(path: &Path, metadata: &Metadata) -> bool {
 }
 
 /// False where the system does not tell.
-pub fn has_other_links(_metadata: &Metadata) -> bool {
-    false
+pub fn has_other_links(_file: &File) -> io::Result<bool> {
+    Ok(false)
+}
+
+/// False if `path` is known to name another file than `file`, where metadata would not show it.
+pub fn leads_to(_path: &Path, _file: &File) -> bool {
+    true
 }
 
 /// Whether both describe the same file, with no change in between.

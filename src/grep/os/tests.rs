@@ -10,7 +10,7 @@ macro_rules! view {
     ($directory:ty, $root:expr) => {{
         let inner = <$directory>::open($root).unwrap().open_directory("inner".as_ref()).unwrap();
         let mut entries = Vec::new();
-        inner.list(&mut Vec::new(), |name, kind, _| entries.push((name.to_vec(), kind))).unwrap();
+        inner.list(&mut Vec::new(), |name, facts| entries.push((name.to_vec(), facts.kind))).unwrap();
         let text = io::read_to_string(inner.open_file("file".as_ref()).unwrap()).unwrap();
         (entries, text, inner.id().unwrap())
     }};

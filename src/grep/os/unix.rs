@@ -94,6 +94,7 @@ pub fn read_at(file: &File, into: &mut [u8], offset: u64) -> io::Result<usize> {
 }
 
 /// Gives back the page tables that end within the range.
+#[cfg_attr(target_os = "macos", expect(dead_code))]
 pub fn release_pages(map: &Mmap, offset: usize, len: usize) {
     // What one page table covers, which is also the largest piece that the page cache maps at once.
     const TABLE: usize = 2 << 20;
@@ -130,8 +131,8 @@ pub fn is_writable(path: &Path, metadata: &Metadata) -> bool {
     !metadata.permissions().readonly() && rustix::fs::access(path, rustix::fs::Access::WRITE_OK).is_ok()
 }
 
-pub fn has_other_links(metadata: &Metadata) -> bool {
-    metadata.nlink() > 1
+pub fn has_other_links(file: &File) -> io::Result<bool> {
+    Ok(file.metadata()?.nlink() > 1)
 }
 
 pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::str::FromStr;
 use std::{error, fmt};
 
-use crate::grep::os::DEFAULT_HYPERLINK;
+use crate::grep::os::{DEFAULT_HYPERLINK, with_slashes};
 
 pub(super) const LINK_END: &[u8] = b"\x1b]8;;\x1b\\";
 
@@ -171,7 +171,10 @@ impl Hyperlinks {
 /// Appends the absolute, percent-encoded form of `path`, or nothing if there is no such file.
 pub(super) fn link_target(path: &Path, out: &mut Vec<u8>) {
     let Ok(absolute) = path.canonicalize() else { return };
-    for chunk in absolute.as_os_str().as_encoded_bytes().utf8_chunks() {
+    let absolute = with_slashes(&absolute);
+    // In a URL, a drive's letter comes after a slash.
+    out.extend((!absolute.starts_with(b"/")).then_some(b'/'));
+    for chunk in absolute.utf8_chunks() {
         let percent = |byte: &u8| format!("%{byte:02X}").into_bytes();
         for character in chunk.valid().chars() {
             let mut bytes = [0; 4];

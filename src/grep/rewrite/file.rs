@@ -13,7 +13,7 @@ use super::edits::{EditCounts, EditFinder, EditSink};
 use super::recode;
 use super::refusal::RewriteRefusal;
 use super::review::{Digest, Review};
-use super::write::{FileWriter, Original};
+use super::write::{FileWriter, Original, commit};
 use crate::grep::files::Actor;
 use crate::grep::matcher::query::LineEnding;
 use crate::grep::{
@@ -80,6 +80,20 @@ impl<'a> FileRewriter<'a> {
         }
     }
 
+    fn pass<'p>(
+        &self,
+        contents: &'p Contents<'_>,
+        limit: u64,
+        found_as: &'p Path,
+    ) -> Result<FilePass<'p>, GrepError>
+    where
+        'a: 'p,
+    {
+        let (bytes, review) = (contents.bytes(), self.rewrite.review);
+        let digest = review.map(|_| Digest::of(bytes, &self.rewrite.search.cancel)).transpose()?;
+        Ok(FilePass { bytes, limit, found_as, review: review.zip(digest) })
+    }
+
     fn rewrite_file(
         &mut self,
         path: &Path,
@@ -90,34 +104,38 @@ impl<'a> FileRewriter<'a> {
     ) -> Result<Stats, GrepError> {
         let Rewrite { writes, search, print, .. } = *self.rewrite;
         let metadata = &file.metadata().map_err(RewriteRefusal::Failed)?;
-        let contents =
-            &Contents::new(file, metadata.len(), !search.no_mmap).map_err(RewriteRefusal::Failed)?;
+        let read = || Contents::new(file, metadata.len(), !search.no_mmap).map_err(RewriteRefusal::Failed);
         let limit = search.max_count.into_iter().chain(max_count).min().unwrap_or(u64::MAX);
-
-        let digest = self.rewrite.review.map(|_| Digest::of(contents.bytes(), &search.cancel)).transpose()?;
-        let pass =
-            FilePass { bytes: contents.bytes(), limit, found_as, review: self.rewrite.review.zip(digest) };
 
         let mut count = EditCounts::default();
         let patch_name = self.rewrite.patch_base.as_ref().map(|base| base.name_of(path)).transpose()?;
-        let original = Original { path, file, metadata, contents };
         if writes {
+            let contents = read()?;
+            let original = Original { path, file, metadata, contents: &contents };
             let mut writer = FileWriter::new(&original);
+            let pass = self.pass(&contents, limit, found_as)?;
             count = self.edit(pass, output, &mut |old, new| Ok(writer.edit(old, new)?))?;
-            writer.commit()?;
+            let draft = writer.finish()?;
+            drop(contents);
+            draft.map_or(Ok(()), |draft| commit(draft, path, file, metadata))?;
         } else if patch_name.is_none() {
             // Only a review sees the edits. It learns of a refusal as a write would.
-            count = self.edit(pass, output, &mut |_, _| Ok(()))?;
+            let contents = &read()?;
+            count = self.edit(self.pass(contents, limit, found_as)?, output, &mut |_, _| Ok(()))?;
             contents.check_intact().map_err(RewriteRefusal::Failed)?;
             if count.edits > 0 {
-                original.check_replaceable()?;
+                Original { path, file, metadata, contents }.check_replaceable()?;
             }
         }
         if let Some(name) = patch_name {
+            // The handle still leads to the old text.
+            let contents = &read()?;
             let mut sink = io::sink();
             let mut diff =
                 PatchWriter::new(name, contents, search, print, if print.quiet { &mut sink } else { output });
-            count = self.edit(pass, &mut io::sink(), &mut |old, new| diff.edit(old, new))?;
+            count = self.edit(self.pass(contents, limit, found_as)?, &mut io::sink(), &mut |old, new| {
+                diff.edit(old, new)
+            })?;
             diff.finish()?;
         }
 

@@ -26,7 +26,7 @@ impl Original<'_> {
     pub fn check_replaceable(&self) -> Result<(), RewriteRefusal> {
         if !os::is_writable(self.path, self.metadata) {
             Err(RewriteRefusal::ReadOnly)
-        } else if os::has_other_links(self.metadata) {
+        } else if os::has_other_links(self.file).map_err(RewriteRefusal::Failed)? {
             Err(RewriteRefusal::OtherLinks)
         } else {
             Ok(())
@@ -46,15 +46,12 @@ impl<'a> FileWriter<'a> {
         FileWriter { original, draft: None, copied: 0 }
     }
 
-    fn directory(&self) -> &'a Path {
-        self.original.path.parent().unwrap_or(self.original.path)
-    }
-
     fn begin(&self) -> Result<BufWriter<Draft>, RewriteRefusal> {
         self.original.check_replaceable()?;
         Ok(BufWriter::with_capacity(
             WRITE_SIZE,
-            Draft::new(self.directory(), self.original.file).map_err(RewriteRefusal::Failed)?,
+            Draft::new(directory_of(self.original.path), self.original.file)
+                .map_err(RewriteRefusal::Failed)?,
         ))
     }
 
@@ -68,21 +65,37 @@ impl<'a> FileWriter<'a> {
         draft.write_all(kept).and_then(|()| draft.write_all(new)).map_err(RewriteRefusal::Failed)
     }
 
-    pub fn commit(mut self) -> Result<(), RewriteRefusal> {
-        let Original { path, file, metadata, contents } = *self.original;
-        let Some(mut draft) = self.draft.take() else { return Ok(()) };
+    /// The whole copy, on disk, or `None` if there was no edit.
+    pub fn finish(mut self) -> Result<Option<Draft>, RewriteRefusal> {
+        let Original { file, metadata, contents, .. } = *self.original;
+        let Some(mut draft) = self.draft.take() else { return Ok(None) };
         draft.write_all(&contents.bytes()[self.copied..]).map_err(RewriteRefusal::Failed)?;
         let draft = draft.into_inner().map_err(|error| RewriteRefusal::Failed(error.into_error()))?;
         draft.imitate(file, metadata).map_err(RewriteRefusal::Failed)?;
         // Some file systems report a full disk only now.
-        draft.file.sync_all().map_err(RewriteRefusal::Failed)?;
-
+        draft.sync().map_err(RewriteRefusal::Failed)?;
         contents.check_intact().map_err(RewriteRefusal::Failed)?;
-        if !fs::symlink_metadata(path).is_ok_and(|now| os::is_unchanged(metadata, &now)) {
-            return Err(RewriteRefusal::Changed);
-        }
-        draft.replace(self.directory(), path).map_err(RewriteRefusal::Failed)
+        Ok(Some(draft))
     }
+}
+
+/// Puts `draft` in the place of `file`, which had this path and metadata when it was read. It must
+/// no longer be mapped, or Windows refuses.
+pub(super) fn commit(
+    draft: Draft,
+    path: &Path,
+    file: &File,
+    metadata: &Metadata,
+) -> Result<(), RewriteRefusal> {
+    let is_unchanged = fs::symlink_metadata(path).is_ok_and(|now| os::is_unchanged(metadata, &now));
+    if !(is_unchanged && os::leads_to(path, file)) {
+        return Err(RewriteRefusal::Changed);
+    }
+    draft.replace(directory_of(path), path).map_err(RewriteRefusal::Failed)
+}
+
+fn directory_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
 }
 
 #[cfg(test)]
@@ -101,7 +114,8 @@ mod tests {
         writer.edit(Span::new(0, 3), b"new").unwrap();
 
         fs::write(path, "another's").unwrap();
-        assert!(matches!(writer.commit(), Err(RewriteRefusal::Changed)));
+        let draft = writer.finish().unwrap().unwrap();
+        assert!(matches!(commit(draft, path, file, metadata), Err(RewriteRefusal::Changed)));
         assert_eq!(fs::read(path).unwrap(), b"another's");
         assert_eq!(fs::read_dir(directory.path()).unwrap().count(), 1);
     }

@@ -19,7 +19,9 @@ pub(super) fn carry_over(mut old: Recollection, names: &[u8], entries: &mut [Lis
     let mut by_name: FxHashMap<_, _> =
         old.entries.iter_mut().map(|entry| (&old.names[entry.name.clone()], entry)).collect();
     for entry in entries {
-        if let Some(old) = by_name.remove(&names[entry.name.clone()]).filter(|old| old.kind == entry.kind) {
+        if let Some(old) =
+            by_name.remove(&names[entry.name.clone()]).filter(|old| old.facts.kind == entry.facts.kind)
+        {
             entry.advice = mem::take(&mut old.advice);
         }
     }

@@ -126,6 +126,8 @@ impl<'a> IgnoreLoader<'a> {
         if git && !require_repository {
             // Outside a repository, the current directory stands in for the top of one.
             let current = CurrentDirectory::find().real;
+            // On Windows a canonical path has another prefix.
+            let current = current.canonicalize().unwrap_or(current);
             let top = if real.starts_with(&current) { &current } else { &real };
             self.configure(&mut stack, None, with_slash(top).len());
         }

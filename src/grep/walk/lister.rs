@@ -17,7 +17,7 @@ use super::request::WalkRequest;
 use super::root::RootKind;
 use crate::grep::event::{Event, Observer, SkipReason};
 use crate::grep::os;
-use crate::grep::os::{Directory, EntryKind, FileId, path_from_bytes};
+use crate::grep::os::{Directory, EntryFacts, EntryKind, FileId, path_from_bytes};
 
 /// The most directories to keep open. Beyond it, files are opened by their whole paths.
 pub(super) const OPEN_DIRECTORIES: usize = 256;
@@ -111,7 +111,7 @@ impl<'a> Lister<'a> {
         let recollection = known.and_then(|known| known.recall(&directory, path));
         let old_rules = recollection.as_ref().map(|old| old.rules);
         let names = match recollection {
-            Some(old) if old.is_current => {
+            Some(old) if old.is_current && !os::HIDES_BY_ATTRIBUTE => {
                 *candidates = old.entries;
                 old.names
             }
@@ -138,7 +138,7 @@ impl<'a> Lister<'a> {
         shown.clone_from(&prefix);
         absolute.clone_from(&context.absolute);
         let mut entries = Vec::with_capacity(if known.is_some() { 0 } else { candidates.len() });
-        for ListedEntry { name: range, kind, inode, advice } in candidates {
+        for ListedEntry { name: range, facts, advice } in candidates {
             let name = &names[range.clone()];
             shown.truncate(prefix.len());
             shown.extend_from_slice(name);
@@ -149,7 +149,7 @@ impl<'a> Lister<'a> {
             absolute.truncate(context.absolute.len());
             absolute.extend_from_slice(name);
             absolute.push(b'/');
-            match self.admit(*kind, *inode, EntryPath { name, shown: path, absolute }, &context) {
+            match self.admit(*facts, EntryPath { name, shown: path, absolute }, &context) {
                 Ok(entry) => {
                     let lead = follower.lead(mem::take(advice), name, path);
                     if !(prunes && matches!(&lead, Lead::File(portion) if portion.parts.is_empty())) {
@@ -208,8 +208,7 @@ impl<'a> Lister<'a> {
     /// The entry that it gives has no name yet.
     pub fn admit<'s>(
         &'s self,
-        mut kind: EntryKind,
-        inode: Option<u64>,
+        EntryFacts { mut kind, inode, is_hidden }: EntryFacts,
         subject: EntryPath<'_>,
         context: &'s DirectoryContext,
     ) -> Result<Entry, Dropped<'s>> {
@@ -224,7 +223,8 @@ impl<'a> Lister<'a> {
                 refuse_loop(os::file_id(path)?, context)?;
             }
         }
-        self.filter(subject, kind == EntryKind::Directory, context).map_err(Dropped::Skipped)?;
+        let is_hidden = is_hidden || subject.name.starts_with(b".");
+        self.filter(subject, kind == EntryKind::Directory, is_hidden, context).map_err(Dropped::Skipped)?;
         if options.skip_git && (is_git(subject.name) || followed && leads_into_git(path)?) {
             return Err(Dropped::Skipped(SkipReason::Git));
         }
@@ -258,6 +258,7 @@ impl<'a> Lister<'a> {
         &'s self,
         subject: EntryPath<'_>,
         is_directory: bool,
+        is_hidden: bool,
         context: &'s DirectoryContext,
     ) -> Result<(), SkipReason<'s>> {
         let WalkRequest { filter, options, .. } = self.request;
@@ -280,7 +281,7 @@ impl<'a> Lister<'a> {
             return Err(SkipReason::Type);
         }
         let is_wanted = options.hidden || by_rule.is_whitelist() || by_type.is_whitelist();
-        if subject.name.starts_with(b".") && !is_wanted { Err(SkipReason::Hidden) } else { Ok(()) }
+        if is_hidden && !is_wanted { Err(SkipReason::Hidden) } else { Ok(()) }
     }
 
     fn process(&self) -> &ProcessFacts {
@@ -295,11 +296,10 @@ impl<'a> Lister<'a> {
 fn list(directory: &Directory, buffer: &mut Vec<u8>, entries: &mut Vec<ListedEntry>) -> io::Result<Vec<u8>> {
     let mut names = Vec::with_capacity(512);
     entries.clear();
-    directory.list(buffer, |name, kind, inode| {
+    directory.list(buffer, |name, facts| {
         entries.push(ListedEntry {
             name: names.len()..names.len() + name.len(),
-            kind,
-            inode,
+            facts,
             advice: Advice::None,
         });
         names.extend_from_slice(name);

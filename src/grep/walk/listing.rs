@@ -10,7 +10,7 @@ use super::guide::{Advice, KnownDirectory};
 use super::ignore_stack::IgnoreStack;
 use super::portion::Portion;
 use crate::grep::options::Origin;
-use crate::grep::os::{Directory, EntryKind, FileId, path_from_bytes};
+use crate::grep::os::{Directory, EntryFacts, FileId, path_from_bytes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileKind {
@@ -117,8 +117,7 @@ pub struct WalkBuffers {
 /// An entry as the system lists it.
 pub struct ListedEntry {
     pub name: Range<usize>,
-    pub kind: EntryKind,
-    pub inode: Option<u64>,
+    pub facts: EntryFacts,
     pub advice: Advice,
 }
 

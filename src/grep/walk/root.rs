@@ -38,6 +38,11 @@ impl Root {
         Root { path: name, kind: Ok(RootKind::Stdin).into() }
     }
 
+    /// A path with wildcards that no file matches.
+    pub fn unmatched(pattern: PathBuf) -> Root {
+        Root { path: pattern, kind: Err(io::Error::new(io::ErrorKind::NotFound, "no file matches")).into() }
+    }
+
     /// As `.`, but the paths below it are printed without `./`.
     pub fn current_directory() -> Root {
         Root { path: PathBuf::new(), kind: Ok(RootKind::Directory).into() }

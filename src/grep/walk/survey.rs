@@ -9,7 +9,7 @@ use super::lister::{Dropped, Lister};
 use super::listing::DirectoryContext;
 use super::request::WalkRequest;
 use crate::grep::event::{Observer, SkipReason};
-use crate::grep::os::{Directory, EntryKind, FileStatus, path_from_bytes};
+use crate::grep::os::{Directory, EntryFacts, EntryKind, FileStatus, path_from_bytes};
 
 pub struct Surveyor<'a> {
     lister: Lister<'a>,
@@ -33,6 +33,7 @@ pub struct SurveyedEntry {
     pub name: Box<[u8]>,
     pub kind: EntryKind,
     pub inode: Option<u64>,
+    is_hidden: bool,
     pub fate: Fate,
 }
 
@@ -54,21 +55,22 @@ impl<'a> Surveyor<'a> {
     /// `path` is absolute and has no links in it. `parent` is `None` for a root.
     pub fn survey(&mut self, parent: Option<&SurveyContext>, path: &Path) -> io::Result<Survey> {
         let (directory, mut markers, mut entries) = (Directory::open(path)?, Markers::default(), Vec::new());
-        directory.list(&mut self.buffer, |name, kind, inode| {
+        directory.list(&mut self.buffer, |name, EntryFacts { kind, inode, is_hidden }| {
             markers.note(name);
-            entries.push(SurveyedEntry { name: name.into(), kind, inode, fate: Fate::LeftOut });
+            entries.push(SurveyedEntry { name: name.into(), kind, inode, is_hidden, fate: Fate::LeftOut });
         })?;
         let name = path.file_name().unwrap_or_default().as_encoded_bytes();
         let context = self.lister.context(parent.map(|parent| &parent.0), name, path, &directory, markers)?;
         let rules = self.lister.rules_digest(&context);
         let digest_covers_all = rules.is_some() && self.lister.request.filter.ignore_files.is_empty();
-        for SurveyedEntry { name, kind, inode, fate } in &mut entries {
+        for SurveyedEntry { name, kind, inode, is_hidden, fate } in &mut entries {
             let shown = &path.join(path_from_bytes(name));
             if *kind == EntryKind::Unknown {
                 *kind = FileStatus::at(shown).map_or(EntryKind::Unknown, |status| status.kind);
             }
             let absolute = &[&context.absolute, &**name, b"/"].concat();
-            *fate = match self.lister.admit(*kind, *inode, EntryPath { name, shown, absolute }, &context) {
+            let facts = EntryFacts { kind: *kind, inode: *inode, is_hidden: *is_hidden };
+            *fate = match self.lister.admit(facts, EntryPath { name, shown, absolute }, &context) {
                 Ok(_) => Fate::Kept,
                 Err(_) if *kind == EntryKind::File && **name == *b".gitignore" => Fate::Kept,
                 Err(Dropped::Skipped(SkipReason::Hidden)) if *kind == EntryKind::File => Fate::Kept,

@@ -131,7 +131,7 @@ extern "C" fn on_lost_page(signal: c_int, details: *mut libc::siginfo_t, _: *mut
 }
 
 extern "C" fn on_interrupt(signal: c_int, _: *mut libc::siginfo_t, _: *mut c_void) {
-    let reset: &[u8] = if HYPERLINKS.load(Ordering::Relaxed) { b"\x1b]8;;\x1b\\\x1b[0m" } else { b"\x1b[0m" };
+    let reset = super::reset(HYPERLINKS.load(Ordering::Relaxed));
     // SAFETY: each call is async-signal-safe, and the pointers are to static data.
     unsafe {
         // A second Ctrl-C ends the process even if the terminal takes no more output.

@@ -9,7 +9,7 @@ use crate::grep::index::format::record::{
     Caveats, Content, FileForm, IndexedFile, Record, RecordPlace, Subtree,
 };
 use crate::grep::index::watch::{Change, Changes};
-use crate::grep::os::{Directory, FileStatus};
+use crate::grep::os::{Directory, EntryFacts, FileStatus};
 use crate::grep::walk::{Advice, KnownDirectory, LineRange, ListedEntry, Portion, Prospect, Recollection};
 
 /// A file up to this size is read whole, since that costs less than the call that checks its stamp.
@@ -165,8 +165,8 @@ impl KnownDirectory for IndexedDirectory {
             };
             let entries = record.entries.iter().map(|entry| ListedEntry {
                 name: entry.name_range.clone(),
-                kind: entry.content.kind(),
-                inode: entry.inode,
+                // Where an attribute can hide an entry, the walk lists the directory itself.
+                facts: EntryFacts { kind: entry.content.kind(), inode: entry.inode, is_hidden: false },
                 advice: self.advise(&entry.content),
             });
             Recollection {

@@ -81,55 +81,39 @@ pub fn at(path: &Path) -> io::Result<FileStatus> {
 pub fn open(path: &Path) -> io::Result<File> {
     use std::os::windows::fs::OpenOptionsExt;
 
-    /// Lets a directory be opened.
-    const BACKUP_SEMANTICS: u32 = 0x0200_0000;
-    /// Does not follow a link.
-    const OPEN_REPARSE_POINT: u32 = 0x0020_0000;
+    use windows_sys::Win32::Storage::FileSystem::{FILE_FLAG_BACKUP_SEMANTICS, FILE_FLAG_OPEN_REPARSE_POINT};
 
-    File::options().read(true).custom_flags(BACKUP_SEMANTICS | OPEN_REPARSE_POINT).open(path)
+    // The first lets a directory be opened, and with the second a link is not followed.
+    File::options()
+        .read(true)
+        .custom_flags(FILE_FLAG_BACKUP_SEMANTICS | FILE_FLAG_OPEN_REPARSE_POINT)
+        .open(path)
 }
 
 /// The standard library does not give the time of change.
 #[cfg(windows)]
 pub fn of(file: &File) -> io::Result<FileStatus> {
-    use std::ffi::c_void;
-    use std::os::windows::io::AsRawHandle;
+    use windows_sys::Win32::Storage::FileSystem::{FILE_BASIC_INFO, FileBasicInfo};
 
-    /// `FILE_BASIC_INFO`. Times count steps of 100 ns from 1601.
-    #[repr(C)]
-    #[derive(Default)]
-    struct BasicInfo {
-        created: u64,
-        accessed: u64,
-        modified: u64,
-        changed: u64,
-        attributes: u32,
-    }
+    use crate::grep::os::windows::{handle, has_other_links};
 
-    #[link(name = "kernel32")]
-    unsafe extern "system" {
-        fn GetFileInformationByHandleEx(file: *mut c_void, class: i32, into: *mut c_void, size: u32) -> i32;
-    }
-
-    const BASIC_INFO_CLASS: i32 = 0;
+    /// Times count steps of 100 ns from 1601.
     const STEPS_BEFORE_1970: u64 = 116_444_736_000_000_000;
 
-    let (mut info, size) = (BasicInfo::default(), size_of::<BasicInfo>() as u32);
-    // SAFETY: the handle is open, and the pointer is to a live value of the class's type and size.
-    if unsafe {
-        GetFileInformationByHandleEx(file.as_raw_handle(), BASIC_INFO_CLASS, (&raw mut info).cast(), size)
-    } == 0
-    {
-        return Err(io::Error::last_os_error());
-    }
+    // SAFETY: the type is that of the class.
+    let info: FILE_BASIC_INFO = unsafe { handle::query(file, FileBasicInfo) }?;
+    let [created, modified, changed] =
+        [info.CreationTime, info.LastWriteTime, info.ChangeTime].map(i64::cast_unsigned);
+    // Any program can set all the times, and a new file takes over those of one just removed.
+    let id = handle::id_of(file)?;
     let metadata = file.metadata()?;
     // A directory's size says how much room its entries have, and is not kept current.
     let size = if metadata.is_dir() { 0 } else { metadata.len() };
     Ok(FileStatus {
         kind: metadata.file_type().into(),
         size,
-        stamp: Stamp::of([info.created, size, info.attributes.into(), info.modified, 0, info.changed, 0]),
-        has_other_links: false,
-        changed: Duration::from_nanos(info.changed.saturating_sub(STEPS_BEFORE_1970).saturating_mul(100)),
+        stamp: Stamp::of([id.inode, size, info.FileAttributes.into(), modified, created, changed, 0]),
+        has_other_links: has_other_links(file)?,
+        changed: Duration::from_nanos(changed.saturating_sub(STEPS_BEFORE_1970).saturating_mul(100)),
     })
 }

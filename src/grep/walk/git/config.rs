@@ -10,7 +10,7 @@ use super::config_syntax::{self, Setting};
 use super::glob::Glob;
 use super::repository::Repository;
 use crate::grep::event::{Event, Observer};
-use crate::grep::os::path_from_bytes;
+use crate::grep::os::{path_from_bytes, with_slashes};
 use crate::grep::walk::small_file::{Links, fault_in_line, read_if_present, read_small_file};
 
 /// The most includes that are followed for one repository, which ends a circle of them.
@@ -143,7 +143,7 @@ impl ConfigLookup<'_> {
         let Some(repository) = self.repository else { return false };
         let glob = with_contents(glob);
         let in_directory = |directory: Option<PathBuf>, rest: &[u8]| {
-            Glob::after_text(directory?.join("").as_os_str().as_encoded_bytes(), rest, caseless)
+            Glob::after_text(&with_slashes(&directory?.join("")), rest, caseless)
         };
         let glob = match &glob[..] {
             [b'.', b'/', rest @ ..] => {
@@ -151,12 +151,12 @@ impl ConfigLookup<'_> {
             }
             [b'~', b'/', rest @ ..] => in_directory(home().and_then(|home| home.canonicalize().ok()), rest),
             [b'~' | b'/', ..] => {
-                expand_home(&glob).and_then(|glob| Glob::new(glob.as_os_str().as_encoded_bytes(), caseless))
+                expand_home(&glob).and_then(|glob| Glob::new(&with_slashes(&glob), caseless))
             }
             _ => Glob::new(&[b"**/", &glob[..]].concat(), caseless),
         };
         let (Some(glob), Ok(real)) = (glob, repository.own.canonicalize()) else { return false };
-        let matches = |path: &Path| glob.matches(path.as_os_str().as_encoded_bytes());
+        let matches = |path: &Path| glob.matches(&with_slashes(path));
         // git also tries the path by which the shell came here, through any links.
         let through_links = env::var_os("PWD").map(|directory| Path::new(&directory).join(".git"));
         matches(&real)
@@ -187,7 +187,9 @@ fn files_of_system_and_user() -> Vec<PathBuf> {
 }
 
 fn home() -> Option<PathBuf> {
-    env::var_os("HOME").map(PathBuf::from).or_else(env::home_dir)
+    // To look up a user, a static glibc loads the system's libraries, which may be of another version.
+    let may_look_up = !cfg!(all(target_os = "linux", target_env = "gnu", target_feature = "crt-static"));
+    env::var_os("HOME").map(PathBuf::from).or_else(|| may_look_up.then(env::home_dir)?)
 }
 
 fn in_xdg_directory(name: &str) -> Option<PathBuf> {
