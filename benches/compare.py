@@ -16,6 +16,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import tomllib
 from pathlib import Path
@@ -24,6 +25,8 @@ ROOT = Path(__file__).resolve().parent.parent
 MIB = 2**20
 # A command slower than this is timed only once.
 SLOW_SECONDS = 2
+# ugrep is stopped once it has taken this many times as long as ripgrep, since it is then not the faster peer.
+UGREP_PATIENCE = 1.5
 
 
 class Corpora:
@@ -118,11 +121,16 @@ class Corpora:
         self.make_words_1k(path, 50_000)
 
 
-def run_once(command: list[str], folder: Path, ordered: bool) -> tuple[float, bytes | None]:
+def run_once(command: list[str], folder: Path, ordered: bool, patience: float | None) -> tuple[float, bytes | None]:
     """Wall time with the output going to a file, and a digest of that output unless it failed."""
     with tempfile.TemporaryFile() as output:
         began = time.perf_counter()
-        status = subprocess.call(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output)
+        with subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output) as process:
+            # Waiting with a timeout polls, which would blur short times.
+            stopper = threading.Timer(patience or threading.TIMEOUT_MAX, process.kill)
+            stopper.start()
+            status = process.wait()
+            stopper.cancel()
         seconds = time.perf_counter() - began
         output.seek(0)
         text = output.read() if ordered else b"".join(sorted(output))
@@ -143,8 +151,9 @@ def race(workload: dict, programs: dict[str, str], corpora: Corpora, runs: int) 
     times, digests = {name: [] for name in commands}, {}
     for _ in range(workload.get("runs", runs)):
         for name, command in commands.items():
-            if max(times[name], default=0) < SLOW_SECONDS:
-                seconds, digests[name] = run_once(command, corpora.folder, workload.get("ordered", True))
+            if max(times[name], default=0) < SLOW_SECONDS and digests.get(name, True):
+                patience = UGREP_PATIENCE * times["rg"][-1] if name == "ugrep" and not workload.get("shell") else None
+                seconds, digests[name] = run_once(command, corpora.folder, workload.get("ordered", True), patience)
                 times[name].append(seconds)
     return {name: statistics.median(times[name]) for name in commands if digests[name] and digests[name] == digests["rg"]}
 

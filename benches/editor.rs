@@ -36,6 +36,13 @@ fn type_into(rope: &mut Rope, index: &mut Index) -> (f64, usize) {
     (start.elapsed().as_secs_f64() / KEYSTROKES as f64, count)
 }
 
+/// No search of a rope can beat one that only reads each piece where it lies.
+fn print_floor(text: &str) {
+    let (rope, read) = (Rope::from_str(text), |text: &str| memchr::memchr(0, text.as_bytes()).unwrap_or(0));
+    let ((_, joined), (_, pieces)) = (timed(|| read(text)), timed(|| rope.chunks().map(read).sum()));
+    println!("memchr     {:>7.1} {:>7.1}         | {:>8.2}x", joined * 1e3, pieces * 1e3, joined / pieces);
+}
+
 fn main() {
     let text = prose(&vocabulary(LATIN, 13), TEXT_LEN);
     let mut ratios = [const { Vec::new() }; 3];
@@ -62,6 +69,7 @@ fn main() {
         let share = 100.0 * index.memory_usage() as f64 / text.len() as f64;
         println!(" {build:>6.1} {:>9.1} {:>8.0}x {share:>6.2}%", keystroke * 1e6, row[2]);
     }
+    print_floor(&text);
     summarize("a first search, against joined text", &ratios[0]);
     summarize("a first search, against regex-cursor", &ratios[1]);
     summarize("a keystroke, against regex-cursor", &ratios[2]);

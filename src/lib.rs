@@ -29,12 +29,12 @@
 //! | `editor` | Text in pieces, backward search, streams, results that follow edits |
 //! | `capi` | The same from C |
 //! | `grep` | The command's half: from a query and files to output |
-//! | `bin/nrg` | Flags and `main` |
+//! | `bin/nrg` | Flags, `main`, and the screen |
 //!
 //! ```text
 //! a pattern   syntax → derive → automaton → engine, which skips text with scan
-//! a file      grep/walk → grep/input → grep/drive → grep/chunk → grep/print
-//!                                      (on reduce)  (asks engine)
+//! a file      grep/walk → grep/unpack → grep/input → grep/drive → grep/chunk → grep/print
+//!             (asks grep/index)                      (on reduce)  (asks engine)
 //! ```
 
 // Parts of the engine, such as selecting lines, have no caller but the command.

@@ -4,9 +4,8 @@
 //! a `plan`. `input` hands back the file's text, and `drive` takes it through its chunks as the
 //! `schedule` says. Each `chunk` asks the `matcher` for its lines and gives them to a `format`, of
 //! which `print` has several. `unpack` finds the texts in a file that has some `packing`, and
-//! `rewrite` takes the searcher's place to change files. An `index` guides the
-//! walk past text that cannot match. `memory` keeps
-//! the heap bounded, and `os` has all that differs between systems.
+//! `rewrite` takes the searcher's place to change files. An `index` guides the walk past text that
+//! cannot match. `memory` keeps the heap bounded, and `os` has all that differs between systems.
 
 mod chunk;
 mod drive;

@@ -32,6 +32,12 @@ fn archives() {
 }
 
 #[test]
+#[cfg(all(unix, feature = "decoders"))]
+fn tour() {
+    check(Dir::new(), include_str!("../../docs/tour.md"));
+}
+
+#[test]
 fn approximate() {
     check(Dir::new(), include_str!("../../docs/approximate.md"));
 }

@@ -210,6 +210,24 @@ mod tests {
     }
 
     #[test]
+    fn states_run_together_only_until_they_meet() {
+        let (program, text) = (compile("a[ab]{2}c", Config::default()), b"xab ".repeat(1000));
+        let merging = Merging::run(program.minimal().unwrap(), &text, Span::of(&text));
+        assert_eq!((merging.at, merging.unmerged.len()), (MERGE_EVERY, 1));
+    }
+
+    #[test]
+    fn a_few_states_that_never_meet_are_followed_and_many_are_not() {
+        let text = b"xab ".repeat(2000);
+        for (source, is_followed) in [("^(?:...)*c", true), ("^(?:.{9})*c", false)] {
+            let program = compile(source, Config::default());
+            let dfa = program.minimal().unwrap();
+            let found = program.transformation(dfa, None, &text, Span::of(&text)).ok();
+            assert!(found == is_followed.then(|| Transformation::of(dfa, &text, Span::of(&text))), "{source}");
+        }
+    }
+
+    #[test]
     fn state_maps_are_a_monoid() {
         let program = compile("a[ab]{2}c|c(?:bb)*a", Config::default());
         let dfa = program.minimal().unwrap();

@@ -74,6 +74,9 @@ fn chunks_do_not_follow_a_long_run_that_leads_to_nothing() {
             })
         });
         assert!(found == count && read < text.len() / 4, "{found} in {read}");
+        // After each jump the chunks take over again.
+        let chunks: u64 = chunking.take_record().iter().map(|ran| ran.chunks).sum();
+        assert!(chunks as usize >= text.len() / 2000 * 9 / 10, "{chunks}");
     }
 }
 
