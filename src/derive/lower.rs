@@ -5,14 +5,23 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alphabet::{byte_codes, byte_sequences, char_codes};
-use super::derivative::EditRules;
 use super::term::{Identity, SetId, SymbolSet, Term, Terms, Turns};
 use super::words::{MIN_WORDS, WordList};
 use super::{Alphabet, TermId, Unit, WorkLimit};
 use crate::error::{Error, ErrorKind};
 use crate::syntax;
-use crate::syntax::{Around, CharSet, Direction, Fold, Kind, Literal, Look, Node};
+use crate::syntax::{Around, CharSet, Direction, Fold, Kind, Literal, Look, Node, Tolerance};
 use crate::thresholds::Thresholds;
+
+/// What an expression allows in a match.
+#[derive(Clone, Copy, Debug)]
+pub struct EditRules {
+    pub tolerance: Tolerance,
+    /// By its kind, whether a character may be inserted or replace another.
+    pub editable: [bool; 8],
+    /// The pattern that is edited.
+    pub body: TermId,
+}
 
 /// Each takes a pass over the text, and is compared with all the others when it is listed.
 const MAX_CONDITIONS: usize = 10_000;

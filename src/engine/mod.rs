@@ -8,13 +8,13 @@
 //! | `required` | What every match must contain |
 //! | `pattern` | A pattern's automata and filters, made as they are needed and shared by all threads |
 //! | `prefilter` | Picks the cheapest filter on a sample, and skips the text that it rules out |
-//! | `run`, `approximate` | One thread's search of contiguous text, and its choice among matches with edits |
+//! | `run` | One thread's search of contiguous text, and its choice among matches with edits |
 //! | `program` | The entry point: a pattern, and caches to search it with |
 //! | `resume`, `parallel`, `lines` | Text in windows, on many threads, and by lines |
 
 mod activity;
-mod approximate;
 mod bounds;
+mod candidate_reach;
 mod config;
 mod explain;
 mod extent;
@@ -33,7 +33,6 @@ mod tests;
 mod window;
 
 pub use activity::Activity;
-pub use approximate::least_cost;
 pub use bounds::Bounds;
 pub use config::Config;
 pub use explain::plan_for_spans;
@@ -47,6 +46,7 @@ pub use resume::directed::{DirectedRun, Route};
 pub use resume::matches::search_window;
 pub use resume::pending::{PendingSearches, Resolution, WindowMatches};
 pub use resume::succession::{HeldMatch, Succession, Verdict};
+pub use run::approximate::least_cost;
 pub use run::cache::Cache;
 pub use run::captures::replay;
 pub use run::matches::{BufferedMatches, MatchCursor, earliest_end};

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::activity::ActivityLog;
-use super::approximate::reach::CandidateReach;
+use super::candidate_reach::CandidateReach;
 use super::config::Config;
 use super::extent::Extent;
 use super::required::screen::LazyScreen;

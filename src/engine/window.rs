@@ -1,6 +1,6 @@
 //! A part of a longer text, with enough around it to decide every assertion inside it.
 
-use super::approximate::reach::LooseExtent;
+use super::candidate_reach::LooseExtent;
 use super::extent::Extent;
 use super::pattern::Pattern;
 use crate::span::Span;

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use nerode::grep::SearchOptions;
 use nerode::grep::event::Unheard;
 use nerode::grep::files::{FileRun, FileSearch, RunOptions};
-use nerode::grep::index::{self, BuildRequest, IndexGuide, IndexHome, Sealed, SearchDemands};
+use nerode::grep::index::{self, BuildRequest, Checksummed, IndexGuide, IndexHome, SearchDemands};
 use nerode::grep::matcher::native::NativeMatcher;
 use nerode::grep::matcher::query::Query;
 use nerode::grep::print::{PrintOptions, Printer};
@@ -105,7 +105,12 @@ pub fn check(input: &[u8]) {
         }
         bytes.truncate(bytes.len() - if is_cut { input.len() % bytes.len() } else { 0 });
     };
-    let sealed = case.pick(&[None, Some(Sealed::Header), Some(Sealed::TopRecord), Some(Sealed::TopRecord)]);
+    let sealed = case.pick(&[
+        None,
+        Some(Checksummed::Header),
+        Some(Checksummed::TopRecord),
+        Some(Checksummed::TopRecord),
+    ]);
     if let Some(part) = sealed {
         index::forge(home, tree, part, edit).unwrap();
     } else {

@@ -13,7 +13,7 @@ use crate::engine;
 use crate::error::CommandError;
 use crate::settings::Inquiry;
 use crate::status::Status;
-use crate::tasks::print;
+use crate::status::print;
 
 /// How much of a sample file is read. The planner looks at less than this.
 const SAMPLE: u64 = 64 << 10;

@@ -11,8 +11,7 @@ use crate::error::CommandError;
 use crate::messages::Messages;
 use crate::progress::ProgressBar;
 use crate::settings::IndexSettings;
-use crate::status::Status;
-use crate::tasks::print;
+use crate::status::{Status, print};
 
 pub fn run(settings: &IndexSettings, messages: &Messages) -> Result<Status, CommandError> {
     let IndexSettings { task, ref directory, ref filter, ref walk, threads, quiet } = *settings;

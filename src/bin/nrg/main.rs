@@ -45,7 +45,7 @@ fn run() -> Result<Status, CommandError> {
     match settings {
         Settings::About(about) => tasks::describe(about),
         Settings::Ask(inquiry) => answers::answer(&inquiry),
-        Settings::Generate(document) => tasks::print(&manual::generate(document)),
+        Settings::Generate(document) => status::print(&manual::generate(document)),
         Settings::Index(settings) => indexing::run(&settings, &messages),
         Settings::ListTypes(types) => tasks::list_types(&types),
         Settings::ListFiles(files) => tasks::list_files(&files, &messages),

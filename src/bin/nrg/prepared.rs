@@ -32,7 +32,7 @@ enum CompiledQuery {
 }
 
 /// What becomes of the results.
-pub struct Delivery<'a> {
+pub struct Destination<'a> {
     pub format: &'a dyn Format,
     /// What is written between the results of two files.
     pub separator: &'a [u8],
@@ -65,9 +65,9 @@ impl<'a> PreparedSearch<'a> {
     }
 
     /// `conclude` is called as soon as the output is complete, as [`FileRun`] describes.
-    pub fn run<R>(&self, delivery: Delivery<'_>, conclude: impl FnOnce(io::Result<RunTotals>) -> R) -> R {
+    pub fn run<R>(&self, delivery: Destination<'_>, conclude: impl FnOnce(io::Result<RunTotals>) -> R) -> R {
         let PreparedSearch { files, search, messages, .. } = *self;
-        let Delivery { format, separator, action, replay, output } = delivery;
+        let Destination { format, separator, action, replay, output } = delivery;
         let options = &search.options;
         let silent_format;
         let scope = match &self.compiled {

@@ -1,6 +1,7 @@
 //! How the process ends.
 
-use std::{io, process};
+use std::io::{self, Write};
+use std::process;
 
 use nerode::grep::os;
 
@@ -12,6 +13,13 @@ pub enum Status {
     Success = 0,
     NothingFound = 1,
     Failure = 2,
+}
+
+/// Prints all that a task has to say.
+pub fn print(text: &(impl AsRef<[u8]> + ?Sized)) -> Result<Status, CommandError> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).map_err(CommandError::Write)?;
+    Ok(Status::Success)
 }
 
 pub fn exit(result: Result<Status, CommandError>) -> ! {

@@ -1,6 +1,6 @@
 //! The things that the command can be asked to do.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -16,16 +16,10 @@ use nerode::grep::{Stats, os};
 use crate::args::About;
 use crate::error::CommandError;
 use crate::messages::Messages;
-use crate::prepared::{Delivery, PreparedSearch};
+use crate::prepared::{Destination, PreparedSearch};
 use crate::settings::{FileSettings, SearchSettings};
-use crate::status::{self, Status};
+use crate::status::{self, Status, print};
 use crate::{engine, grep_habits, indexing, manual};
-
-pub fn print(text: &(impl AsRef<[u8]> + ?Sized)) -> Result<Status, CommandError> {
-    let mut stdout = io::stdout().lock();
-    stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).map_err(CommandError::Write)?;
-    Ok(Status::Success)
-}
 
 pub fn describe(about: About) -> Result<Status, CommandError> {
     let version = concat!("nrg ", env!("CARGO_PKG_VERSION"));
@@ -85,7 +79,7 @@ pub fn search(
     let matcher = prepared.matcher();
     let printer = Printer::new(&files.print, options, matcher);
     let rewrite = rewrite(files, search, matcher, messages)?;
-    let delivery = Delivery {
+    let delivery = Destination {
         format: &printer,
         separator: printer.file_separator().filter(|_| rewrite.is_none()).unwrap_or_default(),
         action: rewrite.as_ref().map(|rewrite| rewrite as _),

@@ -8,7 +8,6 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use self::boolean::Booleans;
-pub(super) use self::weighted::EditRules;
 pub use self::weighted::WeightedStep;
 use self::weighted::Weights;
 use super::term::{SetId, Term, Terms, Turns};

@@ -19,25 +19,16 @@ use std::mem::take;
 use rustc_hash::FxHashMap;
 
 use super::{DeriveAt, Deriver, Pass, Step, UNFOLDED};
+use crate::derive::lower::EditRules;
 use crate::derive::term::{Term, Wanted};
 use crate::derive::{Symbol, TermId};
-use crate::syntax::{EditCosts, Kind, Tolerance};
-
-/// What an expression allows in a match.
-#[derive(Clone, Copy, Debug)]
-pub struct EditRules {
-    pub tolerance: Tolerance,
-    /// By its kind, whether a character may be inserted or replace another.
-    pub editable: [bool; 8],
-    /// The pattern that is edited.
-    pub body: TermId,
-}
+use crate::syntax::{EditCosts, Kind};
 
 /// What a term has left to spend, and the term. The one with the most left is the greatest.
 type Weighted = (u32, TermId);
 
 /// The residuals of some terms, and the most that one has left where it is nullable.
-type Derived = (Vec<Weighted>, Option<u32>);
+type WeightedResiduals = (Vec<Weighted>, Option<u32>);
 
 /// Working memory, and what is remembered of the root, which a search derives at every position.
 #[derive(Default)]
@@ -45,7 +36,7 @@ pub(super) struct Weights {
     queue: BinaryHeap<Weighted>,
     /// What the root has left at each term that it gets to by deletions alone.
     from_root: FxHashMap<TermId, u32>,
-    of_root: FxHashMap<(Kind, Symbol), Derived>,
+    of_root: FxHashMap<(Kind, Symbol), WeightedResiduals>,
 }
 
 /// The outcome of [`Deriver::weighted_derivative`].
@@ -98,7 +89,7 @@ impl Deriver {
         terms: &[TermId],
         place: DeriveAt<'_>,
         rules: &EditRules,
-    ) -> Derived {
+    ) -> WeightedResiduals {
         let EditCosts { insert, delete, replace, swap } = rules.tolerance.costs;
         let is_editable = rules.editable[self.expression.alphabet.kind(place.symbol) as usize];
         let taking_symbol = |left: u32, cost: u32| left.checked_sub(cost).filter(|_| is_editable);

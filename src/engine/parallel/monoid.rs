@@ -223,7 +223,10 @@ mod tests {
             let program = compile(source, Config::default());
             let dfa = program.minimal().unwrap();
             let found = program.transformation(dfa, None, &text, Span::of(&text)).ok();
-            assert!(found == is_followed.then(|| Transformation::of(dfa, &text, Span::of(&text))), "{source}");
+            assert!(
+                found == is_followed.then(|| Transformation::of(dfa, &text, Span::of(&text))),
+                "{source}"
+            );
         }
     }
 

@@ -161,16 +161,16 @@ pub fn segment_filters(node: &Node, approximate: &Approximate, config: &Config) 
 
 /// One character of a row: what it matches, and which part of the pattern it is.
 #[derive(Clone, Copy)]
-struct Placed<T> {
+struct RowLetter<T> {
     matches: T,
     part: usize,
     rarity: f32,
 }
 
 /// The rarest row of at most `len` neighbours, where `None` parts the rows.
-fn rarest_row<T: Clone>(chars: &[Option<Placed<T>>], len: usize) -> Option<Vec<Placed<T>>> {
+fn rarest_row<T: Clone>(chars: &[Option<RowLetter<T>>], len: usize) -> Option<Vec<RowLetter<T>>> {
     let rows = chars.split(Option::is_none).filter(|row| !row.is_empty());
-    let total = |row: &[Option<Placed<T>>]| row.iter().flatten().map(|it| it.rarity).sum::<f32>();
+    let total = |row: &[Option<RowLetter<T>>]| row.iter().flatten().map(|it| it.rarity).sum::<f32>();
     let rarest =
         rows.flat_map(|row| row.windows(len.min(row.len()))).min_by(|a, b| total(b).total_cmp(&total(a)))?;
     rarest.iter().cloned().collect()
@@ -178,7 +178,7 @@ fn rarest_row<T: Clone>(chars: &[Option<Placed<T>>], len: usize) -> Option<Vec<P
 
 /// The ASCII bytes of each of `parts` that is one character. A part that in ASCII text can only be
 /// empty, as accents can, is left out.
-fn ascii_chars(parts: &[Node], unit: Unit) -> Vec<Option<Placed<ByteSet>>> {
+fn ascii_chars(parts: &[Node], unit: Unit) -> Vec<Option<RowLetter<ByteSet>>> {
     let placed = parts.iter().enumerate().filter_map(|(index, part)| {
         let is_one_char = |node: &Node| node.as_char_set().is_some();
         let matches = match (unit, ascii_part(part), part) {
@@ -190,7 +190,7 @@ fn ascii_chars(parts: &[Node], unit: Unit) -> Vec<Option<Placed<ByteSet>>> {
             }
             (_, ascii, _) => is_one_char(part).then(|| ascii.map_or(ByteSet::EMPTY, |ascii| ascii.match_bytes())),
         };
-        Some(matches.map(|matches| Placed { matches, part: index, rarity: rarity(part) }))
+        Some(matches.map(|matches| RowLetter { matches, part: index, rarity: rarity(part) }))
     });
     placed.collect()
 }
@@ -221,7 +221,7 @@ pub fn row_filters(
     let by_columns = |parts: &Vec<Node>| {
         let placed = parts.iter().enumerate().map(|(index, part)| {
             let set = part.as_char_set().filter(|set| alphabet.unit() == Unit::Char || set.is_ascii())?;
-            Some(Placed { matches: alphabet.symbols_of(&set), part: index, rarity: rarity(part) })
+            Some(RowLetter { matches: alphabet.symbols_of(&set), part: index, rarity: rarity(part) })
         });
         let row = rarest_row(&placed.collect::<Vec<_>>(), MAX_PARTS)?;
         let through = width_of(&parts[..=row.last()?.part]);

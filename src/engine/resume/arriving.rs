@@ -6,7 +6,7 @@ use super::directed::{DirectedRun, Route};
 use super::pending::PendingSearches;
 use super::succession::{HeldMatch, Succession};
 use crate::automaton::{LazyDfa, Suspended};
-use crate::engine::approximate::reach::LooseExtent;
+use crate::engine::candidate_reach::LooseExtent;
 use crate::engine::program::Program;
 use crate::engine::run::cache::Cache;
 use crate::engine::strategy::Strategy;

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
+use super::approximate::memory::ChosenMatches;
 use super::forward::{ForwardSearch, Seeker};
 use super::lookaround::Marks;
 use crate::automaton::{CaptureDfa, Goal, LazyDfa, Suspended};
 use crate::derive::TermId;
-use crate::engine::approximate::succession::ChosenMatches;
 use crate::engine::bounds::Bounds;
 use crate::engine::pattern::Pattern;
 use crate::engine::prefilter::skipper::Skipper;

@@ -3,12 +3,12 @@
 use std::mem::MaybeUninit;
 use std::ops::ControlFlow;
 
+use super::approximate::succession::next_chosen;
 use super::backward::{earliest_start, start_of};
 use super::cache::Cache;
 use super::dfa_loop::{MatchSink, NoSink};
 use super::forward::{Finding, RereadGuard, Seeker};
 use crate::automaton::Start;
-use crate::engine::approximate::succession::next_chosen;
 use crate::engine::bounds::Bounds;
 use crate::engine::pattern::Pattern;
 use crate::engine::prefilter::cost;

@@ -15,7 +15,7 @@ use crate::grep::matcher::Matcher;
 use crate::grep::options::{Origin, SearchOptions};
 use crate::grep::outcome::{GrepError, InputOutcome};
 use crate::grep::searcher::Searcher;
-use crate::grep::unpack::{Halt, Unpacker};
+use crate::grep::unpack::{UnpackStop, Unpacker};
 use crate::grep::walk::FoundFile;
 
 /// What is done to each file.
@@ -63,9 +63,9 @@ pub(super) struct RunLimits {
     pub stop_at_first_match: bool,
 }
 
-impl From<Closed> for Halt {
-    fn from(Closed: Closed) -> Halt {
-        Halt::Closed
+impl From<Closed> for UnpackStop {
+    fn from(Closed: Closed) -> UnpackStop {
+        UnpackStop::Closed
     }
 }
 
@@ -106,7 +106,7 @@ impl<'a> FileWorker<'a> {
     }
 
     /// Searches a file as it is.
-    pub fn search(&mut self, file: &FoundFile<'_>, slot: &mut OutputSlot<'_, '_>) -> Result<(), Halt> {
+    pub fn search(&mut self, file: &FoundFile<'_>, slot: &mut OutputSlot<'_, '_>) -> Result<(), UnpackStop> {
         let (origin, is_live) = (file.kind.origin(), file.kind.is_live());
         slot.start_file(is_live)?;
         slot.totals.files += 1;
@@ -133,7 +133,7 @@ impl<'a> FileWorker<'a> {
         origin: Origin,
         opened: Opened<'_>,
         slot: &mut OutputSlot<'_, '_>,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), UnpackStop> {
         let allowed = self.limits.lines_left.as_ref().map(|left| left.load(Relaxed));
         let result = self.attempt(path, origin, opened, allowed, slot);
         let selected = result.as_ref().map_or(0, |outcome| outcome.stats.matched_lines);
@@ -191,7 +191,7 @@ impl<'a> FileWorker<'a> {
         path: &Path,
         result: Result<InputOutcome, GrepError>,
         slot: &mut OutputSlot<'_, '_>,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), UnpackStop> {
         match result {
             Ok(outcome) => {
                 slot.totals.matched |= outcome.matched;
@@ -209,10 +209,10 @@ impl<'a> FileWorker<'a> {
                     Ok(())
                 }
             }
-            Err(GrepError::Read(cause)) => Err(Halt::Failed(cause)),
+            Err(GrepError::Read(cause)) => Err(UnpackStop::Failed(cause)),
             // No other file could be searched either. The caller reports a passed limit, once.
             Err(GrepError::WorkLimit(_) | GrepError::Cancelled) => Err(slot.close().into()),
-            Err(GrepError::Write(_)) => Err(Halt::Closed),
+            Err(GrepError::Write(_)) => Err(UnpackStop::Closed),
         }
     }
 }

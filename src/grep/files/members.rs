@@ -11,7 +11,7 @@ use super::ordered_output::{Closed, OutputSlot};
 use crate::grep::event::{Event, Observer};
 use crate::grep::input::open::Opened;
 use crate::grep::options::Origin;
-use crate::grep::unpack::{Halt, MemberVisitor, Share, Unpacker};
+use crate::grep::unpack::{MemberVisitor, Share, UnpackStop, Unpacker};
 use crate::grep::walk::FoundFile;
 use crate::reduce::ThreadPool;
 
@@ -30,10 +30,10 @@ pub(super) fn unpack(
     visitor: &mut dyn MemberVisitor,
 ) -> Result<(), Closed> {
     let mut handle = None;
-    let opened = Opened::new(file, &mut handle).map_err(Halt::Failed);
+    let opened = Opened::new(file, &mut handle).map_err(UnpackStop::Failed);
     match opened.and_then(|opened| unpacker.unpack(file, opened, pool, observer, visitor)) {
-        Err(Halt::Closed) => return Err(Closed),
-        Err(Halt::Failed(cause)) => visitor.fail(file.path, &cause),
+        Err(UnpackStop::Closed) => return Err(Closed),
+        Err(UnpackStop::Failed(cause)) => visitor.fail(file.path, &cause),
         Ok(()) => {}
     }
     Ok(())
@@ -48,7 +48,7 @@ pub(super) struct MemberSearch<'v, 'w, 'o, 'a> {
 }
 
 impl MemberVisitor for MemberSearch<'_, '_, '_, '_> {
-    fn text(&mut self, path: &Path, opened: Opened<'_>) -> Result<(), Halt> {
+    fn text(&mut self, path: &Path, opened: Opened<'_>) -> Result<(), UnpackStop> {
         self.slot.start_file(self.is_live)?;
         self.slot.totals.files += 1;
         if self.worker.limits.lines_left.is_some() {
@@ -59,7 +59,7 @@ impl MemberVisitor for MemberSearch<'_, '_, '_, '_> {
         }
         // An archive is to its members what a directory is to its files.
         self.worker.for_members().search_text(path, Origin::Walked, opened, self.slot)?;
-        if self.is_live { self.slot.flush().map_err(|_| Halt::Closed) } else { Ok(()) }
+        if self.is_live { self.slot.flush().map_err(|_| UnpackStop::Closed) } else { Ok(()) }
     }
 
     fn fail(&mut self, path: &Path, cause: &io::Error) {
@@ -71,13 +71,13 @@ impl MemberVisitor for MemberSearch<'_, '_, '_, '_> {
         self.slot.take_turn_if_free()
     }
 
-    fn wait_for_turn(&mut self) -> Result<(), Halt> {
+    fn wait_for_turn(&mut self) -> Result<(), UnpackStop> {
         Ok(self.slot.wait_for_turn()?)
     }
 
     /// Goes on alone until it has both a free thread and the turn. The first share of an inner
     /// output thus has the turn of the whole, which a large window depends on.
-    fn share_out(&mut self, count: usize, share: Share<'_>) -> Result<(), Halt> {
+    fn share_out(&mut self, count: usize, share: Share<'_>) -> Result<(), UnpackStop> {
         let FileWorker { search, limits, .. } = *self.worker;
         for first in 0..count {
             let wanted = if limits.lines_left.is_some() { 0 } else { count - first - 1 };
@@ -98,7 +98,12 @@ impl MemberVisitor for MemberSearch<'_, '_, '_, '_> {
 
 impl MemberSearch<'_, '_, '_, '_> {
     /// Each of `helpers` is held for as long as a thread of its own works.
-    fn in_parallel(&mut self, count: usize, share: Share<'_>, helpers: Vec<impl Send>) -> Result<(), Halt> {
+    fn in_parallel(
+        &mut self,
+        count: usize,
+        share: Share<'_>,
+        helpers: Vec<impl Send>,
+    ) -> Result<(), UnpackStop> {
         let (FileWorker { search, limits, observer, .. }, origin) = (&*self.worker, self.origin);
         let (search, limits, observer) = (*search, *limits, *observer);
         let output = self.slot.nested(helpers.len() + 1)?;
@@ -128,7 +133,8 @@ impl MemberSearch<'_, '_, '_, '_> {
             let threads: Vec<_> = helpers.into_iter().map_while(start).collect();
             let own = work(self.worker, own_slot);
             let totals = output.finish(&search.options.cancel);
-            let join = |thread: thread::ScopedJoinHandle<'_, _>| thread.join().unwrap_or(Err(Halt::Closed));
+            let join =
+                |thread: thread::ScopedJoinHandle<'_, _>| thread.join().unwrap_or(Err(UnpackStop::Closed));
             (totals, threads.into_iter().map(join).fold(own, Result::and))
         });
         let is_closed = output.is_closed();
@@ -147,7 +153,7 @@ pub(super) struct MemberListing<'v, 'o, 'a> {
 }
 
 impl MemberVisitor for MemberListing<'_, '_, '_> {
-    fn text(&mut self, path: &Path, _: Opened<'_>) -> Result<(), Halt> {
+    fn text(&mut self, path: &Path, _: Opened<'_>) -> Result<(), UnpackStop> {
         self.slot.totals.files += 1;
         self.slot.totals.matched = true;
         let mut line = Vec::new();
@@ -164,11 +170,11 @@ impl MemberVisitor for MemberListing<'_, '_, '_> {
         self.slot.take_turn_if_free()
     }
 
-    fn wait_for_turn(&mut self) -> Result<(), Halt> {
+    fn wait_for_turn(&mut self) -> Result<(), UnpackStop> {
         Ok(self.slot.wait_for_turn()?)
     }
 
-    fn share_out(&mut self, count: usize, share: Share<'_>) -> Result<(), Halt> {
+    fn share_out(&mut self, count: usize, share: Share<'_>) -> Result<(), UnpackStop> {
         (0..count).try_for_each(|index| share(index, self))
     }
 }

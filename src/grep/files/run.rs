@@ -12,7 +12,7 @@ use super::ordered_output::{Closed, OrderedOutput, OutputSlot, RunTotals};
 use super::source::{FileQueue, FileSource, FileVisitor};
 use crate::grep::event::{Event, Observer};
 use crate::grep::os;
-use crate::grep::unpack::{Halt, Unpacker};
+use crate::grep::unpack::{UnpackStop, Unpacker};
 use crate::grep::walk::{FileKind, FoundFile};
 use crate::reduce::{CancelFlag, ThreadPool};
 
@@ -171,8 +171,8 @@ fn search_file(
         return members::unpack(unpacker, file, &search.options.pool, observer, visitor);
     }
     match worker.search(file, slot) {
-        Err(Halt::Closed) => return Err(Closed),
-        Err(Halt::Failed(cause)) => members::report(file.path, &cause, slot, observer),
+        Err(UnpackStop::Closed) => return Err(Closed),
+        Err(UnpackStop::Failed(cause)) => members::report(file.path, &cause, slot, observer),
         Ok(()) => {}
     }
     Ok(())

@@ -17,7 +17,7 @@ mod watch;
 pub use build::{BuildProgress, BuildRequest, BuildTotals, build};
 pub use error::IndexError;
 pub use folder::IndexHome;
-pub use format::forge::{Sealed, forge};
+pub use format::forge::{Checksummed, forge};
 pub use format::header::Coverage;
 pub use search::{IndexGuide, IndexUse, SearchDemands};
 pub use status::{IndexStatus, status};

@@ -18,7 +18,7 @@ const BLOCK_SIZE: usize = 256 << 10;
 pub(super) type EditSink<'a> = &'a mut dyn FnMut(Span, &[u8]) -> Result<(), GrepError>;
 
 /// Takes, in order, each match and its replacement, and says whether it made an edit of them.
-pub(super) type MatchSink<'a> = &'a mut dyn FnMut(Span, &[u8]) -> Result<bool, GrepError>;
+pub(super) type ReplacementSink<'a> = &'a mut dyn FnMut(Span, &[u8]) -> Result<bool, GrepError>;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct EditCounts {
@@ -59,7 +59,12 @@ impl<'a> EditFinder<'a> {
     }
 
     /// Gives `sink` the matches in the first `limit` matching lines, or that many multiline matches.
-    pub fn find(&mut self, text: &[u8], limit: u64, sink: MatchSink<'_>) -> Result<EditCounts, GrepError> {
+    pub fn find(
+        &mut self,
+        text: &[u8],
+        limit: u64,
+        sink: ReplacementSink<'_>,
+    ) -> Result<EditCounts, GrepError> {
         let rewrite = self.expander.rewrite;
         let terminator = rewrite.search.line_ending.terminator();
         self.expander.uses_crlf =
@@ -103,7 +108,7 @@ impl<'a> EditFinder<'a> {
         within: Span,
         offset: usize,
         is_wanted: &mut dyn FnMut(Span) -> bool,
-        sink: MatchSink<'_>,
+        sink: ReplacementSink<'_>,
     ) -> Result<u64, GrepError> {
         self.expander.scanner.forget_text();
         let (mut edits, mut failure) = (0, None);

@@ -23,7 +23,7 @@ struct DecodedBlock {
     failure: Option<io::Error>,
 }
 
-type Pieces<'a> = Box<dyn Iterator<Item = Decompressed<'a>> + Send + 'a>;
+type DecodedParts<'a> = Box<dyn Iterator<Item = Decompressed<'a>> + Send + 'a>;
 
 /// Buffers that the reader has done with.
 type Spares = Arc<Mutex<Vec<Vec<u8>>>>;
@@ -52,7 +52,7 @@ impl<'s> DecodingThreads<'s> {
     }
 
     /// At most one piece more than there are threads is under way, each with `blocks` waiting to be read.
-    pub fn decode(self, pieces: Pieces<'s>, blocks: usize) -> AheadReader {
+    pub fn decode(self, pieces: DecodedParts<'s>, blocks: usize) -> AheadReader {
         let (order, channels) = mpsc::sync_channel(self.work.len());
         let spares = Spares::default();
         let queue =
@@ -63,7 +63,7 @@ impl<'s> DecodingThreads<'s> {
 }
 
 struct PieceQueue<'a> {
-    pieces: Mutex<Pieces<'a>>,
+    pieces: Mutex<DecodedParts<'a>>,
     order: SyncSender<Receiver<DecodedBlock>>,
     blocks: usize,
     spares: Spares,

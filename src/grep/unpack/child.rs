@@ -10,7 +10,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::lookahead::Lookahead;
-use super::member::Halt;
+use super::member::UnpackStop;
 use crate::grep::os::Enlisted;
 use crate::grep::packing::{Compression, Packing};
 
@@ -24,8 +24,8 @@ pub(super) fn preprocess(
     program: &OsStr,
     path: &Path,
     file: &File,
-    consume: impl FnOnce(&mut (dyn Read + Send)) -> Result<(), Halt>,
-) -> Result<(), Halt> {
+    consume: impl FnOnce(&mut (dyn Read + Send)) -> Result<(), UnpackStop>,
+) -> Result<(), UnpackStop> {
     let looks_like_option = path.as_os_str().as_encoded_bytes().starts_with(b"-");
     let operand = if looks_like_option { Path::new(".").join(path) } else { path.into() };
     let mut child = ChildReader::spawn(program, &[operand], file.try_clone()?.into())?;
@@ -36,8 +36,8 @@ pub(super) fn preprocess(
 pub(super) fn decompress(
     format: Compression,
     mut input: Lookahead<'_>,
-    consume: impl FnOnce(&mut (dyn Read + Send)) -> Result<(), Halt>,
-) -> Result<(), Halt> {
+    consume: impl FnOnce(&mut (dyn Read + Send)) -> Result<(), UnpackStop>,
+) -> Result<(), UnpackStop> {
     let (program, options): (&str, &[&str]) = match format {
         Compression::Gzip | Compression::Deflate => ("gzip", &["-d", "-c"]),
         Compression::Bzip2 => ("bzip2", &["-d", "-c"]),
@@ -59,7 +59,7 @@ pub(super) fn decompress(
         // A child that stops reading says why itself.
         thread::Builder::new().spawn_scoped(scope, move || io::copy(input, &mut pipe))?;
         consume(&mut child)?;
-        Ok::<_, Halt>(child.leave()?)
+        Ok::<_, UnpackStop>(child.leave()?)
     })?;
     Ok(input.check()?)
 }

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use super::ahead::{AheadReader, BLOCK_SIZE, DecodingThreads};
 use super::codec::{self, Decompressed};
 use super::lookahead::Lookahead;
-use super::member::{Halt, MemberVisitor};
-use super::stored::Stored;
+use super::member::{MemberVisitor, UnpackStop};
+use super::stored::StoredBytes;
 use super::window::{SHARED_CEILING, WindowGrant, spare_memory, window_size};
 use super::{child, pieces};
 use crate::grep::memory::allowance::Claim;
@@ -28,7 +28,7 @@ const BLOCKS_AHEAD: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct CompressedFile<'a> {
-    pub stored: Stored<'a>,
+    pub stored: StoredBytes<'a>,
     /// Hears on how many threads it is decoded, if that is in pieces.
     pub note_threads: &'a dyn Fn(usize),
 }
@@ -43,14 +43,14 @@ pub(super) struct Compressed<'a> {
 
 /// Takes the decompressed bytes. It must not read on after an error.
 pub(super) type TextConsumer<'a> =
-    &'a mut dyn FnMut(&mut (dyn Read + Send), &mut dyn MemberVisitor) -> Result<(), Halt>;
+    &'a mut dyn FnMut(&mut (dyn Read + Send), &mut dyn MemberVisitor) -> Result<(), UnpackStop>;
 
 pub(super) fn decompress(
     Compressed { format, mut input, file }: Compressed<'_>,
     pool: &ThreadPool,
     visitor: &mut dyn MemberVisitor,
     consume: TextConsumer<'_>,
-) -> Result<(), Halt> {
+) -> Result<(), UnpackStop> {
     let start = input.peek_until(|start| window_size(format, start).is_some());
     let window =
         if format.has_signature() && !format.begins(start) { None } else { window_size(format, start) };
@@ -133,7 +133,7 @@ fn in_pieces(
     pool: &ThreadPool,
     visitor: &mut dyn MemberVisitor,
     consume: TextConsumer<'_>,
-) -> Option<Result<(), Halt>> {
+) -> Option<Result<(), UnpackStop>> {
     let pieces = (pool.threads() > 1).then(|| pieces::split(format, stored))??;
     let blocks = pieces::text_size(format, window).div_ceil(BLOCK_SIZE);
     let mut helpers: Vec<_> = iter::from_fn(|| pool.reserve()).collect();

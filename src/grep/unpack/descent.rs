@@ -6,18 +6,25 @@ use std::path::Path;
 use super::decompress::{Compressed, CompressedFile, decompress};
 use super::expansion::Expansion;
 use super::lookahead::Lookahead;
-use super::member::{Halt, MemberPath, MemberVisitor};
-use super::stored::Stored;
+use super::member::{MemberPath, MemberVisitor, UnpackStop};
+use super::stored::StoredBytes;
 use super::tar::{TarKind, TarReader};
-use super::unpacker::ArchiveOptions;
 use crate::grep::event::{Event, Observer, SkipReason};
 use crate::grep::input::open::Opened;
 use crate::grep::packing::{Compression, Packing, TAR_BLOCK};
-use crate::grep::walk::NameVerdict;
+use crate::grep::walk::{NameVerdict, PathFilter};
 use crate::reduce::ThreadPool;
 
+pub struct ArchiveOptions {
+    /// How many archives may lie one inside another.
+    pub depth: usize,
+    /// Its globs and types choose among members, and among the walked files that prove not to be archives.
+    pub filter: PathFilter,
+    pub max_member_size: Option<u64>,
+}
+
 /// What is the same at every depth.
-pub(super) struct Descent<'a> {
+pub(super) struct Unpacking<'a> {
     pub archives: Option<&'a ArchiveOptions>,
     pub expansion: &'a Expansion,
     pub pool: &'a ThreadPool,
@@ -61,7 +68,7 @@ pub(super) struct ListedMember<'a> {
     pub not_a_file: Option<SkipReason<'static>>,
 }
 
-impl Descent<'_> {
+impl Unpacking<'_> {
     /// Gives `None` for what is to be searched as it is.
     pub fn packing(&self, layer: &Layer, input: &mut Lookahead<'_>) -> Option<Packing> {
         let is_live = input.is_live;
@@ -90,7 +97,7 @@ impl Descent<'_> {
         layer: &Layer,
         mut input: Lookahead<'_>,
         visitor: &mut dyn MemberVisitor,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), UnpackStop> {
         self.open_as(self.packing(layer, &mut input), layer, input, None, visitor)
     }
 
@@ -99,9 +106,9 @@ impl Descent<'_> {
         packing: Option<Packing>,
         layer: &Layer,
         mut input: Lookahead<'i>,
-        stored: Option<Stored<'i>>,
+        stored: Option<StoredBytes<'i>>,
         visitor: &mut dyn MemberVisitor,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), UnpackStop> {
         let (path, is_live) = (&layer.path, input.is_live);
         let Some(packing) = packing else {
             if layer.is_selected {
@@ -148,7 +155,7 @@ impl Descent<'_> {
         archive: &Layer,
         input: Lookahead<'_>,
         visitor: &mut dyn MemberVisitor,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), UnpackStop> {
         let is_live = input.is_live;
         let mut reader = TarReader::new(input);
         while let Some(next) = reader.next_entry()? {
@@ -182,8 +189,8 @@ impl Descent<'_> {
         archive: &Layer,
         ListedMember { name, size, not_a_file }: ListedMember<'_>,
         visitor: &mut dyn MemberVisitor,
-        open: impl FnOnce(&Layer, &mut dyn MemberVisitor) -> Result<(), Halt>,
-    ) -> Result<(), Halt> {
+        open: impl FnOnce(&Layer, &mut dyn MemberVisitor) -> Result<(), UnpackStop>,
+    ) -> Result<(), UnpackStop> {
         let path = archive.path.join(name);
         let verdict =
             self.archives.map_or(NameVerdict::Selected, |options| options.filter.verdict_on_member(name));
@@ -201,7 +208,7 @@ impl Descent<'_> {
         let layer =
             Layer { path, name: name.to_vec(), depth: archive.depth, is_decompressed: false, is_selected };
         match open(&layer, visitor) {
-            Err(Halt::Failed(cause)) => {
+            Err(UnpackStop::Failed(cause)) => {
                 // A passed limit ends the whole file, and is reported once.
                 self.expansion.check()?;
                 self.fail(&layer, &cause, visitor);

@@ -8,26 +8,26 @@ use crate::grep::os;
 
 /// What ends the reading of a file, or of one member.
 #[derive(Debug)]
-pub(crate) enum Halt {
+pub(crate) enum UnpackStop {
     /// The whole search is over.
     Closed,
     /// This is yet to be reported, and the search goes on.
     Failed(io::Error),
 }
 
-impl From<io::Error> for Halt {
-    fn from(cause: io::Error) -> Halt {
-        Halt::Failed(cause)
+impl From<io::Error> for UnpackStop {
+    fn from(cause: io::Error) -> UnpackStop {
+        UnpackStop::Failed(cause)
     }
 }
 
 /// Gives a visitor the members in one share of an archive, by the share's number.
-pub(crate) type Share<'a> = &'a (dyn Fn(usize, &mut dyn MemberVisitor) -> Result<(), Halt> + Sync);
+pub(crate) type Share<'a> = &'a (dyn Fn(usize, &mut dyn MemberVisitor) -> Result<(), UnpackStop> + Sync);
 
 /// Takes the texts of one file, in order.
 pub(crate) trait MemberVisitor {
     /// The text need not be read to its end.
-    fn text(&mut self, path: &Path, opened: Opened<'_>) -> Result<(), Halt>;
+    fn text(&mut self, path: &Path, opened: Opened<'_>) -> Result<(), UnpackStop>;
 
     fn fail(&mut self, path: &Path, cause: &io::Error);
 
@@ -35,11 +35,11 @@ pub(crate) trait MemberVisitor {
     /// never waits for another, and it stays so until the file ends.
     fn take_turn_if_free(&mut self) -> bool;
 
-    fn wait_for_turn(&mut self) -> Result<(), Halt>;
+    fn wait_for_turn(&mut self) -> Result<(), UnpackStop>;
 
     /// Visits the shares from 0 to `count`, perhaps on many threads, with their results in order.
     #[cfg_attr(not(feature = "decoders"), expect(dead_code, reason = "only a zip is shared out"))]
-    fn share_out(&mut self, count: usize, share: Share<'_>) -> Result<(), Halt>;
+    fn share_out(&mut self, count: usize, share: Share<'_>) -> Result<(), UnpackStop>;
 }
 
 /// A name as it is printed: `a.gz`, `a.tgz{dir/f.c}` or `a.zip{in.tgz:dir/f.c}`. It is never opened.

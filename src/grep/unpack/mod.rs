@@ -26,5 +26,6 @@ mod window;
 #[cfg(feature = "decoders")]
 mod zip;
 
-pub(crate) use member::{Halt, MemberVisitor, Share};
-pub use unpacker::{ArchiveOptions, DEFAULT_ARCHIVE_DEPTH, DEFAULT_MAX_EXPANSION, Unpacker};
+pub use descent::ArchiveOptions;
+pub(crate) use member::{MemberVisitor, Share, UnpackStop};
+pub use unpacker::{DEFAULT_ARCHIVE_DEPTH, DEFAULT_MAX_EXPANSION, Unpacker};

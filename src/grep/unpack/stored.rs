@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use crate::grep::os;
 
 #[derive(Clone, Copy)]
-pub(super) enum Stored<'a> {
+pub(super) enum StoredBytes<'a> {
     File {
         file: &'a File,
         size: u64,
@@ -17,11 +17,11 @@ pub(super) enum Stored<'a> {
     Memory(&'a [u8]),
 }
 
-impl<'a> Stored<'a> {
+impl<'a> StoredBytes<'a> {
     pub fn size(self) -> u64 {
         match self {
-            Stored::File { size, .. } => size,
-            Stored::Memory(bytes) => bytes.len() as u64,
+            StoredBytes::File { size, .. } => size,
+            StoredBytes::Memory(bytes) => bytes.len() as u64,
         }
     }
 
@@ -31,12 +31,12 @@ impl<'a> Stored<'a> {
 
         match self {
             _ if offset >= self.size() => Ok(0),
-            Stored::File { file, .. } => {
+            StoredBytes::File { file, .. } => {
                 let _alone =
                     (!os::READS_AT_OFFSETS).then(|| SEEKING.lock().unwrap_or_else(PoisonError::into_inner));
                 os::read_at(file, into, offset)
             }
-            Stored::Memory(bytes) => (&bytes[offset as usize..]).read(into),
+            StoredBytes::Memory(bytes) => (&bytes[offset as usize..]).read(into),
         }
     }
 
@@ -57,7 +57,7 @@ impl<'a> Stored<'a> {
 }
 
 pub(super) struct StoredRange<'a> {
-    stored: Stored<'a>,
+    stored: StoredBytes<'a>,
     range: Range<u64>,
 }
 

@@ -5,15 +5,15 @@ use std::fs::File;
 use std::io::Seek;
 
 use super::child;
-use super::descent::{Descent, Layer};
+use super::descent::{ArchiveOptions, Layer, Unpacking};
 use super::expansion::Expansion;
 use super::lookahead::Lookahead;
-use super::member::{Halt, MemberVisitor};
-use super::stored::Stored;
+use super::member::{MemberVisitor, UnpackStop};
+use super::stored::StoredBytes;
 use crate::grep::event::Observer;
 use crate::grep::input::open::Opened;
 use crate::grep::os;
-use crate::grep::walk::{FileKind, FoundFile, NameVerdict, PathFilter, PathGlobs};
+use crate::grep::walk::{FileKind, FoundFile, NameVerdict, PathGlobs};
 use crate::reduce::ThreadPool;
 
 pub const DEFAULT_ARCHIVE_DEPTH: usize = 3;
@@ -32,14 +32,6 @@ pub enum Unpacker {
     },
 }
 
-pub struct ArchiveOptions {
-    /// How many archives may lie one inside another.
-    pub depth: usize,
-    /// Its globs and types choose among members, and among the walked files that prove not to be archives.
-    pub filter: PathFilter,
-    pub max_member_size: Option<u64>,
-}
-
 impl Unpacker {
     pub fn opens_archives(&self) -> bool {
         matches!(self, Unpacker::Decompress { archives: Some(_), .. })
@@ -53,7 +45,7 @@ impl Unpacker {
         pool: &ThreadPool,
         observer: &dyn Observer,
         visitor: &mut dyn MemberVisitor,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), UnpackStop> {
         let path = file.path;
         let (max_expansion, archives) = match (self, opened.file()) {
             (Unpacker::Decompress { max_expansion, archives }, _) => (*max_expansion, archives.as_deref()),
@@ -75,8 +67,8 @@ impl Unpacker {
             }
         };
         let stored = as_stored(handle, file.kind)?;
-        let expansion = Expansion::new(max_expansion, stored.map_or(0, Stored::size));
-        let descent = Descent { archives, expansion: &expansion, pool, observer };
+        let expansion = Expansion::new(max_expansion, stored.map_or(0, StoredBytes::size));
+        let descent = Unpacking { archives, expansion: &expansion, pool, observer };
         let filter = archives.map(|archives| &archives.filter).filter(|_| file.kind == FileKind::Walked);
         let layer = Layer::of_file(path, filter.is_none_or(|it| it.verdict(path) == NameVerdict::Selected));
 
@@ -96,9 +88,9 @@ impl Unpacker {
 }
 
 /// Gives `None` for a pipe, for a file in /proc, and for standard input that has been partly read.
-fn as_stored(mut file: &File, kind: FileKind) -> std::io::Result<Option<Stored<'_>>> {
+fn as_stored(mut file: &File, kind: FileKind) -> std::io::Result<Option<StoredBytes<'_>>> {
     let metadata = file.metadata()?;
     let is_stored =
         metadata.is_file() && metadata.len() > 0 && (kind != FileKind::Stdin || file.stream_position()? == 0);
-    Ok(is_stored.then_some(Stored::File { file, size: metadata.len() }))
+    Ok(is_stored.then_some(StoredBytes::File { file, size: metadata.len() }))
 }

@@ -6,7 +6,7 @@
 
 use std::io;
 
-use super::member::{Halt, MemberVisitor};
+use super::member::{MemberVisitor, UnpackStop};
 use crate::grep::memory::allowance::Claim;
 use crate::grep::packing::{Compression, is_skippable_frame};
 
@@ -30,7 +30,7 @@ pub(super) struct WindowGrant {
 
 impl WindowGrant {
     /// May wait for the visitor's turn.
-    pub fn new(size: usize, visitor: &mut dyn MemberVisitor) -> Result<WindowGrant, Halt> {
+    pub fn new(size: usize, visitor: &mut dyn MemberVisitor) -> Result<WindowGrant, UnpackStop> {
         let mut grant = WindowGrant::prepaid(0);
         if size <= LARGEST_WINDOW && !grant.claim.raise_within(size, SHARED_CEILING) {
             visitor.wait_for_turn()?;

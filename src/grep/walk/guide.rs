@@ -1,11 +1,12 @@
 //! What a walk can be told beforehand, so that it lists, filters and opens less.
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::listing::ListedEntry;
+use super::ignore_stack::RulesDigest;
 use super::portion::Portion;
-use crate::grep::os::Directory;
+use crate::grep::os::{Directory, EntryFacts};
 
 /// Knows directories as they once were, and which of their files cannot match.
 pub trait Guide: Sync {
@@ -30,10 +31,12 @@ pub struct Recollection {
     pub entries: Vec<ListedEntry>,
 }
 
-/// Equal for two walks only if they ignore the same entries of a directory, and also of those
-/// below it whose `.gitignore` has not changed and which have no other rules of their own.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct RulesDigest(pub u64);
+/// An entry as the system lists it.
+pub struct ListedEntry {
+    pub name: Range<usize>,
+    pub facts: EntryFacts,
+    pub advice: Advice,
+}
 
 /// What is known of an entry, provided that it is still of the same kind.
 #[derive(Default)]

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
+use super::guide::ListedEntry;
 use super::guide::{Advice, Prospect, Recollection};
-use super::listing::{Lead, ListedEntry};
+use super::listing::Lead;
 use super::portion::Portion;
 use crate::grep::os::{Directory, FileStatus, path_from_bytes};
 

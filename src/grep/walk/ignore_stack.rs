@@ -10,11 +10,15 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::git::{GitConfig, GitRules, Repository};
 use super::globs::CurrentDirectory;
-use super::guide::RulesDigest;
 use super::ignore_file::{IgnoreFile, shown_rule};
 use super::options::IgnoreOptions;
 use super::small_file::{Links, read_if_present};
 use crate::grep::event::{Event, IgnoreRule, Observer};
+
+/// Equal for two walks only if they ignore the same entries of a directory, and also of those
+/// below it whose `.gitignore` has not changed and which have no other rules of their own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RulesDigest(pub u64);
 
 /// Which of the names that bear on ignoring a directory may hold. A listing tells this for
 /// free, where trying to open each name would cost most directories five failed system calls.

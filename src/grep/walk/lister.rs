@@ -9,10 +9,11 @@ use std::{fs, io, iter, mem};
 use ignore::Match;
 
 use super::filter::NameVerdict;
-use super::guide::{Advice, KnownDirectory, RulesDigest};
+use super::guide::{Advice, KnownDirectory, ListedEntry};
 use super::guided::{Follower, carry_over};
+use super::ignore_stack::RulesDigest;
 use super::ignore_stack::{EntryPath, IgnoreLoader, Markers};
-use super::listing::{Ancestor, DirectoryContext, Entry, FileKind, Lead, ListedEntry, Listing, WalkBuffers};
+use super::listing::{Ancestor, DirectoryContext, Entry, FileKind, Lead, Listing, WalkBuffers};
 use super::request::WalkRequest;
 use super::root::RootKind;
 use crate::grep::event::{Event, Observer, SkipReason};

@@ -6,11 +6,11 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::guide::{Advice, KnownDirectory};
+use super::guide::{KnownDirectory, ListedEntry};
 use super::ignore_stack::IgnoreStack;
 use super::portion::Portion;
 use crate::grep::options::Origin;
-use crate::grep::os::{Directory, EntryFacts, FileId, path_from_bytes};
+use crate::grep::os::{Directory, FileId, path_from_bytes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileKind {
@@ -112,13 +112,6 @@ pub struct WalkBuffers {
     pub(super) absolute: Vec<u8>,
     pub(super) raw_listing: Vec<u8>,
     pub(super) candidates: Vec<ListedEntry>,
-}
-
-/// An entry as the system lists it.
-pub struct ListedEntry {
-    pub name: Range<usize>,
-    pub facts: EntryFacts,
-    pub advice: Advice,
 }
 
 /// Some files for one thread to take in order.

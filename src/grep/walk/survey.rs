@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use super::guide::RulesDigest;
+use super::ignore_stack::RulesDigest;
 use super::ignore_stack::{EntryPath, Markers};
 use super::lister::{Dropped, Lister};
 use super::listing::DirectoryContext;

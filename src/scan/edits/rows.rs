@@ -29,7 +29,7 @@ const PREFETCHED: usize = 2048;
 
 type Words = [u64; LANES];
 /// The bytes of all lanes. They overlap, so that no bit has to pass from one to the next.
-type Tile = [u8; LANES * BLOCK];
+type EditTile = [u8; LANES * BLOCK];
 
 #[derive(Debug)]
 pub struct EditRows {
@@ -129,7 +129,7 @@ struct RowScan<'a> {
 impl RowScan<'_> {
     /// `classify` gives the members of a class in the block at each multiple of the stride in a tile.
     #[inline(always)]
-    fn run(self, classify: impl Fn(&ByteTest, &Tile, usize) -> Words) -> usize {
+    fn run(self, classify: impl Fn(&ByteTest, &EditTile, usize) -> Words) -> usize {
         let RowScan { rows, text, starts, hits } = self;
         let (stride, mut members) = (rows.stride(), [[0; LANES]; EditRows::MAX_SPAN + 1]);
         let mut padded;
@@ -181,7 +181,7 @@ fn add_hits(rows: &EditRows, [found, wide]: [Words; 2], starts: Range<usize>, hi
 }
 
 #[inline(always)]
-fn members_of<V: Vector, const FORM: u8>(zero: V, class: &ByteTest, tile: &Tile, stride: usize) -> Words {
+fn members_of<V: Vector, const FORM: u8>(zero: V, class: &ByteTest, tile: &EditTile, stride: usize) -> Words {
     let (test, mut words) = (class.load::<V, FORM>(zero), [0; LANES]);
     for (lane, word) in words.iter_mut().enumerate() {
         let block = &tile[lane * stride.min(BLOCK)..][..BLOCK];

@@ -5,11 +5,11 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::Command;
 
-use super::hit::Hit;
+use super::hit::ListedMatch;
 
 const DEFAULT: &str = if cfg!(windows) { "notepad" } else { "vi" };
 
-pub fn command(path: &Path, hit: &Hit) -> Command {
+pub fn command(path: &Path, hit: &ListedMatch) -> Command {
     let setting = ["VISUAL", "EDITOR"].into_iter().filter_map(env::var_os).find(|value| !value.is_empty());
     let (program, options) = split(setting.unwrap_or(DEFAULT.into()));
     let mut command = Command::new(&program);
@@ -29,7 +29,7 @@ fn split(setting: OsString) -> (OsString, Vec<String>) {
     }
 }
 
-fn arguments(program: &Path, path: &Path, hit: &Hit) -> Vec<OsString> {
+fn arguments(program: &Path, path: &Path, hit: &ListedMatch) -> Vec<OsString> {
     // An editor would take such a name for an option or a command.
     let is_special = matches!(path.as_os_str().as_encoded_bytes(), [b'-' | b'+', ..]);
     let path = if is_special { Path::new(".").join(path) } else { path.into() }.into_os_string();
@@ -54,7 +54,7 @@ mod tests {
 
     #[test]
     fn each_editor_is_told_the_place_in_its_own_way() {
-        let hit = Hit { line: 7, column: 3, before: "é ".into(), ..Hit::default() };
+        let hit = ListedMatch { line: 7, column: 3, before: "é ".into(), ..ListedMatch::default() };
         for (program, expected) in [
             ("ed", &["+7", "a b"][..]),
             ("/usr/bin/nvim", &["+call cursor(7, 4)", "a b"]),

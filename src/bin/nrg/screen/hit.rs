@@ -16,7 +16,7 @@ pub const ELLIPSIS: &str = "…";
 
 /// The pieces are the file's own bytes, with an [`ELLIPSIS`] where they were cut.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Hit {
+pub struct ListedMatch {
     pub line: u64,
     /// Bytes from the start of the line.
     pub column: u64,
@@ -32,20 +32,20 @@ pub struct Hit {
 
 /// One step of a search's results.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Finding {
+pub enum ResultStep {
     /// What follows is in this file. It has a digest if it can be rewritten.
     File(PathBuf, Option<Digest>),
-    Hit(Hit),
+    ListedMatch(ListedMatch),
     /// So many matches that are only counted.
     Unlisted(u64),
 }
 
-impl Finding {
+impl ResultStep {
     pub fn matches(&self) -> u64 {
         match *self {
-            Finding::File(..) => 0,
-            Finding::Hit(_) => 1,
-            Finding::Unlisted(count) => count,
+            ResultStep::File(..) => 0,
+            ResultStep::ListedMatch(_) => 1,
+            ResultStep::Unlisted(count) => count,
         }
     }
 }
@@ -56,7 +56,7 @@ pub struct Place {
     pub path: PathBuf,
     /// How many matches come before it in its file.
     pub rank: u64,
-    pub hit: Hit,
+    pub hit: ListedMatch,
 }
 
 /// Some neighbouring lines of a file, without their terminators.
@@ -78,7 +78,7 @@ impl Passage {
     }
 }
 
-impl Hit {
+impl ListedMatch {
     /// Characters from the start of the line, or bytes where that is too far away.
     pub fn character(&self) -> u64 {
         if self.before.len() as u64 == self.column {
@@ -106,7 +106,7 @@ impl HitCutter {
     }
 
     /// Fills `hit`, whose memory is used again.
-    pub fn cut(&mut self, text: &[u8], found: Span, new: Option<&[u8]>, hit: &mut Hit) {
+    pub fn cut(&mut self, text: &[u8], found: Span, new: Option<&[u8]>, hit: &mut ListedMatch) {
         let count_lines = |text| memchr_iter(self.terminator, text).count() as u64;
         let passed = &text[self.counted_to..found.start];
         if let Some(last) = memrchr(self.terminator, passed) {
@@ -169,8 +169,8 @@ pub fn keep_line(text: &[u8], terminator: u8, kept: &mut Vec<u8>) {
 mod tests {
     use super::*;
 
-    fn cut(cutter: &mut HitCutter, text: &str, start: usize, end: usize) -> Hit {
-        let mut hit = Hit::default();
+    fn cut(cutter: &mut HitCutter, text: &str, start: usize, end: usize) -> ListedMatch {
+        let mut hit = ListedMatch::default();
         cutter.cut(text.as_bytes(), Span::new(start, end), None, &mut hit);
         hit
     }

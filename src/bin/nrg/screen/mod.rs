@@ -25,12 +25,11 @@ use nerode::grep::os;
 use crate::args::ColorChoice;
 use crate::error::CommandError;
 use crate::settings::{self, ScreenSettings};
-use crate::status::Status;
-use crate::tasks;
+use crate::status::{self, Status};
 use command_line::CommandLine;
 use draw::Theme;
 use jobs::Basis;
-use session::{Ending, Session};
+use session::{Ending, ScreenLoop};
 use state::{Screen, Surroundings};
 use terminal::Terminal;
 
@@ -58,7 +57,7 @@ pub fn run(settings: ScreenSettings, words: &[OsString]) -> Result<Status, Comma
 
     let basis = Arc::new(basis);
     let ending = Terminal::open(device)
-        .and_then(|terminal| Session::new(screen, terminal, theme, Arc::clone(&basis)).run());
+        .and_then(|terminal| ScreenLoop::new(screen, terminal, theme, Arc::clone(&basis)).run());
     // A write that the user would not wait for must leave no temporary file.
     let _no_more = ManuallyDrop::new(os::discard_drafts());
     match ending.map_err(CommandError::Terminal)? {
@@ -69,7 +68,7 @@ pub fn run(settings: ScreenSettings, words: &[OsString]) -> Result<Status, Comma
         Ending::Match(request, place) => jobs::print_match(&basis, &request, &place),
         Ending::Text(mut text) => {
             text.push(b'\n');
-            tasks::print(&text)
+            status::print(&text)
         }
     }
 }

@@ -40,7 +40,7 @@ pub enum Ending {
     Text(Vec<u8>),
 }
 
-pub struct Session {
+pub struct ScreenLoop {
     screen: Screen,
     terminal: Terminal,
     theme: Theme,
@@ -53,11 +53,21 @@ pub struct Session {
     last_tick: Instant,
 }
 
-impl Session {
-    pub fn new(screen: Screen, terminal: Terminal, theme: Theme, basis: Arc<Basis>) -> Session {
+impl ScreenLoop {
+    pub fn new(screen: Screen, terminal: Terminal, theme: Theme, basis: Arc<Basis>) -> ScreenLoop {
         let now = Instant::now();
         let (search, preview, rewrite) = (None, None, None);
-        Session { screen, terminal, theme, basis, search, preview, rewrite, last_start: now, last_tick: now }
+        ScreenLoop {
+            screen,
+            terminal,
+            theme,
+            basis,
+            search,
+            preview,
+            rewrite,
+            last_start: now,
+            last_tick: now,
+        }
     }
 
     pub fn run(mut self) -> io::Result<Ending> {

@@ -18,7 +18,7 @@ use crate::grep::index::error::IndexError;
 use crate::grep::index::folder::IndexFolder;
 use crate::grep::index::format::catalog::CatalogWriter;
 use crate::grep::index::format::columns::ColumnSet;
-use crate::grep::index::format::header::{Coverage, Header};
+use crate::grep::index::format::header::{CatalogHeader, Coverage};
 use crate::grep::index::format::record::{
     Caveats, Content, FilePiece, IndexedFile, RecordPlace, RecordWriter, Subtree,
 };
@@ -83,7 +83,7 @@ impl Builder<'_> {
         folder: &IndexFolder,
         request: BuildRequest<'_>,
         mut previous: Option<Previous>,
-    ) -> Result<(Header, u64), IndexError> {
+    ) -> Result<(CatalogHeader, u64), IndexError> {
         let options = WalkOptions { follow_links: false, skip_stdout: false, ..request.walk.clone() };
         let walk = WalkRequest { roots: &[], filter: request.filter, options: &options, guide: None };
         let old_header = previous.as_ref().map(|previous| &previous.catalog.header);
@@ -287,9 +287,9 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn publish(self, folder: &IndexFolder) -> Result<(Header, u64), IndexError> {
+    fn publish(self, folder: &IndexFolder) -> Result<(CatalogHeader, u64), IndexError> {
         let (top, caveats, columns) = self.top.ok_or(IndexError::Absent)?;
-        let mut header = Header {
+        let mut header = CatalogHeader {
             root: folder.root.as_os_str().as_encoded_bytes().into(),
             credentials: os::credentials(),
             coverage: self.coverage,

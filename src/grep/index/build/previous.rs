@@ -7,7 +7,7 @@ use crate::grep::index::error::IndexError;
 use crate::grep::index::folder::IndexFolder;
 use crate::grep::index::format::catalog::Catalog;
 use crate::grep::index::format::columns::{ColumnId, SEGMENT_COLUMNS};
-use crate::grep::index::format::header::Header;
+use crate::grep::index::format::header::CatalogHeader;
 use crate::grep::index::format::record::{FilePiece, IndexedFile};
 use crate::grep::index::format::segment::Segment;
 
@@ -15,7 +15,7 @@ use crate::grep::index::format::segment::Segment;
 const MOST_SMALL_SEGMENTS: usize = 4;
 
 /// For each slot, whether its columns should move to a new segment.
-pub fn is_worth_merging(header: &Header) -> Vec<bool> {
+pub fn is_worth_merging(header: &CatalogHeader) -> Vec<bool> {
     let sizes = || header.segments.iter().map(|segment| segment.map_or(0, |segment| segment.columns));
     let is_small = |columns| (1..SEGMENT_COLUMNS as usize / 4).contains(&columns);
     let has_many_small = sizes().filter(|&columns| is_small(columns)).count() >= MOST_SMALL_SEGMENTS;

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::VERSION;
-use super::header::Header;
+use super::header::CatalogHeader;
 use super::record::{Content, Record, RecordPlace};
 use super::wire::{Encode, Fields, SharedFile};
 use crate::grep::index::error::IndexError;
@@ -28,7 +28,7 @@ fn sealed_version(version: u32) -> u64 {
 
 pub struct Catalog {
     pub folder: IndexFolder,
-    pub header: Header,
+    pub header: CatalogHeader,
     /// The header's checksum.
     pub id: u64,
     file: CatalogFile,
@@ -95,7 +95,7 @@ impl Catalog {
         }
         let file = CatalogFile { file: SharedFile::new(file), path, size: metadata.len() };
         let place = file.header_place()?;
-        let header = Header::decode(&file.read_checked(place)?).ok_or_else(|| file.damaged())?;
+        let header = CatalogHeader::decode(&file.read_checked(place)?).ok_or_else(|| file.damaged())?;
         Ok(Catalog { folder: folder.clone(), header, id: place.checksum, file })
     }
 

@@ -4,14 +4,14 @@ use std::fs;
 use std::path::Path;
 
 use super::catalog::{Catalog, CatalogWriter};
-use super::header::Header;
+use super::header::CatalogHeader;
 use crate::grep::index::error::IndexError;
 use crate::grep::index::folder::{IndexHome, real_directory};
 
 /// A part of the catalog with a checksum of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sealed {
-    Header,
+pub enum Checksummed {
+    CatalogHeader,
     TopRecord,
 }
 
@@ -19,7 +19,7 @@ pub enum Sealed {
 pub fn forge(
     home: &IndexHome,
     directory: &Path,
-    part: Sealed,
+    part: Checksummed,
     edit: impl FnOnce(&mut Vec<u8>),
 ) -> Result<(), IndexError> {
     let folder = home.folder(real_directory(directory)?);
@@ -30,8 +30,8 @@ pub fn forge(
     let first_record = writer.append(&[])?.offset;
     writer.append(&old[first_record as usize..catalog.header.top.offset as usize])?;
     let mut edit = Some(edit);
-    edit.take_if(|_| part == Sealed::TopRecord).into_iter().for_each(|edit| edit(&mut top));
-    let mut header = Header { top: writer.append(&top)?, ..catalog.header }.encode();
+    edit.take_if(|_| part == Checksummed::TopRecord).into_iter().for_each(|edit| edit(&mut top));
+    let mut header = CatalogHeader { top: writer.append(&top)?, ..catalog.header }.encode();
     edit.into_iter().for_each(|edit| edit(&mut header));
     writer.publish(&header)
 }

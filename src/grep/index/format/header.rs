@@ -14,7 +14,7 @@ pub struct Coverage {
 }
 
 #[derive(Clone, Debug)]
-pub struct Header {
+pub struct CatalogHeader {
     /// The path of the tree.
     pub root: Vec<u8>,
     /// Those of the process that read the files.
@@ -28,7 +28,7 @@ pub struct Header {
     pub columns: Vec<u8>,
 }
 
-impl Header {
+impl CatalogHeader {
     pub fn tree(&self) -> Subtree<'_> {
         Subtree { place: self.top, caveats: self.caveats, columns: ColumnSet(&self.columns) }
     }
@@ -59,7 +59,7 @@ impl Header {
         bytes
     }
 
-    pub fn decode(bytes: &[u8]) -> Option<Header> {
+    pub fn decode(bytes: &[u8]) -> Option<CatalogHeader> {
         let mut fields = Fields(bytes);
         let (root, credentials) = (fields.string()?.into(), fields.fixed()?);
         let coverage =
@@ -70,6 +70,6 @@ impl Header {
             let columns = fields.number().filter(|&columns| columns <= SEGMENT_COLUMNS as usize)?;
             segments.push(Some(SegmentInfo { id: fields.fixed()?, columns }).filter(|_| columns > 0));
         }
-        Some(Header { root, credentials, coverage, segments, top, caveats, columns: columns.0.into() })
+        Some(CatalogHeader { root, credentials, coverage, segments, top, caveats, columns: columns.0.into() })
     }
 }

@@ -19,7 +19,7 @@ const READING_FOR_COLUMN: usize = 4 << 10;
 /// What a read costs, however short it is, in bytes.
 const COST_OF_READ: usize = 1 << 10;
 
-pub(super) struct Candidates {
+pub(super) struct CandidateColumns {
     pub catalog: Catalog,
     pub plan: Arc<IndexPlan>,
     /// For each slot, the columns that pass each test. All do in a segment that cannot be read.
@@ -28,10 +28,10 @@ pub(super) struct Candidates {
     pub fault: OnceLock<IndexError>,
 }
 
-impl Candidates {
-    pub fn new(catalog: Catalog, plan: Arc<IndexPlan>) -> Candidates {
+impl CandidateColumns {
+    pub fn new(catalog: Catalog, plan: Arc<IndexPlan>) -> CandidateColumns {
         let segments = catalog.header.segments.iter().map(|_| OnceLock::new()).collect();
-        Candidates { catalog, plan, segments, fault: OnceLock::new() }
+        CandidateColumns { catalog, plan, segments, fault: OnceLock::new() }
     }
 
     /// Whether to look up these columns costs much less than to search them.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::candidates::Candidates;
+use super::candidates::CandidateColumns;
 use super::demands::{IndexPlan, SearchDemands};
 use super::lookup::{IndexedDirectory, Lookup};
 use crate::grep::index::error::IndexError;
@@ -97,7 +97,10 @@ impl<'a> IndexGuide<'a> {
         let catalog = Catalog::open(folder).map_err(Obstacle::Index)?;
         let answer = Changes::ask(&catalog);
         let watcher = answer.as_ref().err().copied().unwrap_or(WatcherState::Current);
-        Ok((Arc::new(Lookup { candidates: Candidates::new(catalog, plan), changes: answer.ok() }), watcher))
+        Ok((
+            Arc::new(Lookup { candidates: CandidateColumns::new(catalog, plan), changes: answer.ok() }),
+            watcher,
+        ))
     }
 }
 

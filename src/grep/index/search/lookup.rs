@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::candidates::Candidates;
+use super::candidates::CandidateColumns;
 use crate::grep::index::format::columns::ColumnSet;
 use crate::grep::index::format::record::{
     Caveats, Content, FileForm, IndexedFile, Record, RecordPlace, Subtree,
@@ -22,7 +22,7 @@ const LONGEST_READ: u64 = 128 << 10;
 const LONGEST_PIECE: u64 = 1 << 20;
 
 pub(super) struct Lookup {
-    pub candidates: Candidates,
+    pub candidates: CandidateColumns,
     /// What the watcher has seen, if one has answered.
     pub changes: Option<Changes>,
 }

@@ -5,9 +5,9 @@
 
 use std::io::{self, Cursor};
 
-use super::Piece;
+use super::PackedPiece;
 use crate::grep::unpack::lookahead::Lookahead;
-use crate::grep::unpack::stored::Stored;
+use crate::grep::unpack::stored::StoredBytes;
 
 const BLOCK_MARK: u64 = 0x3141_5926_5359;
 const END_MARK: u64 = 0x1772_4538_5090;
@@ -36,7 +36,7 @@ struct Bzip2Stream {
 }
 
 impl<'a> Bzip2Blocks<'a> {
-    pub fn new(stored: Stored<'a>) -> Self {
+    pub fn new(stored: StoredBytes<'a>) -> Self {
         Bzip2Blocks { input: Some(Lookahead::new(stored.whole(), false)), stream: None }
     }
 
@@ -72,9 +72,9 @@ impl<'a> Bzip2Blocks<'a> {
 }
 
 impl<'a> Iterator for Bzip2Blocks<'a> {
-    type Item = Piece<'a>;
+    type Item = PackedPiece<'a>;
 
-    fn next(&mut self) -> Option<Piece<'a>> {
+    fn next(&mut self) -> Option<PackedPiece<'a>> {
         match self.block() {
             Some(piece) => Some(Box::new(Cursor::new(piece))),
             None => self.input.take().map(|_| Box::new(io::empty()) as _),

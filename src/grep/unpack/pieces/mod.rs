@@ -11,11 +11,11 @@ mod xz;
 use std::io::Read;
 use std::iter;
 
-use super::stored::Stored;
+use super::stored::StoredBytes;
 use super::window::{little_endian, zstd_size_field};
 use crate::grep::packing::{Compression, is_skippable_frame};
 
-pub(super) type Piece<'a> = Box<dyn Read + Send + 'a>;
+pub(super) type PackedPiece<'a> = Box<dyn Read + Send + 'a>;
 
 /// Frames are gathered into pieces of this many packed bytes. Fewer are handed around more often.
 const PIECE_SIZE: u64 = 128 << 10;
@@ -26,8 +26,8 @@ const LARGEST_FRAME: u64 = 8 << 20;
 /// Gives `None` for a file that is all of a piece.
 pub(super) fn split<'a>(
     format: Compression,
-    stored: Stored<'a>,
-) -> Option<Box<dyn Iterator<Item = Piece<'a>> + Send + 'a>> {
+    stored: StoredBytes<'a>,
+) -> Option<Box<dyn Iterator<Item = PackedPiece<'a>> + Send + 'a>> {
     if stored.size() < 2 * PIECE_SIZE {
         return None;
     }
@@ -53,7 +53,7 @@ pub(super) fn split<'a>(
     Some(Box::new(iter::from_fn(move || {
         let from = start?;
         start = starts.next();
-        Some(Box::new(stored.range(from..start.unwrap_or(u64::MAX))) as Piece<'a>)
+        Some(Box::new(stored.range(from..start.unwrap_or(u64::MAX))) as PackedPiece<'a>)
     })))
 }
 
@@ -66,7 +66,7 @@ pub(super) fn text_size(format: Compression, window: usize) -> usize {
     }
 }
 
-fn end_of_zstd_frame(stored: Stored<'_>, start: u64) -> Option<u64> {
+fn end_of_zstd_frame(stored: StoredBytes<'_>, start: u64) -> Option<u64> {
     const REPEATED_BYTE: u64 = 1;
 
     let header = stored.array::<8>(start)?;
@@ -85,7 +85,7 @@ fn end_of_zstd_frame(stored: Stored<'_>, start: u64) -> Option<u64> {
 }
 
 /// bgzip states each member's length in an extra field of its header.
-fn end_of_bgzip_member(stored: Stored<'_>, start: u64) -> Option<u64> {
+fn end_of_bgzip_member(stored: StoredBytes<'_>, start: u64) -> Option<u64> {
     let [_, _, _, 4, .., 6, 0, b'B', b'C', 2, 0, low, high] = stored.array::<18>(start)? else { return None };
     Some(start + 1 + little_endian(&[low, high]))
 }

@@ -4,15 +4,15 @@ use std::io::{self, Cursor, Read};
 
 use zlib_rs::crc32::crc32;
 
-use super::Piece;
-use crate::grep::unpack::stored::Stored;
+use super::PackedPiece;
+use crate::grep::unpack::stored::StoredBytes;
 use crate::grep::unpack::window::XzBlockHeader;
 
 /// The index of a stream is kept to be checked, up to this size.
 const LARGEST_INDEX: usize = 1 << 20;
 
 pub(super) struct XzBlocks<'a> {
-    stored: Stored<'a>,
+    stored: StoredBytes<'a>,
     /// `None` after the last piece.
     at: Option<u64>,
     stream_header: [u8; 12],
@@ -23,14 +23,14 @@ pub(super) struct XzBlocks<'a> {
 
 impl<'a> XzBlocks<'a> {
     /// Gives `None` unless the first block states its size, and another follows it.
-    pub fn new(stored: Stored<'a>) -> Option<Self> {
+    pub fn new(stored: StoredBytes<'a>) -> Option<Self> {
         let stream_header = stored.array(0)?;
         let new = || XzBlocks { stored, at: Some(12), stream_header, records: Vec::new(), count: 0 };
         let mut trial = new();
         trial.block(12).and_then(|_| trial.block(trial.at?)).map(|_| new())
     }
 
-    fn block(&mut self, start: u64) -> Option<Piece<'a>> {
+    fn block(&mut self, start: u64) -> Option<PackedPiece<'a>> {
         let mut header = vec![0; (usize::from(self.stored.array::<1>(start)?[0]) + 1) * 4];
         self.stored.range(start..u64::MAX).read_exact(&mut header).ok()?;
         let (packed, unpacked) = XzBlockHeader::read(&header)?.sizes?;
@@ -72,9 +72,9 @@ impl<'a> XzBlocks<'a> {
 }
 
 impl<'a> Iterator for XzBlocks<'a> {
-    type Item = Piece<'a>;
+    type Item = PackedPiece<'a>;
 
-    fn next(&mut self) -> Option<Piece<'a>> {
+    fn next(&mut self) -> Option<PackedPiece<'a>> {
         let start = self.at?;
         // No piece would have the header of a stream without blocks checked.
         let piece = match self.stored.array(start) {

@@ -6,10 +6,10 @@ use rawzip::{ReaderAt, ZipArchive, ZipArchiveEntryWayfinder, ZipLocator};
 
 use super::entry::{TextCheck, ZipEntry, name_of};
 use crate::grep::packing::Packing;
-use crate::grep::unpack::descent::{Descent, Layer};
+use crate::grep::unpack::descent::{Layer, Unpacking};
 use crate::grep::unpack::lookahead::Lookahead;
-use crate::grep::unpack::member::{Halt, MemberVisitor};
-use crate::grep::unpack::stored::Stored;
+use crate::grep::unpack::member::{MemberVisitor, UnpackStop};
+use crate::grep::unpack::stored::StoredBytes;
 
 /// The packed bytes that a thread takes at once. More take fewer locks, but share the work less evenly.
 const SHARE_SIZE: u64 = 64 << 10;
@@ -23,7 +23,7 @@ const LISTED_SIZE: usize = 1 << 20;
 /// Room for the longest record that any usual writer makes.
 const RECORD_BUFFER: usize = 64 << 10;
 
-impl ReaderAt for Stored<'_> {
+impl ReaderAt for StoredBytes<'_> {
     fn read_at(&self, into: &mut [u8], offset: u64) -> io::Result<usize> {
         self.read_from(offset, into)
     }
@@ -36,14 +36,14 @@ fn zip_error(error: rawzip::Error) -> io::Error {
     }
 }
 
-pub(super) struct Directory<'a> {
-    zip: ZipArchive<Stored<'a>>,
+pub(super) struct ZipDirectory<'a> {
+    zip: ZipArchive<StoredBytes<'a>>,
     buffer: Vec<u8>,
 }
 
-impl<'a> Directory<'a> {
+impl<'a> ZipDirectory<'a> {
     /// Gives `None` unless there is one that can be trusted. A zip `is_bare` if nothing comes before it.
-    pub fn find(stored: Stored<'a>, is_bare: bool) -> Option<Self> {
+    pub fn find(stored: StoredBytes<'a>, is_bare: bool) -> Option<Self> {
         let mut buffer = vec![0; RECORD_BUFFER];
         let zip = ZipLocator::new().locate_in_reader(stored, &mut buffer, stored.size()).ok()?;
         let (mut entries, mut count, mut packed, mut first) =
@@ -56,16 +56,16 @@ impl<'a> Directory<'a> {
         // would have the same bytes unpacked over and over.
         let is_sound =
             (!is_bare || first <= 4) && packed <= stored.size() && count as u16 == zip.entries_hint() as u16;
-        is_sound.then_some(Directory { zip, buffer })
+        is_sound.then_some(ZipDirectory { zip, buffer })
     }
 
     pub fn visit(
         self,
-        descent: &Descent<'_>,
+        descent: &Unpacking<'_>,
         archive: &Layer,
         visitor: &mut dyn MemberVisitor,
-    ) -> Result<(), Halt> {
-        let Directory { zip, mut buffer } = self;
+    ) -> Result<(), UnpackStop> {
+        let ZipDirectory { zip, mut buffer } = self;
         let (mut records, mut has_ended) = (zip.entries(&mut buffer), false);
         while !has_ended {
             let mut shares: Vec<Vec<(ZipEntry, ZipArchiveEntryWayfinder)>> = Vec::new();

@@ -9,9 +9,9 @@ use zlib_rs::crc32::crc32;
 use crate::grep::event::SkipReason;
 use crate::grep::packing::{Compression, Packing};
 use crate::grep::unpack::decompress::{Compressed, decompress};
-use crate::grep::unpack::descent::{Descent, Layer, ListedMember};
+use crate::grep::unpack::descent::{Layer, ListedMember, Unpacking};
 use crate::grep::unpack::lookahead::Lookahead;
-use crate::grep::unpack::member::{Halt, MemberVisitor};
+use crate::grep::unpack::member::{MemberVisitor, UnpackStop};
 
 const ENCRYPTED: u16 = 1;
 /// Under LZMA, the data has a mark at its end.
@@ -52,11 +52,11 @@ impl ZipEntry {
     /// `data` gives the member's bytes as they are stored.
     pub fn visit<'d>(
         &self,
-        descent: &Descent<'_>,
+        descent: &Unpacking<'_>,
         archive: &Layer,
         visitor: &mut dyn MemberVisitor,
         data: impl FnOnce() -> io::Result<Lookahead<'d>>,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), UnpackStop> {
         let size = self.expected.get().map(|expected| expected.size);
         if self.name.ends_with(b"/") || self.name.ends_with(b"\\") {
             return Ok(());

@@ -8,9 +8,9 @@ use rawzip::extra_fields::{ExtraFieldId, ExtraFields};
 
 use super::entry::{TextCheck, ZipEntry, name_of};
 use crate::grep::packing::Packing;
-use crate::grep::unpack::descent::{Descent, Layer};
+use crate::grep::unpack::descent::{Layer, Unpacking};
 use crate::grep::unpack::lookahead::{Lookahead, MemberBytes};
-use crate::grep::unpack::member::{Halt, MemberVisitor};
+use crate::grep::unpack::member::{MemberVisitor, UnpackStop};
 use crate::grep::unpack::window::little_endian;
 
 const LOCAL_HEADER: &[u8] = b"PK\x03\x04";
@@ -27,11 +27,11 @@ fn cut_short() -> io::Error {
 
 /// The directory is only counted, to tell whether a member was lost to a damaged header.
 pub(super) fn visit(
-    descent: &Descent<'_>,
+    descent: &Unpacking<'_>,
     archive: &Layer,
     mut input: Lookahead<'_>,
     visitor: &mut dyn MemberVisitor,
-) -> Result<(), Halt> {
+) -> Result<(), UnpackStop> {
     let (mut found, mut listed, mut has_ended) = (0u64, 0u64, false);
     while let Some(signature) = next_record(&mut input)? {
         has_ended = signature == DIRECTORY_END;
@@ -82,11 +82,11 @@ fn next_record(input: &mut Lookahead<'_>) -> io::Result<Option<&'static [u8]>> {
 }
 
 fn member(
-    descent: &Descent<'_>,
+    descent: &Unpacking<'_>,
     archive: &Layer,
     input: &mut Lookahead<'_>,
     visitor: &mut dyn MemberVisitor,
-) -> Result<(), Halt> {
+) -> Result<(), UnpackStop> {
     let header: [u8; 30] = *input.peek(30)?.first_chunk().ok_or_else(cut_short)?;
     let field = |at: usize, length: usize| little_endian(&header[at..at + length]);
     let (name_length, length) = (field(26, 2) as usize, 30 + (field(26, 2) + field(28, 2)) as usize);

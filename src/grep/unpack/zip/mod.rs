@@ -10,10 +10,10 @@ mod local;
 
 use std::io::Read;
 
-use super::descent::{Descent, Layer};
+use super::descent::{Layer, Unpacking};
 use super::lookahead::Lookahead;
-use super::member::{Halt, MemberVisitor};
-use super::stored::Stored;
+use super::member::{MemberVisitor, UnpackStop};
+use super::stored::StoredBytes;
 use super::window::SHARED_CEILING;
 use crate::grep::memory::allowance::Claim;
 use crate::grep::packing::Packing;
@@ -22,16 +22,17 @@ use crate::grep::packing::Packing;
 const LARGEST_HELD: usize = 16 << 20;
 
 pub(super) fn open(
-    descent: &Descent<'_>,
+    descent: &Unpacking<'_>,
     archive: &Layer,
     mut input: Lookahead<'_>,
-    stored: Option<Stored<'_>>,
+    stored: Option<StoredBytes<'_>>,
     visitor: &mut dyn MemberVisitor,
-) -> Result<(), Halt> {
+) -> Result<(), UnpackStop> {
     let is_bare = Packing::by_content(input.buffered()) == Some(Packing::Zip);
     let (mut held, mut claim) = (Vec::new(), Claim::default());
-    let stored = stored.or_else(|| hold(&mut input, &mut held, &mut claim).then_some(Stored::Memory(&held)));
-    if let Some(directory) = stored.and_then(|stored| directory::Directory::find(stored, is_bare)) {
+    let stored =
+        stored.or_else(|| hold(&mut input, &mut held, &mut claim).then_some(StoredBytes::Memory(&held)));
+    if let Some(directory) = stored.and_then(|stored| directory::ZipDirectory::find(stored, is_bare)) {
         return directory.visit(descent, archive, visitor);
     }
     if !is_bare {

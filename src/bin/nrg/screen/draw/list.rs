@@ -7,7 +7,7 @@ use ratatui_core::style::Style;
 
 use super::text::RowText;
 use super::theme::{FAINT, PLAIN, STRONG, Theme};
-use crate::screen::hit::Hit;
+use crate::screen::hit::ListedMatch;
 use crate::screen::state::{ListRow, RowKind, Screen};
 
 /// Columns that stay in view after a match which is far along its line.
@@ -80,7 +80,7 @@ pub fn rows(screen: &Screen, theme: &Theme, area: Rect) -> Vec<RowText> {
 }
 
 /// A match's line, or that line after its replacement, moved left as far as it takes to show the match.
-pub fn line_of(hit: &Hit, before: &[u8], kind: RowKind, style: HitStyle, width: usize) -> RowText {
+pub fn line_of(hit: &ListedMatch, before: &[u8], kind: RowKind, style: HitStyle, width: usize) -> RowText {
     let new = hit.new.as_deref().unwrap_or_default();
     // The old line and the new one are moved alike, so that they can be compared.
     let widest = [&hit.matched[..], new].map(|text| RowText::of(text, PLAIN).width()).into_iter().max();

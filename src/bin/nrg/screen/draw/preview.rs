@@ -7,7 +7,7 @@ use super::bars::rule;
 use super::list::{HitStyle, digits, line_of, name};
 use super::text::RowText;
 use super::theme::{FAINT, PLAIN, STRONG, Theme};
-use crate::screen::hit::{ELLIPSIS, Hit, Passage};
+use crate::screen::hit::{ELLIPSIS, ListedMatch, Passage};
 use crate::screen::state::{RowKind, Screen};
 
 pub fn rows(screen: &Screen, theme: &Theme, area: Rect) -> Vec<RowText> {
@@ -32,7 +32,7 @@ pub fn rows(screen: &Screen, theme: &Theme, area: Rect) -> Vec<RowText> {
             .and(" ", PLAIN)
             .and(if hit.new.is_some() { sign } else { "" }, style.not_underlined())
     };
-    let with_hit = |gutter: RowText, hit: &Hit, kind, marked| {
+    let with_hit = |gutter: RowText, hit: &ListedMatch, kind, marked| {
         let room = width.saturating_sub(gutter.width());
         gutter.join(line_of(hit, &hit.before, kind, HitStyle { text: PLAIN, marked }, room))
     };
@@ -60,13 +60,13 @@ pub fn rows(screen: &Screen, theme: &Theme, area: Rect) -> Vec<RowText> {
 }
 
 /// What one line has of a match that may run over several.
-fn part_on_line(hit: &Hit, number: u64, passage: Option<&Passage>) -> Hit {
+fn part_on_line(hit: &ListedMatch, number: u64, passage: Option<&Passage>) -> ListedMatch {
     if hit.line == hit.last_line {
         return hit.clone();
     }
     let kept = hit.matched.split(|&byte| byte == b'\n').nth((number - hit.line) as usize);
     let kept = kept.filter(|part| !part.ends_with(ELLIPSIS.as_bytes()));
-    let mut part = Hit::default();
+    let mut part = ListedMatch::default();
     if number == hit.line {
         part.before.clone_from(&hit.before);
     }

@@ -5,10 +5,10 @@ use ratatui_core::buffer::CellWidth;
 use ratatui_core::style::{Color, Modifier};
 
 use super::*;
-use crate::screen::hit::{Finding, Hit, Passage};
+use crate::screen::hit::{ListedMatch, Passage, ResultStep};
 use crate::screen::request::Problem;
 use crate::screen::state::tests::{file, screen};
-use crate::screen::state::{Pass, Report};
+use crate::screen::state::{JobReport, RewriteStage};
 
 fn cells(screen: &mut Screen, theme: &Theme, width: u16, height: u16) -> (Buffer, Option<Position>) {
     let mut cells = Buffer::empty(Rect::new(0, 0, width, height));
@@ -32,26 +32,26 @@ fn drawn(screen: &mut Screen, width: u16, height: u16) -> Vec<String> {
     (0..height).map(row).collect()
 }
 
-fn hit(before: impl Into<Vec<u8>>, matched: &str, after: impl Into<Vec<u8>>) -> Hit {
-    Hit {
+fn hit(before: impl Into<Vec<u8>>, matched: &str, after: impl Into<Vec<u8>>) -> ListedMatch {
+    ListedMatch {
         line: 2,
         last_line: 2,
         before: before.into(),
         matched: matched.into(),
         after: after.into(),
-        ..Hit::default()
+        ..ListedMatch::default()
     }
 }
 
-fn showing(name: &str, hit: Hit) -> Screen {
+fn showing(name: &str, hit: ListedMatch) -> Screen {
     let mut screen = screen("old", None);
-    screen.finds(vec![Finding::File(name.into(), None), Finding::Hit(hit)]).ends();
+    screen.finds(vec![ResultStep::File(name.into(), None), ResultStep::ListedMatch(hit)]).ends();
     screen
 }
 
 fn preview(screen: &mut Screen, lines: &[&str]) {
     let lines = lines.iter().map(|&line| line.into()).collect();
-    screen.take_report(Report::Preview(Passage { path: "a".into(), first_line: 1, lines }));
+    screen.take_report(JobReport::Preview(Passage { path: "a".into(), first_line: 1, lines }));
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn a_review_shows_each_match_as_old_and_new_text() {
     assert_eq!(drawn(&mut screen, 45, 20), expected);
     assert_eq!(drawn(&mut screen, 45, 13)[9..12], ["           + new", "", ""]);
     assert_eq!(drawn(&mut screen, 60, 20)[3], " [ ] ignore case [x] words [ ] fixed [ ] hidden [ ] fuzzy");
-    screen.press("C-s").rewrites(Pass::Rehearsal, 2, &[]);
+    screen.press("C-s").rewrites(RewriteStage::Rehearsal, 2, &[]);
     for height in [20, 1] {
         assert_eq!(drawn(&mut screen, 45, height).last().unwrap(), " Replace 2 matches in 1 file? (y/n)");
     }
@@ -93,7 +93,7 @@ fn a_review_shows_each_match_as_old_and_new_text() {
 
 #[test]
 fn a_wide_screen_has_the_preview_beside_the_list_with_every_line_of_the_match() {
-    let mut screen = showing("a", Hit { last_line: 3, ..hit("x ", "b\nc", " y") });
+    let mut screen = showing("a", ListedMatch { last_line: 3, ..hit("x ", "b\nc", " y") });
     preview(&mut screen, &["a", "x b", "c y", "d"]);
     let rows = drawn(&mut screen, 160, 12);
     let (list, preview): (Vec<_>, Vec<_>) = rows.iter().filter_map(|row| row.split_once('│')).unzip();

@@ -14,7 +14,7 @@ use super::spool::Spool;
 use crate::args::{Args, Buffering, ColorChoice, Context};
 use crate::error::CommandError;
 use crate::messages::Messages;
-use crate::prepared::{Delivery, PreparedSearch};
+use crate::prepared::{Destination, PreparedSearch};
 use crate::screen::request::{Request, Switches};
 use crate::settings::{self, FileSettings, ScreenSettings, SearchSettings};
 
@@ -165,7 +165,7 @@ impl Setup<'_> {
         let sole = only.map(|path| SoleInput { path, matcher: prepared.matcher(), format, options });
         let replay = Spooled { basis: self.basis, waits_unless: only.is_none().then_some(&options.cancel) };
         let action = sole.as_ref().map(|sole| sole as _);
-        prepared.run(Delivery { format, separator: &[], action, replay: Some(&replay), output }, conclude)
+        prepared.run(Destination { format, separator: &[], action, replay: Some(&replay), output }, conclude)
     }
 }
 

@@ -22,9 +22,9 @@ use super::write::{reviewed, run_rewrite};
 use crate::engine;
 use crate::error::CommandError;
 use crate::messages::Messages;
-use crate::screen::hit::{Finding, Hit, HitCutter};
+use crate::screen::hit::{HitCutter, ListedMatch, ResultStep};
 use crate::screen::request::{Problem, Request};
-use crate::screen::state::Report;
+use crate::screen::state::JobReport;
 
 /// Records gathered for one write. More take fewer locks, and keep the first ones waiting.
 const WRITE_SIZE: usize = 16 << 10;
@@ -33,7 +33,7 @@ pub(super) fn run(errand: &Errand, request: &Request, window: Range<u64>) {
     if let Err(error) = list(errand, request, window) {
         let query = errand.basis.args_for(request).query;
         let is_sole = query.patterns.len() + query.and.len() + query.not.len() == 1;
-        errand.report(Report::Refused(Problem::new(&error, is_sole)));
+        errand.report(JobReport::Refused(Problem::new(&error, is_sole)));
     }
 }
 
@@ -47,7 +47,7 @@ fn list(errand: &Errand, request: &Request, window: Range<u64>) -> Result<(), Co
         Err(error) => (basis.setup(basis.args_for(request), Reach::All, cancel, messages)?, Some(error)),
     };
     let prepared = setup.prepare(messages)?;
-    let lister = Lister {
+    let lister = MatchLister {
         matcher: prepared.matcher(),
         replacement: setup.files.print.replacement.as_ref(),
         terminator: setup.search.options.line_ending.terminator(),
@@ -61,14 +61,14 @@ fn list(errand: &Errand, request: &Request, window: Range<u64>) -> Result<(), Co
             Err(error) => obstacle = Some(error),
         }
     }
-    errand.report(Report::Began { obstacle: obstacle.map(|error| Problem::new(&error, false)) });
+    errand.report(JobReport::Began { obstacle: obstacle.map(|error| Problem::new(&error, false)) });
 
     let mut next = 0;
     let output = &mut RecordOutput::new(|records: &mut dyn Iterator<Item = &[u8]>| {
         let findings = findings(records, &window, &mut next);
         lister.is_full.store(next >= window.end, Relaxed);
         if !findings.is_empty() {
-            errand.report(Report::Found(findings));
+            errand.report(JobReport::Found(findings));
         }
         Ok(())
     });
@@ -76,7 +76,7 @@ fn list(errand: &Errand, request: &Request, window: Range<u64>) -> Result<(), Co
         prepared.matcher().check_limit().map_err(engine::gave_up)?;
         prepared.index_uses().iter().for_each(|index| messages.debug(index));
         basis.stream_failures().for_each(|failure| messages.fail(failure));
-        errand.report(Report::Finished { messages: messages.so_far() });
+        errand.report(JobReport::Finished { messages: messages.so_far() });
         Ok(())
     };
     match &rewrite {
@@ -87,17 +87,21 @@ fn list(errand: &Errand, request: &Request, window: Range<u64>) -> Result<(), Co
 }
 
 /// Only counts the hits outside `window`. `next` is the ordinal of the next match.
-fn findings(records: &mut dyn Iterator<Item = &[u8]>, window: &Range<u64>, next: &mut u64) -> Vec<Finding> {
+fn findings(
+    records: &mut dyn Iterator<Item = &[u8]>,
+    window: &Range<u64>,
+    next: &mut u64,
+) -> Vec<ResultStep> {
     let mut findings = Vec::new();
     for record in records {
         let is_unwanted = record::is_hit(record) && !window.contains(next);
-        let Some(finding) = (if is_unwanted { Some(Finding::Unlisted(1)) } else { record::read(record) })
+        let Some(finding) = (if is_unwanted { Some(ResultStep::Unlisted(1)) } else { record::read(record) })
         else {
             continue;
         };
         *next += finding.matches();
         match (findings.last_mut(), finding) {
-            (Some(Finding::Unlisted(count)), Finding::Unlisted(more)) => *count += more,
+            (Some(ResultStep::Unlisted(count)), ResultStep::Unlisted(more)) => *count += more,
             (_, finding) => findings.push(finding),
         }
     }
@@ -105,7 +109,7 @@ fn findings(records: &mut dyn Iterator<Item = &[u8]>, window: &Range<u64>, next:
 }
 
 /// Makes records of matches, as a search's format or as a rewrite's review.
-struct Lister<'a> {
+struct MatchLister<'a> {
     matcher: &'a dyn Matcher,
     replacement: Option<&'a Replacement>,
     terminator: u8,
@@ -114,13 +118,13 @@ struct Lister<'a> {
     cancel: &'a CancelFlag,
 }
 
-impl Lister<'_> {
+impl MatchLister<'_> {
     fn check_cancel(&self) -> Result<(), GrepError> {
         if self.cancel.is_raised() { Err(GrepError::Cancelled) } else { Ok(()) }
     }
 }
 
-impl Format for Lister<'_> {
+impl Format for MatchLister<'_> {
     fn needs(&self) -> Needs {
         let replaces = self.replacement.is_some();
         Needs {
@@ -135,7 +139,7 @@ impl Format for Lister<'_> {
 
     fn formatter(&self) -> Box<dyn Formatter + '_> {
         let replacer = self.replacement.map(|replacement| LineReplacer::new(replacement, self.matcher));
-        Box::new(LineLister { lister: self, replacer, hit: Hit::default(), spans: Vec::new() })
+        Box::new(LineLister { lister: self, replacer, hit: ListedMatch::default(), spans: Vec::new() })
     }
 
     fn broken_line_end(&self) -> Vec<u8> {
@@ -144,9 +148,9 @@ impl Format for Lister<'_> {
 }
 
 struct LineLister<'a> {
-    lister: &'a Lister<'a>,
+    lister: &'a MatchLister<'a>,
     replacer: Option<LineReplacer>,
-    hit: Hit,
+    hit: ListedMatch,
     spans: Vec<Span>,
 }
 
@@ -234,19 +238,19 @@ impl LineLister<'_> {
     }
 }
 
-impl Review for Lister<'_> {
+impl Review for MatchLister<'_> {
     fn begin(&self, path: &Path, digest: Digest) -> Option<Box<dyn FileReview + '_>> {
         let mut records = Vec::new();
         record::put_file(&mut records, path, Some(digest));
         let cutter = HitCutter::new(self.terminator, 1, 0);
-        Some(Box::new(EditLister { lister: self, cutter, hit: Hit::default(), records, unlisted: 0 }))
+        Some(Box::new(EditLister { lister: self, cutter, hit: ListedMatch::default(), records, unlisted: 0 }))
     }
 }
 
 struct EditLister<'a> {
-    lister: &'a Lister<'a>,
+    lister: &'a MatchLister<'a>,
     cutter: HitCutter,
-    hit: Hit,
+    hit: ListedMatch,
     records: Vec<u8>,
     unlisted: u64,
 }

@@ -25,7 +25,7 @@ pub use basis::Basis;
 pub use print::print_match;
 
 use super::request::Request;
-use super::state::{Approval, Pass, Report};
+use super::state::{Approval, JobReport, RewriteStage};
 
 /// Reports that may wait to be read. A search that is further ahead of the screen waits itself.
 const BACKLOG: usize = 1024;
@@ -35,20 +35,20 @@ const STACK_SIZE: usize = 8 << 20;
 
 /// Dropping it cancels the work, without waiting for that to end.
 pub struct Job {
-    reports: Receiver<Report>,
+    reports: Receiver<JobReport>,
     cancel: CancelFlag,
 }
 
 /// A job as its thread sees it.
 struct Errand {
     basis: Arc<Basis>,
-    reports: SyncSender<Report>,
+    reports: SyncSender<JobReport>,
     cancel: CancelFlag,
 }
 
 impl Errand {
     /// It is no fault that nobody listens any more.
-    fn report(&self, report: Report) {
+    fn report(&self, report: JobReport) {
         _ = self.reports.send(report);
     }
 }
@@ -63,7 +63,7 @@ impl Job {
         Job::start(basis, move |errand| preview::run(errand, path, lines))
     }
 
-    pub fn rewrite(basis: &Arc<Basis>, approval: Arc<Approval>, pass: Pass) -> io::Result<Job> {
+    pub fn rewrite(basis: &Arc<Basis>, approval: Arc<Approval>, pass: RewriteStage) -> io::Result<Job> {
         Job::start(basis, move |errand| write::run(errand, &approval, pass))
     }
 
@@ -75,7 +75,7 @@ impl Job {
     }
 
     /// The next report of the job in `slot`, which is emptied after the last.
-    pub fn poll(slot: &mut Option<Job>, wait: Duration) -> Option<Report> {
+    pub fn poll(slot: &mut Option<Job>, wait: Duration) -> Option<JobReport> {
         let received = slot.as_ref()?.reports.recv_timeout(wait);
         if matches!(received, Err(RecvTimeoutError::Disconnected)) {
             *slot = None;

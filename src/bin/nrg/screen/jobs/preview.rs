@@ -15,15 +15,15 @@ use super::record::{self, RecordOutput};
 use crate::args::{Engine, TermScope};
 use crate::error::CommandError;
 use crate::messages::Messages;
-use crate::screen::hit::{self, Finding, Hit, Passage};
+use crate::screen::hit::{self, ListedMatch, Passage, ResultStep};
 use crate::screen::request::Request;
-use crate::screen::state::Report;
+use crate::screen::state::JobReport;
 
 pub(super) fn run(errand: &Errand, path: PathBuf, lines: Range<u64>) {
     let first_line = lines.start;
     // The list's search has said what is wrong with a file. Its match is then shown alone.
     let lines = read(errand, &path, lines).unwrap_or_default();
-    errand.report(Report::Preview(Passage { path, first_line, lines }));
+    errand.report(JobReport::Preview(Passage { path, first_line, lines }));
 }
 
 fn read(errand: &Errand, path: &Path, wanted: Range<u64>) -> Result<Vec<Vec<u8>>, CommandError> {
@@ -41,7 +41,7 @@ fn read(errand: &Errand, path: &Path, wanted: Range<u64>) -> Result<Vec<Vec<u8>>
     let mut lines = Vec::new();
     let output = &mut RecordOutput::new(|records: &mut dyn Iterator<Item = &[u8]>| -> io::Result<()> {
         lines.extend(records.filter_map(|record| match record::read(record) {
-            Some(Finding::Hit(line)) => Some(line.after),
+            Some(ResultStep::ListedMatch(line)) => Some(line.after),
             _ => None,
         }));
         Ok(())
@@ -78,7 +78,7 @@ impl Formatter for PassageFormat {
         _: &mut LineMatches<'_>,
         out: &mut OutputBuffer<'_>,
     ) -> Result<u64, GrepError> {
-        let mut hit = Hit::default();
+        let mut hit = ListedMatch::default();
         // Counting the lines of a run is far quicker than going through them.
         let near = batch.runs.iter().filter(|run| {
             let count = memchr::memchr_iter(self.terminator, &batch.text[run.span.range()]).count();

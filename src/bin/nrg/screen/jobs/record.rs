@@ -10,7 +10,7 @@ use memchr::{memchr, memchr3};
 use nerode::grep::os;
 use nerode::grep::rewrite::Digest;
 
-use crate::screen::hit::{Finding, Hit};
+use crate::screen::hit::{ListedMatch, ResultStep};
 
 const FILE: u8 = b'f';
 const HIT: u8 = b'h';
@@ -42,7 +42,7 @@ pub fn put_file(out: &mut Vec<u8>, path: &Path, digest: Option<Digest>) {
     out.push(b'\n');
 }
 
-pub fn put_hit(out: &mut Vec<u8>, hit: &Hit) {
+pub fn put_hit(out: &mut Vec<u8>, hit: &ListedMatch) {
     out.push(HIT);
     [hit.line, hit.column, hit.offset, hit.last_line].into_iter().for_each(|number| put_number(out, number));
     [&hit.before, &hit.matched, &hit.after].into_iter().chain(&hit.new).for_each(|text| put_field(out, text));
@@ -60,16 +60,16 @@ pub fn is_hit(record: &[u8]) -> bool {
 }
 
 /// `record` lacks its newline.
-pub fn read(record: &[u8]) -> Option<Finding> {
+pub fn read(record: &[u8]) -> Option<ResultStep> {
     let (&tag, rest) = record.split_first()?;
     let mut fields = rest.strip_suffix(&[0])?.split(|&byte| byte == 0).map(unescaped);
     let number = |field: Option<Vec<u8>>| str::from_utf8(&field?).ok()?.parse().ok();
     Some(match tag {
-        FILE => Finding::File(
+        FILE => ResultStep::File(
             os::path_from_bytes(&fields.next()?).into_owned(),
             number(fields.next()).map(Digest),
         ),
-        HIT => Finding::Hit(Hit {
+        HIT => ResultStep::ListedMatch(ListedMatch {
             line: number(fields.next())?,
             column: number(fields.next())?,
             offset: number(fields.next())?,
@@ -79,7 +79,7 @@ pub fn read(record: &[u8]) -> Option<Finding> {
             after: fields.next()?,
             new: fields.next(),
         }),
-        _ => Finding::Unlisted(number(fields.next())?),
+        _ => ResultStep::Unlisted(number(fields.next())?),
     })
 }
 
@@ -129,15 +129,17 @@ mod tests {
     #[test]
     fn any_bytes_come_back_however_the_output_is_cut() {
         let all: Vec<u8> = (0..=255).collect();
-        let hit = Hit { line: 1, column: 2, offset: u64::MAX, matched: all, ..Hit::default() };
-        let replaced = Hit { new: Some(Vec::new()), ..hit.clone() };
+        let hit =
+            ListedMatch { line: 1, column: 2, offset: u64::MAX, matched: all, ..ListedMatch::default() };
+        let replaced = ListedMatch { new: Some(Vec::new()), ..hit.clone() };
         let mut bytes = Vec::new();
         put_file(&mut bytes, "a\nb".as_ref(), Some(Digest(10)));
         put_hit(&mut bytes, &hit);
         put_hit(&mut bytes, &replaced);
         put_unlisted(&mut bytes, 5);
-        let file = Finding::File("a\nb".into(), Some(Digest(10)));
-        let expected = [file, Finding::Hit(hit), Finding::Hit(replaced), Finding::Unlisted(5)];
+        let file = ResultStep::File("a\nb".into(), Some(Digest(10)));
+        let expected =
+            [file, ResultStep::ListedMatch(hit), ResultStep::ListedMatch(replaced), ResultStep::Unlisted(5)];
         for size in [1, 7, 1000] {
             let mut findings = Vec::new();
             let mut output = RecordOutput::new(|records: &mut dyn Iterator<Item = &[u8]>| {

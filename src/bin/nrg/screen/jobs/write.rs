@@ -16,8 +16,8 @@ use crate::args::Args;
 use crate::engine;
 use crate::error::CommandError;
 use crate::messages::Messages;
-use crate::prepared::{Delivery, PreparedSearch};
-use crate::screen::state::{Approval, ApprovedFile, Pass, Report};
+use crate::prepared::{Destination, PreparedSearch};
+use crate::screen::state::{Approval, ApprovedFile, JobReport, RewriteStage};
 
 /// The rewrite that `setup` asks for, in which `review` has a say.
 pub(super) fn reviewed<'a>(
@@ -41,10 +41,11 @@ pub(super) fn run_rewrite<R>(
     conclude: impl FnOnce(io::Result<RunTotals>) -> R,
 ) -> R {
     let format = &Printer::new(&setup.files.print, &setup.search.options, prepared.matcher());
-    prepared.run(Delivery { format, separator: &[], action: Some(rewrite), replay: None, output }, conclude)
+    prepared
+        .run(Destination { format, separator: &[], action: Some(rewrite), replay: None, output }, conclude)
 }
 
-pub(super) fn run(errand: &Errand, approval: &Approval, pass: Pass) {
+pub(super) fn run(errand: &Errand, approval: &Approval, pass: RewriteStage) {
     let mut args = errand.basis.args_for(&approval.request);
     // No refusal may pass in silence, and the approval says how far each file was listed.
     (args.rewrite.write, args.no_messages, args.max_total) = (true, false, None);
@@ -53,14 +54,14 @@ pub(super) fn run(errand: &Errand, approval: &Approval, pass: Pass) {
         messages.fail(error);
         RewriteTotals::default()
     });
-    errand.report(Report::Rewritten { pass, totals, messages: messages.so_far() });
+    errand.report(JobReport::Rewritten { pass, totals, messages: messages.so_far() });
 }
 
 fn rewrite(
     errand: &Errand,
     args: Args,
     approval: &Approval,
-    pass: Pass,
+    pass: RewriteStage,
     messages: &Messages,
 ) -> Result<RewriteTotals, CommandError> {
     let paths: Vec<_> = approval.files.keys().cloned().collect();
@@ -68,7 +69,7 @@ fn rewrite(
     setup.search.options.hints.enabled = false;
     let prepared = setup.prepare(messages)?;
     let check = ApprovalCheck { approval, reached: Mutex::default(), cancel: &errand.cancel };
-    let rewrite = reviewed(&setup, &prepared, &check, pass == Pass::Writing)?;
+    let rewrite = reviewed(&setup, &prepared, &check, pass == RewriteStage::Writing)?;
     // The totals are final only when every thread has ended, which is after `conclude`.
     run_rewrite(&setup, &prepared, &rewrite, &mut io::sink(), drop);
     if let Err(limit) = prepared.matcher().check_limit() {

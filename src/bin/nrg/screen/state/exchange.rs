@@ -8,7 +8,7 @@ use nerode::grep::rewrite::RewriteTotals;
 use ratatui_core::layout::Rect;
 
 use super::choices::Approval;
-use crate::screen::hit::{Finding, Passage, Place};
+use crate::screen::hit::{Passage, Place, ResultStep};
 use crate::screen::request::{Problem, Request};
 
 #[derive(Debug, PartialEq, Eq)]
@@ -18,7 +18,7 @@ pub enum Effect {
     StopSearch,
     /// Read these lines of a file.
     Preview(PathBuf, Range<u64>),
-    Rewrite(Arc<Approval>, Pass),
+    Rewrite(Arc<Approval>, RewriteStage),
     DropRehearsal,
     StopWriting,
     Choose(Request, Box<Place>),
@@ -30,27 +30,27 @@ pub enum Effect {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pass {
+pub enum RewriteStage {
     /// All but the writing, to learn how much would change.
     Rehearsal,
     Writing,
 }
 
 #[derive(Debug)]
-pub enum Report {
+pub enum JobReport {
     /// The request cannot be searched for.
     Refused(Problem),
     /// The `obstacle` is why the request's replacement cannot be written.
     Began {
         obstacle: Option<Problem>,
     },
-    Found(Vec<Finding>),
+    Found(Vec<ResultStep>),
     Finished {
         messages: Vec<String>,
     },
     Preview(Passage),
     Rewritten {
-        pass: Pass,
+        pass: RewriteStage,
         totals: RewriteTotals,
         messages: Vec<String>,
     },

@@ -22,7 +22,7 @@ use crossterm::event::Event;
 use ratatui_core::layout::Position;
 
 pub use choices::{Approval, ApprovedFile};
-pub use exchange::{Effect, Pass, Report, Surroundings, Viewport};
+pub use exchange::{Effect, JobReport, RewriteStage, Surroundings, Viewport};
 pub use keys::KEY_HELP;
 pub use results::{ListRow, RowKind};
 pub use writing::WriteStage;
@@ -46,7 +46,7 @@ pub enum Panel {
 
 /// A line that stays until the next key.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Notice {
+pub struct StatusNotice {
     pub text: String,
     pub is_warning: bool,
 }
@@ -65,7 +65,7 @@ pub struct Screen {
     pub obstacle: Option<Problem>,
     pub panel: Option<Panel>,
     pub panel_scroll: usize,
-    pub notices: Vec<Notice>,
+    pub notices: Vec<StatusNotice>,
 
     command_line: CommandLine,
     /// The results of the latest search, until they reach as far as their cursor.
@@ -119,16 +119,16 @@ impl Screen {
         }
     }
 
-    pub fn take_report(&mut self, report: Report) {
+    pub fn take_report(&mut self, report: JobReport) {
         match report {
-            Report::Rewritten { pass, totals, messages } => self.take_rewritten(pass, totals, messages),
+            JobReport::Rewritten { pass, totals, messages } => self.take_rewritten(pass, totals, messages),
             // It is about a search that is about to be replaced.
             _ if self.is_search_due => {}
-            Report::Refused(problem) => self.take_refusal(problem),
-            Report::Began { obstacle } => (self.problem, self.obstacle) = (None, obstacle),
-            Report::Found(findings) => self.take_findings(findings),
-            Report::Finished { messages } => self.take_end(messages),
-            Report::Preview(passage) => self.passage = Some(passage),
+            JobReport::Refused(problem) => self.take_refusal(problem),
+            JobReport::Began { obstacle } => (self.problem, self.obstacle) = (None, obstacle),
+            JobReport::Found(findings) => self.take_findings(findings),
+            JobReport::Finished { messages } => self.take_end(messages),
+            JobReport::Preview(passage) => self.passage = Some(passage),
         }
         self.act(false);
     }
@@ -157,11 +157,11 @@ impl Screen {
     }
 
     pub fn tell(&mut self, text: impl Into<String>) {
-        self.notices.push(Notice { text: text.into(), is_warning: false });
+        self.notices.push(StatusNotice { text: text.into(), is_warning: false });
     }
 
     pub fn warn(&mut self, text: impl Into<String>) {
-        self.notices.push(Notice { text: text.into(), is_warning: true });
+        self.notices.push(StatusNotice { text: text.into(), is_warning: true });
     }
 
     /// Those of the last write, and then those of the last search.

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use nerode::grep::rewrite::Digest;
 
-use crate::screen::hit::{Finding, Hit, Place};
+use crate::screen::hit::{ListedMatch, Place, ResultStep};
 
 /// Matches that are kept. More make a search for another window rarer, and cost up to 2 KB each.
 pub const WINDOW: u64 = 10_000;
@@ -63,7 +63,7 @@ pub struct Results {
     /// A file whose first match is yet to come.
     opened: Option<ListedFile>,
     window_start: u64,
-    hits: Vec<Hit>,
+    hits: Vec<ListedMatch>,
     pub is_complete: bool,
     pub cursor: u64,
     /// The first match on the screen.
@@ -89,14 +89,14 @@ impl Results {
         self.files.last().map_or(0, |file| file.ordinals.end)
     }
 
-    pub fn add(&mut self, finding: Finding) {
+    pub fn add(&mut self, finding: ResultStep) {
         let (total, count) = (self.total(), finding.matches());
         match finding {
-            Finding::File(path, digest) => {
+            ResultStep::File(path, digest) => {
                 self.opened = Some(ListedFile { path, digest, ordinals: total..total })
             }
-            Finding::Hit(hit) => self.hits.push(hit),
-            Finding::Unlisted(_) => {}
+            ResultStep::ListedMatch(hit) => self.hits.push(hit),
+            ResultStep::Unlisted(_) => {}
         }
         self.files.extend(self.opened.take_if(|_| count > 0));
         if let Some(file) = self.files.last_mut() {
@@ -109,12 +109,12 @@ impl Results {
         self.cursor = self.cursor.min(self.total().saturating_sub(1));
     }
 
-    pub fn get(&self, ordinal: u64) -> Option<(&ListedFile, &Hit)> {
+    pub fn get(&self, ordinal: u64) -> Option<(&ListedFile, &ListedMatch)> {
         let hit = self.hits.get(usize::try_from(ordinal.checked_sub(self.window_start)?).ok()?)?;
         Some((self.file_of(ordinal)?, hit))
     }
 
-    pub fn chosen(&self) -> Option<(&ListedFile, &Hit)> {
+    pub fn chosen(&self) -> Option<(&ListedFile, &ListedMatch)> {
         self.get(self.cursor)
     }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::keys::Act;
 use super::results::{Motion, Results};
 use super::{Effect, Screen};
-use crate::screen::hit::Finding;
+use crate::screen::hit::ResultStep;
 use crate::screen::request::Problem;
 
 /// After this the user has seen what is on the screen, and a key is a reaction to it.
@@ -78,7 +78,7 @@ impl Screen {
         (self.problem, self.incoming) = (Some(problem), None);
     }
 
-    pub(super) fn take_findings(&mut self, findings: Vec<Finding>) {
+    pub(super) fn take_findings(&mut self, findings: Vec<ResultStep>) {
         let results = self.incoming.as_mut().unwrap_or(&mut self.results);
         findings.into_iter().for_each(|finding| results.add(finding));
         self.show_incoming();

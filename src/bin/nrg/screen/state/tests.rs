@@ -10,7 +10,7 @@ use ratatui_core::layout::Rect;
 
 use super::results::WINDOW;
 use super::*;
-use crate::screen::hit::{Finding, Hit};
+use crate::screen::hit::{ListedMatch, ResultStep};
 
 /// A screen with a list of ten rows, whose first search has been asked for.
 pub fn screen(pattern: &str, replacement: Option<&str>) -> Screen {
@@ -27,17 +27,17 @@ pub fn screen(pattern: &str, replacement: Option<&str>) -> Screen {
 }
 
 /// A file with a match of `old` on each of its first lines.
-pub fn file(name: &str, matches: u64, new: Option<&str>) -> Vec<Finding> {
-    let hit = |index| Hit {
+pub fn file(name: &str, matches: u64, new: Option<&str>) -> Vec<ResultStep> {
+    let hit = |index| ListedMatch {
         line: index + 1,
         last_line: index + 1,
         offset: index * 10,
         matched: "old".into(),
         new: new.map(Vec::from),
-        ..Hit::default()
+        ..ListedMatch::default()
     };
-    let start = Finding::File(name.into(), new.map(|_| Digest(1)));
-    iter::once(start).chain((0..matches).map(hit).map(Finding::Hit)).collect()
+    let start = ResultStep::File(name.into(), new.map(|_| Digest(1)));
+    iter::once(start).chain((0..matches).map(hit).map(ResultStep::ListedMatch)).collect()
 }
 
 impl Screen {
@@ -78,27 +78,31 @@ impl Screen {
     }
 
     /// Reports some of the results of the search that is due or running.
-    pub fn finds(&mut self, findings: Vec<Finding>) -> &mut Screen {
+    pub fn finds(&mut self, findings: Vec<ResultStep>) -> &mut Screen {
         self.due_search();
-        self.take_report(Report::Began { obstacle: None });
-        self.take_report(Report::Found(findings));
+        self.take_report(JobReport::Began { obstacle: None });
+        self.take_report(JobReport::Found(findings));
         self
     }
 
     pub fn ends(&mut self) -> &mut Screen {
-        self.take_report(Report::Finished { messages: Vec::new() });
+        self.take_report(JobReport::Finished { messages: Vec::new() });
         self
     }
 
     pub fn refuses(&mut self, problem: Problem) -> &mut Screen {
         self.due_search();
-        self.take_report(Report::Refused(problem));
+        self.take_report(JobReport::Refused(problem));
         self
     }
 
-    pub fn rewrites(&mut self, pass: Pass, matches: u64, messages: &[&str]) -> &mut Screen {
+    pub fn rewrites(&mut self, pass: RewriteStage, matches: u64, messages: &[&str]) -> &mut Screen {
         let messages = messages.iter().map(|&message| message.into()).collect();
-        self.take_report(Report::Rewritten { pass, totals: RewriteTotals { matches, files: 1 }, messages });
+        self.take_report(JobReport::Rewritten {
+            pass,
+            totals: RewriteTotals { matches, files: 1 },
+            messages,
+        });
         self
     }
 
@@ -111,7 +115,7 @@ impl Screen {
     }
 
     /// Each file that is to be written, with the offsets of [`file`] that are approved.
-    fn approved(&mut self, wanted: Pass) -> Option<Vec<(String, Vec<u64>)>> {
+    fn approved(&mut self, wanted: RewriteStage) -> Option<Vec<(String, Vec<u64>)>> {
         let approval = self.effects().into_iter().find_map(|effect| match effect {
             Effect::Rewrite(approval, pass) if pass == wanted => Some(approval),
             _ => None,
@@ -173,7 +177,7 @@ fn an_empty_pattern_searches_for_nothing_and_an_empty_replacement_is_none() {
 fn keys_wait_for_the_results_of_what_was_typed() {
     let mut screen = screen("o", None);
     screen.finds(file("older", 5, None)).press("ld Down Down Enter");
-    screen.take_report(Report::Found(file("late", 5, None)));
+    screen.take_report(JobReport::Found(file("late", 5, None)));
     assert_eq!(screen.ends().choice(), None);
     assert_eq!(screen.finds(file("a", 2, None)).choice(), None);
     assert_eq!(screen.finds(file("b", 2, None)).choice().unwrap(), "b:1");
@@ -225,11 +229,11 @@ fn each_motion_leads_where_it_should() {
 #[test]
 fn a_match_beyond_the_window_is_reached_by_another_search() {
     let (mut screen, total) = (screen("old", None), 5_000_000);
-    screen.finds(file("a", WINDOW, None)).finds(vec![Finding::Unlisted(total - WINDOW)]).ends();
+    screen.finds(file("a", WINDOW, None)).finds(vec![ResultStep::Unlisted(total - WINDOW)]).ends();
     let [Effect::Search(_, window)] = &screen.press("C-End Enter").effects()[..] else { panic!() };
     assert!(window.contains(&(total - 1)) && window.end - window.start == WINDOW);
     let mut findings = file("a", total - window.start, None);
-    findings.insert(1, Finding::Unlisted(window.start));
+    findings.insert(1, ResultStep::Unlisted(window.start));
     assert_eq!(screen.finds(findings).choice().unwrap(), format!("a:{}", total - window.start));
 }
 
@@ -239,12 +243,15 @@ fn a_write_waits_for_every_match_then_for_its_count_and_for_y() {
     screen.press("Down C-t C-s").finds(file("a", 3, Some("new")));
     assert_eq!(screen.effects(), []);
     let expected = vec![("a".to_owned(), vec![0, 20]), ("b".to_owned(), vec![0])];
-    assert_eq!(screen.finds(file("b", 1, Some("new"))).ends().approved(Pass::Rehearsal).unwrap(), expected);
-    assert_eq!(screen.rewrites(Pass::Rehearsal, 3, &[]).effects(), []);
-    assert_eq!(screen.press("y").approved(Pass::Writing).unwrap(), expected);
+    assert_eq!(
+        screen.finds(file("b", 1, Some("new"))).ends().approved(RewriteStage::Rehearsal).unwrap(),
+        expected
+    );
+    assert_eq!(screen.rewrites(RewriteStage::Rehearsal, 3, &[]).effects(), []);
+    assert_eq!(screen.press("y").approved(RewriteStage::Writing).unwrap(), expected);
 
     assert_eq!(screen.press("Escape").effects(), []);
-    let left = screen.rewrites(Pass::Writing, 1, &["a: refused"]).next_effect();
+    let left = screen.rewrites(RewriteStage::Writing, 1, &["a: refused"]).next_effect();
     assert_eq!(left, Some(Effect::Leave(vec!["a: refused".into()])));
 }
 
@@ -253,18 +260,26 @@ fn any_other_answer_writes_nothing() {
     for answer in ["n", "Enter", "Escape", "C-s"] {
         let mut screen = screen("old", Some("new"));
         screen.finds(file("a", 1, Some("new"))).ends().press("C-s").effects();
-        assert_eq!(screen.rewrites(Pass::Rehearsal, 1, &[]).press(answer).effects(), [Effect::DropRehearsal]);
-        assert_eq!(screen.press("y").approved(Pass::Writing), None);
+        assert_eq!(
+            screen.rewrites(RewriteStage::Rehearsal, 1, &[]).press(answer).effects(),
+            [Effect::DropRehearsal]
+        );
+        assert_eq!(screen.press("y").approved(RewriteStage::Writing), None);
     }
 }
 
 #[test]
 fn ctrl_c_stops_a_write_and_says_how_far_it_came() {
     let mut screen = screen("old", Some("new"));
-    screen.finds(file("a", 9, Some("new"))).ends().press("C-s y").rewrites(Pass::Rehearsal, 9, &[]).effects();
+    screen
+        .finds(file("a", 9, Some("new")))
+        .ends()
+        .press("C-s y")
+        .rewrites(RewriteStage::Rehearsal, 9, &[])
+        .effects();
     assert_eq!(screen.press("C-c").effects(), [Effect::StopWriting]);
     let summary = vec!["4 matches replaced in 1 file".to_owned()];
-    assert_eq!(screen.rewrites(Pass::Writing, 4, &[]).effects(), [Effect::Leave(summary)]);
+    assert_eq!(screen.rewrites(RewriteStage::Writing, 4, &[]).effects(), [Effect::Leave(summary)]);
 }
 
 #[test]
@@ -284,8 +299,8 @@ fn a_file_with_choices_that_has_changed_is_left_out_whole() {
     let mut screen = screen("old", Some("new"));
     screen.finds(file("a", 3, Some("new"))).ends().press("C-t C-r");
     let mut changed = file("a", 3, Some("new"));
-    changed[0] = Finding::File("a".into(), Some(Digest(2)));
-    assert_eq!(screen.finds(changed).ends().press("C-s").approved(Pass::Rehearsal).unwrap(), []);
+    changed[0] = ResultStep::File("a".into(), Some(Digest(2)));
+    assert_eq!(screen.finds(changed).ends().press("C-s").approved(RewriteStage::Rehearsal).unwrap(), []);
 }
 
 #[test]

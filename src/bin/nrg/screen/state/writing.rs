@@ -6,7 +6,7 @@ use nerode::grep::rewrite::RewriteTotals;
 
 use super::keys::{Act, Intent};
 use super::line_edit::LineChange;
-use super::{Approval, Effect, Pass, Screen};
+use super::{Approval, Effect, RewriteStage, Screen};
 use crate::tasks;
 
 const NO_REPLACEMENT: &str = "There is no replacement yet. Tab leads to its field.";
@@ -66,7 +66,7 @@ impl Screen {
         } else if let Some(write) = &mut self.write {
             let approval = Arc::new(self.choices.approve(self.form.request(), self.results.files()));
             write.approval = Some(Arc::clone(&approval));
-            self.effects.push_back(Effect::Rewrite(approval, Pass::Rehearsal));
+            self.effects.push_back(Effect::Rewrite(approval, RewriteStage::Rehearsal));
         }
         true
     }
@@ -98,28 +98,34 @@ impl Screen {
             &mut self.write
         {
             write.stage = WriteStage::Writing;
-            self.effects
-                .extend(write.approval.take().map(|approval| Effect::Rewrite(approval, Pass::Writing)));
+            self.effects.extend(
+                write.approval.take().map(|approval| Effect::Rewrite(approval, RewriteStage::Writing)),
+            );
         }
     }
 
-    pub(super) fn take_rewritten(&mut self, pass: Pass, totals: RewriteTotals, messages: Vec<String>) {
+    pub(super) fn take_rewritten(
+        &mut self,
+        pass: RewriteStage,
+        totals: RewriteTotals,
+        messages: Vec<String>,
+    ) {
         let Some(write) = &mut self.write else { return };
         self.notices.clear();
         match pass {
-            Pass::Rehearsal if totals.matches == 0 && messages.is_empty() => {
+            RewriteStage::Rehearsal if totals.matches == 0 && messages.is_empty() => {
                 self.tell("Nothing would change.");
                 self.end_write();
             }
-            Pass::Rehearsal => {
+            RewriteStage::Rehearsal => {
                 write.stage = WriteStage::Asking(totals);
                 messages.into_iter().for_each(|message| self.warn(message));
                 self.write_if_ready();
             }
-            Pass::Writing if write.is_interrupted => {
+            RewriteStage::Writing if write.is_interrupted => {
                 self.effects.push_back(Effect::Leave([messages, vec![tasks::replaced(totals)]].concat()));
             }
-            Pass::Writing => {
+            RewriteStage::Writing => {
                 self.tell(tasks::replaced(totals));
                 messages.iter().for_each(|message| self.warn(message));
                 self.write_messages = messages;

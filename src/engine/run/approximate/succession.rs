@@ -7,32 +7,17 @@
 //! The ordinary search, with its filters, finds where the next candidate ends. The choice is then
 //! made for the starts up to there, in as much of the text as can decide it.
 
-use super::select::{Chooser, Gap};
+use super::memory::{ChosenMatches, Gap};
 use crate::engine::bounds::Bounds;
 use crate::engine::pattern::Pattern;
 use crate::engine::run::cache::Cache;
 use crate::engine::run::forward::Finding;
 use crate::engine::strategy::Purpose;
-use crate::span::Span;
 use crate::utf8;
 
 /// Where matches are dense, the starts that are settled at once double up to so many bytes. More
 /// holds more matches in memory; fewer reads more text twice.
 const MAX_STRIDE: usize = 16 << 10;
-
-#[derive(Default)]
-pub struct ChosenMatches {
-    chooser: Chooser,
-    /// The last first.
-    waiting: Vec<Span>,
-    /// All the matches that start before this have been chosen.
-    settled: usize,
-    /// How far the last choice read, and how many starts the next settles if it begins before that.
-    read: usize,
-    stride: usize,
-    /// No later text decides a match within the bounds.
-    limit: Option<usize>,
-}
 
 impl ChosenMatches {
     /// Starts on a new search.

@@ -15,6 +15,7 @@
 //!
 //! An empty match holds the character after it against other candidates, as it does in any search.
 
+use super::memory::{Chooser, Gap};
 use crate::automaton::{Goal, LazyDfa, Start, StateId};
 use crate::engine::pattern::Pattern;
 use crate::engine::run::cache::Cache;
@@ -24,54 +25,6 @@ use crate::syntax::Direction;
 
 /// Bytes read in vain past a match's end before later matches guard against reading them again.
 const MAX_WASTE: usize = 64;
-
-/// The candidates that start in `from..stop` and end by `end`.
-#[derive(Clone, Copy)]
-pub(super) struct Gap {
-    pub from: usize,
-    pub stop: usize,
-    pub end: usize,
-}
-
-/// A set of the positions in a gap, with a bit for each.
-#[derive(Default)]
-struct Positions {
-    first: usize,
-    words: Vec<u64>,
-}
-
-impl Positions {
-    fn reset(&mut self, gap: Gap) {
-        self.first = gap.from;
-        self.words.clear();
-        self.words.resize((gap.stop - gap.from).div_ceil(64), 0);
-    }
-
-    fn insert(&mut self, at: usize) {
-        self.words[(at - self.first) / 64] |= 1 << ((at - self.first) % 64);
-    }
-
-    /// The first member in `from..stop`.
-    fn next(&self, mut from: usize, stop: usize) -> Option<usize> {
-        while from < stop {
-            let (word, bit) = ((from - self.first) / 64, (from - self.first) % 64);
-            match self.words[word] >> bit {
-                0 => from += 64 - bit,
-                bits => return Some(from + bits.trailing_zeros() as usize).filter(|&at| at < stop),
-            }
-        }
-        None
-    }
-}
-
-/// Working memory.
-#[derive(Default)]
-pub(super) struct Chooser {
-    gaps: Vec<Gap>,
-    /// Where candidates start in the first gap, and where the cheapest do in the one in hand.
-    starts: Positions,
-    cheapest: Positions,
-}
 
 impl Chooser {
     /// Adds the chosen candidates of `whole` to `chosen`, in no order.
