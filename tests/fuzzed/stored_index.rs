@@ -107,7 +107,7 @@ pub fn check(input: &[u8]) {
     };
     let sealed = case.pick(&[
         None,
-        Some(Checksummed::Header),
+        Some(Checksummed::CatalogHeader),
         Some(Checksummed::TopRecord),
         Some(Checksummed::TopRecord),
     ]);
