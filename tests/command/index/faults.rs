@@ -61,6 +61,7 @@ fn an_index_of_another_version_is_passed_over_and_rebuilt() {
 }
 
 #[test]
+#[cfg_attr(nerode_portable, ignore = "needs signals")]
 fn a_build_without_room_leaves_the_old_index_or_none() {
     let (dir, cramped) = (tree(), "ulimit -f 8; nrg --build-index");
     dir.shell(cramped).fails("File too large");
