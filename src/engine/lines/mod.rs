@@ -21,6 +21,8 @@ use simplify::{Selector, Test};
 const SAMPLE: usize = 32 << 10;
 /// The tests are ordered again each time that the bytes searched have grown so many times.
 const ORDER_GROWTH: usize = 8;
+/// After so many matching lines in a row, the next is expected to match too. Fewer guess wrong more often.
+const MANY_IN_A_ROW: usize = 16;
 
 pub struct LineQuery {
     /// Each test, and whether a selected line has a match of it. The first has one.
@@ -183,10 +185,21 @@ pub(super) fn each_matching_line(
         return;
     }
     let mut search = cache.begin(program, Purpose::Lines(terminator), block, Bounds::until(block.len()));
+    let mut in_a_row = 0;
     while at < block.len()
         && let Some(end) = search.first(at)
     {
+        // Finding the line's end from its start lets the processor begin on the next line before
+        // the search of this one is over.
+        if in_a_row >= MANY_IN_A_ROW
+            && let Some(last) = line_end(at).filter(|&last| end <= last)
+        {
+            found(Span::new(at, last + 1));
+            at = last + 1;
+            continue;
+        }
         let start = line_ends::previous(block, at, end, terminator).map_or(at, |end| end + 1);
+        in_a_row = (in_a_row + 1) * usize::from(start == at);
         at = line_end(end).map_or(block.len(), |end| end + 1);
         // What follows the last terminator is no line.
         if start < block.len() {
