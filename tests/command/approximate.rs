@@ -64,10 +64,10 @@ fn other_terms_stay_exact() {
 
 #[test]
 fn only_a_multiline_search_edits_a_line_end() {
-    let dir = Dir::with(&[("f", "a\nfew\na few\n"), ("dos", "hell\r\nx\r\n"), ("nul", "hel\0lo\0")]);
+    let dir = Dir::with(&[("f", "a\nfew\na few\n"), ("dos", "hell\r\nx\r\n"), ("nuls", "hel\0lo\0")]);
     dir.nrg("-oZ1 'a few' f").prints("a few\n");
     dir.nrg("-UZ1 --show-cost 'a few' f").prints("1:a\n1:few\n0:a few\n");
-    dir.nrg("-Z1 --null-data hello nul").finds_nothing();
+    dir.nrg("-Z1 --null-data hello nuls").finds_nothing();
     dir.nrg("-xoZ1 hello dos").prints("hell\n");
     dir.nrg("-Z1 hello -r hello --write dos").prints("1 match replaced in 1 file\n");
     assert_eq!(dir.read("dos"), b"hello\r\nx\r\n");

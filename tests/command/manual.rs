@@ -49,6 +49,7 @@ fn brief_help_opens_with_a_screenful_of_what_most_people_need() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn bash_completes_flags_and_their_values() {
     let dir = Dir::new();

@@ -83,7 +83,8 @@ fn the_file_that_output_goes_to_is_skipped() {
 fn the_index_sees_a_file_swapped_for_one_with_the_same_size_and_times() {
     let dir = Dir::with(&[("f", "needle\n"), ("g", "thread\n"), ("../new", "needle\n")]);
     let nrg = |arguments| dir.nrg(arguments).env("LOCALAPPDATA", dir.path("../cache"));
-    nrg("--index").run().has_status(0);
+    nrg("--build-index -q").prints("");
+    nrg("--index-status").run().has_status(0);
     nrg("-l needle").lists(&["f"]);
     let times = FileTimes::new().set_modified(dir.path("g").metadata().unwrap().modified().unwrap());
     File::options().write(true).open(dir.path("../new")).unwrap().set_times(times).unwrap();
