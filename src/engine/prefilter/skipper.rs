@@ -231,9 +231,9 @@ impl Skipper {
             let Some(spent) = spent.filter(|&spent| cost::has_outgrown(self.choice.cost, spent)) else {
                 return false;
             };
-            // The hits of an exact filter are matches, which would cost any other as much.
-            let inexact = self.choice.prefilter.as_ref().filter(|prefilter| !prefilter.is_exact());
-            if let Some(filter) = inexact.and_then(|prefilter| prefilter.filter.as_ref()) {
+            // With a short lead it is the hits that have grown common, as they would for any other.
+            let long_led = self.choice.prefilter.as_ref().filter(|prefilter| prefilter.has_long_lead);
+            if let Some(filter) = long_led.and_then(|prefilter| prefilter.filter.as_ref()) {
                 self.tuner.note_letdown(filter, spent);
             }
             self.trial_len += self.trial_len / TRIAL_GROWTH;
