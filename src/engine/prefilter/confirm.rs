@@ -21,6 +21,9 @@ const HITS_BEFORE_TAIL: usize = 8;
 /// A tail that drops under half of so many hits is left unread for the next so many.
 const TAIL_TRIAL: usize = 64;
 const TAIL_REST: usize = 2048;
+/// A tail that reads further than this without dropping its hit is left unread for a trial's length.
+/// Otherwise `"[^"]*"` would read all the text between quotes, a byte at a time.
+const LONG_TAIL: usize = 256;
 /// The most bytes of reading that a tail can save up.
 const MAX_TAIL_CREDIT: usize = 64 << 10;
 
@@ -122,6 +125,9 @@ impl TailReader {
         (self.credit, *cycles) =
             (self.credit.saturating_sub(bytes), *cycles + cost::TAIL + bytes * cost::TAIL_BYTE);
         (self.read, self.dropped) = (self.read + 1, self.dropped + usize::from(!allowed));
+        if allowed && bytes > LONG_TAIL {
+            self.resting = TAIL_TRIAL;
+        }
         if self.read == TAIL_TRIAL {
             self.resting = if 2 * self.dropped < self.read { TAIL_REST } else { 0 };
             (self.read, self.dropped) = (0, 0);
