@@ -32,8 +32,8 @@ impl InputSearch<'_, '_> {
                 _ => self.search_chunk(text, Span::new(at, length.min(at + size)))?,
             };
             follows_full_chunk = size >= plan.chunk_size;
-            // Where nothing is kept and the text is read once, seams are all that a chunk costs.
-            let is_quiet = self.scratch.selection.runs.is_empty() && !text.may_hold_nul && !plan.forced;
+            // Where nothing is found and the text is read once, seams are all that a chunk costs.
+            let is_quiet = self.scratch.selection.counts.selected == 0 && !text.may_hold_nul && !plan.forced;
             size = (plan.chunk_size * if is_quiet { CHUNK_GROWTH } else { 1 }).min(size * CHUNK_GROWTH);
             if let Pause::LongLine(start) = pause
                 && !self.is_stopped()
