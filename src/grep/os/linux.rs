@@ -10,6 +10,7 @@ use memmap2::{Advice, Mmap};
 use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, RawDir, ResolveFlags};
 
 pub use super::extended_attributes::copy_attributes;
+use super::linux_file_systems::FileSystem;
 pub use super::linux_flags::{check_replaceable, copy_flags};
 pub use super::unix::*;
 use super::{EntryFacts, EntryKind, FileId};
@@ -17,48 +18,8 @@ use super::{EntryFacts, EntryKind, FileId};
 /// Room for one read of a listing. Most directories fit.
 const LISTING_BUFFER: usize = 64 << 10;
 
-/// The file systems that read a regular file in whole sectors up to its end, by their magic numbers.
-/// overlayfs is not one, since it passes reads on to any other.
-const DISK_FILE_SYSTEMS: [u32; 7] = [
-    0xEF53,      // ext2 to ext4
-    0x5846_5342, // XFS
-    0x9123_683E, // Btrfs
-    0x0102_1994, // tmpfs
-    0xF2F5_2010, // F2FS
-    0x2FC1_2FC1, // ZFS
-    0xCA45_1A4E, // bcachefs
-];
-
-/// The others whose regular files hold nothing but stored bytes.
-const OTHER_ORDINARY_FILE_SYSTEMS: [u32; 19] = [
-    0x794C_7630, // overlayfs
-    0x6573_5546, // FUSE and virtiofs
-    0x6969,      // NFS
-    0xFF53_4D42, // CIFS
-    0xFE53_4D42, // SMB2
-    0x0102_1997, // 9P
-    0x00C3_6400, // Ceph
-    0x0BD0_0BD0, // Lustre
-    0x7371_7368, // SquashFS
-    0xE0F5_E1E2, // EROFS
-    0x9660,      // ISO 9660
-    0x1501_3346, // UDF
-    0x4D44,      // FAT
-    0x2011_BAB0, // exFAT
-    0x5346_544E, // NTFS
-    0x7366_746E, // NTFS3
-    0x3153_464A, // JFS
-    0xF15F,      // eCryptfs
-    0x8584_58F6, // ramfs
-];
-
-fn file_system(file: &File) -> Option<u32> {
-    rustix::fs::fstatfs(file).ok().map(|status| status.f_type as u32)
-}
-
 pub fn is_ordinary(file: &File) -> bool {
-    file_system(file)
-        .is_some_and(|kind| DISK_FILE_SYSTEMS.contains(&kind) || OTHER_ORDINARY_FILE_SYSTEMS.contains(&kind))
+    FileSystem::of(file).is_some()
 }
 
 pub struct Directory(File);
@@ -133,7 +94,7 @@ impl Directory {
     }
 
     pub fn is_on_disk(&self) -> bool {
-        file_system(&self.0).is_some_and(|kind| DISK_FILE_SYSTEMS.contains(&kind))
+        FileSystem::of(&self.0) == Some(FileSystem::Disk)
     }
 
     pub fn is_among_first(&self, limit: usize) -> bool {

@@ -12,6 +12,8 @@ mod extended_attributes;
 #[cfg(all(target_os = "linux", not(nerode_portable)))]
 mod linux;
 #[cfg(all(target_os = "linux", not(nerode_portable)))]
+mod linux_file_systems;
+#[cfg(all(target_os = "linux", not(nerode_portable)))]
 mod linux_flags;
 #[cfg(all(target_os = "macos", not(nerode_portable)))]
 mod macos;

@@ -10,32 +10,8 @@ use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, StatxFlags};
 use rustix::time::{ClockId, clock_gettime};
 
 use super::{FileStatus, Stamp, Timekeeping};
+use crate::grep::os::linux_file_systems::FileSystem;
 use crate::grep::os::{Directory, EntryKind};
-
-/// By their magic numbers.
-const LOCAL_FILE_SYSTEMS: [u32; 10] = [
-    0xEF53,      // ext2 to ext4
-    0x5846_5342, // XFS
-    0x9123_683E, // Btrfs
-    0x0102_1994, // tmpfs
-    0xF2F5_2010, // F2FS
-    0x2FC1_2FC1, // ZFS
-    0xCA45_1A4E, // bcachefs
-    0x794C_7630, // overlayfs
-    0x3153_464A, // JFS
-    0x8584_58F6, // ramfs
-];
-
-const REMOTE_FILE_SYSTEMS: [u32; 8] = [
-    0x6573_5546, // FUSE and virtiofs
-    0x6969,      // NFS
-    0xFF53_4D42, // CIFS
-    0xFE53_4D42, // SMB2
-    0x0102_1997, // 9P
-    0x00C3_6400, // Ceph
-    0x0BD0_0BD0, // Lustre
-    0xF15F,      // eCryptfs
-];
 
 /// The command of `fcntl` that chooses the signal for a broken lease. The `libc` crate lacks it.
 const F_SETSIG: libc::c_int = 10;
@@ -86,10 +62,10 @@ pub fn open(path: &Path) -> io::Result<File> {
 }
 
 pub fn timekeeping(file: &File) -> Timekeeping {
-    match rustix::fs::fstatfs(file).map(|status| status.f_type as u32) {
-        Ok(kind) if LOCAL_FILE_SYSTEMS.contains(&kind) => Timekeeping::Local,
-        Ok(kind) if REMOTE_FILE_SYSTEMS.contains(&kind) => Timekeeping::Remote,
-        _ => Timekeeping::None,
+    match FileSystem::of(file) {
+        Some(FileSystem::Disk | FileSystem::Local) => Timekeeping::Local,
+        Some(FileSystem::Remote) => Timekeeping::Remote,
+        Some(FileSystem::Timeless) | None => Timekeeping::None,
     }
 }
 
