@@ -16,6 +16,9 @@ RUNTIMES = {
     "windows-gnu": ("The MinGW-w64 runtime", ["doc/mingw-w64-common/copyright"]),
 }
 
+# These come with no file of terms, so the comments that open a header stand in for one.
+BUNDLED_WITH_PCRE2 = {"PCRE2, BSD-3-Clause WITH PCRE2-exception": "pcre2.h", "sljit, BSD-2-Clause": "sljitLir.h"}
+
 
 def cargo(*arguments):
     return subprocess.run(["cargo", *arguments, "--locked"], check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
@@ -37,7 +40,8 @@ def main():
         terms = sorted(file for file in files if file.is_file() and file.name.lower().startswith(NAMES))
         parts.append((f"{crate['name']} {crate['version']}, {crate['license']}", terms))
         if crate["name"] == "pcre2-sys":
-            parts.append(("PCRE2, BSD-3-Clause WITH PCRE2-exception, copyright University of Cambridge and Zoltan Herczeg", []))
+            folder = Path(crate["manifest_path"]).parent
+            parts.extend((title, [next(folder.rglob(header))]) for title, header in BUNDLED_WITH_PCRE2.items())
     for kind, (title, files) in RUNTIMES.items():
         if target.endswith(kind):
             parts.append((title, [path for file in files if (path := Path("/usr/share", file)).exists()]))
@@ -48,6 +52,8 @@ def main():
         print(f"{'=' * 80}\n{title}\n")
         for file in files:
             text = file.read_text(encoding="utf-8", errors="replace").strip()
+            if file.suffix == ".h":
+                text = text[: text.index("\n#ifndef")].strip()
             known = first_with.setdefault(text, title)
             print(f"--- {file.name}\n{text if known == title else f'The same text as for {known}.'}\n")
 
