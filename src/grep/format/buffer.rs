@@ -79,7 +79,7 @@ impl<'a> OutputBuffer<'a> {
         self.buffer.truncate(end);
     }
 
-    /// Appends any amount of text, discarded_line the buffer on as often as it fills.
+    /// Appends any amount of text, passing the buffer on as often as it fills.
     #[inline]
     pub fn text(&mut self, text: &[u8]) {
         if self.buffer.len() + text.len() <= LIMIT {

@@ -80,7 +80,7 @@ pub(super) const FLAGS: &[Flag] = &[
         .short('.')
         .negation("no-hidden")
         .summary("Also search names that start with a dot")
-        .details("That takes in `.git`; add `-g '!.git'` to keep it out."),
+        .details("That takes in `.git`; add `-g '!.git'` to keep it out. On Windows it also takes in what has the hidden attribute."),
     Flag::switch("follow", |args, on| args.walk.follow_links = on)
         .short('L')
         .negation("no-follow")
