@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::ignore_stack::RulesDigest;
 use super::portion::Portion;
-use crate::grep::os::{Directory, EntryFacts};
+use crate::grep::os::{Directory, EntryFacts, FileId};
 
 /// Knows directories as they once were, and which of their files cannot match.
 pub trait Guide: Sync {
@@ -25,6 +25,8 @@ pub trait KnownDirectory: Send + Sync {
 pub struct Recollection {
     /// Whether the directory still has just these entries.
     pub is_current: bool,
+    /// What the directory is now, if the guide had to ask.
+    pub id: Option<FileId>,
     /// The ignore rules that were in force in it.
     pub rules: RulesDigest,
     pub names: Vec<u8>,

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::guide::ListedEntry;
-use super::guide::{Advice, Prospect, Recollection};
+use super::filter::{NameVerdict, PathFilter};
+use super::guide::{Advice, ListedEntry, Prospect, Recollection};
 use super::listing::Lead;
 use super::portion::Portion;
 use crate::grep::os::{Directory, FileStatus, path_from_bytes};
@@ -32,14 +32,14 @@ pub(super) struct Follower<'a> {
     pub directory: &'a Directory,
     /// Whether the ignore rules are those that the advice assumes.
     pub has_same_rules: bool,
-    /// Whether the filters are likely to drop many files, which is then cheaper than asking their times.
-    pub filters_first: bool,
+    /// Globs or types, which drop a file for less than it costs to ask its times.
+    pub filter: Option<&'a PathFilter>,
     /// The files that were found changed, less those that were not.
     pub changed: isize,
 }
 
 impl Follower<'_> {
-    /// Whether the entry at `path` can be dropped without a look at the filters. Advice that proves
+    /// Whether the entry at `path` can be dropped without a look at the ignore rules. Advice that proves
     /// out of date is withdrawn.
     pub fn drops(&mut self, advice: &mut Advice, name: &[u8], path: &Path) -> bool {
         match advice {
@@ -48,7 +48,11 @@ impl Follower<'_> {
             Advice::Directory { prospect, .. } => self.is_barren(*prospect),
             Advice::File { portion, .. } if !portion.parts.is_empty() => false,
             Advice::File { is_unchanged: true, .. } => true,
-            Advice::File { .. } if self.filters_first => false,
+            Advice::File { .. }
+                if self.filter.is_some_and(|filter| filter.verdict(path) != NameVerdict::Selected) =>
+            {
+                true
+            }
             Advice::File { portion, .. } => {
                 let is_unchanged = self.is_unchanged(portion, name, path);
                 *advice = Advice::None;

@@ -111,6 +111,7 @@ impl<'a> Lister<'a> {
         let WalkBuffers { shown, absolute, raw_listing, candidates } = buffers;
         let recollection = known.and_then(|known| known.recall(&directory, path));
         let old_rules = recollection.as_ref().map(|old| old.rules);
+        let id = recollection.as_ref().and_then(|old| old.id).map_or_else(|| directory.id(), Ok)?;
         let names = match recollection {
             Some(old) if old.is_current && !os::HIDES_BY_ATTRIBUTE => {
                 *candidates = old.entries;
@@ -124,13 +125,13 @@ impl<'a> Lister<'a> {
         };
         let mut markers = Markers::default();
         candidates.iter().for_each(|candidate| markers.note(&names[candidate.name.clone()]));
-        let context = self.context(parent.context.as_ref(), name, path, &directory, markers)?;
+        let context = self.context(parent.context.as_ref(), name, path, (&directory, id), markers);
 
         let WalkRequest { filter, guide, .. } = self.request;
         let mut follower = Follower {
             directory: &directory,
             has_same_rules: old_rules.is_some() && old_rules == self.rules_digest(&context),
-            filters_first: filter.types.is_some() || !filter.globs.is_empty(),
+            filter: (filter.types.is_some() || !filter.globs.is_empty()).then_some(filter),
             changed: 0,
         };
         let (may_prune, mut prunes) =
@@ -183,10 +184,9 @@ impl<'a> Lister<'a> {
         parent: Option<&DirectoryContext>,
         name: &[u8],
         path: &Path,
-        directory: &Directory,
+        (directory, id): (&Directory, FileId),
         markers: Markers,
-    ) -> io::Result<DirectoryContext> {
-        let id = directory.id()?;
+    ) -> DirectoryContext {
         let (inherited, absolute) = match parent {
             Some(parent) => (parent.rules.clone(), [&parent.absolute, name, b"/"].concat()),
             None => self.ignores.above(or_dot(path)),
@@ -196,14 +196,14 @@ impl<'a> Lister<'a> {
             let parent = parent.and_then(|parent| parent.lineage.clone());
             Arc::new(Ancestor { id, path_length: path.as_os_str().len(), parent })
         });
-        Ok(DirectoryContext {
+        DirectoryContext {
             depth: parent.map_or(0, |parent| parent.depth + 1),
             rules: self.ignores.inside(inherited, path, &absolute, markers),
             absolute,
             device: id.device,
             on_disk: same_device.map_or_else(|| directory.is_on_disk(), |parent| parent.on_disk),
             lineage,
-        })
+        }
     }
 
     /// The entry that it gives has no name yet.

@@ -60,7 +60,13 @@ impl<'a> Surveyor<'a> {
             entries.push(SurveyedEntry { name: name.into(), kind, inode, is_hidden, fate: Fate::LeftOut });
         })?;
         let name = path.file_name().unwrap_or_default().as_encoded_bytes();
-        let context = self.lister.context(parent.map(|parent| &parent.0), name, path, &directory, markers)?;
+        let context = self.lister.context(
+            parent.map(|parent| &parent.0),
+            name,
+            path,
+            (&directory, directory.id()?),
+            markers,
+        );
         let rules = self.lister.rules_digest(&context);
         let digest_covers_all = rules.is_some() && self.lister.request.filter.ignore_files.is_empty();
         for SurveyedEntry { name, kind, inode, is_hidden, fate } in &mut entries {

@@ -159,10 +159,8 @@ impl IndexedDirectory {
 impl KnownDirectory for IndexedDirectory {
     fn recall(&self, directory: &Directory, path: &Path) -> Option<Recollection> {
         let (recollection, names) = self.read(|record| {
-            let has_its_stamp = || {
-                let status = FileStatus::within(directory, Path::new("."), &path.join("."));
-                status.is_ok_and(|status| Some(status.stamp) == record.stamp)
-            };
+            let ask = || FileStatus::within(directory, Path::new("."), &path.join(".")).ok();
+            let status = if self.is_unchanged() { None } else { ask() };
             let entries = record.entries.iter().map(|entry| ListedEntry {
                 name: entry.name_range.clone(),
                 // Where an attribute can hide an entry, the walk lists the directory itself.
@@ -170,7 +168,9 @@ impl KnownDirectory for IndexedDirectory {
                 advice: self.advise(&entry.content),
             });
             Recollection {
-                is_current: self.is_unchanged() || has_its_stamp(),
+                is_current: self.is_unchanged()
+                    || status.is_some_and(|status| Some(status.stamp) == record.stamp),
+                id: status.and_then(|status| status.id),
                 rules: record.rules,
                 names: Vec::new(),
                 entries: entries.collect(),

@@ -6,12 +6,12 @@ use std::os::fd::{AsFd, AsRawFd};
 use std::path::Path;
 use std::time::Duration;
 
-use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, StatxFlags};
+use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, StatxFlags, makedev};
 use rustix::time::{ClockId, clock_gettime};
 
 use super::{FileStatus, Stamp, Timekeeping};
 use crate::grep::os::linux_file_systems::FileSystem;
-use crate::grep::os::{Directory, EntryKind};
+use crate::grep::os::{Directory, EntryKind, FileId};
 
 /// The command of `fcntl` that chooses the signal for a broken lease. The `libc` crate lacks it.
 const F_SETSIG: libc::c_int = 10;
@@ -38,6 +38,10 @@ fn status(directory: impl AsFd, name: &Path, flags: AtFlags) -> io::Result<FileS
             changed.tv_sec as u64,
             changed.tv_nsec.into(),
         ]),
+        id: Some(FileId {
+            device: makedev(status.stx_dev_major, status.stx_dev_minor),
+            inode: status.stx_ino,
+        }),
         has_other_links: status.stx_nlink > 1,
         changed: Duration::new(changed.tv_sec.max(0) as u64, changed.tv_nsec),
     })

@@ -15,7 +15,7 @@ use std::time::Duration;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Directory, EntryKind};
+use super::{Directory, EntryKind, FileId};
 
 /// A digest of a file's inode, size, mode and times. One of those times is that of its last change
 /// of any kind, which no call can set back.
@@ -33,6 +33,8 @@ pub struct FileStatus {
     pub kind: EntryKind,
     pub size: u64,
     pub stamp: Stamp,
+    /// Where the same call tells it.
+    pub id: Option<FileId>,
     pub has_other_links: bool,
     /// The time of its last change, since 1970.
     changed: Duration,

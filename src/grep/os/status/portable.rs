@@ -66,6 +66,7 @@ fn from_metadata(metadata: &std::fs::Metadata) -> FileStatus {
             metadata.ctime() as u64,
             metadata.ctime_nsec() as u64,
         ]),
+        id: None,
         has_other_links: metadata.nlink() > 1,
         changed: Duration::new(metadata.ctime().max(0) as u64, metadata.ctime_nsec() as u32),
     }
@@ -113,6 +114,7 @@ pub fn of(file: &File) -> io::Result<FileStatus> {
         kind: metadata.file_type().into(),
         size,
         stamp: Stamp::of([id.inode, size, info.FileAttributes.into(), modified, created, changed, 0]),
+        id: None,
         has_other_links: has_other_links(file)?,
         changed: Duration::from_nanos(changed.saturating_sub(STEPS_BEFORE_1970).saturating_mul(100)),
     })
