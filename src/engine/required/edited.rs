@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::ascii::{self, ascii_part};
 use super::filter::{Filter, FilterPart, HitOffset, MIN_SHARE, describe, share};
+use super::rough_log;
 use crate::byte_set::ByteSet;
 use crate::derive::{Alphabet, Unit};
 use crate::engine::config::Config;
@@ -56,7 +57,7 @@ fn parts_of(node: &Node) -> Vec<Node> {
 fn rarity(node: &Node) -> f32 {
     let of_bytes = |bytes: ByteSet| match bytes.without(ByteSet::NON_ASCII) {
         ByteSet::EMPTY => FOREIGN_RARITY,
-        ascii => -share([ascii].into_iter()).min(0.99).ln(),
+        ascii => -rough_log::ln(share([ascii].into_iter()).min(0.99)),
     };
     let inner = node.children().iter().map(rarity);
     match node {
@@ -130,7 +131,7 @@ impl Cut {
             let choices =
                 parts[first..=last].iter().map(|part| part.children().len().max(1)).max().unwrap_or(1);
             cut.segments.push(Node::concat(parts[first..=last].iter().map(plain)));
-            cut.share += ((-total).exp() * choices as f32).max(MIN_SHARE);
+            cut.share += (rough_log::exp(-total) * choices as f32).max(MIN_SHARE);
             (cut.before, rest) = (width_of(&parts[..first]), &rest[len..]);
         }
         Some(cut)

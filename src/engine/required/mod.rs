@@ -13,6 +13,7 @@ pub(super) mod first_bytes;
 pub(super) mod fragment;
 pub(super) mod guarded;
 mod outline;
+mod rough_log;
 pub(super) mod screen;
 pub(super) mod strings;
 
