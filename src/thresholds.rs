@@ -21,7 +21,7 @@ pub struct Thresholds {
     pub long_lead: usize,
     /// Bytes up to which a text may be quicker to read with the DFA than to filter.
     pub short_text: usize,
-    /// Bytes that the DFA reads past a hit before the filter is asked whether that is of any use.
+    /// The fewest bytes that the DFA reads past a hit before the filter is asked whether that is of any use.
     /// Asking costs about as much as reading these.
     pub run_past_hit: usize,
     /// Steps of a match that are noted before they are folded into its groups. More spends memory

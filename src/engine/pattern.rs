@@ -12,6 +12,7 @@ use super::strategy::{Strategy, is_tied_to_edge};
 use crate::automaton::{Dfa, Goal, LazyDfa, Nfa, Start};
 use crate::derive::{Alphabet, Expression, Lowering, Unit, list_conditions};
 use crate::error::Error;
+use crate::scan::GreedyChain;
 use crate::syntax::{Direction, Node, Width};
 use crate::utf8;
 
@@ -40,6 +41,7 @@ pub struct Pattern {
     with_members: OnceLock<Arc<Expression>>,
     minimal: OnceLock<Option<Arc<Dfa>>>,
     nfa: OnceLock<Option<Arc<Nfa>>>,
+    greedy_chain: OnceLock<Option<Arc<GreedyChain>>>,
     string_filters: OnceLock<Vec<Arc<Filter>>>,
     class_filters: OnceLock<Vec<Arc<Filter>>>,
     screen: LazyScreen,
@@ -71,6 +73,7 @@ impl Pattern {
             with_members: OnceLock::new(),
             minimal: OnceLock::new(),
             nfa: OnceLock::new(),
+            greedy_chain: OnceLock::new(),
             string_filters: OnceLock::new(),
             class_filters: OnceLock::new(),
             screen: LazyScreen::default(),
@@ -174,6 +177,12 @@ impl Pattern {
         let build = || Nfa::new(self.expression(Direction::Forward)).map(Arc::new);
         self.nfa
             .get_or_init(|| (self.conditions.is_empty() && !self.is_approximate()).then(build).flatten())
+            .as_ref()
+    }
+
+    pub(super) fn greedy_chain(&self) -> Option<&Arc<GreedyChain>> {
+        self.greedy_chain
+            .get_or_init(|| class_runs::greedy_chain(&self.node, &self.config).map(Arc::new))
             .as_ref()
     }
 

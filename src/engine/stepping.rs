@@ -1,6 +1,6 @@
 //! The one loop that steps a lazy DFA a symbol at a time, in either direction.
 //!
-//! The search for matches has the only other, in `run/forward.rs`, because most of a search's time
+//! The search for matches has the only other, in `dfa_loop.rs`, because most of a search's time
 //! is spent there.
 
 use std::ops::ControlFlow;

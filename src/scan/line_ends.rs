@@ -3,12 +3,13 @@
 //! A call to `memchr` costs more than searching a line does, so the first bytes are searched
 //! inline, with the vectors that every x86-64 or ARM processor has.
 
-use super::Isa;
 use super::simd::classifier::Classifier;
 use super::simd::{
     BLOCK, Flags, HAS_BASELINE_VECTORS, Kernel, Vector, equal_bits, portable_equal_bits, prefetch,
 };
+use super::{Hit, Isa};
 use crate::byte_set::ByteSet;
+use crate::span::Span;
 
 /// Bytes searched inline. Most lines end within them, with no branch taken on where.
 const NEAR: usize = BLOCK;
@@ -42,6 +43,89 @@ pub fn previous(text: &[u8], floor: usize, mut at: usize, terminator: u8) -> Opt
         }
     }
     memchr::memrchr(terminator, &text[floor..at]).map(|found| floor + found)
+}
+
+/// Adds the lines from `floor` on in which `hits` end, each with its terminator. It stops at the
+/// first hit that is not sure, and returns the number before that.
+#[inline]
+pub fn lines_of_hits(
+    text: &[u8],
+    floor: usize,
+    hits: &[Hit],
+    terminator: u8,
+    lines: &mut Vec<Span>,
+) -> usize {
+    Isa::best().run(LinesOfHits { text, floor, hits, terminator, lines })
+}
+
+pub(super) struct LinesOfHits<'a> {
+    pub text: &'a [u8],
+    pub floor: usize,
+    pub hits: &'a [Hit],
+    pub terminator: u8,
+    pub lines: &'a mut Vec<Span>,
+}
+
+impl LinesOfHits<'_> {
+    /// `short_line_at` gives the line around a position, if it can.
+    #[inline(always)]
+    fn with(self, short_line_at: impl Fn(usize) -> Option<Span>) -> usize {
+        let LinesOfHits { text, mut floor, hits, terminator, lines } = self;
+        for (index, hit) in hits.iter().enumerate() {
+            // What follows the last terminator may be no line.
+            let Some(at) = hit.end().filter(|&end| end < text.len()) else { return index };
+            if at >= floor {
+                let line = short_line_at(at).unwrap_or_else(|| line_at(text, floor, at, terminator));
+                lines.push(line);
+                floor = line.end;
+            }
+        }
+        hits.len()
+    }
+}
+
+#[inline(never)]
+fn line_at(text: &[u8], floor: usize, at: usize, terminator: u8) -> Span {
+    let start = previous(text, floor, at, terminator).map_or(floor, |end| end + 1);
+    Span::new(start, next(text, at, terminator).map_or(text.len(), |end| end + 1))
+}
+
+impl Kernel for LinesOfHits<'_> {
+    type Output = usize;
+
+    fn portable(self) -> usize {
+        self.with(|_| None)
+    }
+
+    /// No hit waits for the line of the one before, and no branch is taken on a line's length.
+    #[inline(always)]
+    fn vector<V: Vector>(self, zero: V) -> usize {
+        const REACH: usize = 2 * BLOCK;
+        let (text, terminator) = (self.text, zero.splat(self.terminator));
+        self.with(
+            #[inline(always)]
+            |at| {
+                let around = text.get(at.checked_sub(REACH)?..at + REACH)?;
+                let bits = {
+                    #[inline(always)]
+                    |block: usize| {
+                        u128::from(V::Mask::of_block(
+                            // SAFETY: `around` has four blocks.
+                            #[inline(always)]
+                            |part| {
+                                unsafe { zero.load(around.as_ptr().add(block * BLOCK + part)) }
+                                    .equals(terminator)
+                            },
+                        ))
+                    }
+                };
+                let (before, after) = (bits(0) | bits(1) << BLOCK, bits(2) | bits(3) << BLOCK);
+                let line =
+                    Span::new(at - before.leading_zeros() as usize, at + after.trailing_zeros() as usize + 1);
+                (before != 0 && after != 0).then_some(line)
+            },
+        )
+    }
 }
 
 #[inline]

@@ -12,12 +12,13 @@ mod hits;
 pub mod line_ends;
 mod literal;
 mod loop_exit;
+mod paging;
 pub(crate) mod simd;
 #[cfg(test)]
 mod tests;
 
 pub use barrier::last_outside;
-pub use class_runs::{Chain, ChainScan, Link, More};
+pub use class_runs::{Chain, ChainScan, GreedyChain, GreedyScan, Link, More};
 pub use dfa::bit_parallel::BitParallel;
 pub use dfa::interleaved::{Interleaved, Overflow};
 pub use dfa::shuffle::Shuffle;
@@ -29,10 +30,12 @@ pub use literal::aho_corasick::Literals;
 pub use literal::buckets::{Buckets, Probing};
 pub use literal::class_string::Sequence;
 pub use literal::hashed::Hashed;
+pub use literal::hashed_runs::HashedRuns;
 pub use literal::kmp::Kmp;
 pub use literal::rare_bytes::RareBytes;
 pub use literal::string_set::{ByteSetId, Strings};
 pub use loop_exit::ascii_without;
+pub use paging::fault_in;
 pub use simd::Isa;
 #[cfg(feature = "ropey")]
 pub use simd::prefetch;

@@ -1,5 +1,6 @@
 //! Each loop, on every instruction set, against a naive search.
 
+use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -8,6 +9,7 @@ use fastrand::Rng;
 use super::simd::fenced::Fenced;
 use super::*;
 use crate::byte_set::ByteSet;
+use crate::span::Span;
 use crate::testing::for_seeds;
 
 const BYTES: &[u8] = b"aaaabbbAB \n\0\x80\xd0\xff";
@@ -116,6 +118,11 @@ fn searchers_of_sets_find_the_leftmost_first_string() {
         }
         if let Some(hashed) = Hashed::new(&strings) {
             check(rng, &list, |text, starts, hits| hashed.scan(text, starts, hits));
+            let hashed = Arc::new(hashed);
+            for isa in Isa::available() {
+                let runs = RefCell::new(HashedRuns::new(Arc::clone(&hashed), isa));
+                check(rng, &list, |text, starts, hits| runs.borrow_mut().scan(text, starts, hits));
+            }
         }
         for literals in [Literals::packed(&strings), Literals::automaton(&strings)].into_iter().flatten() {
             check(rng, &list, |text, starts, hits| literals.scan(text, starts, hits));
@@ -167,6 +174,49 @@ fn chains_end_where_a_naive_scan_says() {
             let mut scan = ChainScan::new(Arc::new(Chain::new(&links, isa).unwrap()));
             let found = all_hits(rng, 0..len, |range, hits| scan.scan(&text, range, len, hits));
             assert!(found.iter().map(|hit| hit.at).eq(expected.iter().copied()), "{links:?} on {isa:?}");
+        }
+    });
+}
+
+#[test]
+fn a_greedy_chain_gives_the_matches_of_its_example() {
+    let link = |first, last, more| Link { set: ByteSet::range(first, last), count: 1, more };
+    let text = Fenced::new(b"a Cat McCoy.");
+    for isa in Isa::available() {
+        let chain = GreedyChain::new(&[link(b'A', b'Z', More::None), link(b'a', b'z', More::Any)], isa);
+        let mut hits = Hits::wanting(usize::MAX);
+        GreedyScan::new(Arc::new(chain.unwrap())).scan(&text, 0..text.len(), &mut hits);
+        assert_eq!(hits.list, [Hit::possible(0), Hit::sure(2, 3), Hit::sure(6, 2), Hit::sure(8, 3)]);
+    }
+}
+
+#[test]
+fn the_lines_of_hits_are_those_of_a_naive_search() {
+    for_seeds(300, |rng| {
+        let (len, rarity) = (rng.usize(1..2000), rng.u32(1..200));
+        let text: Vec<u8> = (0..len).map(|_| if rng.u32(..rarity) == 0 { b'\n' } else { b'a' }).collect();
+        let (text, mut ends) = (Fenced::new(&text), [0; 40].map(|_| rng.usize(..len)));
+        ends.sort_unstable();
+        let mut hits = ends.map(|end| Hit::sure(end, 0)).to_vec();
+        let sure = rng.usize(..=hits.len());
+        hits.insert(sure, if rng.bool() { Hit::possible(0) } else { Hit::sure(len, 0) });
+        let mut expected: Vec<Span> = (ends[..sure].iter())
+            .map(|&end| {
+                let start = (0..end).rfind(|&at| text[at] == b'\n').map_or(0, |at| at + 1);
+                Span::new(start, (end..len).find(|&at| text[at] == b'\n').map_or(len, |at| at + 1))
+            })
+            .collect();
+        expected.dedup();
+        for isa in Isa::available() {
+            let mut lines = Vec::new();
+            let search = line_ends::LinesOfHits {
+                text: &text,
+                floor: 0,
+                hits: &hits,
+                terminator: b'\n',
+                lines: &mut lines,
+            };
+            assert_eq!((isa.run(search), &lines), (sure, &expected), "{isa:?}");
         }
     });
 }

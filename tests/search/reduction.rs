@@ -54,6 +54,19 @@ fn one_long_line_is_decided_by_the_monoid() {
 }
 
 #[test]
+fn the_matches_of_a_long_line_and_of_all_after_it_are_counted_in_one_pass() {
+    let line: Vec<u8> = prose().into_iter().filter(|&byte| byte != b'\n').collect();
+    let (output, trace) = traced("rare N", Mode::CountMatches, 2, &[&line[..], b"\n", &prose()].concat());
+    assert!(output == "2\n" && reduction(&trace, "guessed matches").chunks >= 40, "{output} {trace}");
+}
+
+#[test]
+fn chunks_stay_small_enough_to_find_their_matches_first() {
+    let (_, trace) = traced("a", Mode::CountMatches, 1, &prose());
+    assert!(trace.serial_chunks >= 24, "{trace}");
+}
+
+#[test]
 fn a_literal_runs_kmp() {
     let (_, trace) = traced("Nineveh", Mode::Count, 2, &prose());
     assert!(trace.automata.iter().any(|automaton| automaton.kmp_runs > 0), "{trace}");

@@ -121,15 +121,19 @@ impl LineCaches<'_> {
         }
         let terminator = self.terminator;
         let [(lead, _), others @ ..] = &mut self.tests[..] else { return };
-        each_matching_line(lead, block, terminator, |line| {
-            let content = Span::new(line.start, line.end - usize::from(block[line.end - 1] == terminator));
-            if others
-                .iter_mut()
-                .all(|(cache, wanted)| cache.program.is_match(cache, block, content) == *wanted)
-            {
-                lines.push(line);
+        let known = lines.len();
+        find_matching_lines(lead, block, terminator, lines);
+        for (cache, wanted) in others {
+            let mut kept = known;
+            for index in known..lines.len() {
+                let line = lines[index];
+                let content =
+                    Span::new(line.start, line.end - usize::from(block[line.end - 1] == terminator));
+                lines[kept] = line;
+                kept += usize::from(cache.program.is_match(cache, block, content) == *wanted);
             }
-        });
+            lines.truncate(kept);
+        }
     }
 
     /// Puts first the test that leaves the least work, and then those that reject lines cheaply.
@@ -142,8 +146,9 @@ impl LineCaches<'_> {
                 if is_slow(program) {
                     return (f32::MAX, (true, true, 0), cache, wanted);
                 }
-                let mut matching = 0;
-                each_matching_line(&mut cache, sample, terminator, |_| matching += 1);
+                let mut lines = Vec::new();
+                find_matching_lines(&mut cache, sample, terminator, &mut lines);
+                let matching = lines.len();
                 let choice = &cache.skipper(program, Purpose::Lines(terminator)).choice;
                 let exact = choice
                     .prefilter
@@ -164,12 +169,11 @@ impl LineCaches<'_> {
     }
 }
 
-#[inline]
-pub(super) fn each_matching_line(
+pub(super) fn find_matching_lines(
     cache: &mut Lease<'_>,
     block: &[u8],
     terminator: u8,
-    mut found: impl FnMut(Span),
+    lines: &mut Vec<Span>,
 ) {
     let program = cache.program;
     let line_end = |inside: usize| line_ends::next(block, inside, terminator);
@@ -178,7 +182,7 @@ pub(super) fn each_matching_line(
         while at < block.len() {
             let end = line_end(at).unwrap_or(block.len());
             if program.is_match(cache, block, Span::new(at, end)) {
-                found(Span::new(at, block.len().min(end + 1)));
+                lines.push(Span::new(at, block.len().min(end + 1)));
             }
             at = end + 1;
         }
@@ -194,7 +198,7 @@ pub(super) fn each_matching_line(
         if in_a_row >= MANY_IN_A_ROW
             && let Some(last) = line_end(at).filter(|&last| end <= last)
         {
-            found(Span::new(at, last + 1));
+            lines.push(Span::new(at, last + 1));
             at = last + 1;
             continue;
         }
@@ -203,7 +207,10 @@ pub(super) fn each_matching_line(
         at = line_end(end).map_or(block.len(), |end| end + 1);
         // What follows the last terminator is no line.
         if start < block.len() {
-            found(Span::new(start, at));
+            lines.push(Span::new(start, at));
+        }
+        if let Some(prefilter) = &mut search.seeker.skipper.choice.prefilter {
+            prefilter.take_lines(block, &mut at, terminator, lines);
         }
     }
 }

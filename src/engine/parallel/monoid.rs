@@ -14,7 +14,7 @@ use crate::engine::bounds::Bounds;
 use crate::engine::program::Program;
 use crate::engine::strategy::{Purpose, Strategy};
 use crate::reduce::{Chunking, Summary, reduce};
-use crate::scan::Shuffle;
+use crate::scan::{Shuffle, fault_in};
 use crate::span::Span;
 use crate::utf8;
 
@@ -84,6 +84,7 @@ impl Program {
                 return Err(EarlyEnd::Cancelled);
             }
             let chunk = chunk(text, within, chunking.size, index);
+            fault_in(&text[chunk.range()]);
             Ok(StateMap(Some(self.transformation(dfa, shuffle.as_ref(), text, chunk)?)))
         });
         match whole {

@@ -28,6 +28,7 @@ use crate::engine::program::Program;
 use crate::engine::run::cache::Cache;
 use crate::engine::run::matches::MatchCursor;
 use crate::reduce::{ChunkTask, Chunking, Delivery, Scanned, Summary, stream};
+use crate::scan::fault_in;
 use crate::span::{SearchPosition, Span};
 use crate::utf8;
 
@@ -159,6 +160,7 @@ impl ChunkTask for Speculation<'_> {
             return Err(Unwanted);
         }
         let Span { start, end } = chunk(text, within, chunk_size, index);
+        fault_in(&text[start..end]);
         let overrun = if chunk_size < MIN_OVERRUN { chunk_size * 4 } else { chunk_size };
         let bounds = match index + 1 < self.chunks() {
             true => Bounds { end: within.end, stop: end, horizon: end + overrun },

@@ -9,7 +9,7 @@ use crate::automaton::{AfterHit, ByteTable, Goal, TableSource};
 use crate::engine::pattern::Pattern;
 use crate::engine::required::{Filter, FilterPart};
 use crate::engine::strategy::Purpose;
-use crate::scan::{BitParallel, Frequencies, Interleaved, Overflow, line_ends};
+use crate::scan::{BitParallel, Frequencies, GreedyScan, Interleaved, Overflow, line_ends};
 use crate::syntax::Direction;
 
 /// Bytes tried. More gives a better choice, and costs a short search more.
@@ -52,21 +52,11 @@ pub struct Tuner {
     pub states_met: StatesMet,
     /// Whether the interleaved loop in use has the minimal DFA, or never will.
     minimized: bool,
-    /// Filters that cost more than their samples showed, with what to add to their next estimates.
-    letdowns: Vec<(Arc<Filter>, f32)>,
 }
 
 impl Tuner {
     pub fn new(purpose: Purpose) -> Tuner {
-        Tuner { purpose, states_met: StatesMet::Few, minimized: false, letdowns: Vec::new() }
-    }
-
-    /// A rare hit with a long lead can cost much, and is in no sample. So it is held against the
-    /// filter, for half as much each time that another lets the search down.
-    pub fn note_letdown(&mut self, filter: &Arc<Filter>, spent: f32) {
-        self.letdowns.retain(|(known, _)| !Arc::ptr_eq(known, filter));
-        self.letdowns.push((Arc::clone(filter), spent));
-        self.letdowns.iter_mut().for_each(|(_, penalty)| *penalty /= 2.0);
+        Tuner { purpose, states_met: StatesMet::Few, minimized: false }
     }
 
     /// The best filter of strings for typical text, if it promises to beat the DFA. About `bytes`
@@ -103,23 +93,25 @@ impl Tuner {
         let best = FilterChoice { prefilter: None, cost: cost::DFA_BYTE * slowdown };
         let mut trial = Trial { pattern, sample, purpose: self.purpose, slowdown, best };
         for filter in pattern.filters().filter(|filter| is_worth_building(filter, bytes)) {
-            let letdown = self.letdowns.iter().find(|(known, _)| Arc::ptr_eq(known, filter));
             for prefilter in Prefilter::for_filter(pattern, filter, &frequencies, self.purpose) {
-                _ = trial.run(prefilter, letdown.map_or(0.0, |&(_, penalty)| penalty));
+                _ = trial.run(prefilter);
             }
         }
         if pattern.has_conditions() {
             return trial.best;
         }
+        if self.purpose == Purpose::Spans && trial.best.cost > GreedyScan::LEAST_COST {
+            Prefilter::for_greedy_chain(pattern).into_iter().for_each(|prefilter| _ = trial.run(prefilter));
+        }
         if self.states_met > StatesMet::Few {
             let nfa =
                 (trial.best.cost > BitParallel::LEAST_COST).then(|| self.bit_parallel(pattern)).flatten();
-            nfa.into_iter().for_each(|prefilter| _ = trial.run(prefilter, 0.0));
+            nfa.into_iter().for_each(|prefilter| _ = trial.run(prefilter));
         } else if trial.best.cost > Interleaved::COST_PER_BYTE * size_factor {
             let minimize = seen >= pattern.config.tune_after.saturating_mul(MINIMIZE_AFTER);
             let kept = old.filter(|old| old.is_interleaved() && (self.minimized || !minimize));
             self.minimized = minimize;
-            if trial.run(kept.unwrap_or_else(|| self.interleaved(pattern, minimize)), 0.0).is_err() {
+            if trial.run(kept.unwrap_or_else(|| self.interleaved(pattern, minimize))).is_err() {
                 // The DFA is slower than it was taken to be, so all the costs are due again.
                 self.states_met = StatesMet::Many;
                 return self.choose(pattern, text, at, seen, None);
@@ -179,10 +171,10 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    /// Makes `prefilter` the best choice if it is the cheapest so far, at `penalty` more a byte.
-    fn run(&mut self, mut prefilter: Prefilter, penalty: f32) -> Result<(), Overflow> {
+    /// Makes `prefilter` the best choice if it is the cheapest so far.
+    fn run(&mut self, mut prefilter: Prefilter) -> Result<(), Overflow> {
         let Trial { pattern, sample, slowdown, .. } = *self;
-        let allowed = (self.best.cost - penalty - prefilter.idle_cost()) * sample.len() as f32;
+        let allowed = (self.best.cost - prefilter.idle_cost()) * sample.len() as f32;
         // The last two are the lines known to match, and their bytes after the match.
         let (mut at, mut lines, mut unread) = (0, 0, 0);
         prefilter.reset(1);
@@ -198,6 +190,7 @@ impl Trial<'_> {
                     end + 1
                 }
                 (Some(end), _) => end.max(hit.at + 1),
+                (None, _) if prefilter.is_greedy => hit.at + 1,
                 (None, _) => hit.at + BYTES_AROUND_HIT,
             };
         }
@@ -207,7 +200,7 @@ impl Trial<'_> {
         // A filter that looks past a match cannot see one at the text's end, so the DFA reads that.
         let at_end = prefilter.offset.looks_after.map_or(0, |whole| end - whole.back(sample, floor, end));
         prefilter.charge(Some(unseen.max(at_end)), slowdown as usize);
-        let cost = prefilter.take_cost(sample.len()) + penalty;
+        let cost = prefilter.take_cost(sample.len());
         if cost < self.best.cost {
             self.best = FilterChoice { prefilter: Some(prefilter), cost };
         }

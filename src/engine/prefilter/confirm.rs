@@ -4,11 +4,12 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::cost;
-use crate::automaton::{Goal, LazyDfa};
+use crate::automaton::{Goal, LazyDfa, Start};
+use crate::engine::dfa_loop::{Halt, NoSink, Progress, advance};
 use crate::engine::extent::Extent;
 use crate::engine::pattern::Pattern;
 use crate::engine::required::fragment::{Fragment, Head};
-use crate::engine::stepping::{Stepper, stop_if};
+use crate::engine::stepping::Stepper;
 use crate::syntax::Direction;
 use crate::utf8;
 
@@ -22,7 +23,7 @@ const HITS_BEFORE_TAIL: usize = 8;
 const TAIL_TRIAL: usize = 64;
 const TAIL_REST: usize = 2048;
 /// A tail that reads further than this without dropping its hit is left unread for a trial's length.
-/// Otherwise `"[^"]*"` would read all the text between quotes, a byte at a time.
+/// Otherwise `"[^"]*"` would read all the text between quotes as well as inside them.
 const LONG_TAIL: usize = 256;
 /// The most bytes of reading that a tail can save up.
 const MAX_TAIL_CREDIT: usize = 64 << 10;
@@ -118,10 +119,11 @@ impl TailReader {
             self.resting = usize::MAX;
             return true;
         };
-        let (mut stepper, give_up) =
-            (Stepper::anchored(dfa, &pattern.alphabet, text, hit, Direction::Forward), hit + self.credit);
-        let allowed = stepper.run(|at, transition| stop_if(transition.accepts() || at >= give_up)).is_some();
-        let bytes = stepper.at - hit;
+        let (alphabet, give_up) = (&*pattern.alphabet, text.len().min(hit + self.credit));
+        let mut progress = Progress::new(dfa.start_at(Start::Anchored, alphabet, text, hit), hit, hit);
+        let halt =
+            advance::<false, _>(dfa, alphabet, text, &mut progress, (give_up, usize::MAX), &mut NoSink);
+        let (allowed, bytes) = (halt != Halt::Dead || progress.end().is_some(), progress.at - hit);
         (self.credit, *cycles) =
             (self.credit.saturating_sub(bytes), *cycles + cost::TAIL + bytes * cost::TAIL_BYTE);
         (self.read, self.dropped) = (self.read + 1, self.dropped + usize::from(!allowed));

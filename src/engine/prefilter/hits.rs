@@ -1,5 +1,6 @@
 //! A filter at work on a text: the scan loops behind it, and where they have got to.
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -13,15 +14,15 @@ use crate::engine::pattern::Pattern;
 use crate::engine::required::fragment::Head;
 use crate::engine::required::{Edges, Filter, FilterPart, HitOffset, StringSet};
 use crate::engine::strategy::Purpose;
-use crate::scan::{ChainScan, Frequencies, Hit, Hits, Interleaved, Overflow};
+use crate::scan::{ChainScan, Frequencies, GreedyScan, Hit, Hits, Interleaved, Overflow, line_ends};
 use crate::span::Span;
 use crate::syntax::{CharSet, Look, contains};
 use crate::utf8;
 
 /// The most hits found in one call. More could be wasted where one hit settles a whole line.
 pub const MAX_HITS: usize = 128;
-/// Bytes of lead that make a filter no help in a short text.
-const LONG_LEAD: f32 = 32.0;
+/// Hits whose lines are worth a call of a vector loop.
+const MIN_LINES_AT_ONCE: usize = 3;
 
 pub struct Prefilter {
     /// `None` for an automaton of the whole pattern.
@@ -31,12 +32,14 @@ pub struct Prefilter {
     main_loops: usize,
     /// Whether what the main loops are sure of answers the search.
     exact: bool,
+    /// Whether it leaves out the matches that end inside another, so that no search may skip into a hit.
+    pub is_greedy: bool,
     /// What must also hold around such a hit.
     edges: Option<Edges>,
     /// The characters before which it is not sure after all.
     unsure_before: Option<Arc<CharSet>>,
     pub offset: HitOffset,
-    /// Whether a match typically starts most of a line before its hit, and needs the DFA.
+    /// Whether a match typically starts far before its hit, and needs the DFA.
     pub has_long_lead: bool,
     head: HeadReader,
     tail: Option<TailReader>,
@@ -49,16 +52,23 @@ pub struct Prefilter {
 }
 
 impl Prefilter {
-    fn new(loops: Vec<ScanLoop>, exact: bool, offset: HitOffset, head: Option<Arc<Head>>) -> Prefilter {
+    fn new(
+        pattern: &Pattern,
+        loops: Vec<ScanLoop>,
+        exact: bool,
+        offset: HitOffset,
+        head: Option<Arc<Head>>,
+    ) -> Prefilter {
         Prefilter {
             filter: None,
             main_loops: loops.len(),
             loops,
             exact,
+            is_greedy: false,
             edges: None,
             unsure_before: None,
             offset,
-            has_long_lead: !exact && offset.lead.typical_len() > LONG_LEAD,
+            has_long_lead: !exact && offset.lead.typical_len() > pattern.config.thresholds.long_lead as f32,
             head: HeadReader::new(offset.lead, head),
             tail: None,
             hits: Hits::default(),
@@ -115,7 +125,7 @@ impl Prefilter {
             _ => (false, None),
         };
         ways(&filter.parts[0]).filter_map(move |loops| {
-            let mut prefilter = Prefilter::new(loops, exact, filter.offset, filter.head.clone());
+            let mut prefilter = Prefilter::new(pattern, loops, exact, filter.offset, filter.head.clone());
             for part in &filter.parts[1..] {
                 prefilter.loops.extend(ways(part).next()?);
             }
@@ -131,7 +141,15 @@ impl Prefilter {
         let is_long =
             purpose == Purpose::Spans && lead.max.is_none_or(|max| max > pattern.config.thresholds.long_lead);
         let head = is_long.then(|| Head::new(std::slice::from_ref(&pattern.node), Extent::NONE)).flatten();
-        Prefilter::new(vec![scan], purpose != Purpose::Spans, HitOffset::after(lead), head)
+        Prefilter::new(pattern, vec![scan], purpose != Purpose::Spans, HitOffset::after(lead), head)
+    }
+
+    /// For spans, if masks can give the pattern's matches themselves.
+    pub fn for_greedy_chain(pattern: &Pattern) -> Option<Prefilter> {
+        let chain = pattern.greedy_chain()?;
+        let scan = ScanLoop::Greedy(Box::new(GreedyScan::new(Arc::clone(chain))));
+        let offset = HitOffset::after(Extent { bytes: chain.bytes, max: None });
+        Some(Prefilter { is_greedy: true, ..Prefilter::new(pattern, vec![scan], true, offset, None) })
     }
 
     pub fn loop_names(&self) -> Vec<&'static str> {
@@ -167,8 +185,8 @@ impl Prefilter {
     /// The DFA is `slowdown` times as slow as a small one.
     #[inline(always)]
     pub fn charge(&mut self, lead: Option<usize>, slowdown: usize) {
-        let report = if self.is_interleaved() { Interleaved::COST_PER_HIT } else { cost::HIT };
-        self.cycles += report + lead.map_or(0, |lead| (cost::CONFIRM + lead * cost::LEAD) * slowdown);
+        self.cycles +=
+            self.hit_cost() + lead.map_or(0, |lead| (cost::CONFIRM + lead * cost::LEAD) * slowdown);
     }
 
     /// The cycles for each of the `bytes` scanned since the last call.
@@ -218,8 +236,49 @@ impl Prefilter {
             if hit.at >= from {
                 return Some(if self.exact { hit } else { Hit::possible(hit.at) });
             }
+            if let Some(end) = hit.end().filter(|&end| self.is_greedy && end > from) {
+                return Some(Hit::possible(end - 1));
+            }
             self.passed += 1;
         }
+    }
+
+    /// The hits from `from` on that have been found already, if they can answer the search.
+    #[inline(always)]
+    fn answers(&mut self, from: usize) -> &[Hit] {
+        let is_sure =
+            self.offset.looks_before == 0 && self.known(from).is_some_and(|hit| hit.end().is_some());
+        if is_sure { &self.hits.list[self.passed..] } else { &[] }
+    }
+
+    /// Fills the start of `room` with the known matches that follow each other from `at` on, and
+    /// end before `limit`. Says how many, and moves `at` past them.
+    #[inline(always)]
+    pub fn take_matches(&mut self, at: &mut usize, limit: usize, room: &mut [MaybeUninit<Span>]) -> usize {
+        let mut count = 0;
+        for (hit, place) in self.answers(*at).iter().zip(room) {
+            let Some(end) = hit.end().filter(|&end| hit.at >= *at && end < limit) else { break };
+            place.write(Span::new(hit.at, end));
+            (*at, count) = (end, count + 1);
+        }
+        (self.passed, self.cycles) = (self.passed + count, self.cycles + count * self.hit_cost());
+        count
+    }
+
+    /// Adds the lines of the known matches from the line start `at` on, and moves `at` past them.
+    #[inline]
+    pub fn take_lines(&mut self, text: &[u8], at: &mut usize, terminator: u8, lines: &mut Vec<Span>) {
+        let (known, hits) = (lines.len(), self.answers(*at));
+        if hits.len() >= MIN_LINES_AT_ONCE {
+            self.passed += line_ends::lines_of_hits(text, *at, hits, terminator, lines);
+            *at = lines[known..].last().map_or(*at, |line| line.end);
+            self.cycles += (lines.len() - known) * self.hit_cost();
+        }
+    }
+
+    #[inline(always)]
+    fn hit_cost(&self) -> usize {
+        if self.is_interleaved() { Interleaved::COST_PER_HIT } else { cost::HIT }
     }
 
     /// The first hit in `range`. It has an end only if it answers the search. Until a reset,

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::cost;
 use crate::engine::required::StringSet;
 use crate::scan::{
-    BitParallel, Buckets, ChainScan, EditColumns, EditRows, Frequencies, Hashed, Hits, Interleaved, Isa, Kmp,
-    Literals, Overflow, Probing, Sequence, Strings,
+    BitParallel, Buckets, ChainScan, EditColumns, EditRows, Frequencies, GreedyScan, Hashed, HashedRuns,
+    Hits, Interleaved, Isa, Kmp, Literals, Overflow, Probing, Sequence, Strings,
 };
 
 /// A set of more strings may be quicker to find in several passes.
@@ -25,7 +25,9 @@ pub enum ScanLoop {
     Buckets(Box<Buckets>),
     Literals(Arc<Literals>),
     Hashed(Arc<Hashed>),
+    HashedRuns(Box<HashedRuns>),
     Chain(Box<ChainScan>),
+    Greedy(Box<GreedyScan>),
     Interleaved(Box<Interleaved>),
     BitParallel(Box<BitParallel>),
     EditRows(Arc<EditRows>),
@@ -54,7 +56,12 @@ impl ScanLoop {
             .filter_map(move |&probing| Buckets::new(strings, probing, frequencies, isa));
         let several = (buckets.map(|buckets| ScanLoop::Buckets(Box::new(buckets))))
             .chain(std::iter::once_with(literals).flatten().map(ScanLoop::Literals))
-            .chain(std::iter::once_with(hashed).flatten().map(ScanLoop::Hashed));
+            .chain(std::iter::once_with(hashed).flatten().map(ScanLoop::Hashed))
+            .chain(
+                std::iter::once_with(hashed)
+                    .flatten()
+                    .map(move |hashed| ScanLoop::HashedRuns(Box::new(HashedRuns::new(hashed, isa)))),
+            );
         single.into_iter().chain((!is_single).then_some(several).into_iter().flatten())
     }
 
@@ -89,7 +96,9 @@ impl ScanLoop {
             ScanLoop::Buckets(buckets) => buckets.cost(),
             ScanLoop::Literals(literals) => literals.cost(),
             ScanLoop::Hashed(hashed) => hashed.cost(),
+            ScanLoop::HashedRuns(hashed) => hashed.cost(),
             ScanLoop::Chain(chain) => chain.cost(),
+            ScanLoop::Greedy(chain) => chain.cost(),
             ScanLoop::Interleaved(_) => Interleaved::COST_PER_BYTE,
             ScanLoop::BitParallel(nfa) => nfa.cost(),
             ScanLoop::EditRows(rows) => rows.cost(),
@@ -104,7 +113,9 @@ impl ScanLoop {
             ScanLoop::Buckets(_) => "buckets of strings",
             ScanLoop::Literals(_) => "Aho-Corasick",
             ScanLoop::Hashed(_) => "a hashed filter",
+            ScanLoop::HashedRuns(_) => "a hashed filter within runs",
             ScanLoop::Chain(_) => "class-run masks",
+            ScanLoop::Greedy(_) => "class-run masks that give the matches",
             ScanLoop::Interleaved(_) => "the interleaved DFA",
             ScanLoop::BitParallel(_) => "the bit-parallel NFA",
             ScanLoop::EditRows(_) => "edit-distance masks",
@@ -137,7 +148,9 @@ impl ScanLoop {
             ScanLoop::Buckets(buckets) => buckets.scan(text, range, hits),
             ScanLoop::Literals(literals) => literals.scan(text, range, hits),
             ScanLoop::Hashed(hashed) => hashed.scan(text, range, hits),
+            ScanLoop::HashedRuns(hashed) => hashed.scan(text, range, hits),
             ScanLoop::Chain(chain) => chain.scan(text, range, stop, hits),
+            ScanLoop::Greedy(chain) => chain.scan(text, range, hits),
             ScanLoop::Interleaved(lanes) => lanes.scan(text, range, stop, hits)?,
             ScanLoop::BitParallel(nfa) => nfa.scan(text, range, hits),
             ScanLoop::EditRows(rows) => rows.scan(text, range, hits),

@@ -24,6 +24,8 @@ const FIRST_TRIAL: usize = 512 << 10;
 const TRIAL_GROWTH: usize = 4;
 /// The filter is chosen again in any case each time that the bytes searched have grown so many times.
 const CHOICE_GROWTH: usize = 8;
+/// How often the run past a hit can double. The first run that finds no match wastes that much.
+const MAX_DOUBLINGS: u32 = 5;
 
 /// Where the next match can be.
 pub enum NextPlace {
@@ -42,6 +44,8 @@ pub struct Skipper {
     tuner: Tuner,
     pub choice: FilterChoice,
     pub short_texts: ShortTextTrial,
+    /// Runs in a row that went far past their hits and ended in a match.
+    long_matches: u32,
     window: Span,
     /// Bytes of all texts so far, and the numbers at which to choose again in any case, and at
     /// which the trial of the filter began.
@@ -49,6 +53,11 @@ pub struct Skipper {
     choose_at: usize,
     trial_start: usize,
     trial_len: usize,
+    /// The cheapest choice so far, and for how many bytes a much dearer one is kept.
+    least_cost: f32,
+    retry_after: usize,
+    /// Where in this text a filter that is slow to start takes over from the DFA.
+    warm_at: Option<usize>,
 }
 
 impl Skipper {
@@ -58,24 +67,30 @@ impl Skipper {
             tuner: Tuner::new(purpose),
             choice: FilterChoice::UNFILTERED,
             short_texts: ShortTextTrial::default(),
+            long_matches: 0,
             window: Span::default(),
             seen: 0,
             choose_at: UNFILTERED_START,
             trial_start: 0,
             trial_len: FIRST_TRIAL,
+            least_cost: f32::INFINITY,
+            retry_after: FIRST_TRIAL / 4,
+            warm_at: None,
         }
     }
 
     #[cfg(test)]
     pub fn insist_on(&mut self, prefilter: Option<Prefilter>) {
         (self.choice.prefilter, self.choose_at, self.trial_len) = (prefilter, usize::MAX, usize::MAX);
+        // Nothing that the DFA does is then a reason to choose again.
+        self.tuner.states_met = StatesMet::TooMany;
         self.reset();
     }
 
     /// Forgets the text.
     #[inline]
     pub fn reset(&mut self) {
-        self.window = Span::default();
+        (self.window, self.warm_at) = (Span::default(), None);
         self.reset_prefilter();
     }
 
@@ -138,6 +153,13 @@ impl Skipper {
             if stop - at.min(stop) <= pattern.config.thresholds.short_text && prefilter.has_long_lead {
                 return NextPlace::Run { from: at, until: stop };
             }
+            // It lists a whole tile's matches, and the caller may want only the first.
+            if prefilter.is_greedy {
+                let until = *self.warm_at.get_or_insert(at + pattern.config.thresholds.run_past_hit);
+                if at < until && clear_to == at {
+                    return NextPlace::Run { from: at, until };
+                }
+            }
             if clear_to == at && at < looks_before {
                 return NextPlace::Run { from: at, until: looks_before - 1 };
             }
@@ -153,6 +175,18 @@ impl Skipper {
                 Err(Overflow) => self.drop_filter(),
             }
         }
+    }
+
+    /// Bytes that the DFA reads past a hit before it asks [`Skipper::clear_until`]. Asking gains
+    /// nothing inside a match, so where matches are long it is put off.
+    #[inline]
+    pub fn run_past_hit(&self, pattern: &Pattern) -> usize {
+        pattern.config.thresholds.run_past_hit << self.long_matches
+    }
+
+    #[inline]
+    pub fn note_long_run(&mut self, has_match: bool) {
+        self.long_matches = if has_match { MAX_DOUBLINGS.min(self.long_matches + 1) } else { 0 };
     }
 
     /// A position before which no match starts from `at` on. It looks no further than one window.
@@ -192,7 +226,7 @@ impl Skipper {
     /// Has the filter chosen again once `dfa` proves much slower than it was taken to be.
     #[inline]
     pub fn watch(&mut self, dfa: &LazyDfa) {
-        if dfa.resets() > 0 && self.tuner.states_met < StatesMet::TooMany && self.trial_len < usize::MAX {
+        if dfa.resets() > 0 && self.tuner.states_met < StatesMet::TooMany {
             (self.tuner.states_met, self.choose_at) = (StatesMet::TooMany, self.seen);
         }
     }
@@ -228,13 +262,8 @@ impl Skipper {
         let spent = self.choice.prefilter.as_mut().map(|prefilter| prefilter.take_cost(bytes));
         let is_due = self.seen >= self.choose_at;
         if !is_due {
-            let Some(spent) = spent.filter(|&spent| cost::has_outgrown(self.choice.cost, spent)) else {
+            if !spent.is_some_and(|spent| cost::has_outgrown(self.choice.cost, spent)) {
                 return false;
-            };
-            // With a short lead it is the hits that have grown common, as they would for any other.
-            let long_led = self.choice.prefilter.as_ref().filter(|prefilter| prefilter.has_long_lead);
-            if let Some(filter) = long_led.and_then(|prefilter| prefilter.filter.as_ref()) {
-                self.tuner.note_letdown(filter, spent);
             }
             self.trial_len += self.trial_len / TRIAL_GROWTH;
         }
@@ -247,6 +276,12 @@ impl Skipper {
         } else {
             self.choice = self.tuner.choose(pattern, text, from, self.seen, old);
             self.choose_at = if is_due { self.seen.saturating_mul(CHOICE_GROWTH) } else { self.choose_at };
+            // A burst of hits may soon be over, and the costly way would never show that.
+            self.least_cost = self.least_cost.min(self.choice.cost);
+            if cost::has_outgrown(2.0 * self.least_cost, self.choice.cost) {
+                self.choose_at = self.choose_at.min(self.seen + self.retry_after);
+                self.retry_after += self.retry_after / TRIAL_GROWTH;
+            }
         }
         self.reset_prefilter();
         self.note_choice(pattern);

@@ -8,7 +8,7 @@ use super::outline::{Outliner, Piece};
 use crate::byte_set::ByteSet;
 use crate::engine::config::Config;
 use crate::engine::extent::Extent;
-use crate::scan::{Chain, Link, More};
+use crate::scan::{Chain, GreedyChain, Link, More};
 use crate::syntax::Node;
 
 /// A chain with more classes or links is slower than the interleaved DFA.
@@ -57,6 +57,27 @@ pub fn filters(node: &Node, config: &Config) -> Vec<Arc<Filter>> {
     }
     all.sort_by(|a, b| a.share.total_cmp(&b.share));
     all.into_iter().take(MAX_TRIED).map(Arc::new).collect()
+}
+
+/// The chain that has just the matches of `node` in ASCII text, if that ends in a greedy run.
+pub fn greedy_chain(node: &Node, config: &Config) -> Option<GreedyChain> {
+    let pieces = ends_greedily(node).then(|| Outliner::new(config.thresholds).outline(node))?;
+    let mut all = Vec::new();
+    for (links, is_same) in pieces.iter().map(links) {
+        all.extend(links);
+        if !is_same || all.len() > MAX_LINKS {
+            return None;
+        }
+    }
+    GreedyChain::new(&all, config.isa)
+}
+
+fn ends_greedily(node: &Node) -> bool {
+    match node {
+        Node::Capture(..) | Node::Concat(_) => node.children().last().is_some_and(ends_greedily),
+        Node::Repeat(repeat) => repeat.greedy && repeat.max.is_none(),
+        _ => false,
+    }
 }
 
 /// The links for a piece, and whether in ASCII text they match nothing that it does not.

@@ -1,9 +1,9 @@
 //! Runs a forward DFA from a position to the end of the next match, where the filter sends it.
 
-use super::dfa_loop::{Halt, MatchSink, NoSink, Progress, advance};
 use super::lookaround::Marks;
 use crate::automaton::{LazyDfa, Start};
 use crate::engine::bounds::Bounds;
+use crate::engine::dfa_loop::{Halt, MatchSink, NoSink, Progress, advance};
 use crate::engine::pattern::Pattern;
 use crate::engine::prefilter::skipper::{NextPlace, Skipper};
 use crate::engine::strategy::Strategy;
@@ -110,6 +110,11 @@ impl ForwardSearch<'_> {
             let (from, until) = match place {
                 NextPlace::Found(span) if span.end < seek_end && sink.try_add(span) => {
                     at = span.end;
+                    if let Some(prefilter) = &mut skipper.choice.prefilter {
+                        let count = prefilter.take_matches(&mut at, seek_end, sink.room());
+                        // SAFETY: it has written so many places.
+                        unsafe { sink.keep(count) };
+                    }
                     continue;
                 }
                 NextPlace::Found(span) => return Finding::Match { span, exact: true, read: span.end },
@@ -120,7 +125,7 @@ impl ForwardSearch<'_> {
                 Progress::new(self.seeker.dfa.start_at(start, &pattern.alphabet, text, from), from, from);
             // The doomed residuals would be lost with the rest if the DFA skipped.
             let may_skip = doomed_at.is_none() && start == Start::Seeking;
-            let past_hit = until.max(from).saturating_add(pattern.config.thresholds.run_past_hit);
+            let past_hit = until.max(from).saturating_add(self.seeker.skipper.run_past_hit(pattern));
             let limit = seek_end.min(past_hit).min(from + MAX_RUN);
             let mut halt = match doomed_at.take() {
                 Some(doomed_at) if from < seek_end && !self.doom(&mut progress, doomed_at) => Halt::Dead,
@@ -131,6 +136,7 @@ impl ForwardSearch<'_> {
                     at = progress.start;
                     continue;
                 };
+                self.seeker.skipper.note_long_run(progress.end().is_some());
                 halt = later;
             }
             match halt {

@@ -7,7 +7,6 @@ pub(super) mod approximate;
 pub(super) mod backward;
 pub(super) mod cache;
 pub(super) mod captures;
-pub(super) mod dfa_loop;
 pub(super) mod forward;
 pub(super) mod lookaround;
 pub(super) mod matches;

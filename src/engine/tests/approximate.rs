@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 
 use super::{config, every_prefilter};
-use crate::engine::lines::each_matching_line;
+use crate::engine::lines::find_matching_lines;
 use crate::engine::stepping::bytes_read_by;
 use crate::engine::strategy::Purpose;
 use crate::engine::{Bounds, Cache, Config, MatchCursor, Program, earliest_end, least_cost};
@@ -99,7 +99,7 @@ fn every_filter_keeps_every_approximate_match() {
             let (mut cache, mut found) = (program.lease(), Vec::new());
             cache.skipper(&program, purpose).insist_on(prefilter);
             if by_lines {
-                each_matching_line(&mut cache, &text, b'\n', |line| found.push(line));
+                find_matching_lines(&mut cache, &text, b'\n', &mut found);
             } else {
                 MatchCursor::new(0, Bounds::until(text.len())).fill(
                     &program,

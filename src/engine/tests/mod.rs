@@ -63,6 +63,7 @@ fn every_prefilter(program: &Program, purpose: Purpose) -> Vec<Prefilter> {
         .filters()
         .flat_map(for_filter)
         .chain(lanes)
+        .chain(Prefilter::for_greedy_chain(program).filter(|_| purpose == Purpose::Spans))
         .chain(Tuner::new(purpose).bit_parallel(program))
         .collect()
 }
@@ -232,6 +233,36 @@ fn every_filter_keeps_every_match() {
     });
 }
 
+#[test]
+fn masks_give_the_matches_of_a_greedy_chain() {
+    for_seeds(400, |rng| {
+        let class =
+            |rng: &mut Rng| rng.choice(["a", "b", "[ab]", "[a1]", r"\w", r"\S", "[bж]", "(?i:k)"]).unwrap();
+        let mut source = String::new();
+        for _ in 0..rng.usize(..4) {
+            source += &format!("{}{}", class(rng), rng.choice(["", "", "{2}"]).unwrap());
+        }
+        let count = rng.choice(["+", "{2,}", "{70,}", if source.is_empty() { "+" } else { "*" }]).unwrap();
+        source += &format!("({}{count})", class(rng));
+        let program = compile(&source, Config { state_budget: 1 << 20, ..config(rng) });
+        let Some(prefilter) = Prefilter::for_greedy_chain(&program) else {
+            return assert!(count == "{70,}", "{source}");
+        };
+        let pieces = ["a", "a", "b", "1", "k", " ", " ", "ж", "\u{212A}", &"a".repeat(90), &"b".repeat(5000)];
+        let (common, len) = (rng.usize(3..=9), rng.usize(..9000));
+        let piece = |_| {
+            let kinds = if rng.u32(..400) == 0 { pieces.len() } else { common };
+            pieces[rng.usize(..kinds)]
+        };
+        let text: String = (0..len).map(piece).collect();
+        let text = Fenced::new(text.as_bytes());
+        assert!(spans_with(&program, &text, Some(prefilter)) == plain_spans(&program, &text), "{source}");
+    });
+    for source in ["ab+?", "a+b+", r"\bab+", "(?:ab)+", "a?b+"] {
+        assert!(Prefilter::for_greedy_chain(&compile(source, Config::default())).is_none(), "{source}");
+    }
+}
+
 fn line_program(source: &str, config: Config) -> Arc<Program> {
     let mut node = parse(source).0;
     keep_within_line(&mut node, b"\n", Some(Newline::LfOrCrlf));
@@ -302,7 +333,7 @@ fn every_filter_keeps_every_line() {
         let select = |prefilter| {
             let (mut cache, mut found) = (program.lease(), Vec::new());
             cache.skipper(&program, Purpose::Lines(b'\n')).insist_on(prefilter);
-            super::lines::each_matching_line(&mut cache, &text, b'\n', |line| found.push(line));
+            super::lines::find_matching_lines(&mut cache, &text, b'\n', &mut found);
             found
         };
         let expected = select(None);

@@ -6,6 +6,7 @@ use super::config;
 use crate::engine::stepping::bytes_read_by;
 use crate::engine::{Config, Program};
 use crate::reduce::{CancelFlag, Chunking, ThreadPool};
+use crate::scan::Isa;
 use crate::span::Span;
 use crate::syntax::{Options, Parser};
 use crate::testing::{compile, for_seeds, spans};
@@ -157,4 +158,43 @@ fn exponentially_many_states_fall_back_on_the_nfa() {
         "{read}: {}",
         program.activity()
     );
+}
+
+#[test]
+fn a_tail_that_drops_no_hit_does_not_read_the_text_again() {
+    let text = format!("\"a\"{}", "code with no quotes\n".repeat(100)).repeat(2000);
+    let (found, read) = default_work(r#""[^"]*""#, &text);
+    assert!(found == 2000 && read < text.len() / 10, "{found} in {read}");
+}
+
+#[test]
+fn the_dfa_reads_few_of_many_words() {
+    let text =
+        "Some plain Words, and 1 Café among Others\n".to_owned() + &"The rest is in ASCII\n".repeat(50);
+    let text = text.repeat(3000);
+    for (pattern, count) in [(r"\w+", 258), ("[A-Z][a-z]+", 54)] {
+        let (found, read) = default_work(pattern, &text);
+        assert!(found == count * 3000 && read < text.len() / 8, "{pattern}: {found} in {read}");
+    }
+}
+
+#[test]
+fn a_cheap_filter_comes_back_after_a_burst_of_hits() {
+    let quiet = "a line with no hits\n".repeat(60_000);
+    let text = format!("{quiet}{}{}", "key-".repeat(200_000), quiet.repeat(4));
+    let program = compile(r"key\W(?:[a-m][n-z]|[n-z][a-m])+!?\d?x?", Config::default());
+    assert_eq!(work(&program, &text).0, 0);
+    assert!(!program.activity().to_string().contains("interleaved"), "{}", program.activity());
+}
+
+#[test]
+fn long_words_are_hashed_only_where_a_run_of_letters_starts() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut word = |len| (0..len).map(|_| rng.lowercase()).collect::<String>();
+    let words: Vec<String> = (0..5000).map(|_| word(9)).collect();
+    let text = (0..200_000).map(|index| word(1 + index % 9) + " ").collect::<String>() + &words[7];
+    let program = compile(&words.join("|"), Config::default());
+    assert_eq!(work(&program, &text).0, 1);
+    let activity = program.activity().to_string();
+    assert!(activity.contains("within runs") || Isa::best() == Isa::PORTABLE, "{activity}");
 }

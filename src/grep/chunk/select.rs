@@ -14,7 +14,7 @@ use crate::grep::lines;
 use crate::grep::matcher::{MatchResult, Scanner};
 use crate::grep::outcome::GrepError;
 use crate::grep::plan::Plan;
-use crate::scan::line_ends;
+use crate::scan::{fault_in, line_ends};
 use crate::span::Span;
 
 /// Cuts the text from a line's start onwards into chunks of equal size.
@@ -86,6 +86,7 @@ impl Selection {
         matched: &mut Vec<Span>,
     ) -> Result<(), GrepError> {
         text.check_wanted()?;
+        fault_in(&text.bytes[chunk.range()]);
         let (block, long_line) = owned_lines(plan, text.bytes, chunk);
         self.reset(block);
         let find_nul = |start: usize, end: usize| {
@@ -189,7 +190,11 @@ impl Selection {
         if keeps_runs && plan.invert {
             let starts = [0].into_iter().chain(matched.iter().map(|line| line.end));
             let ends = matched.iter().map(|line| line.start).chain([block.len()]);
-            self.runs.extend(starts.zip(ends).filter(|(from, to)| from < to).map(|(from, to)| run(from, to)));
+            for (from, to) in starts.zip(ends) {
+                // A branch on whether there are lines between two matches would often be guessed wrong.
+                self.runs.push(run(from, to));
+                self.runs.truncate(self.runs.len() - usize::from(from == to));
+            }
         } else if keeps_runs {
             self.runs.extend(matched.iter().map(|line| run(line.start, line.end)));
         }

@@ -39,7 +39,7 @@ impl InputSearch<'_, '_> {
                 && !self.is_stopped()
             {
                 follows_full_chunk = false;
-                pause = self.search_long_line(text, start)?;
+                pause = self.search_from_long_line(text, start)?;
             }
             match pause {
                 Pause::Nul { .. } if !self.is_stopped() => return Ok(pause),

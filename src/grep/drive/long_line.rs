@@ -8,24 +8,52 @@ use super::search::InputSearch;
 use crate::grep::chunk::binary;
 use crate::grep::chunk::select::{Grid, Pause};
 use crate::grep::input::text::LoadedText;
+use crate::grep::matcher::Patterns;
 use crate::grep::outcome::GrepError;
 use crate::grep::schedule::{Schedule, Stretch};
 use crate::reduce::reduce;
 use crate::span::Span;
 
 impl InputSearch<'_, '_> {
-    pub(super) fn search_long_line(
+    /// Searches from a long line on. If the answer for all the rest of the text will do, that spares
+    /// the pass which finds where the line ends.
+    pub(super) fn search_from_long_line(
         &mut self,
         text: &LoadedText<'_>,
         start: usize,
     ) -> Result<Pause, GrepError> {
+        let (rest, matcher) = (Span::new(start, text.bytes.len()), self.workers.matcher);
         let rest_has_match = self.ask_about_rest(text, start)?;
-        if rest_has_match == Some(false) {
-            let rest = Span::new(start, text.bytes.len());
-            text.sample(rest);
-            text.release_in_parallel(rest, self.chunking);
-            return text.check_wanted().map(|()| Pause::At(rest.end));
+        match rest_has_match {
+            Some(false) => {}
+            Some(true) if self.plan.counts_matches() && matcher.spans_select_lines() => {
+                let (bytes, tally) = (&text.bytes[rest.range()], &mut self.tally);
+                tally.selected += 1;
+                matcher.spans_in_chunks(
+                    bytes,
+                    Span::of(bytes),
+                    Patterns::Main,
+                    self.chunking,
+                    &mut |found| {
+                        tally.matches += found.len() as u64;
+                        ControlFlow::Continue(())
+                    },
+                )?;
+            }
+            _ => return self.search_long_line(text, start, rest_has_match.is_some()),
         }
+        text.sample(rest);
+        text.release_in_parallel(rest, self.chunking);
+        text.check_wanted().map(|()| Pause::At(rest.end))
+    }
+
+    /// `rest_has_match` says that this line or a later one is known to have one.
+    pub(super) fn search_long_line(
+        &mut self,
+        text: &LoadedText<'_>,
+        start: usize,
+        rest_has_match: bool,
+    ) -> Result<Pause, GrepError> {
         let line = match self.find_line_end(text, start) {
             Ok(end) => Span::new(start, end),
             Err(nul) => return Ok(Pause::Nul { searched: start, nul }),
@@ -41,9 +69,7 @@ impl InputSearch<'_, '_> {
             Schedule::OneThread if self.plan.counts_matches() && selects_by_matches => {
                 self.count_long_line(bytes)
             }
-            _ if rest_has_match.is_some() && line.end == text.bytes.len() => {
-                self.report_line(text, line, true)
-            }
+            _ if rest_has_match && line.end == text.bytes.len() => self.report_line(text, line, true),
             _ => self.report_long_line(text, line, schedule == Schedule::Monoid),
         };
         self.scratch.worker.line_matches.long_lines = None;
@@ -51,8 +77,8 @@ impl InputSearch<'_, '_> {
         searched.and(text.check_wanted()).map(|()| Pause::At(line.end))
     }
 
-    /// Whether the input has a match from `start` on, if a no would end its search. That spares
-    /// the pass which finds where the line ends. It is asked once, or it could take quadratic time.
+    /// Whether the input has a match from `start` on, if a no would end its search. It is asked
+    /// once, or it could take quadratic time.
     fn ask_about_rest(&mut self, text: &LoadedText<'_>, start: usize) -> Result<Option<bool>, GrepError> {
         let (plan, matcher) = (&self.plan, self.workers.matcher);
         let needs_only_matches =

@@ -58,7 +58,7 @@ impl InputSearch<'_, '_> {
         self.tally.selected += sum.selected;
         self.tally.matches += sum.matches;
         for start in sum.long_lines {
-            if let Pause::Nul { .. } = self.search_long_line(text, start)? {
+            if let Pause::Nul { .. } = self.search_long_line(text, start, false)? {
                 self.tally = before;
                 return Ok(false);
             }

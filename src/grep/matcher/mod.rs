@@ -38,6 +38,11 @@ pub trait Matcher: Send + Sync {
         false
     }
 
+    /// Whether the matches of many lines can be found at once, and tell which of them are selected.
+    fn spans_select_lines(&self) -> bool {
+        false
+    }
+
     /// Whether the query allows edits, so that its matches have costs worth reporting.
     fn has_costs(&self) -> bool {
         false

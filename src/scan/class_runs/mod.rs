@@ -3,11 +3,13 @@
 //! Each class gives a mask of the text. A mask of the places where the chain so far can end is
 //! then moved on by shifts for a counted run, and by the carries of an addition for an open one.
 
+mod matches;
 mod short_text;
 mod tiles;
 
 use std::fmt;
 
+pub use matches::{GreedyChain, GreedyScan};
 pub use tiles::ChainScan;
 
 use super::Isa;
@@ -81,13 +83,7 @@ impl Chain {
         };
         let mut ends = None;
         for (index, link) in links.iter().enumerate() {
-            let known = chain.classes.iter().position(|[_, whole]| whole.set() == link.set);
-            let class = chain.op(Op::Class(known.unwrap_or(chain.classes.len())));
-            chain.classes.extend(
-                known
-                    .is_none()
-                    .then(|| [link.set.without(ByteSet::NON_ASCII), link.set].map(Classifier::new)),
-            );
+            let class = chain.class(link.set);
             let mut left = link.count;
             while left > 0 {
                 let len = left.min(BLOCK - 1);
@@ -108,6 +104,15 @@ impl Chain {
             self.ops.push(op);
             self.ops.len() - 1
         })
+    }
+
+    /// The mask of one byte of `set`.
+    fn class(&mut self, set: ByteSet) -> usize {
+        let known = self.classes.iter().position(|[_, whole]| whole.set() == set).unwrap_or_else(|| {
+            self.classes.push([set.without(ByteSet::NON_ASCII), set].map(Classifier::new));
+            self.classes.len() - 1
+        });
+        self.op(Op::Class(known))
     }
 
     /// The mask of `len` bytes of a class, by doubling. The halves may overlap.

@@ -1,24 +1,46 @@
 //! Runs a chain through a text of any length, a few KiB at a time.
 
-use std::ops::Range;
+use std::ops::{Deref, DerefMut, Range};
 use std::sync::Arc;
 
 use super::{Chain, More, Op};
 use crate::scan::simd::classifier::Classifier;
-use crate::scan::simd::{BLOCK, Kernel, Vector, ones, prefetch};
+use crate::scan::simd::positions::MAX_MASKS;
+use crate::scan::simd::{BLOCK, Kernel, Vector, ones, prefetch_close};
 use crate::scan::{Hit, Hits};
 
 /// Words of each mask computed at once. All the masks must stay in the first cache.
-const WORDS: usize = 64;
-const TILE: usize = WORDS * BLOCK;
+const WORDS: usize = MAX_MASKS;
+pub(super) const TILE: usize = WORDS * BLOCK;
 
 /// One mask. Word 0 is the last word of the tile before.
-type TileBits = [u64; WORDS + 1];
+pub(super) type TileBits = [u64; WORDS + 1];
+
+/// A mask whose words for the tile itself start a cache line, so that no store straddles two.
+#[derive(Clone)]
+#[repr(C, align(64))]
+pub(super) struct AlignedBits([u64; 7], TileBits);
+
+impl Deref for AlignedBits {
+    type Target = TileBits;
+
+    #[inline(always)]
+    fn deref(&self) -> &TileBits {
+        &self.1
+    }
+}
+
+impl DerefMut for AlignedBits {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut TileBits {
+        &mut self.1
+    }
+}
 
 /// A chain's progress through one text.
 pub struct ChainScan {
     chain: Arc<Chain>,
-    masks: Vec<TileBits>,
+    masks: Vec<AlignedBits>,
     /// The bytes that the masks are for.
     tile: Range<usize>,
     /// Whether the tile has a byte that is not ASCII and that a class may have, and which.
@@ -31,7 +53,7 @@ pub struct ChainScan {
 impl ChainScan {
     pub fn new(chain: Arc<Chain>) -> ChainScan {
         ChainScan {
-            masks: vec![[0; WORDS + 1]; chain.ops.len()],
+            masks: vec![AlignedBits([0; _], [0; _]); chain.ops.len()],
             chain,
             tile: 0..0,
             wide: false,
@@ -65,11 +87,7 @@ impl ChainScan {
         while at < range.end && hits.list.len() < hits.wanted {
             if at >= self.tile.end {
                 let carries = at == self.tile.end && self.tile.len() == TILE;
-                self.masks.iter_mut().for_each(|mask| mask[0] = if carries { mask[WORDS] } else { 0 });
-                self.wide &= carries;
-                self.doubtful[1] &= carries;
-                self.tile = at..stop.min(at + TILE);
-                self.chain.isa.run(Tile { scan: self, text: &text[at..] });
+                self.move_to(&text[at..], at..stop.min(at + TILE), carries);
             }
             let (start, end) = (self.tile.start, self.tile.end.min(range.end));
             let words = &self.masks[self.chain.last][1..=(end - start).div_ceil(BLOCK)];
@@ -85,6 +103,21 @@ impl ChainScan {
             at = end;
         }
         at.min(range.end)
+    }
+
+    /// The masks for the first `len` bytes of `text`, as if nothing came before. Bits past those mean nothing.
+    pub(super) fn of_tile_alone(&mut self, text: &[u8], len: usize) -> &[AlignedBits] {
+        self.move_to(text, 0..len, false);
+        &self.masks
+    }
+
+    /// `text` starts with the tile. Runs go on from the last tile if it `carries`.
+    fn move_to(&mut self, text: &[u8], tile: Range<usize>, carries: bool) {
+        self.masks.iter_mut().for_each(|mask| mask[0] = if carries { mask[WORDS] } else { 0 });
+        self.wide &= carries;
+        self.doubtful[1] &= carries;
+        self.tile = tile;
+        self.chain.isa.run(Tile { scan: self, text });
     }
 }
 
@@ -122,9 +155,9 @@ impl Tile<'_> {
             ((TILE..TILE + words * BLOCK).step_by(BLOCK), words.div_ceil(chain.ops.len()));
         // Loops over whole masks compile to vectors with no remainder. Words past the tile go unread.
         for (index, op) in chain.ops.iter().enumerate() {
-            ahead.by_ref().take(share).for_each(|offset| prefetch(bytes.as_ptr().wrapping_add(offset)));
+            ahead.by_ref().take(share).for_each(|offset| prefetch_close(bytes.as_ptr().wrapping_add(offset)));
             let (earlier, later) = masks.split_at_mut(index);
-            let [before, out @ ..] = &mut later[0];
+            let [before, out @ ..] = &mut *later[0];
             match *op {
                 Op::Class(class) => {
                     let (whole, last) = out[..words].split_at_mut(blocks.len());

@@ -6,6 +6,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::byte_set::ByteSet;
+use crate::scan::simd::classifier::Classifier;
+use crate::scan::simd::positions::MAX_MASKS;
 use crate::scan::simd::{AHEAD, ones, prefetch};
 use crate::scan::{ByteSetId, Hit, Hits, Strings};
 
@@ -18,6 +21,8 @@ const MAX_BUCKET: usize = 64;
 /// Grams hashed before a branch is taken on any of them: one for each bit of a mask.
 const BATCH: usize = 64;
 const MAX_STRIDE: usize = 4;
+/// The most bytes of each string that go into the class of their starts. More would rule out little more.
+const MAX_RUN: usize = 16;
 
 #[derive(Debug)]
 pub struct Hashed {
@@ -32,6 +37,8 @@ pub struct Hashed {
     buckets: Vec<u32>,
     bucket_bits: u32,
     members: Vec<Member>,
+    /// Every string starts with so many bytes of this class.
+    pub(super) run: (Classifier, usize),
 }
 
 /// A string in a bucket. Most are settled by one comparison, with no look at the list.
@@ -155,8 +162,13 @@ impl Hashed {
             members[buckets[bucket_of(key)] as usize] =
                 Member::new(strings, index as usize, key, key_len, fold);
         }
+        let (run_len, mut class) = (strings.shortest().min(MAX_RUN), ByteSet::EMPTY);
+        for &id in strings.iter().flat_map(|string| &string[..run_len]) {
+            class = class.union(strings.set(id));
+        }
         let (strings, fold) = (Arc::clone(strings), u64::from_le_bytes([fold; 8]));
-        Some(Hashed { strings, fold, key_len, stride, grams, keys, buckets, bucket_bits, members })
+        let run = (Classifier::new(class), run_len);
+        Some(Hashed { strings, fold, key_len, stride, grams, keys, buckets, bucket_bits, members, run })
     }
 
     /// Estimated cycles for each byte, when nothing passes.
@@ -218,13 +230,43 @@ impl Hashed {
         starts.end
     }
 
+    /// Adds the hits at `origin` plus each of `offsets`. Each step is taken for a batch of them before
+    /// the next, so that their loads overlap.
+    #[inline(always)]
+    pub(super) fn check_each(&self, text: &[u8], origin: usize, offsets: &[u16], hits: &mut Hits) {
+        let rest = &text[origin..];
+        let key_at = |offset: u16| self.word(&rest[offset.into()..]);
+        let (mut keyed, mut count) = ([0; MAX_MASKS], 0);
+        for (batch, keyed) in offsets.chunks(BATCH).zip(&mut keyed) {
+            *keyed = batch.iter().rfold(0, |all, &offset| all * 2 + self.keys.get(key_at(offset)));
+            count += keyed.count_ones() as usize;
+        }
+        hits.alarms += offsets.len() / 4 + 2 * count;
+        for (batch, keyed) in offsets.chunks(BATCH).zip(keyed) {
+            for index in ones(keyed) {
+                let first = self.buckets[self.bucket_of(key_at(batch[index]))];
+                prefetch(self.members.as_ptr().wrapping_add(first as usize).cast());
+            }
+        }
+        for (batch, keyed) in offsets.chunks(BATCH).zip(keyed) {
+            for index in ones(keyed) {
+                hits.list.extend(self.check(text, origin + usize::from(batch[index]), key_at(batch[index])));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn bucket_of(&self, key: u64) -> usize {
+        (self.keys.hash(key) >> (64 - self.bucket_bits)) as usize
+    }
+
     #[inline(always)]
     fn word(&self, bytes: &[u8]) -> u64 {
         bytes.first_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes)) | self.fold
     }
 
     fn check(&self, text: &[u8], start: usize, key: u64) -> Option<Hit> {
-        let bucket = (self.keys.hash(key) >> (64 - self.bucket_bits)) as usize;
+        let bucket = self.bucket_of(key);
         let members = &self.members[self.buckets[bucket] as usize..self.buckets[bucket + 1] as usize];
         if members.len() > MAX_BUCKET {
             return Some(Hit::possible(start));

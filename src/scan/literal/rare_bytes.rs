@@ -16,6 +16,9 @@ const MAX_PROBES: usize = 6;
 /// The share of positions that a free probe must stop to be worth its time, and a further probe.
 const WORTH_A_FREE_PROBE: f32 = 1.0 / 4096.0;
 const WORTH_A_PROBE: f32 = 1.0 / 1024.0;
+/// The probes that go first, and the most positions that they may pass for the rest to wait on them.
+const SIFTING_PROBES: usize = 2;
+const SIFTED_SHARE: f32 = 1.0 / 768.0;
 /// The rarest positions of a long string that are tried on a sample.
 const MAX_TRIED: usize = 32;
 
@@ -28,6 +31,8 @@ pub struct RareBytes {
     /// The length of the string.
     len: usize,
     expected_share: f32,
+    /// As [`Probes::sifts`].
+    sifts: bool,
     anchor: Option<Anchor>,
     isa: Isa,
 }
@@ -55,6 +60,7 @@ impl RareBytes {
         let passes_rarest = |&start: &usize| left[0].set.contains(sample[start + left[0].offset]);
         let mut passing: Vec<usize> = (0..starts).filter(passes_rarest).collect();
         let (mut probes, mut expected, starts) = (Vec::new(), 1.0, starts.max(1) as f32);
+        let mut sifts = false;
         while probes.len() < MAX_PROBES && !left.is_empty() {
             let passes =
                 |position: &Unprobed, start: usize| position.set.contains(sample[start + position.offset]);
@@ -75,6 +81,7 @@ impl RareBytes {
             }
             let chosen = left.remove(best);
             passing.retain(|&start| passes(&chosen, start));
+            sifts |= probes.len() < SIFTING_PROBES && (passing.len() + 1) as f32 / starts <= SIFTED_SHARE;
             // A few more bytes that are hardly met can make the test a cheap one.
             let (share, wider) = (frequencies.share(&chosen.set), ByteTest::widened(chosen.set));
             let cheap =
@@ -89,7 +96,7 @@ impl RareBytes {
         let form = probes.iter().map(|(_, test)| test.form).max().unwrap_or(form::ANY);
         let places = probes.iter().map(|(offset, test)| (*offset, test.set));
         let anchor = Anchor::choose(places, frequencies, isa, isa.costs().filter);
-        RareBytes { probes, form, len, expected_share: expected, anchor, isa }
+        RareBytes { probes, form, len, expected_share: expected, sifts, anchor, isa }
     }
 
     /// The share of positions at which the probes are expected to pass.
@@ -179,24 +186,46 @@ impl<T: ProbeTask> WithRareBytes<'_, T> {
                 loaded[index] = (*offset, test.load(zero));
             }
         }
-        self.task.vector(zero, loaded)
+        self.task.vector(zero, LoadedRareBytes { probes: loaded, sifts: self.rare.sifts })
     }
 }
 
-impl<V: Vector, const FORM: u8, const COUNT: usize> Probes<V> for [(usize, LoadedTest<V, FORM>); COUNT] {
+struct LoadedRareBytes<V: Vector, const FORM: u8, const COUNT: usize> {
+    probes: [(usize, LoadedTest<V, FORM>); COUNT],
+    sifts: bool,
+}
+
+impl<V: Vector, const FORM: u8, const COUNT: usize> LoadedRareBytes<V, FORM, COUNT> {
+    #[inline(always)]
+    fn test_first(&self, count: usize, load: impl Fn(usize) -> V) -> V::Mask {
+        let mut all = self.probes[0].1.members(load(self.probes[0].0));
+        for (offset, test) in &self.probes[1..count.min(COUNT)] {
+            all = all.and(test.members(load(*offset)));
+        }
+        all
+    }
+}
+
+impl<V: Vector, const FORM: u8, const COUNT: usize> Probes<V> for LoadedRareBytes<V, FORM, COUNT> {
     type Flags = V::Mask;
 
     #[inline(always)]
     fn first_offset(&self) -> usize {
-        self[0].0
+        self.probes[0].0
     }
 
     #[inline(always)]
     fn test(&self, load: impl Fn(usize) -> V) -> V::Mask {
-        let mut all = self[0].1.members(load(self[0].0));
-        for (offset, test) in &self[1..] {
-            all = all.and(test.members(load(*offset)));
-        }
-        all
+        self.test_first(COUNT, load)
+    }
+
+    #[inline(always)]
+    fn sifts(&self) -> bool {
+        COUNT > SIFTING_PROBES && self.sifts
+    }
+
+    #[inline(always)]
+    fn sift(&self, load: impl Fn(usize) -> V) -> V::Mask {
+        self.test_first(SIFTING_PROBES, load)
     }
 }

@@ -52,6 +52,18 @@ pub trait Probes<V: Vector> {
     /// Which of a vector's worth of positions pass. `load` gives the text at an offset from the
     /// first, and is asked only for offsets below the filter's reach.
     fn test(&self, load: impl Fn(usize) -> V) -> Self::Flags;
+
+    /// Whether [`Probes::sift`] passes so seldom that a branch on it costs less than the other probes.
+    #[inline(always)]
+    fn sifts(&self) -> bool {
+        false
+    }
+
+    /// As [`Probes::test`], with only the first probes.
+    #[inline(always)]
+    fn sift(&self, load: impl Fn(usize) -> V) -> Self::Flags {
+        self.test(load)
+    }
 }
 
 /// Finds the next stretch of `starts`, and gives the first position after it.
@@ -78,26 +90,28 @@ impl ProbeTask for NextStretch<'_> {
     #[inline(always)]
     fn vector<V: Vector, P: Probes<V>>(self, zero: V, probes: P) -> usize {
         let NextStretch { text, starts: Range { start: mut at, end }, blocks, quiet, found } = self;
-        let test = {
+        let load_from = {
             #[inline(always)]
             |at: usize| {
-                probes.test(
-                    // SAFETY: it is given only a vector's worth of `starts`, at each of which the
-                    // reach lies within the text.
-                    #[inline(always)]
-                    |offset| unsafe { zero.load(text.as_ptr().add(at + offset)) },
-                )
+                // SAFETY: it is given only a vector's worth of `starts`, at each of which the reach
+                // lies within the text.
+                #[inline(always)]
+                move |offset: usize| unsafe { zero.load(text.as_ptr().add(at + offset)) }
             }
+        };
+        let test = {
+            #[inline(always)]
+            |at: usize| probes.test(load_from(at))
+        };
+        let sift = {
+            #[inline(always)]
+            |at: usize| probes.sift(load_from(at))
         };
         let mut step = QUIET_STEP - (text.as_ptr().addr() + at + probes.first_offset()) % BLOCK;
         while quiet && end - at >= QUIET_STEP {
             (0..QUIET_STEP / BLOCK)
                 .for_each(|line| prefetch(text.as_ptr().wrapping_add(at + AHEAD + line * BLOCK)));
-            let mut any = test(at);
-            for part in 1..QUIET_STEP / V::LEN {
-                any = any.or(test(at + part * V::LEN));
-            }
-            if any.any() {
+            if (!probes.sifts() || any_in_step(at, &sift)) && any_in_step(at, &test) {
                 break;
             }
             at += std::mem::replace(&mut step, QUIET_STEP);
@@ -122,6 +136,15 @@ impl ProbeTask for NextStretch<'_> {
         found.inhabited = inhabited;
         at
     }
+}
+
+#[inline(always)]
+fn any_in_step<F: Flags>(at: usize, flags_at: &impl Fn(usize) -> F) -> bool {
+    let mut any = flags_at(at);
+    for part in 1..QUIET_STEP / F::LEN {
+        any = any.or(flags_at(at + part * F::LEN));
+    }
+    any.any()
 }
 
 /// The positions that pass in the block at `at`, with zeros for what lies past the text's end.

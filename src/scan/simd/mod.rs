@@ -36,6 +36,7 @@ pub(super) mod filter_loop;
     path = "no_vectors.rs"
 )]
 mod native;
+pub(super) mod positions;
 
 use std::sync::LazyLock;
 
@@ -248,7 +249,13 @@ impl<V: Vector> Flags for NonZero<V> {
 /// Asks for the cache line at `address`, which need not be readable, to be on its way.
 #[inline(always)]
 pub fn prefetch(address: *const u8) {
-    native::prefetch(address);
+    native::prefetch::<false>(address);
+}
+
+/// As [`prefetch`], into the first cache. That suits text which is read in a burst, a tile later.
+#[inline(always)]
+pub(super) fn prefetch_close(address: *const u8) {
+    native::prefetch::<true>(address);
 }
 
 /// Whether every processor of this kind has vectors, so that [`equal_bits`] uses them.

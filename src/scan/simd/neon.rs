@@ -66,9 +66,18 @@ pub fn equal_bits(block: &[u8; BLOCK], byte: u8) -> u64 {
 }
 
 #[inline(always)]
-pub fn prefetch(address: *const u8) {
+pub fn prefetch<const CLOSE: bool>(address: *const u8) {
     // SAFETY: a prefetch never faults, and changes nothing that a program can see.
-    unsafe { asm!("prfm pldl2keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags)) };
+    unsafe {
+        match CLOSE {
+            true => {
+                asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags))
+            }
+            false => {
+                asm!("prfm pldl2keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags))
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy)]

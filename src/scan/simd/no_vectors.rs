@@ -36,4 +36,4 @@ pub fn equal_bits(block: &[u8; BLOCK], byte: u8) -> u64 {
 }
 
 #[inline(always)]
-pub fn prefetch(_: *const u8) {}
+pub fn prefetch<const CLOSE: bool>(_: *const u8) {}

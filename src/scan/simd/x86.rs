@@ -77,9 +77,14 @@ pub fn equal_bits(block: &[u8; BLOCK], byte: u8) -> u64 {
 }
 
 #[inline(always)]
-pub fn prefetch(address: *const u8) {
+pub fn prefetch<const CLOSE: bool>(address: *const u8) {
     // SAFETY: SSE is part of x86-64, and a prefetch never faults.
-    unsafe { _mm_prefetch(address.cast(), _MM_HINT_T1) };
+    unsafe {
+        match CLOSE {
+            true => _mm_prefetch(address.cast(), _MM_HINT_T0),
+            false => _mm_prefetch(address.cast(), _MM_HINT_T1),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -108,10 +113,11 @@ fn has_avx2() -> bool {
     is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
         && is_x86_feature_detected!("popcnt")
 }
 
-#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
 fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
     kernel.vector(Avx2(_mm256_setzero_si256()))
 }
@@ -124,7 +130,7 @@ fn has_avx512() -> bool {
         && is_x86_feature_detected!("avx512vbmi")
 }
 
-#[target_feature(enable = "avx2,bmi1,popcnt,bmi2,avx512f,avx512bw,avx512vl,avx512vbmi")]
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512vl,avx512vbmi")]
 fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
     kernel.vector(Avx512(_mm512_setzero_si512()))
 }

@@ -38,6 +38,10 @@ impl Matcher for NativeMatcher {
         self.compiled.patterns.len() == 1
     }
 
+    fn spans_select_lines(&self) -> bool {
+        self.spans_select_lines
+    }
+
     fn has_costs(&self) -> bool {
         self.has_costs
     }
