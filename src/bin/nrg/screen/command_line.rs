@@ -70,8 +70,10 @@ impl CommandLine {
         for (_, spelling, value) in kept {
             line.flags.extend([spelling.into()].into_iter().chain(value));
         }
-        // What is wrong with the configuration file has been said once.
-        line.unasked = config::read_args(&[&line.flags[..], &["--no-messages".into()]].concat())?;
+        // What is wrong with the configuration file has been said once. Without `-Q`, `--edit-costs`
+        // would be refused for lack of the `-Z` that a switch now stands for.
+        let added = ["--no-messages", "-Q"].map(OsString::from);
+        line.unasked = config::read_args(&[&line.flags[..], &added[..]].concat())?;
         Ok(line)
     }
 
@@ -152,6 +154,13 @@ mod tests {
             repeated("-Q -e a -e b -uu src", &request),
             "nrg -e a -u -u -S --no-hidden -g '*.c' -r '' -e -x src"
         );
+    }
+
+    #[test]
+    fn edit_costs_stay_while_the_switch_gives_their_bound() {
+        let mut request = Request { pattern: "receive".into(), ..Request::default() };
+        request.switches.fuzzy = Some(2);
+        assert_eq!(repeated("-Q -Z1 --edit-costs swap=1", &request), "nrg --edit-costs 'swap=1' -Z2 receive");
     }
 
     #[test]
