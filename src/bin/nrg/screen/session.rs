@@ -113,6 +113,10 @@ impl ScreenLoop {
     }
 
     fn read_reports(&mut self) {
+        // Reports on a search that a key has just made old would only put off the key's echo.
+        if self.screen.is_search_due() {
+            return;
+        }
         let started = Instant::now();
         for slot in [&mut self.rewrite, &mut self.preview, &mut self.search] {
             // A key may just have made the job's results old.
@@ -129,9 +133,10 @@ impl ScreenLoop {
         self.last_start = Instant::now();
         match effect {
             Effect::Search(request, window) => {
-                (self.search, self.preview) = (None, None);
-                // The key is echoed before the new search takes the cores.
+                // The key is echoed before the old reports are freed and the new search takes the cores.
+                self.search.iter().chain(&self.preview).for_each(Job::cancel);
                 self.draw()?;
+                (self.search, self.preview) = (None, None);
                 self.search = Some(Job::search(&self.basis, request, window)?);
             }
             Effect::StopSearch => (self.search, self.preview) = (None, None),

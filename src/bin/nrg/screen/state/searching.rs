@@ -30,6 +30,11 @@ impl Screen {
         self.incoming.is_some() || self.problem.is_none() && !self.results.is_complete
     }
 
+    /// Whether a search has been asked for that [`Screen::next_effect`] has yet to give out.
+    pub fn is_search_due(&self) -> bool {
+        self.is_search_due
+    }
+
     pub fn has_pattern(&self) -> bool {
         self.surroundings.other_patterns > 0 || !self.form.request().pattern.is_empty()
     }
