@@ -3,7 +3,7 @@
 use super::Flag;
 use crate::args::{Operation, Question};
 
-pub const FLAGS: &[Flag] = &[
+pub(super) const FLAGS: &[Flag] = &[
     Flag::switch("explain", |args, _| args.operation = Operation::Ask(Question::Explain))
         .summary("Show the plan for a pattern, and facts about it")
         .details(

@@ -1,4 +1,4 @@
-//! Findings as lines of bytes, in which form they pass through a search's ordered output.
+//! Result steps as lines of bytes, in which form they pass through a search's ordered output.
 //!
 //! A record is a tag, some fields, and a newline. It has no other newline, since the output is only
 //! ever cut after one. Each field ends with a NUL, and those two bytes are escaped within it.

@@ -47,7 +47,8 @@ pub struct ApprovedFile {
     pub left_out: LeftOut,
 }
 
-/// They outlast a search, so that the replacement can be mended in the middle of a review.
+/// What is left out of each file. It outlasts a search, so that the replacement can be mended in the
+/// middle of a review.
 #[derive(Debug, Default)]
 pub struct Choices(HashMap<PathBuf, (Digest, LeftOut)>);
 

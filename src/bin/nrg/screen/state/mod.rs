@@ -36,7 +36,7 @@ use keys::{Act, Intent};
 use results::{Motion, Results};
 use writing::PendingWrite;
 
-/// Text that covers the list until the next key.
+/// Text that covers the screen until a key other than one that scrolls it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Panel {
     Keys,

@@ -45,7 +45,7 @@ impl Screen {
         self.write.is_some()
     }
 
-    /// Otherwise it says why not.
+    /// If the replacement cannot be written, a notice says why.
     pub(super) fn can_be_written(&mut self) -> bool {
         if self.form.request().replacement.is_none() {
             self.tell(NO_REPLACEMENT);
