@@ -18,7 +18,8 @@ pub(super) const LARGEST_WINDOW: usize = 130 * MIB;
 /// All claims together, up to which any thread gets more. It has room for one `xz -9`.
 pub(super) const SHARED_CEILING: usize = 72 * MIB;
 
-/// The same for the thread that has the turn. With the bounds on waiting output, it keeps the heap under 256 MiB.
+/// The same for the thread that has the turn. With the bounds on waiting output, it keeps the heap
+/// under 256 MiB.
 const TURN_CEILING: usize = SHARED_CEILING + LARGEST_WINDOW;
 
 /// What one decoder may use.
@@ -76,13 +77,14 @@ pub(super) fn window_size(format: Compression, start: &[u8]) -> Option<usize> {
             (3 << (bits - 1)) + (2 << 20)
         }
         Compression::Zstd | Compression::Lz4 if is_skippable_frame(start) => {
-            // pzstd puts a short one before each frame.
+            // pzstd puts a short one before each frame. Looking past more than one would take
+            // quadratic time on a run of them.
             let length = little_endian(start.get(4..8)?);
-            return if length > 64 {
-                Some(0)
-            } else {
-                window_size(format, start.get(8 + length as usize..)?)
-            };
+            if length > 64 {
+                return Some(0);
+            }
+            let next = start.get(8 + length as usize..)?;
+            return if is_skippable_frame(next) { Some(0) } else { window_size(format, next) };
         }
         Compression::Lz4 if start.first()? == &0x02 => 16 << 20,
         Compression::Lz4 => (3 << (8 + 2 * (start.get(5)? >> 4 & 7))) + (64 << 10),
@@ -143,12 +145,29 @@ impl XzBlockHeader {
         };
         let mut size = |bit: u8| if flags & bit == 0 { None } else { Some(number()?.0) };
         let sizes = size(0x40).zip(size(0x80));
-        // The last filter is LZMA2, with the code of its dictionary's size. Those before it take little memory.
+        // The last filter is LZMA2, with the code of its dictionary's size. Those before it take
+        // little memory.
         let (_, mut filters) = number()?;
         for _ in 0..flags & 3 {
             filters = filters.get(2 + usize::from(*filters.first()?)..)?;
         }
         let code = *filters.get(1).filter(|&&code| code <= 40)?;
         Some(XzBlockHeader { sizes, dictionary: u64::from(2 | code & 1) << (code / 2 + 11) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_one_skippable_frame_is_looked_past() {
+        let skippable: &[u8] = b"\x50\x2A\x4D\x18\0\0\0\0";
+        let frame: &[u8] = b"\x28\xB5\x2F\xFD\x20\x04";
+        assert_eq!(window_size(Compression::Zstd, &[skippable, frame].concat()), Some(4 + (480 << 10)));
+        for format in [Compression::Zstd, Compression::Lz4] {
+            assert_eq!(window_size(format, skippable), None);
+            assert_eq!(window_size(format, &skippable.repeat(2)), Some(0));
+        }
     }
 }
