@@ -1,4 +1,4 @@
-//! What a chunk amounts to, and how neighbouring chunks' summaries compose.
+//! A chunk's counts of lines and matches, and how those of neighbouring chunks compose.
 //!
 //! A line's terminator resets the automaton, so for whole lines the map from entry state to exit
 //! state is constant, and only the counts remain.

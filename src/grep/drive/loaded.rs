@@ -55,7 +55,8 @@ impl InputSearch<'_, '_> {
         }
     }
 
-    /// Reads an input to its end, so that threads can share it, unless that may take for ever or too much memory.
+    /// Reads an input to its end, so that threads can share it, unless that may take for ever or too
+    /// much memory.
     fn gather_multiline(
         &mut self,
         input: &InputContext<'_>,

@@ -126,7 +126,8 @@ impl<'a> FileWorker<'a> {
         self.search_text(file.path, origin, Opened::new(file, &mut handle)?, slot)
     }
 
-    /// Searches a file's own text, or that of one member. Under a limit on all lines, the slot must have the turn.
+    /// Searches a file's own text, or that of one member. Under a limit on all lines, the slot must
+    /// have the turn.
     pub fn search_text(
         &mut self,
         path: &Path,

@@ -19,7 +19,8 @@ pub(super) type Decompressed<'a> = Box<dyn Read + Send + 'a>;
 
 /// The decoder of one stream.
 trait Codec: Send {
-    /// Goes as far as `input` and `output` allow. Only output that is pending lets it stop before either ends.
+    /// Goes as far as `input` and `output` allow. Only output that is pending lets it stop
+    /// before either ends.
     fn step(&mut self, input: &[u8], output: &mut [u8], window: &mut WindowGrant) -> CodecStep;
 }
 

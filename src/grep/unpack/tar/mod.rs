@@ -1,6 +1,7 @@
 //! Reads a tar archive from a stream: the forms of Unix V7, POSIX (ustar and pax) and GNU.
 //!
-//! The `tar` crate would hold a long name or a pax header of any size, and cannot go on past a damaged header.
+//! The `tar` crate would hold a long name or a pax header of any size, and cannot go on past a
+//! damaged header.
 
 mod pax;
 mod sparse;

@@ -6,7 +6,7 @@ use super::sparse::{decimal, extended};
 pub(super) struct Extensions {
     pub name: Option<Vec<u8>>,
     pub size: Option<u64>,
-    /// A sparse file's true name and size. The others are of the form in which it is stored.
+    /// A sparse file's true name and size. `name` and `size` then describe its stored form.
     pub sparse_name: Option<Vec<u8>>,
     pub sparse_size: Option<u64>,
     pub sparse_numbers: Vec<u64>,

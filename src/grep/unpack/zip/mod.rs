@@ -1,6 +1,6 @@
 //! Reads a zip archive.
 //!
-//! Its `directory` is at its end, and lets threads take members apart. A zip that is too large to
+//! Its `directory` is at its end, and lets threads share the members. A zip that is too large to
 //! hold and cannot be read at offsets, or whose directory is lost, is read by the `local` headers
 //! that lead its members. Either way, each `entry` is then decompressed and checked.
 
