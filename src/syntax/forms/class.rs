@@ -31,7 +31,10 @@ fn is_one_char(text: &str) -> bool {
 /// `class`, which was read from `text`, with the other forms of the characters that `text` names.
 /// `[éx]` becomes `e\x{301}|[éx]`, and `[^é]` matches neither half of `e\x{301}`.
 pub fn class_in_all_forms(class: Node, text: &str, flags: PatternFlags, options: &Options) -> Node {
-    let mut parser = ast::parse::ParserBuilder::new().ignore_whitespace(flags.ignore_whitespace).build();
+    let mut parser = ast::parse::ParserBuilder::new()
+        .ignore_whitespace(flags.ignore_whitespace)
+        .octal(flags.octal)
+        .build();
     let (Some(set), Ok(tree)) = (class.as_char_set(), parser.parse(text)) else { return class };
     let Ok(TypedMembers { mut alone, in_ranges }) = ast::visit(&tree, TypedMembers::default());
     let mut typed = CharSet::new(in_ranges.into_iter().chain(set_of(alone.iter().copied()).iter().copied()));

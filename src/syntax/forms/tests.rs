@@ -100,6 +100,12 @@ fn escapes_and_the_default_stay_exact() {
 }
 
 #[test]
+fn a_class_with_an_octal_escape_keeps_its_other_forms() {
+    let regex = RegexBuilder::new(r"^[\141é]$").octal(true).normalize(true).build().unwrap();
+    assert!(regex.is_match("a") && regex.is_match("e\u{301}"));
+}
+
+#[test]
 fn a_pattern_with_one_form_has_the_tree_that_it_has_without_the_option() {
     for pattern in ["K;`+", "(?i)Шерлок|Холмс+", "[а-и]ß", "कि+", "x\u{301}+", "(?x) п р", "[^«»]", "[一-龥]"]
     {
