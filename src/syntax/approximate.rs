@@ -10,16 +10,19 @@ use crate::error::{Error, ErrorKind};
 /// among overlapping matches can take a pass for each.
 const MAX_COST: u32 = 255;
 
-/// What each kind of edit costs in an approximate search. An edit is of one character.
+/// What each kind of edit costs in an approximate search. An edit is of one character. A cost may be
+/// 0, and one above the bound forbids that edit.
 ///
 /// ```
 /// use nerode::{EditCosts, RegexBuilder};
 ///
-/// let swaps = EditCosts { swap: Some(1), ..EditCosts::default() };
+/// let mut swaps = EditCosts::default();
+/// swaps.swap = Some(1);
 /// assert!(RegexBuilder::new("^receive$").fuzzy(1).edit_costs(swaps).build()?.is_match("recieve"));
 /// # Ok::<(), nerode::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct EditCosts {
     /// For a character that the text has and the pattern lacks. The default is 1.
     pub insert: u32,
