@@ -57,7 +57,8 @@ enum {
 
 /* What the edits of an approximate match may cost in all, up to 255, and what each kind costs. An
  * insertion is a character that the text has and the pattern lacks. NERODE_EDITS(n) allows n
- * insertions, deletions and replacements, and no swaps of two neighbours. */
+ * insertions, deletions and replacements, and no swaps of two neighbours. Start from it, since a cost
+ * left at 0 makes that edit free. A cost above max_cost forbids it. */
 typedef struct {
     uint32_t max_cost, insertion, deletion, replacement, swap;
 } nerode_edits;
@@ -116,7 +117,7 @@ int nerode_text_previous(const nerode_regex *regex, const nerode_text *text, siz
 /* The groups of the match from start to end, or NERODE_NO_MATCH if that is not one. */
 int nerode_text_captures(const nerode_regex *regex, const nerode_text *text, size_t start, size_t end,
                          nerode_span *groups, size_t room);
-/* As nerode_cost. It reads only the match, and does not look at the text's cancel flag. */
+/* As nerode_cost. It may read far past the match, and does not look at the text's cancel flag. */
 int nerode_text_cost(const nerode_regex *regex, const nerode_text *text, size_t start, size_t end,
                      uint32_t *cost);
 
@@ -142,7 +143,7 @@ int nerode_set_matches(const nerode_set *set, const char *text, size_t len, bool
  * is not to be freed. NULL if set is. */
 const nerode_regex *nerode_set_regex(const nerode_set *set);
 /* The pattern that the match from start to end is from, or NERODE_NO_MATCH if that is not a match. It
- * reads only the match, and does not look at the text's cancel flag. */
+ * reads the match and what lookarounds see from it, and does not look at the text's cancel flag. */
 int nerode_set_text_pattern(const nerode_set *set, const nerode_text *text, size_t start, size_t end,
                             size_t *pattern);
 

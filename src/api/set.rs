@@ -23,7 +23,7 @@ use crate::syntax::Options;
 ///
 /// ```
 /// let tokens = nerode::RegexSet::new([r"let\b", r"[a-z]+", r"\d+", "!"])?;
-/// let found: Vec<_> = tokens.find_iter("let letter 42").map(|(kind, token)| (kind, token.as_str())).collect();
+/// let found: Vec<_> = tokens.find_iter("let letter 42").map(|(kind, it)| (kind, it.as_str())).collect();
 /// assert_eq!(found, [(0, "let"), (1, "letter"), (2, "42")]);
 /// assert_eq!(tokens.matches("let").into_iter().collect::<Vec<_>>(), [0, 1]);
 /// # Ok::<(), nerode::Error>(())

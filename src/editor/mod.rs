@@ -12,6 +12,7 @@
 //! All offsets are in bytes. The text is read through [`Text`] a window at a time, and need not
 //! be valid UTF-8. A window is at most 128 KiB, plus what the pattern's lookarounds can see from
 //! inside it: for `(?=.*x)` the rest of a line, but for `(?s)(?=.*x)` all the rest of the text.
+//! For an approximate pattern, it also takes in the later text that decides which matches are chosen.
 //!
 //! [`Regex::next_match`]: crate::generic::Regex::next_match
 //! [`Regex::previous_match`]: crate::generic::Regex::previous_match

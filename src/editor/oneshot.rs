@@ -43,8 +43,10 @@ impl<H: ?Sized> Regex<H> {
     }
 
     /// The least that the edits cost which make the text at `found` a match, or `None` if that is
-    /// past the bound of [`fuzzy`](crate::generic::RegexBuilder::fuzzy). A match of an exact pattern
-    /// costs 0. It reads only that text, which may be a `str` or bytes too.
+    /// past the bound of [`fuzzy`](crate::generic::RegexBuilder::fuzzy). An exact pattern gives 0 if
+    /// a search of just that range would match all of it. The text may be a `str` or bytes too.
+    ///
+    /// Each call reads a [window](crate::editor), which can reach far past `found`.
     ///
     /// ```
     /// let (regex, text) = (nerode::RegexBuilder::new("colour").fuzzy(2).build()?, "color, colour");

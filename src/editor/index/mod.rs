@@ -49,7 +49,8 @@ pub struct Index {
     session: Session,
     pub(super) tree: LeafTree,
     leaf_len: usize,
-    /// The leaves share the few lists of pending searches that differ. Unused ones go when there are `sift_at`.
+    /// The leaves share the few lists of pending searches that differ. Unused ones go when there
+    /// are `sift_at`.
     shared_pending: FxHashSet<Arc<PendingSearches>>,
     sift_at: usize,
     in_window: WindowMatches,
