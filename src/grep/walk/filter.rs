@@ -13,7 +13,8 @@ use super::small_file::fault_in_file;
 use crate::grep::event::{Event, Observer, SkipReason};
 use crate::grep::os::path_from_bytes;
 
-/// How many of a member's directories are tested. Each test reads the name again, and it can be a megabyte long.
+/// How many of a member's directories are tested. Each test reads the name again, and it can be a
+/// megabyte long.
 const MEMBER_DIRECTORIES: usize = 256;
 
 #[derive(Clone, Debug, Default)]

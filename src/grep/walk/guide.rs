@@ -25,7 +25,7 @@ pub trait KnownDirectory: Send + Sync {
 pub struct Recollection {
     /// Whether the directory still has just these entries.
     pub is_current: bool,
-    /// What the directory is now, if the guide had to ask.
+    /// The directory's present identity, if the guide learnt it while it checked the stamp.
     pub id: Option<FileId>,
     /// The ignore rules that were in force in it.
     pub rules: RulesDigest,

@@ -13,7 +13,7 @@ use crate::grep::os::{Directory, FileStatus, path_from_bytes};
 
 /// Once this many more files of a directory have changed than have not, the rest are searched
 /// unasked. That keeps an index that is wholly out of date from costing a second call for each file.
-const MOST_CHANGED_IN_A_ROW: isize = 8;
+const MOST_EXCESS_CHANGED: isize = 8;
 
 /// Hands the advice on a directory as it was to the entries that it has now.
 pub(super) fn carry_over(mut old: Recollection, names: &[u8], entries: &mut [ListedEntry]) {
@@ -82,7 +82,7 @@ impl Follower<'_> {
     }
 
     fn is_unchanged(&mut self, portion: &Portion, name: &[u8], path: &Path) -> bool {
-        let is_unchanged = self.changed < MOST_CHANGED_IN_A_ROW
+        let is_unchanged = self.changed < MOST_EXCESS_CHANGED
             && FileStatus::within(self.directory, &path_from_bytes(name), path)
                 .is_ok_and(|status| status.stamp == portion.stamp);
         self.changed += if is_unchanged { -1 } else { 1 };

@@ -10,7 +10,8 @@ pub struct WalkOptions {
     pub one_file_system: bool,
     /// Whether to pass over the file that standard output goes to, which would feed on itself.
     pub skip_stdout: bool,
-    /// Whether to pass over whatever is named `.git`, and links that lead into it, even if a glob asks for it.
+    /// Whether to pass over whatever is named `.git`, and links that lead into it, even if a glob asks
+    /// for it.
     pub skip_git: bool,
     /// Whether to keep a file that no glob or type selects, unless one leaves it out. It may be an archive.
     pub keep_unselected: bool,

@@ -3,8 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use super::ignore_stack::RulesDigest;
-use super::ignore_stack::{EntryPath, Markers};
+use super::ignore_stack::{EntryPath, Markers, RulesDigest};
 use super::lister::{Dropped, Lister};
 use super::listing::DirectoryContext;
 use super::request::WalkRequest;

@@ -60,7 +60,8 @@ pub struct Signer<'s, 'a> {
     sink: &'s Mutex<ColumnSink<'a>>,
     signing: Signing,
     buffer: Vec<u8>,
-    /// The columns of this batch that have ended. Until the batch does, pieces name a column by its place here.
+    /// The columns of this batch that have ended. Until the batch does, pieces name a column by its
+    /// place here.
     columns: Vec<ColumnId>,
     /// The text in the open column.
     filled: u64,

@@ -70,7 +70,8 @@ impl<'a> Subtree<'a> {
 pub enum FileForm {
     /// They are its bytes, and none is NUL.
     Plain,
-    /// They are all its text, but it has a byte-order mark or a late NUL, and so is searched whole or not at all.
+    /// They are all its text, but it has a byte-order mark or a late NUL, and so is searched whole or
+    /// not at all.
     Irregular,
     /// They are its text before a NUL that comes early enough to end any search that stops at one.
     Binary,
@@ -125,7 +126,8 @@ pub enum Content<'a> {
     Unindexed(EntryKind),
 }
 
-/// The tag of an entry is its place here, in [`FORMS`], or after both.
+/// An entry's tag is one of the `_TAG` bases below, plus the place of its kind here or of its form in
+/// [`FORMS`]. Only the first two kinds can be ignored.
 const KINDS: [EntryKind; 5] =
     [EntryKind::File, EntryKind::Directory, EntryKind::Link, EntryKind::Special, EntryKind::Unknown];
 const FORMS: [FileForm; 3] = [FileForm::Plain, FileForm::Irregular, FileForm::Binary];

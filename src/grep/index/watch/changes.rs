@@ -72,7 +72,8 @@ impl Changes {
         Changes::decode(&answer, catalog.id, view).ok_or(WatcherState::OutOfStep)
     }
 
-    /// The checksum also covers what the answer is true of, so that it fails for a search that sees anything else.
+    /// The checksum also covers what the answer is true of, so that it fails for a search that sees
+    /// anything else.
     fn checksum(body: &[u8], catalog: u64, view: [u64; 3]) -> u64 {
         let premises = [VERSION.into(), catalog, view[0], view[1], view[2]].map(u64::to_le_bytes);
         xxh3_64_with_seed(body, xxh3_64_with_seed(premises.as_flattened(), 0))

@@ -53,7 +53,8 @@ impl fmt::Display for WatchEvent {
     }
 }
 
-/// Builds or updates the index, and then watches its tree. It returns without an error only if the index is removed.
+/// Builds or updates the index, and then watches its tree. It returns without an error only if the
+/// index is removed.
 pub fn watch(request: &BuildRequest<'_>, tell: &dyn Fn(WatchEvent)) -> Result<(), IndexError> {
     if !notify::CAN_WATCH {
         return Err(IndexError::CannotWatch(io::ErrorKind::Unsupported.into()));

@@ -18,7 +18,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::{Directory, EntryKind, FileId};
 
 /// A digest of a file's inode, size, mode and times. One of those times is that of its last change
-/// of any kind, which no call can set back.
+/// of any kind, which on Unix no call can set back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stamp(pub u64);
 
@@ -33,7 +33,7 @@ pub struct FileStatus {
     pub kind: EntryKind,
     pub size: u64,
     pub stamp: Stamp,
-    /// Where the same call tells it.
+    /// `None` outside Linux, where callers ask for it separately.
     pub id: Option<FileId>,
     pub has_other_links: bool,
     /// The time of its last change, since 1970.
