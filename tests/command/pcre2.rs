@@ -59,3 +59,13 @@ fn a_multiline_match_sees_the_whole_input() {
     dir.nrg(r"-PUo a\n\Kb f").prints("b\n");
     dir.nrg(r"-PUo (?s)a(?=.*z) f").prints("a\n");
 }
+
+#[test]
+fn smart_case_is_settled_for_all_terms_together() {
+    let dir = Dir::with(&[("f", "FOO Bar\n")]);
+    for flags in ["-PS", "-PSF"] {
+        dir.nrg(&format!("{flags} foo --and bar f")).prints("FOO Bar\n");
+        dir.nrg(&format!("{flags} foo --and Bar f")).finds_nothing();
+        dir.nrg(&format!("{flags} FOO --not bar f")).prints("FOO Bar\n");
+    }
+}

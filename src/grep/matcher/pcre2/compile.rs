@@ -31,10 +31,9 @@ impl Pcre2Pattern {
         let patterns = if query.fixed_strings { &escaped } else { patterns };
         let has =
             |test: fn(PatternChar) -> bool| patterns.iter().flat_map(|text| pattern_chars(text)).any(test);
-        let has_upper_case = || has(|it| matches!(it, PatternChar::Plain(c) if c.is_uppercase()));
         let mut builder = RegexBuilder::new();
         builder
-            .caseless(query.case == Case::Insensitive || query.case == Case::Smart && !has_upper_case())
+            .caseless(query.case == Case::Insensitive || query.case == Case::Smart && !has_capital(query))
             .multi_line(true)
             .dotall(query.multiline && query.dot_matches_newline)
             .crlf(query.line_ending == LineEnding::Crlf)
@@ -51,6 +50,17 @@ impl Pcre2Pattern {
             for_crlf: wants_crlf.then(|| builder.crlf(true).build(&whole)).transpose()?,
             depends_on_start: whole.contains(r"\K") || whole.contains(r"\G"),
         })
+    }
+}
+
+/// Whether any term has an upper-case letter. Smart case then makes all of them case-sensitive.
+fn has_capital(query: &Query) -> bool {
+    let is_capital = |it: PatternChar| matches!(it, PatternChar::Plain(c) if c.is_uppercase());
+    let mut terms = query.patterns.iter().chain(&query.and).chain(&query.not);
+    if query.fixed_strings {
+        terms.any(|text| text.chars().any(char::is_uppercase))
+    } else {
+        terms.any(|text| pattern_chars(text).any(is_capital))
     }
 }
 
