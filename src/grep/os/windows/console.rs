@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::os::windows::io::{AsHandle, AsRawHandle};
 
 use windows_sys::Win32::System::Console::{
-    ENABLE_VIRTUAL_TERMINAL_PROCESSING, GetConsoleMode, SetConsoleMode,
+    ENABLE_PROCESSED_OUTPUT, ENABLE_VIRTUAL_TERMINAL_PROCESSING, GetConsoleMode, SetConsoleMode,
 };
 
 /// `None` unless standard output is a console.
@@ -18,10 +18,10 @@ fn console_mode() -> Option<u32> {
 /// A console shows escape sequences as text until it is told otherwise. Those before Windows 10 refuse.
 pub fn enable_escapes() -> bool {
     console_mode().is_none_or(|mode| {
+        // The second flag has no effect without the first.
+        let mode = mode | ENABLE_PROCESSED_OUTPUT | ENABLE_VIRTUAL_TERMINAL_PROCESSING;
         // SAFETY: the call takes no pointer.
-        unsafe {
-            SetConsoleMode(io::stdout().as_raw_handle(), mode | ENABLE_VIRTUAL_TERMINAL_PROCESSING) != 0
-        }
+        unsafe { SetConsoleMode(io::stdout().as_raw_handle(), mode) != 0 }
     })
 }
 
