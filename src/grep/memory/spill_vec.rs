@@ -12,7 +12,7 @@ use memmap2::MmapMut;
 use super::allowance::Claim;
 use crate::span::Span;
 
-/// A list that grew past this is freed when it is cleared, and not kept for its next use.
+/// A vector that grew past this is freed when it is cleared, and not kept for its next use.
 const KEPT_SIZE: usize = 4 << 20;
 
 /// # Safety

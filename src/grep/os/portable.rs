@@ -130,7 +130,7 @@ pub fn open_file_limit() -> usize {
 /// Makes room for `count` open files, before threads start.
 pub fn reserve_open_files(_count: usize) {}
 
-/// Asks a process to end. Safe to call from a signal handler.
+/// Asks a process to end, which cannot be done here. Safe to call from a signal handler.
 pub fn terminate(_process: u32) {}
 
 pub fn enlarge_pipe(_pipe: &File) {}

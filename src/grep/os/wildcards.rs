@@ -11,7 +11,7 @@ use super::system::has_hidden_attribute;
 /// Case does not count, and `*.*` is any name, as in `cmd`. As in a Unix shell, a wildcard passes
 /// over hidden names unless it starts with a dot, so that `*` does not lead into `.git`.
 pub fn expand_wildcards(pattern: &Path) -> Option<Vec<PathBuf>> {
-    // The `?` of the prefix `\\?\` is none.
+    // The `?` of the prefix `\\?\` is no wildcard.
     let is_wild = |part: &Component<'_>| match part {
         Component::Normal(name) => name.as_encoded_bytes().iter().any(|byte| b"*?".contains(byte)),
         _ => false,

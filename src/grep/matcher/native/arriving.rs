@@ -17,7 +17,8 @@ use crate::syntax::Node;
 const FIRST_STEP: usize = 256;
 const LARGEST_STEP: usize = 64 << 10;
 
-/// The last lines that have come are read one by one, which shows in which of them the matches under way began.
+/// So many of the last lines, within so many bytes, are read one by one. That shows in which of them
+/// the matches under way began.
 const LAST_LINES: usize = 4;
 const LAST_LINES_SIZE: usize = 4 << 10;
 

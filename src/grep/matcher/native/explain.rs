@@ -7,7 +7,7 @@ use crate::grep::matcher::query::{LineEnding, Query};
 use crate::language::{DEFAULT_WORK_LIMIT, Language};
 use crate::syntax::Node;
 
-/// The whole strings that the main pattern matches. The limit on states is the work limit.
+/// The whole strings that the main pattern matches. The memory limit on states bounds the work.
 pub fn language(query: &Query) -> Result<Language, Error> {
     language_of(query, |node| node)
 }

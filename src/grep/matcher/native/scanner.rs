@@ -25,7 +25,7 @@ impl<'m> NativeScanner<'m> {
         NativeScanner { matcher, lines: None, caches, batch: Vec::new(), groups: GroupSpans::default() }
     }
 
-    /// Reports the matches of one pattern, found in chunks if their terms are given.
+    /// Reports the matches of one pattern, found in chunks if `chunking` is given.
     #[inline]
     fn find(
         &mut self,

@@ -34,7 +34,7 @@ pub(crate) struct OutputStyle {
     pub uses_matches: bool,
     /// Whether it needs all the matches of a line. `--column` needs only the first.
     pub uses_every_match: bool,
-    /// Whether a line's text is printed whole and unchanged, but for colour, and can be as its matches are found.
+    /// Whether a line's text is unchanged but for colour, so that it can be printed as its matches are found.
     pub keeps_text: bool,
     /// Whether lines are printed exactly as they are, with nothing before them.
     pub is_verbatim: bool,
