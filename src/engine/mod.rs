@@ -7,7 +7,7 @@
 //! | `strategy` | How a pattern is searched, chosen from its shape |
 //! | `required` | What every match must contain |
 //! | `pattern` | A pattern's automata and filters, made as they are needed and shared by all threads |
-//! | `stepping`, `dfa_loop` | The plain loop that steps a lazy DFA, and the quick one that runs to a match's end |
+//! | `stepping`, `dfa_loop` | A plain loop over a lazy DFA, and a quick one that runs to a match's end |
 //! | `prefilter` | Picks the cheapest filter on a sample, and skips the text that it rules out |
 //! | `run` | One thread's search of contiguous text, and its choice among matches with edits |
 //! | `program` | The entry point: a pattern, and caches to search it with |

@@ -32,7 +32,8 @@ impl Hit {
 }
 
 /// A loop adds a hit for every start in its range, in order, overlapping or not. It may stop once
-/// there are `wanted`, and returns the first start that it has not looked at.
+/// there are `wanted`, and returns the first start that it has not looked at. Some loops report ends
+/// instead, and [`GreedyScan`](super::GreedyScan) leaves out matches that end inside another.
 #[derive(Debug, Default)]
 pub struct Hits {
     pub list: Vec<Hit>,

@@ -32,7 +32,8 @@ pub struct Prefilter {
     main_loops: usize,
     /// Whether what the main loops are sure of answers the search.
     exact: bool,
-    /// Whether it leaves out the matches that end inside another, so that no search may skip into a hit.
+    /// Whether it leaves out the matches that end inside another. A search that stands inside a
+    /// hit then needs the DFA.
     pub is_greedy: bool,
     /// What must also hold around such a hit.
     edges: Option<Edges>,
@@ -228,7 +229,8 @@ impl Prefilter {
         Some(hits.list.first().and_then(|hit| hit.end()).is_some_and(|end| end <= within.end))
     }
 
-    /// The first hit from `from` on, if it has been found already.
+    /// The first hit from `from` on, if it has been found already. Inside a greedy hit, that is an
+    /// unsure one on its last byte, since the next match may be one that was left out.
     #[inline(always)]
     pub fn known(&mut self, from: usize) -> Option<Hit> {
         loop {
@@ -246,6 +248,8 @@ impl Prefilter {
     /// The hits from `from` on that have been found already, if they can answer the search.
     #[inline(always)]
     fn answers(&mut self, from: usize) -> &[Hit] {
+        // The order matters: a filter that looks before a match has hits before `from` that are still
+        // needed, and `known` would pass them for good.
         let is_sure =
             self.offset.looks_before == 0 && self.known(from).is_some_and(|hit| hit.end().is_some());
         if is_sure { &self.hits.list[self.passed..] } else { &[] }

@@ -146,7 +146,8 @@ impl ArrivingSearch {
         self.floor = self.succession.at;
     }
 
-    /// How many bytes of the text may be dropped, if matches from `wanted` on must still see what is before them.
+    /// How many bytes of the text may be dropped, if matches from `wanted` on must still see what is
+    /// before them.
     pub fn spare(&self, Arrived { text, origin }: Arrived<'_>, wanted: usize) -> usize {
         self.reach.behind.back(text, 0, self.floor.min(wanted) - origin).saturating_sub(MARGIN)
     }

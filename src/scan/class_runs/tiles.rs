@@ -105,7 +105,8 @@ impl ChainScan {
         at.min(range.end)
     }
 
-    /// The masks for the first `len` bytes of `text`, as if nothing came before. Bits past those mean nothing.
+    /// The masks for the first `len` bytes of `text`, as if nothing came before.
+    /// Bits past those mean nothing.
     pub(super) fn of_tile_alone(&mut self, text: &[u8], len: usize) -> &[AlignedBits] {
         self.move_to(text, 0..len, false);
         &self.masks

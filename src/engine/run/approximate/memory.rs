@@ -12,12 +12,12 @@ pub(super) struct Gap {
 
 /// A set of the positions in a gap, with a bit for each.
 #[derive(Default)]
-pub(super) struct Positions {
+pub(super) struct PositionSet {
     pub(super) first: usize,
     pub(super) words: Vec<u64>,
 }
 
-impl Positions {
+impl PositionSet {
     pub fn reset(&mut self, gap: Gap) {
         self.first = gap.from;
         self.words.clear();
@@ -46,8 +46,8 @@ impl Positions {
 pub(super) struct Chooser {
     pub(super) gaps: Vec<Gap>,
     /// Where candidates start in the first gap, and where the cheapest do in the one in hand.
-    pub(super) starts: Positions,
-    pub(super) cheapest: Positions,
+    pub(super) starts: PositionSet,
+    pub(super) cheapest: PositionSet,
 }
 
 #[derive(Default)]
