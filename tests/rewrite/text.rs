@@ -88,3 +88,16 @@ fn new_lines_end_as_the_first_line_does() {
     rewrites("a b\r\n", "--no-crlf ' ' -r '\n'", "a\nb\r\n");
     rewrites("a b\r\n", "' |x\\r' -r '\n'", "a\nb\r\n");
 }
+
+#[test]
+fn lines_that_are_copied_keep_their_own_ends() {
+    rewrites("x\na\r\nb\r\n", r"-U '(a.*)(\nb)' -r '<$1$2>'", "x\n<a\r\nb>\r\n");
+    rewrites("x\na\r\nb\r\n", r"-U '(a.*)(\nb)' -r '$2$1'", "x\n\r\nba\r\n");
+    rewrites("x\r\na\nb\r\n", "-U '(?s)a.*b' -r '$0\nc'", "x\r\na\nb\r\nc\r\n");
+}
+
+#[test]
+fn a_line_that_matches_only_in_its_return_does_not_use_up_the_limit() {
+    rewrites("a \r\nb\r\nc \r\nd \r\n", r"-m2 '\s+$' -r ''", "a\r\nb\r\nc\r\nd \r\n");
+    Dir::with(&[("f", "b\r\n")]).nrg(r"-q '\s+$' -r '' --write f").prints("");
+}

@@ -89,11 +89,21 @@ impl<'a> EditFinder<'a> {
             let end = memchr(terminator, &text[least..]).map_or(text.len(), |at| least + at + 1);
             self.lines.clear();
             self.scanner.matching_lines(&text[start..end], &mut self.lines).map_err(unmatched)?;
-            for index in 0..(self.lines.len() as u64).min(limit - count.selected) as usize {
+            for index in 0..self.lines.len() {
+                if count.selected == limit {
+                    break;
+                }
                 let offset = start + self.lines[index].start;
                 let line = &text[offset..start + self.lines[index].end];
-                count.selected += 1;
-                count.edits += self.edit(line, Span::of(ending.strip(line)), offset, &mut |_| true, sink)?;
+                // A line may have been selected only for its `\r`, which no edit touches.
+                let mut has_match = false;
+                let mut note_match = |_| {
+                    has_match = true;
+                    true
+                };
+                count.edits +=
+                    self.edit(line, Span::of(ending.strip(line)), offset, &mut note_match, sink)?;
+                count.selected += u64::from(has_match);
             }
             start = end;
         }
@@ -134,32 +144,26 @@ impl Expander<'_> {
     /// The part of `found` that is replaced, and its replacement.
     fn expand(&mut self, text: &[u8], within: Span, found: Span) -> Result<(Span, &[u8]), GrepError> {
         let splits_crlf = |at: usize| at > 0 && text[at - 1..].starts_with(b"\r\n");
-        let without_return =
-            |span: Span| match self.rewrite.keeps_crlf && !span.is_empty() && splits_crlf(span.end) {
-                true => Span::new(span.start, span.end - 1),
-                false => span,
-            };
+        // An edge that falls inside a `\r\n` of the match moves in front of it.
+        let outside_crlf =
+            |at: usize| at - usize::from(self.rewrite.keeps_crlf && at > found.start && splits_crlf(at));
+        let with_whole_line_ends = |span: Span| Span::new(outside_crlf(span.start), outside_crlf(span.end));
         if !self.groups.is_empty() {
             self.scanner.captures(text, within, found, &mut self.groups).map_err(unmatched)?;
-            self.groups.iter_mut().flatten().for_each(|group| *group = without_return(*group));
+            self.groups.iter_mut().flatten().for_each(|group| *group = with_whole_line_ends(*group));
         }
-        let old = without_return(found);
+        let old = with_whole_line_ends(found);
         self.replacement.clear();
         if self.rewrite.keeps_crlf && found.is_empty() && splits_crlf(found.start) {
             return Ok((old, &[]));
         }
-        self.rewrite
-            .template
+        let template = match self.uses_crlf && !splits_crlf(old.start) {
+            true => &self.rewrite.crlf_template,
+            false => &self.rewrite.template,
+        };
+        template
             .fill(&text[old.range()], text, &self.groups, &mut self.replacement)
             .map_err(RewriteRefusal::Failed)?;
-        if self.uses_crlf && !splits_crlf(old.start) && self.replacement.contains(&b'\n') {
-            for line in std::mem::take(&mut self.replacement).split_inclusive(|&byte| byte == b'\n') {
-                for part in [LineEnding::Crlf.strip(line), if line.ends_with(b"\n") { b"\r\n" } else { b"" }]
-                {
-                    self.replacement.append(part).map_err(RewriteRefusal::Failed)?;
-                }
-            }
-        }
         Ok((old, &self.replacement))
     }
 }

@@ -46,6 +46,8 @@ pub struct Rewrite<'a> {
     search: &'a SearchOptions,
     print: &'a PrintOptions,
     template: Template,
+    /// For a file whose lines end in `\r\n`.
+    crlf_template: Template,
     review: Option<&'a dyn Review>,
     /// Set just if a patch is printed.
     patch_base: Option<PatchBase>,
@@ -83,6 +85,7 @@ impl<'a> Rewrite<'a> {
             search,
             print,
             template: Template::new(replacement, matcher),
+            crlf_template: Template::new(replacement, matcher).with_crlf(),
             review: None,
             keeps_crlf: matches!(query.line_ending, LineEnding::LfOrCrlf | LineEnding::Crlf) && !names_return,
             silent: Printer::new(&silent, search, matcher),

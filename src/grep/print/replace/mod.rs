@@ -10,6 +10,8 @@ mod unknown_group;
 
 use std::io;
 
+use bstr::ByteSlice;
+
 use crate::grep::format::Line;
 use crate::grep::matcher::Matcher;
 use crate::grep::{GrepError, LineMatches, SpillVec};
@@ -101,6 +103,16 @@ impl Template {
         let typed_words = replacement.preserves_case.then(|| TypedWords::new(texts));
         let uses_groups = parts.iter().any(|part| matches!(part, TemplatePart::Group(_)));
         Template { parts, group_count: if uses_groups { matcher.group_count() } else { 0 }, typed_words }
+    }
+
+    /// Ends each line of its own text in `\r\n`. What it copies from a match stays as it is.
+    pub fn with_crlf(mut self) -> Template {
+        for part in &mut self.parts {
+            if let TemplatePart::Text(text) = part {
+                *text = text.replace("\r\n", "\n").replace("\n", "\r\n");
+            }
+        }
+        self
     }
 
     /// Appends the replacement of one of a line's matches. `groups` is working memory.
