@@ -76,3 +76,12 @@ fn a_build_of_an_index_shows_a_bar_and_then_clears_it() {
     let text = shown(Dir::with(&[("a", "x"), ("b", "y")]).shell("nrg --build-index 2>&1"));
     assert!(text.contains("#] 100% of 2 files\r  ") && text.contains(" \rindexed 2 files"), "{text:?}");
 }
+
+#[test]
+fn a_return_next_to_a_match_cannot_overwrite_its_line() {
+    let dir = Dir::with(&[("f", "evil\rfoo\r-\n")]);
+    for pattern in ["foo", r"'foo\r'"] {
+        let text = shown(dir.nrg(&format!("--color always {pattern} f")));
+        assert!(text.matches(r"\x0D").count() == 2 && !text.contains('\r'), "{text:?}");
+    }
+}

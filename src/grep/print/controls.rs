@@ -1,6 +1,7 @@
 //! Makes control characters visible, so that a terminal shows them and does not obey them.
 
 use super::color::RESET;
+use crate::span::Span;
 
 /// Appends a file's name with every control character written as `\xNN`.
 pub(super) fn escape_name(mut name: &[u8], out: &mut Vec<u8>) {
@@ -32,6 +33,18 @@ pub fn escape_text(mut text: &[u8], mut write: impl FnMut(&[u8])) {
     write(text);
     if is_coloured {
         write(RESET);
+    }
+}
+
+/// As [`escape_text`], for a part of it. A carriage return that ends the part need not end its line.
+pub(super) fn escape_part(text: &[u8], part: Span, mut write: impl FnMut(&[u8])) {
+    let goes_on = text.get(part.end).is_some_and(|&next| next != b'\n');
+    match &text[part.range()] {
+        [before @ .., b'\r'] if goes_on => {
+            escape_text(before, &mut write);
+            write(&escaped(b'\r'));
+        }
+        whole => escape_text(whole, write),
     }
 }
 

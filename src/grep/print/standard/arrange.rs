@@ -156,7 +156,7 @@ impl LineArranger<'_, '_, '_> {
                 } else if self.writer.is_too_long(part) {
                     self.writer.omitted(self.text, part, self.matches, self.matches.len());
                 } else {
-                    self.writer.matched(&self.text[part.range()]);
+                    self.writer.matched(self.text, part);
                     self.writer.end_line();
                 }
             }
@@ -182,11 +182,11 @@ impl LineArranger<'_, '_, '_> {
                 continue;
             }
             let [start, end] = [found.start, found.end].map(|at| at.clamp(content.start, content.end));
-            self.writer.text(&self.text[content.start..start]);
+            self.writer.text(self.text, Span::new(content.start, start));
             if start < end {
-                self.writer.matched(&self.text[start..end]);
+                self.writer.matched(self.text, Span::new(start, end));
             }
-            self.writer.text(&self.text[end..content.end]);
+            self.writer.text(self.text, Span::new(end, content.end));
             self.writer.end_line();
         }
     }

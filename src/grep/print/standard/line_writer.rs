@@ -134,12 +134,13 @@ impl LineWriter<'_, '_> {
         self.out.put(separator);
     }
 
+    /// Writes `part` of `text`.
     #[inline]
-    pub fn text(&mut self, text: &[u8]) {
+    pub fn text(&mut self, text: &[u8], part: Span) {
         if self.style.options.escape_controls {
-            controls::escape_text(text, |piece| self.out.text(piece));
+            controls::escape_part(text, part, |piece| self.out.text(piece));
         } else {
-            self.out.text(text);
+            self.out.text(&text[part.range()]);
         }
     }
 
@@ -152,16 +153,16 @@ impl LineWriter<'_, '_> {
     /// Writes lines as they are, adding a terminator if the last lacks one.
     #[inline]
     pub fn lines(&mut self, lines: &[u8]) {
-        self.text(lines);
+        self.text(lines, Span::of(lines));
         if lines.last() != Some(&self.style.line_ending.terminator()) {
             self.end_line();
         }
     }
 
     #[inline]
-    pub fn matched(&mut self, text: &[u8]) {
+    pub fn matched(&mut self, text: &[u8], part: Span) {
         self.out.escape(&self.style.matched.on);
-        self.text(text);
+        self.text(text, part);
         self.out.escape(self.style.matched.off);
     }
 
@@ -206,12 +207,12 @@ impl LineWriter<'_, '_> {
         }
         if highlight.rest.start < start {
             self.leave_match(highlight);
-            self.text(&highlight.text[highlight.rest.start..start]);
+            self.text(highlight.text, Span::new(highlight.rest.start, start));
         }
         if !highlight.in_match {
             self.out.escape(&self.style.matched.on);
         }
-        self.text(&highlight.text[start..end]);
+        self.text(highlight.text, Span::new(start, end));
         (highlight.rest.start, highlight.in_match) = (end, true);
     }
 
@@ -229,7 +230,7 @@ impl LineWriter<'_, '_> {
     #[inline]
     pub fn end_highlight(&mut self, mut highlight: Highlight<'_>) {
         self.leave_match(&mut highlight);
-        self.text(&highlight.text[highlight.rest.range()]);
+        self.text(highlight.text, highlight.rest);
         if self.highlights() {
             self.out.escape(self.style.highlight.off);
         }
@@ -238,7 +239,7 @@ impl LineWriter<'_, '_> {
     /// Writes `line` of `text` without its terminator, with colour on what it has of `matches`.
     pub fn colored(&mut self, text: &[u8], line: Span, matches: &[Span]) {
         if matches.is_empty() {
-            return self.text(&text[self.content(text, line).range()]);
+            return self.text(text, self.content(text, line));
         }
         let mut highlight = self.begin_highlight(text, line);
         for &found in overlapping(matches, line) {

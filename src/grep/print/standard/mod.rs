@@ -133,7 +133,7 @@ fn print_as_found(
             if has_colour {
                 writer.colored(line.bytes, found, &[found]);
             } else {
-                writer.text(&line.bytes[found.range()]);
+                writer.text(line.bytes, found);
             }
             writer.end_line();
         } else if has_colour {
