@@ -114,3 +114,10 @@ fn a_rewrite_that_ignores_accents_takes_them_along() {
     dir.nrg("--ignore-accents resume -r cv --write f").prints("2 matches replaced in 1 file\n");
     assert_eq!(dir.read("f"), b"cv! cv\n");
 }
+
+#[test]
+fn no_assertion_holds_between_a_letter_and_its_ignored_accent() {
+    let dir = Dir::with(&[("f", "cafe\u{301}s\ncafés\ncafe\u{301} \ncafé \n")]);
+    dir.nrg("-n --ignore-accents 'cafe(?!s)' -or x f").prints("3:x\n4:x\n");
+    dir.nrg(r"-n --ignore-accents 'cafe\B' -or x f").prints("1:x\n2:x\n");
+}

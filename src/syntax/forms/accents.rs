@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use unicode_normalization::char::{canonical_combining_class, is_combining_mark};
 
 use super::equivalents::{decomposition, has_several_parts, is_ideograph};
-use crate::syntax::node::{CharSet, Fold, Node, char_range, contains, members, set_of};
+use crate::syntax::node::{Around, CharSet, Direction, Fold, Node, char_range, contains, members, set_of};
 use crate::syntax::options::PatternFlags;
 
 /// Holds every letter that decomposes into another and accents.
@@ -91,6 +91,14 @@ fn transliterated(c: char) -> Option<char> {
 /// Any number of combining accents.
 pub fn any_accents() -> Node {
     Node::repeat(Node::Chars(Arc::clone(&ACCENTS)), 0, None, true)
+}
+
+/// An accent that belongs to the letter before it.
+pub fn accent_on_letter() -> Node {
+    let mut bearers = LETTERS.clone();
+    bearers.union(&ACCENTS);
+    let behind = Around { direction: Direction::Backward, negated: false, body: Node::chars(bearers) };
+    Node::concat([Node::Around(Box::new(behind)), Node::Chars(Arc::clone(&ACCENTS))])
 }
 
 /// One letter of the family of `bare`.

@@ -22,6 +22,10 @@ const MAX_SPELLINGS_IN_LONG_LIST: usize = 8;
 /// Fewer branches keep a lookahead each. More are quicker as a trie, with one test after it.
 const MIN_BRANCHES_TO_SHARE_GUARD: usize = 8;
 
+/// The most bytes of a character with its marks that are parsed as one. A longer run of marks is
+/// taken one by one, and looking at all that are left each time would take quadratic time.
+const MAX_UNIT_LEN: usize = 128;
+
 /// The Greek iota subscript: the one mark that case folding takes for a letter.
 const IOTA_SUBSCRIPT: char = '\u{345}';
 
@@ -47,7 +51,8 @@ pub struct Speller {
 impl Speller {
     /// The length of the first character of `text`, with its marks if they have another form together.
     pub fn first_unit_len(&mut self, text: &str) -> usize {
-        let cluster = clusters(text).next().filter(|cluster| self.varies(cluster));
+        let start = &text[..text.floor_char_boundary(2 * MAX_UNIT_LEN)];
+        let cluster = clusters(start).next().filter(|it| it.len() <= MAX_UNIT_LEN && self.varies(it));
         cluster.map_or(text.ceil_char_boundary(1), str::len)
     }
 

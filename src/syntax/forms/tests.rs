@@ -188,3 +188,10 @@ fn a_class_has_whole_families() {
         }
     }
 }
+
+#[test]
+fn a_very_long_run_of_marks_is_parsed_one_by_one() {
+    let mut speller = super::literal::Speller::default();
+    let unit_len = |marks: usize| speller.first_unit_len(&format!("e{}", "\u{301}".repeat(marks)));
+    assert_eq!([2, 3000].map(unit_len), [5, 1]);
+}

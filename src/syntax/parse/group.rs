@@ -20,7 +20,8 @@ impl<'p> Parser<'p> {
             let outer = std::mem::replace(&mut self.in_lookaround, true);
             let body = self.group_body(start, self.flags)?;
             self.in_lookaround = outer;
-            return Ok(Some(Node::Around(Box::new(Around { direction, negated, body }))));
+            let around = Node::Around(Box::new(Around { direction, negated, body }));
+            return Ok(Some(self.past_accents(around)));
         }
         if self.eat("?P=") {
             return Err(self.needs_backtracking(start, "backreferences are not supported"));

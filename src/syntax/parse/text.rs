@@ -5,7 +5,8 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::{BYTES_PER_NODE, Parsed, Parser};
 use crate::syntax::forms::{self, accents};
-use crate::syntax::node::{Fold, Node};
+use crate::syntax::look::{Look, WordEdge};
+use crate::syntax::node::{Direction, Fold, Node};
 
 impl Parser<'_> {
     /// A run of ordinary characters, less the last if a repeat binds to it.
@@ -74,11 +75,27 @@ impl Parser<'_> {
         let set = self.ignores_accents().then(|| node.as_char_set()).flatten();
         let whole = set.and_then(|set| accents::whole_families(&set, text, self.flags));
         let after = whole.is_some().then(|| self.options.verbatim(accents::any_accents()));
-        let mut class = whole.map_or(node, Node::chars);
+        let mut class = whole.map_or_else(|| self.past_accents(node), Node::chars);
         if self.normalizes() && !text.is_ascii() {
             class = forms::class_in_all_forms(class, text, self.flags, &self.options);
         }
         Node::concat([class].into_iter().chain(after))
+    }
+
+    /// Keeps `node` from holding between a letter and its accent, if it is an assertion that would:
+    /// `cafe(?!s)` must not match in a decomposed `cafés`.
+    pub(super) fn past_accents(&self, node: Node) -> Node {
+        let not_before = |body| Node::not_around(Direction::Forward, body);
+        match node {
+            _ if !self.ignores_accents() || self.options.approximate => node,
+            Node::Around(around) if around.negated && around.direction == Direction::Forward => {
+                not_before(Node::or(vec![around.body, accents::accent_on_letter()]))
+            }
+            Node::Look(look) if look == Look::word(WordEdge::Neither, true) => {
+                Node::concat([node, not_before(accents::accent_on_letter())])
+            }
+            _ => node,
+        }
     }
 
     fn in_all_forms(&mut self, text: &str) -> Parsed {
