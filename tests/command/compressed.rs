@@ -212,3 +212,12 @@ fn expansion_has_a_limit() {
     dir.shell("cat a.gz | nrg -zc --max-expansion 4 y").fails("--max-expansion raises the limit");
     dir.nrg("-zc --max-expansion 4 --max-expansion 0 y a.gz").prints("1500000\n");
 }
+
+#[test]
+#[cfg(feature = "decoders")]
+fn an_empty_block_does_not_end_an_lz4_frame() {
+    let block = |text: &str| [&[text.len() as u8, 0, 0, 0x80], text.as_bytes()].concat();
+    let blocks = ["", "key1\n", "", "key2\n"].map(block).concat();
+    let frame = [&b"\x04\x22\x4D\x18\x60\x40\x82"[..], &blocks, &[0; 4]].concat();
+    Dir::new().file("a.lz4", frame).nrg("-z key a.lz4").prints("key1\nkey2\n");
+}

@@ -37,6 +37,7 @@ impl<'a> Lz4Reader<'a> {
             if self.frame == Some(Lz4Frame::Legacy) && ends_legacy_frame(streams.input.peek(4)?) {
                 self.frame = None;
             }
+            let mut header_len = 0;
             if self.frame.is_none() {
                 if streams.begin_next()?.is_none() {
                     break;
@@ -51,19 +52,28 @@ impl<'a> Lz4Reader<'a> {
                     streams.input.consume(4);
                     continue;
                 }
+                header_len = streams.input.peek(5)?.get(4).map_or(0, |&flags| header_len_of(flags));
                 self.frame = Some(if is_legacy { Lz4Frame::Legacy } else { Lz4Frame::Usual });
                 self.decoder = self.decoder.take().map(|decoder| FrameDecoder::new(decoder.into_inner()));
             }
             let Some(decoder) = &mut self.decoder else { break };
+            // The decoder gives no bytes for an empty block, as it does for the mark at the frame's end.
+            let next = decoder.get_mut().input.peek(header_len + 4)?.get(header_len..header_len + 4);
+            let is_block = self.frame == Some(Lz4Frame::Usual) && next.is_some_and(|size| size != [0; 4]);
             self.unread = decoder.fill_buf().map_err(name_fault)?.len();
             if self.unread > 0 {
                 return Ok(true);
             }
-            self.frame = None;
+            self.frame = self.frame.filter(|_| is_block);
         }
         self.decoder = None;
         Ok(false)
     }
+}
+
+/// A frame's flags say whether its header has the size of the text, and the ID of a dictionary.
+fn header_len_of(flags: u8) -> usize {
+    7 + if flags & 0x08 != 0 { 8 } else { 0 } + if flags & 0x01 != 0 { 4 } else { 0 }
 }
 
 fn ends_legacy_frame(next: &[u8]) -> bool {
