@@ -117,7 +117,8 @@ int nerode_text_previous(const nerode_regex *regex, const nerode_text *text, siz
 /* The groups of the match from start to end, or NERODE_NO_MATCH if that is not one. */
 int nerode_text_captures(const nerode_regex *regex, const nerode_text *text, size_t start, size_t end,
                          nerode_span *groups, size_t room);
-/* As nerode_cost. It may read far past the match, and does not look at the text's cancel flag. */
+/* As nerode_cost. It reads the match and what lookarounds see from it, and does not look at the
+ * text's cancel flag. */
 int nerode_text_cost(const nerode_regex *regex, const nerode_text *text, size_t start, size_t end,
                      uint32_t *cost);
 

@@ -46,8 +46,6 @@ impl<H: ?Sized> Regex<H> {
     /// past the bound of [`fuzzy`](crate::generic::RegexBuilder::fuzzy). An exact pattern gives 0 if
     /// a search of just that range would match all of it. The text may be a `str` or bytes too.
     ///
-    /// Each call reads a [window](crate::editor), which can reach far past `found`.
-    ///
     /// ```
     /// let (regex, text) = (nerode::RegexBuilder::new("colour").fuzzy(2).build()?, "color, colour");
     /// let costs: Vec<_> = regex.find_iter(text).map(|it| regex.cost_of(text, it.range())).collect();
@@ -57,6 +55,10 @@ impl<H: ?Sized> Regex<H> {
     pub fn cost_of<T: Text + ?Sized>(&self, text: &T, found: Range<usize>) -> Option<u32> {
         let mut session = Session::new(self);
         session.reader.within(text, found.clone()).filter(|whole| whole.range() == found)?;
+        if session.shared.program.is_approximate() {
+            // No choice among matches is made here, and such a pattern has no lookaround.
+            session.reader.see_only_parts();
+        }
         let mut run = session.begin(Route::End, found.start, found.end);
         let end = session.finish(&mut run, text, &mut Budget::unlimited()).ok()??;
         (end == found.end).then_some(run.cost)

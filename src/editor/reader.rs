@@ -73,6 +73,11 @@ impl Reader {
         self.buffer.capacity()
     }
 
+    /// Leaves out of its windows all but their parts and margins.
+    pub fn see_only_parts(&mut self) {
+        self.reach = LookaroundReach::NONE;
+    }
+
     /// Makes the next window a small one, for a search that may soon be over.
     pub fn start_small(&mut self) {
         self.size = self.size.min(FIRST_WINDOW);

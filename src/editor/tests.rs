@@ -333,3 +333,12 @@ fn a_rope_and_its_slices_are_text() {
     assert!(regex.matches_in(&slice, ..).eq(regex.find_iter(part).map(|found| found.range())));
     assert_eq!(regex.previous_match(&rope, 170_000), Some(169_992..169_999));
 }
+
+#[test]
+fn the_cost_of_a_match_takes_no_text_far_from_it() {
+    let text = [&b"color "[..], &b"and more ".repeat(10_000)].concat();
+    let (regex, metered) =
+        (crate::RegexBuilder::new("colour.*?").fuzzy(1).build().unwrap(), Metered(&text, 0.into()));
+    assert_eq!(regex.cost_of(&metered, 0..5), Some(1));
+    assert!(metered.1.get() < 100, "{}", metered.1.get());
+}

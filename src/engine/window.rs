@@ -42,6 +42,9 @@ fn reach(node: &Node, direction: Direction) -> Extent {
 }
 
 impl LookaroundReach {
+    pub const NONE: LookaroundReach =
+        LookaroundReach { behind: Extent::NONE, ahead: Extent::NONE, crossings: 0 };
+
     pub fn of(pattern: &Pattern) -> LookaroundReach {
         if pattern.is_approximate() {
             let LooseExtent { extent, crossings } = pattern.candidate_reach().deciding();
@@ -50,7 +53,7 @@ impl LookaroundReach {
             return LookaroundReach { behind: Extent::NONE, ahead: Extent { max, ..extent }, crossings };
         }
         if !pattern.has_conditions() {
-            return LookaroundReach { behind: Extent::NONE, ahead: Extent::NONE, crossings: 0 };
+            return LookaroundReach::NONE;
         }
         LookaroundReach {
             behind: reach(&pattern.node, Direction::Backward),
