@@ -42,7 +42,16 @@ pub fn reopen(file: &File, rights: u32) -> io::Result<File> {
 /// # Safety
 /// `T` must be the structure that `class` fills.
 pub unsafe fn query<T: Default>(file: &File, class: FILE_INFO_BY_HANDLE_CLASS) -> io::Result<T> {
-    let (mut answer, size) = (T::default(), size_of::<T>() as u32);
+    // SAFETY: as this function's.
+    unsafe { query_with(file, class, T::default()) }
+}
+
+/// For a class that reads some fields of `answer` before it fills the rest.
+///
+/// # Safety
+/// As for [`query`].
+pub unsafe fn query_with<T>(file: &File, class: FILE_INFO_BY_HANDLE_CLASS, mut answer: T) -> io::Result<T> {
+    let size = size_of::<T>() as u32;
     // SAFETY: the pointer is to a live value of that size, and the caller vouches for its type.
     check(unsafe {
         GetFileInformationByHandleEx(file.as_raw_handle(), class, (&raw mut answer).cast(), size)

@@ -101,8 +101,11 @@ pub fn terminate(process: u32) {
 
 /// A file on a share is not, since losing the connection while it is mapped would end the process.
 pub fn is_ordinary(file: &File) -> bool {
+    let size = size_of::<FILE_REMOTE_PROTOCOL_INFO>() as u16;
+    let question =
+        FILE_REMOTE_PROTOCOL_INFO { StructureVersion: 2, StructureSize: size, ..Default::default() };
     // SAFETY: the type is that of the class. The query fails for a local file.
-    unsafe { handle::query::<FILE_REMOTE_PROTOCOL_INFO>(file, FileRemoteProtocolInfo) }.is_err()
+    unsafe { handle::query_with(file, FileRemoteProtocolInfo, question) }.is_err()
 }
 
 fn has_attribute(metadata: &Metadata, attribute: u32) -> bool {
