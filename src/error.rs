@@ -58,6 +58,7 @@ impl Error {
     /// Whether a higher size limit could admit the pattern. The other limits behind
     /// [`ErrorKind::TooLarge`] are fixed.
     #[doc(hidden)]
+    #[cfg(feature = "cli")]
     pub fn is_size_limit(&self) -> bool {
         self.is_size_limit
     }

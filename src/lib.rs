@@ -37,6 +37,8 @@
 //!             (asks grep/index)                      (on reduce)  (asks engine)
 //! ```
 
+// Without the command, all that is public is the interface.
+#![cfg_attr(not(feature = "cli"), warn(missing_docs))]
 // Parts of the engine, such as selecting lines, have no caller but the command.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 

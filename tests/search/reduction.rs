@@ -1,7 +1,7 @@
 //! Ordinary searches of large inputs, with the shipped thresholds, minimize, reduce and run KMP.
 
 use nerode::grep::print::Mode;
-use nerode::grep::{Reduction, Trace};
+use nerode::grep::{NulCheck, Reduction, Trace};
 
 use crate::harness::{Search, Via, pool};
 
@@ -56,7 +56,11 @@ fn one_long_line_is_decided_by_the_monoid() {
 #[test]
 fn the_matches_of_a_long_line_and_of_all_after_it_are_counted_in_one_pass() {
     let line: Vec<u8> = prose().into_iter().filter(|&byte| byte != b'\n').collect();
-    let (output, trace) = traced("rare N", Mode::CountMatches, 2, &[&line[..], b"\n", &prose()].concat());
+    let mut search = Search::new("rare N");
+    (search.print.mode, search.options.pool) = (Mode::CountMatches, pool(2));
+    search.options.nul_check = NulCheck::StartAndReportedLines;
+    let (output, outcome) = search.run(&[&line[..], b"\n", &prose()].concat(), Via::File);
+    let trace = outcome.trace.unwrap();
     assert!(output == "2\n" && reduction(&trace, "guessed matches").chunks >= 40, "{output} {trace}");
 }
 

@@ -133,8 +133,9 @@ impl MemberSearch<'_, '_, '_, '_> {
             let threads: Vec<_> = helpers.into_iter().map_while(start).collect();
             let own = work(self.worker, own_slot);
             let totals = output.finish(&search.options.cancel);
-            let join =
-                |thread: thread::ScopedJoinHandle<'_, _>| thread.join().unwrap_or(Err(UnpackStop::Closed));
+            let join = |thread: thread::ScopedJoinHandle<'_, _>| {
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            };
             (totals, threads.into_iter().map(join).fold(own, Result::and))
         });
         let is_closed = output.is_closed();
