@@ -232,6 +232,30 @@ mod tests {
     }
 
     #[test]
+    fn the_last_bytes_of_a_chunk_tell_its_exit_if_no_match_reaches_over_them_or_the_states_meet() {
+        let text = b"xab ".repeat(2000);
+        let whole = Span::new(0, text.len() - 1);
+        for (source, is_told) in
+            [("a[ab]*c", true), ("a[^c]b[^c]*ac", false), ("ab[^cx]*x?c", true), ("^(?:..)*c", false)]
+        {
+            let program = compile(source, Config::default());
+            let dfa = program.minimal().unwrap();
+            let exit = dfa.run(fresh_state(dfa, &text, 0), &text, whole);
+            assert!(program.exit_without_match(dfa, &text, whole) == is_told.then_some(exit), "{source}");
+        }
+    }
+
+    #[test]
+    fn a_chunk_whose_states_have_met_is_searched_with_a_filter() {
+        let (program, text) = (compile("abc", Config::default()), b"xab ".repeat(2000));
+        let dfa = program.minimal().unwrap();
+        let found = program.transformation(dfa, None, &text, Span::of(&text)).ok();
+        assert!(
+            found == Some(Transformation::of(dfa, &text, Span::of(&text))) && program.activity().kmp_runs > 0
+        );
+    }
+
+    #[test]
     fn state_maps_are_a_monoid() {
         let program = compile("a[ab]{2}c|c(?:bb)*a", Config::default());
         let dfa = program.minimal().unwrap();

@@ -34,3 +34,18 @@ pub(super) fn bounded_parts(program: &Program) -> impl Iterator<Item = BoundedPa
             Some(BoundedPart { program: program.derived(node).ok()?, lead })
         })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::Config;
+    use crate::testing::compile;
+
+    #[test]
+    fn each_part_knows_what_can_come_before_it() {
+        let program = compile(r"a+xy\bb+\bc*z", Config::default());
+        let leads: Vec<Vec<u8>> =
+            bounded_parts(&program).map(|part| part.lead.bytes.iter().collect()).collect();
+        assert_eq!(leads, [&b"a"[..], b"abcxy"]);
+    }
+}

@@ -316,6 +316,32 @@ mod tests {
     }
 
     #[test]
+    fn a_guess_is_trusted_only_where_it_has_searched_as_the_true_search_will() {
+        let (program, text) = (&compile("a*", Config::default()), b"xaabaa");
+        let bounds = Bounds { stop: 5, ..Bounds::until(text.len()) };
+        let mut guess = Guess::new(program, &mut program.lease(), text, 2, bounds);
+        assert_eq!(guess.matches, [Span::new(2, 3), Span::new(4, 6)]);
+        let at = SearchPosition::new;
+        assert_eq!([1, 2, 3, 4].map(|start| guess.in_step(at(start))), [None, Some(0), None, Some(1)]);
+        assert_eq!(guess.in_step(SearchPosition::after(Span::new(1, 3))), Some(1));
+        guess.matches.pop();
+        assert_eq!(guess.exit().at, 5);
+        guess.undecided_from = Some(4);
+        assert_eq!((guess.in_step(at(4)), guess.in_step(at(5)), guess.exit().at), (Some(1), None, 4));
+    }
+
+    #[test]
+    fn a_chunk_repairs_its_seam_by_its_prefix() {
+        let (program, text) = (&compile(r"\w+ \w+", Config::default()), b"to be or not; so it is");
+        let task =
+            Speculation { program, text, within: Span::of(text), chunk_size: 4, chunking: &Chunking::new(4) };
+        let guess = task.scan(&mut (), 1).ok().unwrap().findings;
+        let (guess, _) =
+            task.finish(&mut (), &SearchPosition::after(Span::new(0, 5)), guess, &|| true).ok().unwrap();
+        assert_eq!(guess.matches, [Span::new(6, 12)]);
+    }
+
+    #[test]
     fn the_example_of_a_repair_holds() {
         let (program, text) = (&compile(r"\w+ \w+", Config::default()), b"to be or not; so it is");
         let mut guess = Guess::new(program, &mut program.lease(), text, 4, Bounds::until(text.len()));

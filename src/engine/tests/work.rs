@@ -81,6 +81,49 @@ fn chunks_do_not_follow_a_long_run_that_leads_to_nothing() {
     }
 }
 
+/// The summaries that `search` reduced in chunks of `size`, and the bytes that DFAs read for it.
+fn work_in_chunks(size: usize, search: impl FnOnce(&Chunking)) -> (String, usize) {
+    let chunking = Chunking::on_pool(size, &ThreadPool::default(), &CancelFlag::default());
+    let ((), read) = bytes_read_by(|| search(&chunking));
+    (chunking.take_record().iter().map(|ran| ran.summary).collect(), read)
+}
+
+#[test]
+fn chunks_do_not_share_a_search_that_cannot_gain_by_it() {
+    let text = b"some words ".repeat(500);
+    for (pattern, for_any, for_spans) in [
+        ("[st]x", "state maps", "guessed"),
+        ("s(?=x)", "guessed", "guessed"),
+        ("s(?=.*x)", "", ""),
+        ("x$", "", ""),
+    ] {
+        let (program, all) = (compile(pattern, Config::default()), Span::of(&text));
+        let any = work_in_chunks(500, |chunking| _ = program.is_match_in_chunks(&text, all, chunking)).0;
+        let sink = &mut |_: &[Span]| ControlFlow::Continue(());
+        let spans = work_in_chunks(500, |chunking| _ = program.spans_in_chunks(&text, all, chunking, sink)).0;
+        for (ran, expected) in [(any, for_any), (spans, for_spans)] {
+            assert!(ran.contains(expected) && ran.is_empty() == expected.is_empty(), "{pattern}: {ran}");
+        }
+    }
+}
+
+#[test]
+fn chunks_do_not_each_follow_one_match_to_its_end() {
+    let text = b"ab".repeat(200_000);
+    for (pattern, size, count, times) in
+        [("(?:ab)+", 2000, 1, 7), ("(?:ab)+", 20_000, 1, 4), (".*x|a", 2000, 200_000, 12)]
+    {
+        let (program, mut found) = (compile(pattern, Config::default()), 0);
+        let (_, read) = work_in_chunks(size, |chunking| {
+            _ = program.spans_in_chunks(&text, Span::of(&text), chunking, &mut |batch| {
+                found += batch.len();
+                ControlFlow::Continue(())
+            });
+        });
+        assert!(found == count && read < times * text.len(), "{pattern} by {size}: {found} in {read}");
+    }
+}
+
 #[test]
 fn reading_back_from_each_hit_stays_linear() {
     let text = "a Nineveh".repeat(20_000);
