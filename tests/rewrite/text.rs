@@ -101,3 +101,9 @@ fn a_line_that_matches_only_in_its_return_does_not_use_up_the_limit() {
     rewrites("a \r\nb\r\nc \r\nd \r\n", r"-m2 '\s+$' -r ''", "a\r\nb\r\nc\r\nd \r\n");
     Dir::with(&[("f", "b\r\n")]).nrg(r"-q '\s+$' -r '' --write f").prints("");
 }
+
+#[test]
+fn every_line_of_a_long_file_is_seen_whole() {
+    let text: String = (0..6000).map(|number| format!("a{}z\n", "-".repeat(number % 200))).collect();
+    rewrites(&text, "'^a|z$' -r x", text.replace(['a', 'z'], "x"));
+}
