@@ -253,7 +253,8 @@ impl Terms {
         if repeat.max == Some(0) { TermId::EMPTY } else { self.intern(Term::Repeat(repeat)) }
     }
 
-    /// A copy of `base`, which has no unions and which this arena grew from, with `kept` added and renumbered.
+    /// A copy of `base`, which has no unions and which this arena grew from, with `kept` added
+    /// and renumbered.
     pub fn pruned(&self, base: &Terms, kept: &mut [&mut [TermId]]) -> Terms {
         let mut needed = vec![false; self.len()];
         kept.iter().flat_map(|ids| ids.iter()).for_each(|id| needed[id.index()] = true);

@@ -33,7 +33,8 @@ impl Kernel for AsciiWithout<'_> {
             #[inline(always)]
             |bytes: V| bytes.equals(a).or(bytes.equals(b)).or(bytes.equals(c)).or(bytes.overlaps(top_bit))
         };
-        let mut at = 0;
+        // After the first step, no load straddles two cache lines.
+        let (mut at, mut step) = (0, BLOCK - text.as_ptr().addr() % BLOCK);
         while at + BLOCK <= text.len() {
             let bits = V::Mask::of_block(
                 // SAFETY: the whole block lies within the text.
@@ -43,8 +44,7 @@ impl Kernel for AsciiWithout<'_> {
             if bits != 0 {
                 return at + bits.trailing_zeros() as usize;
             }
-            // Later loads then straddle no two cache lines.
-            at += BLOCK - (text.as_ptr().addr() + at) % BLOCK;
+            at += std::mem::replace(&mut step, BLOCK);
         }
         let bits = V::Mask::of_block(
             #[inline(always)]

@@ -178,7 +178,8 @@ impl ForwardSearch<'_> {
                 }
                 clear_to = skipper.clear_until(pattern, text, progress.at, bounds);
             }
-            run = (run * 2).min(MAX_RUN);
+            // Once there is a match, the filter has nothing more to say.
+            run = if progress.end().is_some() { MAX_RUN } else { (run * 2).min(MAX_RUN) };
             let halt = match clear_to > progress.at + least_run {
                 true => self.follow_under_way(progress, clear_to),
                 false => self.advance(progress, bounds.seek_end().min(progress.at + run), until, sink),

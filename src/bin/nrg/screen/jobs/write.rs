@@ -77,7 +77,8 @@ fn rewrite(
     } else if errand.cancel.is_raised() {
         messages.fail("the rewrite was stopped, and each file is either done or as it was");
     } else {
-        // A rewrite passes over a file that has lost its matches. One that cannot be read has had its message.
+        // A rewrite passes over a file that has lost its matches.
+        // One that cannot be read has had its message.
         let reached = check.reached.lock().unwrap_or_else(PoisonError::into_inner);
         let said = messages.so_far();
         for path in paths.iter().filter(|path| !reached.contains(*path)) {
