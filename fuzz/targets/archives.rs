@@ -4,4 +4,6 @@
 #[path = "../../tests/fuzzed/archives.rs"]
 mod archives;
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| _ = archives::check(input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    _ = archives::check(input);
+});
