@@ -110,9 +110,9 @@ impl Kernel for LinesOfHits<'_> {
                     #[inline(always)]
                     |block: usize| {
                         u128::from(V::Mask::of_block(
-                            // SAFETY: `around` has four blocks.
                             #[inline(always)]
                             |part| {
+                                // SAFETY: `around` has four blocks.
                                 unsafe { zero.load(around.as_ptr().add(block * BLOCK + part)) }
                                     .equals(terminator)
                             },
