@@ -17,6 +17,8 @@
 
 /// For each byte that the DFA reads: one load that waits for the last.
 pub const DFA_BYTE: f32 = 7.0;
+/// For each byte that comes from memory. No filter gains much by costing less.
+pub const MEMORY_BYTE: f32 = 0.16;
 /// For each place where a loop stops to check, and for each hit that it reports.
 pub const ALARM: usize = 16;
 pub const HIT: usize = 10;

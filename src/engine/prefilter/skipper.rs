@@ -22,7 +22,8 @@ const FIRST_TRIAL: usize = 512 << 10;
 /// Each trial that ends in a new choice makes the next longer by one part in so many, so that a text
 /// which keeps changing does not keep us choosing.
 const TRIAL_GROWTH: usize = 4;
-/// The filter is chosen again in any case each time that the bytes searched have grown so many times.
+/// The filter is chosen again each time that the bytes searched have grown so many times, unless it
+/// keeps up with memory.
 const CHOICE_GROWTH: usize = 8;
 /// How often the run past a hit can double. The first run that finds no match wastes that much.
 const MAX_DOUBLINGS: u32 = 5;
@@ -47,7 +48,7 @@ pub struct Skipper {
     /// Runs in a row that went far past their hits and ended in a match.
     long_matches: u32,
     window: Span,
-    /// Bytes of all texts so far, and the numbers at which to choose again in any case, and at
+    /// Bytes of all texts so far, and the numbers at which to choose again, and at
     /// which the trial of the filter began.
     seen: usize,
     choose_at: usize,
@@ -261,6 +262,11 @@ impl Skipper {
         let bytes = self.seen - std::mem::replace(&mut self.trial_start, self.seen);
         let spent = self.choice.prefilter.as_mut().map(|prefilter| prefilter.take_cost(bytes));
         let is_due = self.seen >= self.choose_at;
+        let has_sampled = self.least_cost.is_finite();
+        if is_due && has_sampled && spent.is_some_and(|spent| spent <= cost::MEMORY_BYTE) {
+            self.choose_at = self.seen.saturating_mul(CHOICE_GROWTH);
+            return false;
+        }
         if !is_due {
             if !spent.is_some_and(|spent| cost::has_outgrown(self.choice.cost, spent)) {
                 return false;

@@ -222,6 +222,14 @@ fn the_dfa_reads_few_of_many_words() {
 }
 
 #[test]
+fn a_filter_that_keeps_up_with_memory_is_not_chosen_again() {
+    let program = compile("Nineveh", Config::default());
+    assert_eq!(work(&program, &"a line with no hits\n".repeat(600_000)).0, 0);
+    // A portable loop does not keep up.
+    assert!(program.activity().kmp_runs <= 2 || Isa::best() == Isa::PORTABLE);
+}
+
+#[test]
 fn a_cheap_filter_comes_back_after_a_burst_of_hits() {
     let quiet = "a line with no hits\n".repeat(60_000);
     let text = format!("{quiet}{}{}", "key-".repeat(200_000), quiet.repeat(4));

@@ -81,7 +81,13 @@ impl Kmp {
             }
         };
         hits.collect(starts.clone(), |found, mut verified| {
-            self.skip.find(text, starts, found, |start| verified.note(start, is_at(start).then_some(len)))
+            self.skip.find(
+                text,
+                starts,
+                found,
+                #[inline(always)]
+                |start| verified.note(start, is_at(start).then_some(len)),
+            )
         })
     }
 }

@@ -21,6 +21,8 @@ const SIFTING_PROBES: usize = 2;
 const SIFTED_SHARE: f32 = 1.0 / 768.0;
 /// The rarest positions of a long string that are tried on a sample.
 const MAX_TRIED: usize = 32;
+/// The most places of a sample at which they are tried. More would take longer than a large search saves.
+const MAX_PLACES: usize = 1024;
 
 #[derive(Clone, Debug)]
 pub struct RareBytes {
@@ -58,7 +60,8 @@ impl RareBytes {
         // the sample's starts that still pass decide, and shares only stand in for what it lacks.
         let starts = (sample.len() + 1).saturating_sub(len);
         let passes_rarest = |&start: &usize| left[0].set.contains(sample[start + left[0].offset]);
-        let mut passing: Vec<usize> = (0..starts).filter(passes_rarest).collect();
+        let mut passing: Vec<usize> = (0..starts).filter(passes_rarest).take(MAX_PLACES).collect();
+        let starts = passing.get(MAX_PLACES - 1).map_or(starts, |last| last + 1);
         let (mut probes, mut expected, starts) = (Vec::new(), 1.0, starts.max(1) as f32);
         let mut sifts = false;
         while probes.len() < MAX_PROBES && !left.is_empty() {
