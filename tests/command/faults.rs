@@ -1,6 +1,6 @@
 //! Inputs that cannot be read, outputs that cannot be written, and limits of the system.
 
-use std::io::{Read, Write};
+use std::io::Read;
 use std::process::Stdio;
 
 use crate::common::Dir;
@@ -143,6 +143,7 @@ fn with_mounts(dir: &Dir, probe: &str, script: &str) -> Option<crate::common::Ra
         return Some(in_namespace(script));
     }
     // Past the test harness, which would hide it.
+    use std::io::Write;
     _ = writeln!(std::io::stderr(), "not tested, since this fails here: {probe}");
     None
 }

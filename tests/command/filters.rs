@@ -1,8 +1,8 @@
 //! Which files a walk finds.
 
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 use std::ffi::OsStr;
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 use std::os::unix::ffi::OsStrExt;
 
 use crate::common::Dir;
