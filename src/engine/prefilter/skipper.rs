@@ -219,7 +219,10 @@ impl Skipper {
             return false;
         }
         let from = start;
-        self.review(pattern, text, &mut start, from);
+        // A filter that stays has passed hits after `start`, and could not give them again.
+        if !self.review(pattern, text, &mut start, from) {
+            return false;
+        }
         self.window = Span::default();
         self.choice.prefilter.is_some()
     }
