@@ -125,6 +125,11 @@ impl GramWindow {
         (next.shortened(3), probes.chain(is_lead_byte(byte).then_some(Probe::NON_ASCII)))
     }
 
+    /// How many bytes are known.
+    pub fn known(self) -> u8 {
+        self.length
+    }
+
     /// Forgets all but the last `most` bytes.
     pub fn shortened(self, most: u8) -> GramWindow {
         let (length, exact_length) = (self.length.min(most), self.exact_length.min(most));

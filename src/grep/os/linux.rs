@@ -40,27 +40,33 @@ impl Directory {
         open_at(CWD, path, OFlags::DIRECTORY).map(Directory)
     }
 
-    pub fn open_directory(&self, name: &Path) -> io::Result<Directory> {
-        open_at(&self.0, name, OFlags::DIRECTORY).map(Directory)
+    pub fn open_directory(&self, name: &Path) -> io::Result<(Directory, bool)> {
+        self.open_of_same_mount(name, OFlags::DIRECTORY).map(|(file, is_same)| (Directory(file), is_same))
     }
 
     pub fn open_file(&self, name: &Path) -> io::Result<File> {
         open_at(&self.0, name, OFlags::NOCTTY)
     }
 
-    /// The call that opens it refuses to cross a mount, so the answer costs nothing more.
+    #[inline]
     pub fn open_file_of_same_mount(&self, name: &Path) -> io::Result<(File, bool)> {
+        self.open_of_same_mount(name, OFlags::NOCTTY)
+    }
+
+    /// The call that opens it refuses to cross a mount, so the answer costs nothing more.
+    #[inline]
+    fn open_of_same_mount(&self, name: &Path, flags: OFlags) -> io::Result<(File, bool)> {
         /// Kernels before 5.6 lack the call, and some sandboxes forbid it.
         static IS_UNAVAILABLE: AtomicBool = AtomicBool::new(false);
 
         if IS_UNAVAILABLE.load(Relaxed) {
-            return Ok((self.open_file(name)?, false));
+            return Ok((open_at(&self.0, name, flags)?, false));
         }
-        let flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NOCTTY;
-        match rustix::fs::openat2(&self.0, name, flags, Mode::empty(), ResolveFlags::NO_XDEV) {
+        let all_flags = flags | OFlags::RDONLY | OFlags::CLOEXEC;
+        match rustix::fs::openat2(&self.0, name, all_flags, Mode::empty(), ResolveFlags::NO_XDEV) {
             Ok(file) => Ok((file.into(), true)),
             Err(cause) => {
-                let file = self.open_file(name)?;
+                let file = open_at(&self.0, name, flags)?;
                 if matches!(cause, rustix::io::Errno::NOSYS | rustix::io::Errno::PERM) {
                     IS_UNAVAILABLE.store(true, Relaxed);
                 }

@@ -18,8 +18,9 @@ impl Directory {
         Ok(Directory(path.into()))
     }
 
-    pub fn open_directory(&self, name: &Path) -> io::Result<Directory> {
-        Ok(Directory(self.0.join(name)))
+    /// Also says whether it is known to be on this directory's mount.
+    pub fn open_directory(&self, name: &Path) -> io::Result<(Directory, bool)> {
+        Ok((Directory(self.0.join(name)), false))
     }
 
     pub fn open_file(&self, name: &Path) -> io::Result<File> {

@@ -8,7 +8,7 @@ use super::{Directory, linux, portable};
 /// What one kind of `Directory` sees in the subdirectory `inner` of `root`.
 macro_rules! view {
     ($directory:ty, $root:expr) => {{
-        let inner = <$directory>::open($root).unwrap().open_directory("inner".as_ref()).unwrap();
+        let inner = <$directory>::open($root).unwrap().open_directory("inner".as_ref()).unwrap().0;
         let mut entries = Vec::new();
         inner.list(&mut Vec::new(), |name, facts| entries.push((name.to_vec(), facts.kind))).unwrap();
         let text = io::read_to_string(inner.open_file("file".as_ref()).unwrap()).unwrap();

@@ -1,17 +1,16 @@
 //! One ignore file in ripgrep's syntax, behind a quick test that spares most names its globs.
 //!
-//! Most rules can only match a name that holds some literal text. One automaton looks for all
-//! those literals at a tenth of the cost of the globs, which are not even compiled until a name
-//! gets past it.
+//! Most rules can only match a name that holds some literal text. Looking for those costs far less
+//! than the globs, which are not even compiled until a name holds one.
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use aho_corasick::AhoCorasick;
 use ignore::gitignore::{Gitignore, GitignoreBuilder, Glob};
 use ignore::{Error, Match};
 
+use super::name_finder::NameFinder;
 use super::small_file::{fault_in_file, fault_in_line};
 use crate::grep::event::IgnoreRule;
 use crate::grep::os::path_from_bytes;
@@ -22,7 +21,7 @@ const LONGEST_LITERAL: usize = 12;
 pub(super) struct IgnoreFile {
     path: PathBuf,
     /// Finds some rule's literal in `/name/`, or else no rule can match. `None` if some rule has no literal.
-    screen: Option<AhoCorasick>,
+    screen: Option<NameFinder>,
     rules: GitignoreBuilder,
     compiled: OnceLock<Gitignore>,
 }
@@ -43,9 +42,8 @@ impl IgnoreFile {
         if literals.is_empty() {
             return None;
         }
-        let screen = literals.into_iter().collect::<Option<Vec<_>>>().and_then(|literals| {
-            AhoCorasick::builder().ascii_case_insensitive(caseless).prefilter(false).build(literals).ok()
-        });
+        let literals: Option<Vec<_>> = literals.into_iter().collect();
+        let screen = literals.map(|literals| NameFinder::new(literals, caseless));
         Some(IgnoreFile { path: path.into(), screen, rules, compiled: OnceLock::new() })
     }
 
@@ -57,7 +55,7 @@ impl IgnoreFile {
         is_directory: bool,
         report: impl Fn(Error),
     ) -> Match<IgnoreRule<'_>> {
-        if self.screen.as_ref().is_some_and(|screen| !screen.is_match(fenced)) {
+        if self.screen.as_ref().is_some_and(|screen| !screen.may_be_in(fenced)) {
             return Match::None;
         }
         let compile = || self.rules.build().map_err(|cause| report(fault_in_file(&self.path, cause)));

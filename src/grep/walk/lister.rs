@@ -103,14 +103,18 @@ impl<'a> Lister<'a> {
         known: Option<&dyn KnownDirectory>,
         buffers: &mut WalkBuffers,
     ) -> io::Result<Listing> {
-        let directory = match &parent.directory {
+        let (directory, is_same_mount) = match &parent.directory {
             Some(parent) => parent.open_directory(&path_from_bytes(name))?,
-            None => Directory::open(or_dot(path))?,
+            None => (Directory::open(or_dot(path))?, false),
         };
         let WalkBuffers { shown, absolute, raw_listing, candidates } = buffers;
         let recollection = known.and_then(|known| known.recall(&directory, path));
         let old_rules = recollection.as_ref().map(|old| old.rules);
-        let id = recollection.as_ref().and_then(|old| old.id).map_or_else(|| directory.id(), Ok)?;
+        let options = self.request.options;
+        // One mount can have several devices, as with the subvolumes of Btrfs.
+        let needs_id = !is_same_mount || options.follow_links || options.one_file_system;
+        let id = recollection.as_ref().and_then(|old| old.id);
+        let id = needs_id.then(|| id.map_or_else(|| directory.id(), Ok)).transpose()?;
         let names = match recollection {
             Some(old) if old.is_current && !os::HIDES_BY_ATTRIBUTE => {
                 *candidates = old.entries;
@@ -178,20 +182,22 @@ impl<'a> Lister<'a> {
         self.ignores.digest(&context.rules).filter(|_| !self.request.filter.globs.selects)
     }
 
+    /// The identity may be left out for a directory of its parent's mount, if no option asks for it.
     pub fn context(
         &self,
         parent: Option<&DirectoryContext>,
         name: &[u8],
         path: &Path,
-        (directory, id): (&Directory, FileId),
+        (directory, id): (&Directory, Option<FileId>),
         markers: Markers,
     ) -> DirectoryContext {
         let (inherited, absolute) = match parent {
             Some(parent) => (parent.rules.clone(), [&parent.absolute, name, b"/"].concat()),
             None => self.ignores.above(or_dot(path)),
         };
-        let same_device = parent.filter(|parent| parent.device == id.device);
-        let lineage = self.request.options.follow_links.then(|| {
+        let device = id.map(|id| id.device).or(parent.map(|parent| parent.device)).unwrap_or_default();
+        let same_device = parent.filter(|parent| parent.device == device);
+        let lineage = id.filter(|_| self.request.options.follow_links).map(|id| {
             let parent = parent.and_then(|parent| parent.lineage.clone());
             Arc::new(Ancestor { id, path_length: path.as_os_str().len(), parent })
         });
@@ -199,7 +205,7 @@ impl<'a> Lister<'a> {
             depth: parent.map_or(0, |parent| parent.depth + 1),
             rules: self.ignores.inside(inherited, path, &absolute, markers),
             absolute,
-            device: id.device,
+            device,
             on_disk: same_device.map_or_else(|| directory.is_on_disk(), |parent| parent.on_disk),
             lineage,
         }

@@ -18,6 +18,7 @@ mod ignore_file;
 mod ignore_stack;
 mod lister;
 mod listing;
+mod name_finder;
 mod options;
 mod ordered;
 mod portion;

@@ -63,7 +63,7 @@ impl<'a> Surveyor<'a> {
             parent.map(|parent| &parent.0),
             name,
             path,
-            (&directory, directory.id()?),
+            (&directory, Some(directory.id()?)),
             markers,
         );
         let rules = self.lister.rules_digest(&context);

@@ -172,7 +172,7 @@ impl Builder<'_> {
             Content::Directory(inner) => Some(Known::Directory(inner.place)),
             _ => None,
         };
-        let all = previous.catalog.with_record(place, |record| {
+        let all = previous.catalog.with_record(place, None, |record| {
             record
                 .entries
                 .iter()

@@ -4,6 +4,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::xxh3_64;
@@ -40,6 +41,23 @@ struct CatalogFile {
     size: u64,
 }
 
+/// Some records that were read at once, and are yet to be checked.
+pub struct Excerpt {
+    offset: u64,
+    bytes: Vec<u8>,
+}
+
+impl Excerpt {
+    fn at(&self, place: RecordPlace) -> Option<&[u8]> {
+        let start = usize::try_from(place.offset.checked_sub(self.offset)?).ok()?;
+        self.bytes.get(start..)?.get(..place.length.try_into().ok()?)
+    }
+
+    pub fn holds(&self, place: RecordPlace) -> bool {
+        self.at(place).is_some()
+    }
+}
+
 impl CatalogFile {
     fn damaged(&self) -> IndexError {
         IndexError::Damaged(self.path.clone())
@@ -52,8 +70,11 @@ impl CatalogFile {
         Ok(bytes)
     }
 
-    fn read_checked(&self, place: RecordPlace) -> Result<Vec<u8>, IndexError> {
-        let bytes = self.read(place.offset, place.length)?;
+    fn read_checked(&self, place: RecordPlace, ahead: Option<&Excerpt>) -> Result<Vec<u8>, IndexError> {
+        let bytes = match ahead.and_then(|excerpt| excerpt.at(place)) {
+            Some(bytes) => bytes.to_vec(),
+            None => self.read(place.offset, place.length)?,
+        };
         if xxh3_64(&bytes) == place.checksum { Ok(bytes) } else { Err(self.damaged()) }
     }
 
@@ -95,7 +116,7 @@ impl Catalog {
         }
         let file = CatalogFile { file: SharedFile::new(file), path, size: metadata.len() };
         let place = file.header_place()?;
-        let header = CatalogHeader::decode(&file.read_checked(place)?).ok_or_else(|| file.damaged())?;
+        let header = CatalogHeader::decode(&file.read_checked(place, None)?).ok_or_else(|| file.damaged())?;
         Ok(Catalog { folder: folder.clone(), header, id: place.checksum, file })
     }
 
@@ -104,13 +125,20 @@ impl Catalog {
         Catalog::open(&self.folder).ok().is_none_or(|current| current.id != self.id)
     }
 
+    /// A fault is left to the reads of the single records.
+    pub fn excerpt(&self, range: Range<u64>) -> Option<Excerpt> {
+        let bytes = self.file.read(range.start, range.end.checked_sub(range.start)?).ok()?;
+        Some(Excerpt { offset: range.start, bytes })
+    }
+
     /// Gives `read` the record, and returns the record's bytes with the result.
     pub fn with_record<R>(
         &self,
         place: RecordPlace,
+        ahead: Option<&Excerpt>,
         read: impl FnOnce(&Record<'_>) -> R,
     ) -> Result<(R, Vec<u8>), IndexError> {
-        let bytes = self.file.read_checked(place)?;
+        let bytes = self.file.read_checked(place, ahead)?;
         let result = read(&Record::decode(&bytes, place.offset).ok_or_else(|| self.file.damaged())?);
         Ok((result, bytes))
     }
@@ -125,7 +153,7 @@ impl Catalog {
         let mut bytes_left = self.file.size;
         while let Some((path, place, parent)) = pending.pop() {
             bytes_left = bytes_left.checked_sub(place.length).ok_or_else(|| self.file.damaged())?;
-            self.with_record(place, |record| {
+            self.with_record(place, None, |record| {
                 let own = Some(visit(&path, place, record, parent));
                 for entry in &record.entries {
                     if let Content::Directory(inner) = entry.content {

@@ -25,7 +25,7 @@ pub fn forge(
     let folder = home.folder(real_directory(directory)?);
     let catalog = Catalog::open(&folder)?;
     let old = fs::read(folder.catalog()).map_err(IndexError::at(&folder.path))?;
-    let ((), mut top) = catalog.with_record(catalog.header.top, |_| ())?;
+    let ((), mut top) = catalog.with_record(catalog.header.top, None, |_| ())?;
     let mut writer = CatalogWriter::new(&folder)?;
     let first_record = writer.append(&[])?.offset;
     writer.append(&old[first_record as usize..catalog.header.top.offset as usize])?;

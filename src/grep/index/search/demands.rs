@@ -1,11 +1,17 @@
 //! What a search's flags leave an index free to rule out.
 
+use std::sync::OnceLock;
+
 use super::circuit::Circuit;
-use super::requirement::requirement;
+use super::requirement::{Grain, requirement};
 use crate::grep::index::format::record::Caveats;
 use crate::grep::matcher::Matcher;
 use crate::grep::matcher::query::{LineEnding, Query};
 use crate::grep::options::{BinaryMode, Encoding, SearchOptions};
+use crate::syntax::Node;
+
+/// A circuit with more probes is for a list of words, which a finer one would not have room for.
+const MAX_REFINED_PROBES: usize = 256;
 
 #[derive(Clone, Copy)]
 pub struct SearchDemands<'a> {
@@ -29,6 +35,9 @@ pub struct SearchDemands<'a> {
 /// How an index serves one search.
 pub(super) struct IndexPlan {
     pub circuit: Circuit,
+    /// What the circuit is made from, if a finer one is worth making.
+    trees: Option<Vec<Node>>,
+    fine_circuit: OnceLock<Option<Circuit>>,
     /// Whether all the circuit's outputs hold for the line of a match.
     pub is_within_line: bool,
     /// Whether the lines that cannot match can be left out of a file.
@@ -38,6 +47,17 @@ pub(super) struct IndexPlan {
     pub misses_show: bool,
     /// What makes a directory worth a visit whatever its signatures say.
     pub caveats: Caveats,
+}
+
+impl IndexPlan {
+    /// A costlier circuit that admits fewer columns. It is made on the first call.
+    pub fn fine_circuit(&self) -> Option<&Circuit> {
+        let make = || {
+            let fine = requirement(&self.trees.as_ref()?.iter().collect::<Vec<_>>(), Grain::Fine);
+            (fine.probes() > self.circuit.probes()).then_some(fine)
+        };
+        self.fine_circuit.get_or_init(make).as_ref()
+    }
 }
 
 impl<'a> SearchDemands<'a> {
@@ -110,8 +130,8 @@ impl<'a> SearchDemands<'a> {
         if let Some((_, reason)) = obstacles.into_iter().find(|&(applies, _)| applies) {
             return Err(reason);
         }
-        let circuit =
-            requirement(&self.matcher.required_trees().ok_or("it cannot read the patterns of PCRE2")?);
+        let trees = self.matcher.required_trees().ok_or("it cannot read the patterns of PCRE2")?;
+        let circuit = requirement(&trees, Grain::Coarse);
         if circuit.outputs() == 0 {
             return Err("the patterns have nothing to look up, or too much");
         }
@@ -121,8 +141,11 @@ impl<'a> SearchDemands<'a> {
             before_context > 0 || after_context > 0 || stop_on_nonmatch || self.has_action;
         let stops_at_nul = has_lines && binary == BinaryMode::Skip;
         let given = |applies, caveat| if applies { caveat } else { Caveats::NONE };
+        let may_refine = is_within_line && circuit.probes() <= MAX_REFINED_PROBES;
         Ok(IndexPlan {
             circuit,
+            trees: may_refine.then(|| trees.into_iter().cloned().collect()),
+            fine_circuit: OnceLock::new(),
             is_within_line,
             reads_parts: is_within_line && !needs_other_lines,
             stops_at_nul,

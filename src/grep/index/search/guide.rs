@@ -120,7 +120,7 @@ impl Guide for IndexGuide<'_> {
         let FoundIndex { opened, unused, .. } = &mut all[at];
         let (lookup, _) = opened.as_ref().ok()?;
         let (directory, columns) = IndexedDirectory::find(lookup, real.strip_prefix(&folder.root).ok()?)?;
-        let pays = lookup.candidates.pays(ColumnSet(&columns));
+        let pays = lookup.candidates.add_root(ColumnSet(&columns));
         *unused =
             unused.and(Some("to look up so many grams would cost more than it saves")).filter(|_| !pays);
         pays.then(|| Arc::new(directory) as _)

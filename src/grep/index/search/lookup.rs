@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::candidates::CandidateColumns;
+use crate::grep::index::format::catalog::Excerpt;
 use crate::grep::index::format::columns::ColumnSet;
 use crate::grep::index::format::record::{
     Caveats, Content, FileForm, IndexedFile, Record, RecordPlace, Subtree,
@@ -21,6 +22,9 @@ const LONGEST_READ: u64 = 128 << 10;
 /// A longer piece has a line that is better left to the search of a whole file.
 const LONGEST_PIECE: u64 = 1 << 20;
 
+/// The most of the catalog that is read at once for the directories inside one.
+const LONGEST_EXCERPT: u64 = 96 << 10;
+
 pub(super) struct Lookup {
     pub candidates: CandidateColumns,
     /// What the watcher has seen, if one has answered.
@@ -32,6 +36,8 @@ pub(super) struct IndexedDirectory {
     place: RecordPlace,
     /// What may have changed in it. With `None`, nothing has at any depth.
     change: Option<Change>,
+    /// It may hold the record.
+    excerpt: Option<Arc<Excerpt>>,
 }
 
 impl IndexedDirectory {
@@ -40,7 +46,7 @@ impl IndexedDirectory {
         let header = &lookup.candidates.catalog.header;
         let change = lookup.changes.as_ref().map_or(Some(Change::Anything), |changes| changes.at(header.top));
         let mut found = (
-            IndexedDirectory { lookup: Arc::clone(lookup), place: header.top, change },
+            IndexedDirectory { lookup: Arc::clone(lookup), place: header.top, change, excerpt: None },
             header.columns.clone(),
         );
         for name in names {
@@ -50,7 +56,9 @@ impl IndexedDirectory {
                 .find(|entry| entry.name == name.as_encoded_bytes())?
                 .content
             {
-                Content::Directory(inner) => Some((found.0.inner(inner.place), inner.columns.0.to_vec())),
+                Content::Directory(inner) => {
+                    Some((found.0.inner(inner.place, None), inner.columns.0.to_vec()))
+                }
                 _ => None,
             };
             found = found.0.read(step)?.0?;
@@ -60,15 +68,34 @@ impl IndexedDirectory {
 
     fn read<R>(&self, read: impl FnOnce(&Record<'_>) -> R) -> Option<(R, Vec<u8>)> {
         let candidates = &self.lookup.candidates;
-        candidates.catalog.with_record(self.place, read).map_err(|fault| candidates.note(fault)).ok()
+        let record = candidates.catalog.with_record(self.place, self.excerpt.as_deref(), read);
+        record.map_err(|fault| candidates.note(fault)).ok()
     }
 
-    fn inner(&self, place: RecordPlace) -> IndexedDirectory {
+    /// The records of the directories in this one, which lie just before its own. Without a watcher
+    /// each is wanted.
+    fn inner_records(&self, record: &Record<'_>) -> Option<Arc<Excerpt>> {
+        let places = || {
+            record.entries.iter().filter_map(|entry| match entry.content {
+                Content::Directory(inner) => Some(inner.place),
+                _ => None,
+            })
+        };
+        let first = places().min_by_key(|place| place.offset).filter(|_| self.lookup.changes.is_none())?;
+        if let Some(excerpt) = self.excerpt.as_ref().filter(|excerpt| excerpt.holds(first)) {
+            return Some(Arc::clone(excerpt));
+        }
+        let range = first.offset..self.place.offset;
+        let pays = range.end - range.start <= LONGEST_EXCERPT && places().nth(1).is_some();
+        pays.then(|| self.lookup.candidates.catalog.excerpt(range))?.map(Arc::new)
+    }
+
+    fn inner(&self, place: RecordPlace, excerpt: Option<&Arc<Excerpt>>) -> IndexedDirectory {
         let change = match (self.change, &self.lookup.changes) {
             (Some(Change::Anything), _) | (_, None) => Some(Change::Anything),
             (_, Some(changes)) => changes.at(place),
         };
-        IndexedDirectory { lookup: Arc::clone(&self.lookup), place, change }
+        IndexedDirectory { lookup: Arc::clone(&self.lookup), place, change, excerpt: excerpt.cloned() }
     }
 
     /// Whether the watcher answers for its entries and for the files among them.
@@ -76,14 +103,14 @@ impl IndexedDirectory {
         matches!(self.change, None | Some(Change::Deeper))
     }
 
-    fn advise(&self, content: &Content<'_>) -> Advice {
+    fn advise(&self, content: &Content<'_>, excerpt: Option<&Arc<Excerpt>>) -> Advice {
         match content {
             Content::File(file) => match self.portion(file) {
                 Some(portion) => Advice::File { portion, is_unchanged: self.is_unchanged() },
                 None => Advice::None,
             },
             Content::Directory(subtree) => {
-                let inner = self.inner(subtree.place);
+                let inner = self.inner(subtree.place, excerpt);
                 let prospect = if inner.change.is_some() { Prospect::Open } else { self.prospect(subtree) };
                 Advice::Directory { known: Arc::new(inner), prospect }
             }
@@ -161,11 +188,12 @@ impl KnownDirectory for IndexedDirectory {
         let (recollection, names) = self.read(|record| {
             let ask = || FileStatus::within(directory, Path::new("."), &path.join(".")).ok();
             let status = if self.is_unchanged() { None } else { ask() };
+            let excerpt = self.inner_records(record);
             let entries = record.entries.iter().map(|entry| ListedEntry {
                 name: entry.name_range.clone(),
                 // Where an attribute can hide an entry, the walk lists the directory itself.
                 facts: EntryFacts { kind: entry.content.kind(), inode: entry.inode, is_hidden: false },
-                advice: self.advise(&entry.content),
+                advice: self.advise(&entry.content, excerpt.as_ref()),
             });
             Recollection {
                 is_current: self.is_unchanged()

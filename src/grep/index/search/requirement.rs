@@ -5,6 +5,9 @@
 //! and `abde` each gather their grams; `.*` forgets both windows and joins the gates; and `xyz` is
 //! then asked of either. To forget is always sound, and is what happens to any node that is not understood.
 //!
+//! A large class is forgotten too. Where that lets much text through, a fine requirement follows each
+//! of its characters: `use.after` then asks for the grams of `use after`, or of `use-after`, and so on.
+//!
 //! In an approximate pattern a way may also spend an edit, to pass over a character and forget its window.
 //! That asks no more than an insertion before the character would, so it stands for every kind of edit.
 
@@ -26,6 +29,13 @@ const MAX_WAYS: usize = 16;
 /// The most ASCII characters of a class, and again the most others, that are followed one by one.
 const MAX_CHOICES: usize = 4;
 
+/// The most ways after a large class in a fine requirement. One `.` makes about a hundred for each.
+const MAX_FINE_WAYS: usize = 256;
+
+/// The most ASCII characters of a class that a fine requirement follows with no gram across it. With
+/// more, nearly every column has one of the few bits that each asks for.
+const MAX_LOOSE_CHOICES: usize = 12;
+
 /// Further copies of a repeated node bring no new grams.
 const MAX_COPIES: u32 = 4;
 
@@ -41,10 +51,17 @@ struct Way {
     window: GramWindow,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grain {
+    Coarse,
+    /// It takes up to a thousand more probes for each large class.
+    Fine,
+}
+
 /// In a file where each of `trees` has a match, each output holds for the column of some line.
 /// If the matches lie in one line, all hold for the column of that line.
-pub fn requirement(trees: &[&Node]) -> Circuit {
-    let mut reader = TreeReader { gates: CircuitBuilder::new(), steps: 0 };
+pub fn requirement(trees: &[&Node], grain: Grain) -> Circuit {
+    let mut reader = TreeReader { gates: CircuitBuilder::new(), steps: 0, grain, is_repeating: false };
     let mut outputs: Vec<_> = trees.iter().flat_map(|tree| reader.by_line(tree)).collect();
     outputs.retain(|&output| output != GateId::ALWAYS);
     outputs.sort_unstable();
@@ -59,6 +76,9 @@ fn blank(gate: GateId) -> Ways {
 struct TreeReader {
     gates: CircuitBuilder,
     steps: usize,
+    grain: Grain,
+    /// Whether the node in hand can be followed by another copy of itself.
+    is_repeating: bool,
 }
 
 impl TreeReader {
@@ -129,7 +149,13 @@ impl TreeReader {
                 }
                 self.thinned(all)
             }
-            Node::Repeat(repeat) => self.repeat(repeat, ways),
+            Node::Repeat(repeat) => {
+                let was_repeating = self.is_repeating;
+                self.is_repeating |= repeat.max != Some(1);
+                let after = self.repeat(repeat, ways);
+                self.is_repeating = was_repeating;
+                after
+            }
             Node::Around(around) if around.negated => ways,
             Node::Around(around) => self.somewhere(&around.body, &ways),
             Node::And(sides) => sides.iter().fold(ways, |ways, side| self.somewhere(side, &ways)),
@@ -201,12 +227,9 @@ impl TreeReader {
                 && ascii.contains(&c.to_ascii_lowercase())
                 && ascii.contains(&c.to_ascii_uppercase())
         };
-        let mut choices: Vec<_> = ascii
-            .iter()
-            .filter(|c| !(c.is_ascii_uppercase() && has_both_cases(c)))
-            .take(MAX_CHOICES + 1)
-            .collect();
-        if choices.len() > MAX_CHOICES {
+        let mut choices: Vec<_> =
+            ascii.iter().filter(|c| !(c.is_ascii_uppercase() && has_both_cases(c))).collect();
+        if choices.len() > self.most_choices(ways) {
             return self.forget(ways);
         }
         let mut all = self.edited(ways);
@@ -232,6 +255,17 @@ impl TreeReader {
         self.thinned(all)
     }
 
+    /// How many ASCII characters of a class are worth following from `ways`.
+    fn most_choices(&self, ways: &Ways) -> usize {
+        let room = MAX_FINE_WAYS / ways.len().max(1);
+        let joins_grams = !self.is_repeating && ways.keys().any(|way| way.window.known() >= 2);
+        match self.grain {
+            Grain::Coarse => MAX_CHOICES,
+            Grain::Fine if joins_grams => room.max(MAX_CHOICES),
+            Grain::Fine => room.clamp(MAX_CHOICES, MAX_LOOSE_CHOICES),
+        }
+    }
+
     fn merge(&mut self, ways: &mut Ways, more: impl IntoIterator<Item = (Way, GateId)>) {
         for (way, gate) in more {
             let known = ways.entry(way).or_insert(GateId::NEVER);
@@ -240,8 +274,12 @@ impl TreeReader {
     }
 
     fn thinned(&mut self, mut ways: Ways) -> Ways {
+        let most = match self.grain {
+            Grain::Coarse => MAX_WAYS * (1 + ways.last_key_value().map_or(0, |(way, _)| way.edits_left)),
+            Grain::Fine => MAX_FINE_WAYS + MAX_WAYS,
+        };
         for length in (0..3).rev() {
-            if ways.len() > MAX_WAYS * (1 + ways.last_key_value().map_or(0, |(way, _)| way.edits_left)) {
+            if ways.len() > most {
                 ways = self.shortened(&ways, length);
             }
         }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use fastrand::Rng;
 
-use super::requirement::requirement;
+use super::requirement::{Grain, requirement};
 use crate::grep::index::grams::{Probe, Signature, Signing};
 use crate::grep::matcher::native::NativeMatcher;
 use crate::grep::matcher::query::{Case, Query};
@@ -17,8 +17,12 @@ fn query(pattern: &str) -> Query {
     Query { patterns: vec![pattern.into()], multiline: true, boolean: true, ..Query::default() }
 }
 
-/// Whether `text` is admitted when each of its lines is a column of its own.
 fn admits(matcher: &NativeMatcher, text: &str) -> bool {
+    [Grain::Coarse, Grain::Fine].into_iter().all(|grain| admits_at(grain, matcher, text))
+}
+
+/// Whether `text` is admitted when each of its lines is a column of its own.
+fn admits_at(grain: Grain, matcher: &NativeMatcher, text: &str) -> bool {
     let mut signing = Signing::new();
     let sign = |line: &str| {
         signing.add(line.as_bytes());
@@ -31,7 +35,7 @@ fn admits(matcher: &NativeMatcher, text: &str) -> bool {
         bits[0] &= columns.iter().rev().fold(0, |row, column| row << 1 | has_bit(column));
         Ok::<_, Infallible>(())
     };
-    let Ok(outputs) = requirement(&matcher.required_trees().unwrap()).evaluate(1, narrow);
+    let Ok(outputs) = requirement(&matcher.required_trees().unwrap(), grain).evaluate(1, narrow);
     outputs.iter().all(|bits| !bits.is_empty())
 }
 
@@ -47,7 +51,7 @@ fn has_match(matcher: &NativeMatcher, text: &str) -> bool {
 
 /// A pattern, and a text that it is likely to match.
 fn sample(rng: &mut Rng, depth: usize) -> (String, String) {
-    const LEAVES: [(&str, &[&str]); 16] = [
+    const LEAVES: [(&str, &[&str]); 18] = [
         ("abc", &["abc", "ABC"]),
         ("Kes", &["Kes", "\u{212A}e\u{17F}"]),
         ("x", &["x", "X"]),
@@ -61,6 +65,8 @@ fn sample(rng: &mut Rng, depth: usize) -> (String, String) {
         (r"\s", &[" ", "\n"]),
         (r"f\ngh", &["f\ngh", "f\r\ngh"]),
         (r"(?-u:\xC3\xA9)", &["é"]),
+        (".", &["-", "Q", "q", "\t", "\0", "é"]),
+        (r"\d", &["7", "٣"]),
         (".*", &["", "mnop"]),
         (r"\b", &[""]),
         ("~(z)", &["", "uv", "u\nv"]),
@@ -164,7 +170,18 @@ fn a_text_that_lacks_a_part_is_ruled_out() {
         ("café", "cafe"),
         (r"\p{Greek}", "latin"),
     ] {
-        assert!(!admits(&NativeMatcher::new(&query(pattern)).unwrap(), text), "{pattern:?} on {text:?}");
+        let matcher = NativeMatcher::new(&query(pattern)).unwrap();
+        assert!(!admits_at(Grain::Coarse, &matcher, text), "{pattern:?} on {text:?}");
+    }
+}
+
+#[test]
+fn a_fine_requirement_wants_the_grams_across_a_class() {
+    for pattern in ["use.after", "(?i)USE.AFTER", "use.?after", r"use\Wafter", r"use[\d ]+after"] {
+        let matcher = NativeMatcher::new(&Query { multiline: false, ..query(pattern) }).unwrap();
+        let apart = "after, reuse";
+        assert!(admits_at(Grain::Coarse, &matcher, apart), "{pattern}");
+        assert!(!admits_at(Grain::Fine, &matcher, apart) && admits(&matcher, "use after"), "{pattern}");
     }
 }
 
@@ -175,6 +192,10 @@ fn a_pattern_without_grams_or_with_too_many_requires_nothing() {
     let list = (0..2000).map(&mut word).collect::<Vec<_>>().join("|");
     for pattern in [r"\w{5}\s+\w{5}", "ab", "(?:needle)?", "needle|.", "~(needle)", "(?!needle)", &list] {
         let matcher = NativeMatcher::new(&query(pattern)).unwrap();
-        assert_eq!(requirement(&matcher.required_trees().unwrap()).outputs(), 0, "{pattern:.40}");
+        assert_eq!(
+            requirement(&matcher.required_trees().unwrap(), Grain::Coarse).outputs(),
+            0,
+            "{pattern:.40}"
+        );
     }
 }

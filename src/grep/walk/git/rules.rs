@@ -1,15 +1,14 @@
 //! One of git's ignore files, indexed so that a path is tried against few of its rules.
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 
-use aho_corasick::AhoCorasick;
 use ignore::Match;
 use rustc_hash::FxHashMap;
 
 use super::glob::Glob;
 use crate::byte_set::ByteSet;
 use crate::grep::event::IgnoreRule;
+use crate::grep::walk::name_finder::{NameFinder, SCREENED_LENGTH};
 
 /// A rule's text is cut to this length for the index. A longer one only makes the automaton larger.
 const LONGEST_INDEXED_TEXT: usize = 32;
@@ -18,7 +17,7 @@ const LONGEST_INDEXED_TEXT: usize = 32;
 type RuleNumbers = Vec<usize>;
 
 /// Each rule is filed in one of three places: under the names that its paths start with
-/// (`/doc/*.html`), under some text in their last name (`*.o`), or with those that are always tried (`*`).
+/// (`/doc/*.html`), under some text in their last name (`*.o`), or with those that are always tried (`*`, `*~`).
 pub struct GitRules {
     path: PathBuf,
     /// Of all that its verdicts depend on.
@@ -26,10 +25,9 @@ pub struct GitRules {
     caseless: bool,
     rules: Vec<GitRule>,
     by_leading_names: LeadingNames,
-    texts: Vec<Vec<u8>>,
-    /// Finds the texts in `/name/`. It is made on first use, since a guided walk asks few of the files.
-    finder: OnceLock<Option<AhoCorasick>>,
-    /// Numbered as `texts` is.
+    /// Finds the texts in `/name/`.
+    texts: NameFinder,
+    /// Numbered as `texts` are.
     by_text: Vec<RuleNumbers>,
     always_tried: RuleNumbers,
 }
@@ -46,7 +44,7 @@ struct GitRule {
 struct LeadingNames {
     rules: FxHashMap<Vec<u8>, RuleNumbers>,
     /// Of the keys. These two spare most paths any hashing.
-    first_bytes: ByteSet,
+    openings: ByteSet,
     lengths: Vec<usize>,
 }
 
@@ -66,7 +64,9 @@ impl GitRules {
                 rule.anchored.then(|| rule.glob.leading_names()).filter(|names| !names.is_empty())
             {
                 by_names.entry(names).or_default().push(number);
-            } else if let Some(mut text) = rule.glob.text_in_last_name() {
+            } else if let Some(mut text) =
+                rule.glob.text_in_last_name().filter(|text| text.len() >= SCREENED_LENGTH)
+            {
                 text.truncate(LONGEST_INDEXED_TEXT);
                 by_text.entry(text).or_default().push(number);
             } else {
@@ -82,8 +82,7 @@ impl GitRules {
             caseless,
             rules,
             by_leading_names,
-            texts,
-            finder: OnceLock::new(),
+            texts: NameFinder::new(texts, caseless),
             by_text,
             always_tried,
         })
@@ -101,21 +100,7 @@ impl GitRules {
         };
         try_rules(&self.always_tried);
         self.by_leading_names.for_each_in(relative, self.caseless, &mut try_rules);
-        let build = || {
-            let mut builder = AhoCorasick::builder();
-            builder.ascii_case_insensitive(self.caseless).prefilter(false);
-            (!self.texts.is_empty()).then(|| builder.build(&self.texts).ok())?
-        };
-        let finder = self.finder.get_or_init(build).as_ref();
-        if finder.is_none() {
-            self.by_text.iter().for_each(&mut try_rules);
-        }
-        if let Some(texts) = finder.filter(|texts| texts.is_match(fenced)) {
-            let mut found: Vec<_> = texts.find_overlapping_iter(fenced).map(|text| text.pattern()).collect();
-            found.sort_unstable();
-            found.dedup();
-            found.into_iter().for_each(|text| try_rules(&self.by_text[text.as_usize()]));
-        }
+        self.texts.for_each_in(fenced, |text| try_rules(&self.by_text[text]));
         let Some(rule) = last.map(|number| &self.rules[number]) else { return Match::None };
         let shown = IgnoreRule { text: &rule.line, file: &self.path };
         if rule.negated { Match::Whitelist(shown) } else { Match::Ignore(shown) }
@@ -127,16 +112,16 @@ impl LeadingNames {
         let mut lengths: Vec<_> = rules.keys().map(Vec::len).collect();
         lengths.sort_unstable();
         lengths.dedup();
-        LeadingNames { first_bytes: rules.keys().map(|names| names[0]).collect(), lengths, rules }
+        LeadingNames { openings: rules.keys().map(|names| opening(names)).collect(), lengths, rules }
     }
 
     /// Visits the rules that are filed under `path` or under a directory on it.
     fn for_each_in(&self, path: &[u8], caseless: bool, mut visit: impl FnMut(&RuleNumbers)) {
-        let lowered = (caseless && !self.rules.is_empty()).then(|| path.to_ascii_lowercase());
-        let path = lowered.as_deref().unwrap_or(path);
-        if !path.first().is_some_and(|&first| self.first_bytes.contains(first)) {
+        if !self.openings.contains(opening(path)) {
             return;
         }
+        let lowered = caseless.then(|| path.to_ascii_lowercase());
+        let path = lowered.as_deref().unwrap_or(path);
         for &length in self.lengths.iter().take_while(|&&length| length <= path.len()) {
             if path.get(length).is_none_or(|&next| next == b'/')
                 && let Some(numbers) = self.rules.get(&path[..length])
@@ -145,6 +130,12 @@ impl LeadingNames {
             }
         }
     }
+}
+
+/// A digest of a path's first two bytes, which is the same in any case and for a directory on the path.
+fn opening(path: &[u8]) -> u8 {
+    let [first, second] = [0, 1].map(|at| path.get(at).map_or(b'/', |byte| byte | 0x20));
+    first.wrapping_mul(37).wrapping_add(second)
 }
 
 impl GitRule {
