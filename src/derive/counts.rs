@@ -6,6 +6,8 @@
 //! A short repeat is left alone, unless it may end at once: `.{0,9}` matches all that `.{0,4}` does,
 //! so that one can go. Otherwise `a.{0,20}b` would have a state for each way to place the `a`s.
 
+use rustc_hash::FxHashMap;
+
 use super::TermId;
 use super::term::{Term, Terms, Turns};
 
@@ -17,7 +19,7 @@ const MAX_TURN: usize = 4;
 const ANY: u64 = u64::MAX - 1;
 
 /// All of a residual but its counts: what is left of the turn under way, the body, and what follows.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Family {
     turn: [TermId; MAX_TURN],
     body: TermId,
@@ -36,11 +38,6 @@ impl Counted {
     /// `None` unless `term` is within a repeat whose count is at least `long`.
     fn of(terms: &Terms, long: u32, term: TermId) -> Option<Counted> {
         Counted::within(terms, term, |min, max| max.unwrap_or(min) >= long)
-    }
-
-    /// `None` unless `term` is within a counted repeat that may end after this turn.
-    fn of_optional(terms: &Terms, term: TermId) -> Option<Counted> {
-        Counted::within(terms, term, |min, max| min == 0 && max.is_some())
     }
 
     fn within(terms: &Terms, mut term: TermId, suits: impl Fn(u32, Option<u32>) -> bool) -> Option<Counted> {
@@ -95,22 +92,75 @@ fn is_rigid(terms: &Terms, term: TermId) -> bool {
     within(terms, term, &mut 0)
 }
 
-/// Drops from `list[from..]` each residual that matches nothing which another does not. If the list
-/// `is_ordered`, that other must be preferred.
-pub(super) fn drop_subsumed(terms: &Terms, list: &mut Vec<TermId>, from: usize, is_ordered: bool) {
-    let counted = |(index, &term)| Some((Counted::of_optional(terms, term)?, index));
-    let mut counted: Vec<_> = list.iter().enumerate().skip(from).filter_map(counted).collect();
-    counted.sort_unstable_by_key(|&(Counted { family, max, .. }, index)| {
-        (family, if is_ordered { index as u64 } else { ANY - max })
-    });
-    for family in counted.chunk_by(|a, b| a.0.family == b.0.family) {
-        let mut most = family[0].0.max;
-        for &(Counted { max, .. }, index) in &family[1..] {
-            list[index] = if max <= most { TermId::NOTHING } else { list[index] };
-            most = most.max(max);
+/// What each residual has left of a repeat that may end at once. It is worked out once for a term.
+#[derive(Default)]
+pub(super) struct OptionalTurns {
+    by_term: Vec<TurnsLeft>,
+    families: FxHashMap<Family, u32>,
+    /// For each family, the most turns of a residual in the list at hand. Zero between lists.
+    most: Vec<u32>,
+}
+
+#[derive(Clone, Copy)]
+enum TurnsLeft {
+    Unknown,
+    NotCounted,
+    /// The number of its family, and its most turns, which are not zero.
+    Counted(u32, u32),
+}
+
+impl OptionalTurns {
+    /// Drops from `list[from..]` each residual that matches nothing which another does not. If the
+    /// list `is_ordered`, that other must be preferred.
+    pub fn drop_subsumed(&mut self, terms: &Terms, list: &mut Vec<TermId>, from: usize, is_ordered: bool) {
+        self.by_term.resize(terms.len(), TurnsLeft::Unknown);
+        for &term in &list[from..] {
+            if let Some((family, turns)) = self.of(terms, term).filter(|_| !is_ordered) {
+                // Only the first residual with the most turns will have more than this.
+                self.most[family] = self.most[family].max(turns - 1);
+            }
+        }
+        let mut kept = from;
+        for index in from..list.len() {
+            let term = list[index];
+            list[kept] = term;
+            kept += usize::from(self.of(terms, term).is_none_or(|(family, turns)| {
+                let most = self.most[family];
+                self.most[family] = most.max(turns);
+                turns > most
+            }));
+        }
+        list.truncate(kept);
+        for &term in &list[from..] {
+            if let Some((family, _)) = self.of(terms, term) {
+                self.most[family] = 0;
+            }
         }
     }
-    list.retain(|&term| term != TermId::NOTHING);
+
+    #[inline]
+    fn of(&mut self, terms: &Terms, term: TermId) -> Option<(usize, u32)> {
+        if let TurnsLeft::Unknown = self.by_term[term.index()] {
+            self.learn(terms, term);
+        }
+        let TurnsLeft::Counted(family, turns) = self.by_term[term.index()] else { return None };
+        Some((family as usize, turns))
+    }
+
+    #[cold]
+    fn learn(&mut self, terms: &Terms, term: TermId) {
+        let counted = Counted::within(terms, term, |min, max| min == 0 && max.is_some_and(|max| max > 0));
+        self.by_term[term.index()] =
+            counted.map_or(TurnsLeft::NotCounted, |Counted { family, max, .. }| {
+                let family = *self.families.entry(family).or_insert(self.most.len() as u32);
+                self.most.resize(self.families.len(), 0);
+                TurnsLeft::Counted(family, max as u32)
+            });
+    }
+
+    pub fn memory(&self) -> usize {
+        self.families.len() * size_of::<(Family, u32, u32)>()
+    }
 }
 
 /// Joins the residuals of a list whose order means nothing.

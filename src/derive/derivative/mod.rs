@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use self::boolean::Booleans;
 pub use self::weighted::WeightedStep;
 use self::weighted::Weights;
+use super::counts::OptionalTurns;
 use super::term::{SetId, Term, Terms, Turns};
 use super::words::Choice;
 use super::{Expression, Meter, Symbol, TermId, counts};
@@ -103,6 +104,7 @@ pub struct Deriver {
     spare: Vec<(Pass, Vec<TermId>)>,
     booleans: Booleans,
     weights: Weights,
+    optional_turns: OptionalTurns,
     /// Derivatives of the root, which a search takes at every position, and their total length.
     of_root: FxHashMap<(Kind, Symbol), Derived>,
     of_root_len: usize,
@@ -120,6 +122,7 @@ impl Deriver {
             spare: Vec::new(),
             booleans: Booleans::default(),
             weights: Weights::default(),
+            optional_turns: OptionalTurns::default(),
             of_root: FxHashMap::default(),
             of_root_len: 0,
         }
@@ -132,11 +135,12 @@ impl Deriver {
     /// Bytes held by the terms that derivatives created. A huge pattern may create as many as it
     /// has for free, or else it would be pruned and unfolded again for every character.
     pub fn memory(&self) -> usize {
-        const PER_TERM: usize = size_of::<Term>() + size_of::<Step>() + 16;
+        const PER_TERM: usize = size_of::<Term>() + size_of::<Step>() + 24;
         let own = self.expression.terms.len();
         let free = if own > HUGE_PATTERN { 2 * own } else { own };
         self.terms.len().saturating_sub(free) * PER_TERM
             + (self.of_root_len + self.terms.members().len()) * size_of::<TermId>()
+            + self.optional_turns.memory()
     }
 
     /// Drops the created terms that `kept` do not need, and renumbers `kept`.
@@ -144,7 +148,7 @@ impl Deriver {
         self.terms = self.terms.pruned(&self.expression.terms, kept);
         self.steps.clear();
         self.of_root.clear();
-        self.weights = Weights::default();
+        (self.weights, self.optional_turns) = (Weights::default(), OptionalTurns::default());
         self.of_root_len = 0;
     }
 
@@ -290,7 +294,7 @@ impl Deriver {
     /// Makes `list[from..]` shorter if it can, with the same matches in the same order.
     pub fn shorten(&mut self, list: &mut Vec<TermId>, from: usize) {
         if self.expression.has_optional_turns {
-            counts::drop_subsumed(&self.terms, list, from, true);
+            self.optional_turns.drop_subsumed(&self.terms, list, from, true);
         }
         if let Some(long) = self.expression.long_count {
             counts::join_ordered(&mut self.terms, long, list, from);
@@ -300,7 +304,7 @@ impl Deriver {
     /// Gives a list whose order means nothing the form that equal lists share.
     pub fn normalize(&mut self, list: &mut Vec<TermId>) {
         if self.expression.has_optional_turns {
-            counts::drop_subsumed(&self.terms, list, 0, false);
+            self.optional_turns.drop_subsumed(&self.terms, list, 0, false);
         }
         if let Some(long) = self.expression.long_count {
             counts::join_unordered(&mut self.terms, long, list);
