@@ -16,7 +16,7 @@ use crate::grep::plan::Plan;
 use crate::reduce::{ChunkTask, Delivery, Scanned, stream};
 use crate::span::Span;
 
-/// The most selected lines in a chunk that count as few.
+/// The most lines that a chunk can show, context included, and still count as having few.
 const SPARSE_LINES: u64 = 64;
 
 struct PrintLines<'t, 'o, 'a> {
@@ -108,10 +108,11 @@ impl<'a> ChunkTask for PrintLines<'_, '_, 'a> {
     ) -> Result<Scanned<LineSummary, Selection>, GrepError> {
         let mut selection = lock(&self.spare_selections).pop().unwrap_or_default();
         worker.scan(self.plan, self.text, self.grid.chunk(index), &mut selection)?;
+        let shown_for_each = self.plan.before.saturating_add(self.plan.after).saturating_add(1);
         Ok(Scanned {
             summary: LineSummary::of(&selection, self.plan, self.text.bytes),
             bytes: selection.memory(),
-            is_sparse: selection.counts.selected <= SPARSE_LINES,
+            is_sparse: selection.counts.selected <= SPARSE_LINES / shown_for_each as u64,
             findings: selection,
         })
     }

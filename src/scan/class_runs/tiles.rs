@@ -6,12 +6,14 @@ use std::sync::Arc;
 use super::{Chain, More, Op};
 use crate::scan::simd::classifier::Classifier;
 use crate::scan::simd::positions::MAX_MASKS;
-use crate::scan::simd::{BLOCK, Kernel, Vector, ones, prefetch_close};
+use crate::scan::simd::{BLOCK, Kernel, Vector, ones, prefetch};
 use crate::scan::{Hit, Hits};
 
 /// Words of each mask computed at once. All the masks must stay in the first cache.
 const WORDS: usize = MAX_MASKS;
 pub(super) const TILE: usize = WORDS * BLOCK;
+/// How far ahead text is asked for. Nearer, a burst of requests has too little time to arrive.
+const LATER_TILE: usize = 3 * TILE;
 
 /// One mask. Word 0 is the last word of the tile before.
 pub(super) type TileBits = [u64; WORDS + 1];
@@ -151,12 +153,12 @@ impl Tile<'_> {
             classify(&chain.non_ascii, std::slice::from_ref(&padded), last);
         }
 
-        // The next tile is asked for a little with each mask, to arrive while they are computed.
+        // A later tile is asked for a little with each mask, to arrive while they are computed.
         let (mut ahead, share) =
-            ((TILE..TILE + words * BLOCK).step_by(BLOCK), words.div_ceil(chain.ops.len()));
+            ((LATER_TILE..LATER_TILE + words * BLOCK).step_by(BLOCK), words.div_ceil(chain.ops.len()));
         // Loops over whole masks compile to vectors with no remainder. Words past the tile go unread.
         for (index, op) in chain.ops.iter().enumerate() {
-            ahead.by_ref().take(share).for_each(|offset| prefetch_close(bytes.as_ptr().wrapping_add(offset)));
+            ahead.by_ref().take(share).for_each(|offset| prefetch(bytes.as_ptr().wrapping_add(offset)));
             let (earlier, later) = masks.split_at_mut(index);
             let [before, out @ ..] = &mut *later[0];
             match *op {

@@ -192,7 +192,7 @@ impl Hashed {
         while hits.list.len() < hits.wanted {
             let window = text.get(at..at + BATCH * STRIDE + 7).filter(|_| at + BATCH * STRIDE <= starts.end);
             let Some(window) = window else { return self.scan_plainly(text, at..starts.end, hits) };
-            (0..STRIDE).for_each(|line| prefetch(window.as_ptr().wrapping_add(2 * AHEAD + line * 64)));
+            (0..STRIDE).for_each(|line| prefetch(window.as_ptr().wrapping_add(AHEAD + line * 64)));
             // The gram at the last of each `STRIDE` starts answers for them all.
             let mut passed = 0;
             for index in (0..BATCH).rev() {

@@ -284,8 +284,9 @@ fn padded<const LEN: usize>(text: &[u8], at: usize) -> [u8; LEN] {
     })
 }
 
-/// How far ahead of a loop to ask for text. Nearer leaves it waiting, and further is slower too.
-pub(super) const AHEAD: usize = 512;
+/// How far ahead of a loop to ask for text. So far off, memory stays busy while hits are dealt with.
+/// Between 1 and 4 KiB it hinders the processor's own prefetcher, and is slower than not to ask.
+pub(super) const AHEAD: usize = 6 << 10;
 
 /// The positions of a mask's set bits, ascending.
 #[inline(always)]
