@@ -2,6 +2,7 @@
 //!
 //! The tests stay separate automata, since their product could have exponentially many states.
 
+mod sieve;
 mod simplify;
 
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use crate::error::Error;
 use crate::reduce::Chunking;
 use crate::scan::line_ends;
 use crate::span::Span;
+use sieve::LineSieve;
 use simplify::{Selector, Test};
 
 /// Bytes of lines on which the tests are compared.
@@ -36,6 +38,7 @@ pub struct LineQuery {
 pub struct LineCaches<'q> {
     tests: Vec<(Lease<'q>, bool)>,
     terminator: u8,
+    sieve: LineSieve,
     seen: usize,
     order_at: usize,
 }
@@ -74,6 +77,7 @@ impl LineQuery {
         LineCaches {
             tests,
             terminator: self.terminator,
+            sieve: LineSieve::new(self.terminator),
             seen: 0,
             order_at: self.tests[0].0.config.tune_after,
         }
@@ -124,15 +128,8 @@ impl LineCaches<'_> {
         let known = lines.len();
         find_matching_lines(lead, block, terminator, lines);
         for (cache, wanted) in others {
-            let mut kept = known;
-            for index in known..lines.len() {
-                let line = lines[index];
-                let content =
-                    Span::new(line.start, line.end - usize::from(block[line.end - 1] == terminator));
-                lines[kept] = line;
-                kept += usize::from(cache.program.is_match(cache, block, content) == *wanted);
-            }
-            lines.truncate(kept);
+            let kept = self.sieve.sift(cache, *wanted, block, &mut lines[known..]);
+            lines.truncate(known + kept);
         }
     }
 
