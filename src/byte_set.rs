@@ -45,6 +45,10 @@ impl ByteSet {
         ByteSet(std::array::from_fn(|word| self.0[word] | other.0[word]))
     }
 
+    pub fn intersection(self, other: ByteSet) -> ByteSet {
+        self.without(ByteSet::ALL.without(other))
+    }
+
     pub fn without(self, other: ByteSet) -> ByteSet {
         ByteSet(std::array::from_fn(|word| self.0[word] & !other.0[word]))
     }

@@ -20,6 +20,6 @@ pub use byte_table::{AfterHit, ByteTable, Row, TableSource};
 pub use captures::CaptureDfa;
 pub use complete::{Dfa, State};
 pub use group_spans::GroupSpans;
-pub use lazy::{Goal, Interrupts, LazyDfa, Start, StateId, Suspended, Transition};
+pub use lazy::{Goal, Interrupts, LazyDfa, LoopBytes, Start, StateId, Suspended, Transition};
 pub use monoid::Transformation;
 pub use nfa::{MAX_NFA_WORDS, Nfa};

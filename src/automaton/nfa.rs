@@ -130,9 +130,10 @@ impl Nfa {
         self.words
     }
 
-    /// The mean number of sets that a step goes through.
+    /// The most sets that a step goes through. The symbols that the pattern makes most of are likely
+    /// to be the text's.
     pub fn sets_per_step(&self) -> f32 {
-        (self.sets.len() / self.words) as f32 / self.columns.len() as f32
+        self.columns.iter().map(|column| column.sets.1 - column.sets.0).max().unwrap_or(0) as f32
     }
 
     /// Moves `states` past `symbol`, which follows `before`, and says whether a match ended between

@@ -6,7 +6,7 @@ use std::mem::MaybeUninit;
 use crate::automaton::{Interrupts, LazyDfa, StateId, Transition};
 use crate::derive::{Alphabet, MixedText, Symbol};
 use crate::engine::stepping::count_read;
-use crate::scan::{Isa, ascii_without};
+use crate::scan::{Isa, loop_length};
 use crate::span::Span;
 
 const NO_END: usize = usize::MAX;
@@ -157,7 +157,7 @@ fn advance_in_mixed_text<const CONDITIONS: bool, S: MatchSink>(
     read::<CONDITIONS, S>(dfa, symbol_at, text, progress, stops, false, sink)
 }
 
-/// `skips_loops` is for ASCII text, where a state with few exits can be left to a vector loop.
+/// `skips_loops` is for ASCII text, where a state that most bytes lead back to can be left to a vector loop.
 #[inline(always)]
 fn read<const CONDITIONS: bool, S: MatchSink>(
     dfa: &mut LazyDfa,
@@ -185,6 +185,7 @@ fn read<const CONDITIONS: bool, S: MatchSink>(
             follow(dfa.table(), &symbol_at, stretch, progress, interrupts.and_restarts(), None)
         };
         count_read(progress.at - from + 1);
+        dfa.note_steps(progress.at - from);
         let Some((mut transition, symbol, len)) = stopped_at else { continue };
         if transition.is_unknown() {
             dfa.move_to(progress.at);
@@ -196,8 +197,8 @@ fn read<const CONDITIONS: bool, S: MatchSink>(
                 return Halt::Limit;
             }
             // Taking the last of the bytes that loop has the effect of taking them all.
-            let looping =
-                ascii_without(Isa::best(), &readable[progress.at..], dfa.exits(transition.target()));
+            let rest = &readable[progress.at..];
+            let looping = dfa.skip_loop(transition.target(), |bytes| loop_length(Isa::best(), rest, bytes));
             count_read(looping);
             progress.at += looping.saturating_sub(1);
         }
@@ -234,7 +235,7 @@ fn follow(
     let stopped_at = loop {
         let Some(&byte) = stretch.get(local.at) else { break None };
         let (symbol, len) = symbol_at(local.at, byte);
-        let transition = table[local.state.slot(symbol)];
+        let transition = local.state.entry(table, symbol);
         if interrupts.include(transition) {
             break Some((transition, symbol, len));
         }

@@ -111,7 +111,12 @@ impl Pattern {
         let Some(rest) = text.get(at..) else { return true };
         rest.len() < self.width.min
             || self.is_too_long(text)
-            || self.screen.rules_out(rest, || self.filters(), self.config.isa)
+            || self.screen.rules_out(rest, || self.screening_filters(), self.config.isa)
+    }
+
+    /// A DFA that runs once, from an edge, mostly gives up before the masks of classes are made.
+    fn screening_filters(&self) -> impl Iterator<Item = &Arc<Filter>> {
+        self.filters().take(if self.strategy.scans() { usize::MAX } else { self.string_filters().len() })
     }
 
     #[inline]

@@ -1,13 +1,16 @@
-//! The one loop that steps a lazy DFA a symbol at a time, in either direction.
+//! Steps a lazy DFA a symbol at a time, in either direction: to show each step, or to find where a
+//! match ends.
 //!
-//! The search for matches has the only other, in `dfa_loop.rs`, because most of a search's time
-//! is spent there.
+//! The search for successive matches has the only other such loop, in `dfa_loop.rs`.
 
+use std::hint::select_unpredictable as select;
 use std::ops::ControlFlow;
 
-use crate::automaton::{LazyDfa, Start, StateId, Transition};
+use crate::automaton::{Interrupts, LazyDfa, Start, StateId, Transition};
 use crate::derive::{Alphabet, MixedText, Symbol};
 use crate::syntax::Direction;
+
+const NO_END: usize = usize::MAX;
 
 pub struct Stepper<'a> {
     pub dfa: &'a mut LazyDfa,
@@ -60,43 +63,12 @@ impl<'a> Stepper<'a> {
     #[inline(always)]
     pub fn run_marking<B>(
         &mut self,
-        mark: impl FnMut(&mut LazyDfa, StateId, usize) -> StateId,
-        visit: impl FnMut(&LazyDfa, usize, Transition) -> ControlFlow<B>,
-    ) -> Option<B> {
-        let Stepper { alphabet, text, direction, .. } = *self;
-        let symbol_at = {
-            #[inline(always)]
-            |at| alphabet.toward(direction, text, at)
-        };
-        self.read(symbol_at, mark, visit)
-    }
-
-    /// Whether a match ends by `end`, reading forward. The expression must read no conditions.
-    #[inline(always)]
-    pub fn accepts_by(&mut self, end: usize) -> bool {
-        let verdict = |at: usize, transition: Transition| {
-            stop_if(transition.accepts() || at >= end).map_break(|()| transition.accepts())
-        };
-        let (text, Some(mixed)) = (self.text, MixedText::suited_to(self.alphabet, self.text, self.at)) else {
-            return self.run(verdict) == Some(true);
-        };
-        let symbol_at = {
-            #[inline(always)]
-            |at| mixed.after(text, at)
-        };
-        self.read(symbol_at, |_, state, _| state, |_, at, transition| verdict(at, transition)) == Some(true)
-    }
-
-    #[inline(always)]
-    fn read<B>(
-        &mut self,
-        symbol_at: impl Fn(usize) -> (Symbol, usize),
         mut mark: impl FnMut(&mut LazyDfa, StateId, usize) -> StateId,
         mut visit: impl FnMut(&LazyDfa, usize, Transition) -> ControlFlow<B>,
     ) -> Option<B> {
         let has_conditions = !self.dfa.expression().conditions.is_empty();
         loop {
-            let (at, (symbol, len)) = (self.at, symbol_at(self.at));
+            let (at, (symbol, len)) = (self.at, self.alphabet.toward(self.direction, self.text, self.at));
             let state = if has_conditions { mark(self.dfa, self.state, at) } else { self.state };
             let transition = self.dfa.next(state, symbol);
             count_read(len);
@@ -107,6 +79,66 @@ impl<'a> Stepper<'a> {
             }
             if transition.is_dead() || len == 0 {
                 return None;
+            }
+        }
+    }
+
+    /// Reads as far as `limit`, and gives the first place up to that at which a match ends, or if not
+    /// `wants_first` the last. The expression must read no conditions.
+    ///
+    /// It reads on past `limit` only to take the transition from there, and is left past the last symbol read.
+    #[inline(always)]
+    pub fn end_by(&mut self, limit: usize, wants_first: bool) -> Option<usize> {
+        let Stepper { alphabet, text, direction, at, .. } = *self;
+        let near = if direction == Direction::Forward { at } else { at.saturating_sub(MixedText::SAMPLE) };
+        match MixedText::suited_to(alphabet, text, near) {
+            Some(mixed) => self.find_end(
+                #[inline(always)]
+                |at| mixed.toward(direction, text, at),
+                limit,
+                wants_first,
+            ),
+            None => self.find_end(
+                #[inline(always)]
+                |at| alphabet.toward(direction, text, at),
+                limit,
+                wants_first,
+            ),
+        }
+    }
+
+    /// All that it needs stays in registers, and the only branch on the text ends the inner loop.
+    #[inline(always)]
+    fn find_end(
+        &mut self,
+        symbol_at: impl Fn(usize) -> (Symbol, usize),
+        limit: usize,
+        wants_first: bool,
+    ) -> Option<usize> {
+        let is_forward = self.direction == Direction::Forward;
+        let past = |at: usize, len: usize| if is_forward { at + len } else { at - len };
+        let is_before = |at: usize, other: usize| if is_forward { at < other } else { at > other };
+        let interrupts = Interrupts::ALWAYS.and_accepts(wants_first);
+        let (mut state, mut at, mut end) = (self.state, self.at, NO_END);
+        loop {
+            let table = self.dfa.table();
+            while is_before(at, limit) {
+                let (symbol, len) = symbol_at(at);
+                let transition = state.entry(table, symbol);
+                if interrupts.include(transition) {
+                    break;
+                }
+                end = select(!wants_first && transition.accepts(), at, end);
+                (state, at) = (transition.target(), past(at, len));
+            }
+            let (symbol, len) = symbol_at(at);
+            let (transition, is_last) = (self.dfa.next(state, symbol), !is_before(at, limit));
+            end = select(transition.accepts() && !is_before(limit, at), at, end);
+            (state, at) = (transition.target(), past(at, len));
+            if is_last || transition.is_dead() || wants_first && transition.accepts() {
+                count_read(at.abs_diff(self.at));
+                (self.state, self.at) = (state, at);
+                return (end != NO_END).then_some(end);
             }
         }
     }

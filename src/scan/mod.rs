@@ -34,7 +34,7 @@ pub use literal::hashed_runs::HashedRuns;
 pub use literal::kmp::Kmp;
 pub use literal::rare_bytes::RareBytes;
 pub use literal::string_set::{ByteSetId, Strings};
-pub use loop_exit::ascii_without;
+pub use loop_exit::loop_length;
 pub use paging::fault_in;
 pub use simd::Isa;
 #[cfg(feature = "ropey")]

@@ -8,6 +8,7 @@ use fastrand::Rng;
 
 use super::simd::fenced::Fenced;
 use super::*;
+use crate::automaton::LoopBytes;
 use crate::byte_set::ByteSet;
 use crate::span::Span;
 use crate::testing::for_seeds;
@@ -83,6 +84,9 @@ fn kmp_and_sequences_find_the_first_occurrence() {
                 (Kmp::new(&needle, &frequencies, isa), Sequence::new(sequence.clone(), &frequencies, isa));
             check(rng, std::slice::from_ref(&literal), |text, starts, hits| kmp.scan(text, starts, hits));
             check(rng, std::slice::from_ref(&sequence), |text, starts, hits| finder.scan(text, starts, hits));
+            let len = rng.usize(..=Kmp::SHORT_TEXT);
+            let line = Fenced::new(&bytes(rng, len));
+            assert_eq!(kmp.is_in(&line), line.windows(needle.len()).any(|window| window == needle));
         }
     });
 }
@@ -242,8 +246,6 @@ fn line_ends_are_found_and_counted() {
             let to = rng.usize(from..=len);
             let ends = || (from..to).filter(|&at| text[at] == b'\n');
             assert_eq!(line_ends::next(&text[..to], from, b'\n'), ends().next());
-            let plain = text[from..to].iter().take_while(|&&byte| byte == b'a').count();
-            assert!(Isa::available().all(|isa| ascii_without(isa, &text[from..to], *b"x\ny") == plain));
             assert_eq!(line_ends::previous(&text, from, to, b'\n'), ends().next_back());
 
             assert!(
@@ -361,4 +363,32 @@ fn probes_go_where_the_sample_says_and_not_only_to_rare_bytes() {
     let kmp = Kmp::new(b"status=400", &Frequencies::of(sample.as_bytes()), Isa::best());
     kmp.scan(sample.as_bytes(), 0..sample.len(), &mut hits);
     assert_eq!(hits.alarms, 0);
+}
+
+#[test]
+fn a_loop_ends_at_the_first_byte_that_neither_stays_nor_returns() {
+    for_seeds(1500, |rng| {
+        let [exits, detours, no_returns] = [1..4, 0..3, 0..3]
+            .map(|count| (0..rng.usize(count)).filter_map(|_| rng.choice(*b"*/\n\0")).collect::<ByteSet>());
+        let stays = ByteSet::range(0, 0x7F).without(exits);
+        let (returns, rarity) = (stays.without(no_returns), rng.u32(2..150));
+        let byte = |rng: &mut Rng| if rng.u32(..rarity) == 0 { rng.choice(*b"***/\n\0\xAA") } else { None };
+        let text = Fenced::new(&(0..rng.usize(..400)).map(|_| byte(rng).unwrap_or(b'a')).collect::<Vec<_>>());
+        let passes = |&at: &usize| {
+            stays.contains(text[at])
+                || detours.contains(text[at]) && text.get(at + 1).is_some_and(|&next| returns.contains(next))
+        };
+        let bytes = LoopBytes::new(stays, detours, returns);
+        for from in (0..=text.len()).take(70) {
+            let expected = (from..text.len()).take_while(passes).count();
+            for isa in Isa::available() {
+                assert_eq!(
+                    loop_length(isa, &text[from..], &bytes),
+                    expected,
+                    "{isa:?} {}",
+                    text.escape_ascii()
+                );
+            }
+        }
+    });
 }

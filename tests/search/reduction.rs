@@ -78,8 +78,7 @@ fn a_literal_runs_kmp() {
 
 #[test]
 fn a_search_without_a_literal_minimizes() {
-    let (_, trace) =
-        traced("(?:[a-m][n-z]|[n-z][a-m]|[a-m][a-m]){4}[a-z ]{3}[a-f]", Mode::Count, 2, &prose());
+    let (_, trace) = traced("(?:[a-m ][n-z ]|[n-z ][a-m ]){8}(?:[a-f]|[a-c][a-z])", Mode::Count, 2, &prose());
     let minimized = trace.automata.iter().find_map(|automaton| automaton.minimized);
     assert!(minimized.is_some_and(|(before, after)| after < before), "{trace}");
 }

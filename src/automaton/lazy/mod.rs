@@ -3,8 +3,9 @@
 //! When its memory is spent it forgets everything but the state in hand and goes on. At worst
 //! every symbol then costs one derivative, so time stays linear in the text.
 
+mod conditions;
 mod doomed;
-mod loop_exits;
+mod loops;
 mod outlook;
 mod suspend;
 mod transition;
@@ -12,6 +13,8 @@ mod weighted;
 
 use std::sync::Arc;
 
+pub use loops::LoopBytes;
+use loops::Loops;
 use rustc_hash::FxHashMap;
 pub use suspend::Suspended;
 pub use transition::{Interrupts, StateId, Transition};
@@ -48,9 +51,10 @@ pub struct LazyDfa {
     pass: Pass,
     states: StateTable,
     /// One row for each state: a column for each symbol, one for the state that differs only in
-    /// seeking, one for each condition, and its exits.
+    /// seeking, one for each condition, and one for its place in `loops`.
     table: Vec<Transition>,
     row_len: usize,
+    loops: Loops,
     starts: [[Option<StateId>; 8]; 2],
     /// Whether the start state depends on the previous character.
     looks_before: bool,
@@ -80,6 +84,7 @@ impl LazyDfa {
             pass: Pass::default(),
             states: StateTable::default(),
             table: Vec::new(),
+            loops: Loops::default(),
             starts: [[None; 8]; 2],
             // Row offsets must fit in a transition.
             budget: budget.min(Transition::TARGET as usize * 3),
@@ -249,7 +254,7 @@ impl LazyDfa {
     fn record(&mut self, state: StateId, symbol: Symbol, tags: u32) -> Transition {
         let mut transition = Transition(self.intern_next().0 | tags);
         let is_special = match self.expression().conditions.len() {
-            0 => transition.target() == state && self.has_few_exits(state, tags),
+            0 => transition.target() == state && self.add_to_loop(state, symbol, tags),
             count => self.current.marks.is_empty() && self.depends_on_conditions(count, symbol, tags),
         };
         if is_special {
@@ -325,7 +330,8 @@ impl LazyDfa {
         self.states.load(self.number(state), &mut self.current);
         let terms = if self.keeps_terms { 0 } else { self.deriver.memory() };
         let doomings = self.doomings.capacity() * size_of::<((StateId, Transition), (StateId, bool))>();
-        if size_of_val(&self.table[..]) + self.states.memory() + doomings + terms <= self.budget {
+        let tables = size_of_val(&self.table[..]) + self.loops.memory();
+        if tables + self.states.memory() + doomings + terms <= self.budget {
             return state;
         }
         let (remembered, mut kept) = (self.remembered, Residuals::default());
@@ -346,6 +352,7 @@ impl LazyDfa {
         self.resets += 1;
         self.states.clear();
         self.table.clear();
+        self.loops = Loops::default();
         (self.starts, self.remembered, self.doomings) = ([[None; 8]; 2], None, FxHashMap::default());
     }
 

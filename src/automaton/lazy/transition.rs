@@ -12,6 +12,12 @@ impl StateId {
     pub fn slot(self, symbol: Symbol) -> usize {
         self.0 as usize + symbol.index()
     }
+
+    /// The entry itself. The column is found first, which need not wait for the last transition.
+    #[inline(always)]
+    pub fn entry(self, table: &[Transition], symbol: Symbol) -> Transition {
+        table[symbol.index()..][self.0 as usize]
+    }
 }
 
 /// A target state, and what a search must notice on the way to it.
@@ -29,6 +35,11 @@ impl Interrupts {
     #[inline(always)]
     pub fn and_restarts(self) -> Interrupts {
         Interrupts(self.0 | Transition::RESTARTS)
+    }
+
+    #[inline(always)]
+    pub fn and_accepts(self, yes: bool) -> Interrupts {
+        Interrupts(self.0 | (u32::from(yes) * Transition::ACCEPTS))
     }
 
     #[inline(always)]
@@ -117,7 +128,7 @@ impl Transition {
     }
 
     /// If the expression has conditions: where the symbol leads may depend on them. If not: the
-    /// state stays as it is on all ASCII but its [`exits`](super::LazyDfa::exits).
+    /// text ahead is likely to lead back to the state too, and is [worth skipping](super::LazyDfa::skip_loop).
     #[inline]
     pub fn is_special(self) -> bool {
         self.0 & Transition::SPECIAL != 0

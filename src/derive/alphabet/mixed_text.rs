@@ -5,6 +5,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Alphabet, INDIRECT, Symbol};
+use crate::syntax::Direction;
+use crate::utf8;
 
 /// Each symbol takes a row, so with more the table would no longer stay in the cache.
 const MAX_SYMBOLS: usize = 256;
@@ -57,6 +59,9 @@ pub struct MixedText<'a> {
 }
 
 impl<'a> MixedText<'a> {
+    /// The bytes by which a text is judged.
+    pub const SAMPLE: usize = size_of::<u128>();
+
     /// `None` if the text looks like ASCII from `at` on, or the alphabet needs nothing decoded.
     #[inline(always)]
     pub fn suited_to(alphabet: &'a Alphabet, text: &[u8], at: usize) -> Option<MixedText<'a>> {
@@ -80,6 +85,28 @@ impl<'a> MixedText<'a> {
         std::hint::cold_path();
         self.alphabet.after(text, at)
     }
+
+    /// As [`Alphabet::before`].
+    #[inline(always)]
+    fn before(self, text: &[u8], at: usize) -> (Symbol, usize) {
+        if let Some(&[_, second, last]) = text.get(at.wrapping_sub(3)..at) {
+            let goes_on = [last, second].map(utf8::is_continuation);
+            let len = 1 + usize::from(goes_on[0]) + usize::from(goes_on[0] & goes_on[1]);
+            let (symbol, found_len) = self.after(text, at - len);
+            // A stray byte reads as one, but may have been meant for a longer character.
+            if found_len == len {
+                return (symbol, len);
+            }
+        }
+        std::hint::cold_path();
+        self.alphabet.before(text, at)
+    }
+
+    /// As [`Alphabet::toward`].
+    #[inline(always)]
+    pub fn toward(self, direction: Direction, text: &[u8], at: usize) -> (Symbol, usize) {
+        if direction == Direction::Forward { self.after(text, at) } else { self.before(text, at) }
+    }
 }
 
 #[cfg(test)]
@@ -98,6 +125,7 @@ mod tests {
             let text: Vec<u8> = (0..200).filter_map(|_| rng.choice(bytes)).collect();
             for at in 0..=text.len() {
                 assert_eq!(reader.after(&text, at), alphabet.after(&text, at), "{:x?}", &text[at..]);
+                assert_eq!(reader.before(&text, at), alphabet.before(&text, at), "{:x?}", &text[..at]);
             }
         });
     }

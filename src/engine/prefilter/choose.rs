@@ -16,6 +16,8 @@ use crate::syntax::Direction;
 const SAMPLE: usize = 24 << 10;
 /// A text shorter than this says too little.
 const MIN_SAMPLE: usize = 1 << 10;
+/// Bytes of such texts that together make a sample.
+const GATHERED_SAMPLE: usize = 4 << 10;
 /// Strings of a set for each byte of text so far, past which its searcher is not yet worth building.
 /// Adding a string costs about what the DFA of a large set takes for a byte, and more text is likely.
 const STRINGS_PER_BYTE: usize = 4;
@@ -35,6 +37,10 @@ pub struct FilterChoice {
 
 impl FilterChoice {
     pub const UNFILTERED: FilterChoice = FilterChoice { prefilter: None, cost: cost::DFA_BYTE };
+
+    fn is_interleaved(&self) -> bool {
+        self.prefilter.as_ref().is_some_and(Prefilter::is_interleaved)
+    }
 }
 
 /// How many states the pattern's DFA has met in this text.
@@ -52,11 +58,13 @@ pub struct Tuner {
     pub states_met: StatesMet,
     /// Whether the interleaved loop in use has the minimal DFA, or never will.
     minimized: bool,
+    /// Short texts, each on a line.
+    gathered: Vec<u8>,
 }
 
 impl Tuner {
     pub fn new(purpose: Purpose) -> Tuner {
-        Tuner { purpose, states_met: StatesMet::Few, minimized: false }
+        Tuner { purpose, states_met: StatesMet::Few, minimized: false, gathered: Vec::new() }
     }
 
     /// The best filter of strings for typical text, if it promises to beat the DFA. About `bytes`
@@ -74,6 +82,28 @@ impl Tuner {
         choice.filter(|choice| choice.cost < cost::DFA_BYTE).unwrap_or(FilterChoice::UNFILTERED)
     }
 
+    /// Whether a choice is better put off, because `text` is too short for a sample. It is kept
+    /// towards one.
+    pub fn gathers(&mut self, pattern: &Pattern, text: &[u8]) -> bool {
+        let gathers =
+            is_short(pattern, text) && self.gathered.len() < GATHERED_SAMPLE.min(pattern.config.tune_after);
+        if gathers {
+            self.gathered.extend_from_slice(text);
+            self.gathered.push(b'\n');
+        }
+        gathers
+    }
+
+    /// For short texts, on which only the loops for strings start soon enough.
+    fn choose_by_gathered(&mut self, pattern: &Pattern, bytes: usize) -> FilterChoice {
+        let sample = &std::mem::take(&mut self.gathered)[..];
+        let (frequencies, slowdown) = (Frequencies::of(sample), self.slowdown(pattern));
+        let mut trial = Trial::new(pattern, sample, self.purpose, slowdown);
+        trial.run_filters(pattern.string_filters().iter(), &frequencies, bytes);
+        // Where hits are many, a text's first comes early, and the rest cost nothing.
+        if trial.best.prefilter.is_some() { trial.best } else { self.guess(pattern, bytes) }
+    }
+
     /// The cheapest way through the text near `at`, after `seen` bytes of this and other texts.
     pub fn choose(
         &mut self,
@@ -83,20 +113,14 @@ impl Tuner {
         seen: usize,
         old: Option<Prefilter>,
     ) -> FilterChoice {
-        let start = at.min(text.len().saturating_sub(SAMPLE));
+        let (old, start) = (old.filter(Prefilter::is_interleaved), at.min(text.len().saturating_sub(SAMPLE)));
         let (sample, bytes) = (&text[start..text.len().min(start + SAMPLE)], seen + text.len());
-        if sample.len() < MIN_SAMPLE.min(pattern.config.tune_after) {
-            return self.guess(pattern, bytes);
+        if is_short(pattern, text) {
+            return self.choose_by_gathered(pattern, bytes);
         }
         let (frequencies, size_factor) = (Frequencies::of(sample), self.size_factor(pattern));
-        let slowdown = size_factor * if pattern.has_conditions() { cost::LOOKAROUND_FACTOR } else { 1.0 };
-        let best = FilterChoice { prefilter: None, cost: cost::DFA_BYTE * slowdown };
-        let mut trial = Trial { pattern, sample, purpose: self.purpose, slowdown, best };
-        for filter in pattern.filters().filter(|filter| is_worth_building(filter, bytes)) {
-            for prefilter in Prefilter::for_filter(pattern, filter, &frequencies, self.purpose) {
-                _ = trial.run(prefilter);
-            }
-        }
+        let mut trial = Trial::new(pattern, sample, self.purpose, self.slowdown(pattern));
+        trial.run_filters(pattern.filters(), &frequencies, bytes);
         if pattern.has_conditions() {
             return trial.best;
         }
@@ -109,9 +133,22 @@ impl Tuner {
             nfa.into_iter().for_each(|prefilter| _ = trial.run(prefilter));
         } else if trial.best.cost > Interleaved::COST_PER_BYTE * size_factor {
             let minimize = seen >= pattern.config.tune_after.saturating_mul(MINIMIZE_AFTER);
-            let kept = old.filter(|old| old.is_interleaved() && (self.minimized || !minimize));
-            self.minimized = minimize;
-            if trial.run(kept.unwrap_or_else(|| self.interleaved(pattern, minimize))).is_err() {
+            let (has_won_before, is_minimal) = (old.is_some(), self.minimized && old.is_some());
+            let mut tried = trial.run(old.unwrap_or_else(|| self.interleaved(pattern, false)));
+            // Minimizing changes no hit, so it is done only for a loop that keeps winning, or has too many states.
+            self.minimized = is_minimal;
+            if minimize && !is_minimal && (tried.is_err() || has_won_before && trial.best.is_interleaved()) {
+                self.minimized = true;
+                if pattern.minimal().is_some() {
+                    let fresh = self.interleaved(pattern, true);
+                    if tried.is_ok() {
+                        trial.best.prefilter = Some(fresh);
+                    } else {
+                        tried = trial.run(fresh);
+                    }
+                }
+            }
+            if tried.is_err() {
                 // The DFA is slower than it was taken to be, so all the costs are due again.
                 self.states_met = StatesMet::Many;
                 return self.choose(pattern, text, at, seen, None);
@@ -121,6 +158,11 @@ impl Tuner {
     }
 
     /// How many times slower the pattern's DFA is than a small one.
+    fn slowdown(&self, pattern: &Pattern) -> f32 {
+        self.size_factor(pattern) * if pattern.has_conditions() { cost::LOOKAROUND_FACTOR } else { 1.0 }
+    }
+
+    /// The same, by its size alone.
     fn size_factor(&self, pattern: &Pattern) -> f32 {
         let places = pattern.node.places();
         let by_size =
@@ -155,6 +197,10 @@ impl Tuner {
     }
 }
 
+fn is_short(pattern: &Pattern, text: &[u8]) -> bool {
+    text.len() < MIN_SAMPLE.min(pattern.config.tune_after)
+}
+
 fn is_worth_building(filter: &Filter, bytes: usize) -> bool {
     let most = bytes.saturating_mul(STRINGS_PER_BYTE);
     !filter.parts.iter().any(|part| matches!(part, FilterPart::Strings(set) if set.strings.len() > most))
@@ -170,7 +216,26 @@ struct Trial<'a> {
     best: FilterChoice,
 }
 
-impl Trial<'_> {
+impl<'a> Trial<'a> {
+    fn new(pattern: &'a Pattern, sample: &'a [u8], purpose: Purpose, slowdown: f32) -> Trial<'a> {
+        let best = FilterChoice { prefilter: None, cost: cost::DFA_BYTE * slowdown };
+        Trial { pattern, sample, purpose, slowdown, best }
+    }
+
+    /// Gives a turn to each way to run each of `filters`, for a search of about `bytes`.
+    fn run_filters<'f>(
+        &mut self,
+        filters: impl Iterator<Item = &'f Arc<Filter>>,
+        frequencies: &Frequencies,
+        bytes: usize,
+    ) {
+        for filter in filters.filter(|filter| is_worth_building(filter, bytes)) {
+            for prefilter in Prefilter::for_filter(self.pattern, filter, frequencies, self.purpose) {
+                _ = self.run(prefilter);
+            }
+        }
+    }
+
     /// Makes `prefilter` the best choice if it is the cheapest so far.
     fn run(&mut self, mut prefilter: Prefilter) -> Result<(), Overflow> {
         let Trial { pattern, sample, slowdown, .. } = *self;
@@ -197,9 +262,9 @@ impl Trial<'_> {
         let (floor, end) = (at.min(sample.len()), sample.len());
         let unseen =
             (end - prefilter.confirm_from(pattern, sample, floor, end)) / cost::SAMPLES_PER_UNSEEN_HIT;
-        // A filter that looks past a match cannot see one at the text's end, so the DFA reads that.
-        let at_end = prefilter.offset.looks_after.map_or(0, |whole| end - whole.back(sample, floor, end));
+        let at_end = prefilter.confirm_end_from(pattern, sample, floor, end).map_or(0, |from| end - from);
         prefilter.charge(Some(unseen.max(at_end)), slowdown as usize);
+        prefilter.return_dfas();
         let cost = prefilter.take_cost(sample.len());
         if cost < self.best.cost {
             self.best = FilterChoice { prefilter: Some(prefilter), cost };

@@ -22,31 +22,54 @@ const HITS_BEFORE_TAIL: usize = 8;
 /// A tail that drops under half of so many hits is left unread for the next so many.
 const TAIL_TRIAL: usize = 64;
 const TAIL_REST: usize = 2048;
-/// A tail that reads further than this without dropping its hit is left unread for a trial's length.
-/// Otherwise `"[^"]*"` would read all the text between quotes as well as inside them.
+/// Until a trial has gone well, a tail that reads further than this without dropping its hit is left
+/// unread for a trial's length. Otherwise `"[^"]*"` would read all the text between quotes as well as inside them.
 const LONG_TAIL: usize = 256;
 /// The most bytes of reading that a tail can save up.
 const MAX_TAIL_CREDIT: usize = 64 << 10;
 
-/// `None` if the fragment has an assertion that its DFA cannot decide alone.
-fn dfa_of(pattern: &Pattern, fragment: &Fragment, direction: Direction, goal: Goal) -> Option<Box<LazyDfa>> {
-    let expression = Arc::clone(fragment.expression.get_or_init(|| pattern.lower(&fragment.node, direction)));
-    expression
-        .conditions
-        .is_empty()
-        .then(|| Box::new(LazyDfa::new(expression, goal, pattern.config.state_budget)))
+/// A DFA of a fragment, which has it back afterwards.
+struct LentDfa {
+    fragment: Arc<Fragment>,
+    /// `None` only while this is dropped.
+    dfa: Option<Box<LazyDfa>>,
+}
+
+impl LentDfa {
+    /// `None` if the fragment has an assertion that its DFA cannot decide alone. A fragment must
+    /// always be read in one direction, and with one goal.
+    fn of(pattern: &Pattern, fragment: &Arc<Fragment>, direction: Direction, goal: Goal) -> Option<LentDfa> {
+        let expression = fragment.expression.get_or_init(|| pattern.lower(&fragment.node, direction));
+        expression.conditions.is_empty().then(|| {
+            let idle = fragment.idle_dfas.lock().ok().and_then(|mut idle| idle.pop());
+            let new = || LazyDfa::new(Arc::clone(expression), goal, pattern.config.state_budget);
+            LentDfa { fragment: Arc::clone(fragment), dfa: Some(Box::new(idle.unwrap_or_else(new))) }
+        })
+    }
+}
+
+impl Drop for LentDfa {
+    fn drop(&mut self) {
+        if let Ok(mut idle) = self.fragment.idle_dfas.lock() {
+            idle.extend(self.dfa.take().map(|dfa| *dfa));
+        }
+    }
 }
 
 /// Finds how far before a hit a match can start.
 pub struct HeadReader {
     lead: Extent,
     head: Option<Arc<Head>>,
-    dfa: Option<Box<LazyDfa>>,
+    lent: Option<LentDfa>,
 }
 
 impl HeadReader {
     pub fn new(lead: Extent, head: Option<Arc<Head>>) -> HeadReader {
-        HeadReader { lead, head, dfa: None }
+        HeadReader { lead, head, lent: None }
+    }
+
+    pub fn return_dfa(&mut self) {
+        self.lent = None;
     }
 
     /// A position, not before `floor`, before which no match starts whose hit is at `hit` or later.
@@ -67,13 +90,18 @@ impl HeadReader {
     #[inline(never)]
     fn read_back(&mut self, pattern: &Pattern, text: &[u8], floor: usize, hit: usize) -> Option<usize> {
         let head = self.head.as_ref()?;
-        if self.dfa.is_none() {
-            self.dfa = dfa_of(pattern, &head.prefixes, Direction::Backward, Goal::All);
+        if self.lent.is_none() {
+            self.lent = LentDfa::of(pattern, &head.prefixes, Direction::Backward, Goal::All);
         }
         let (from, short) = (utf8::floor(text, hit), head.short_lead.back(text, floor, hit));
         let (give_up, mut start) = (hit.saturating_sub(HEAD_BYTES.max((hit - floor) / HEAD_SHARE)), from);
-        let mut stepper =
-            Stepper::anchored(self.dfa.as_mut()?, &pattern.alphabet, text, from, Direction::Backward);
+        let mut stepper = Stepper::anchored(
+            self.lent.as_mut()?.dfa.as_mut()?,
+            &pattern.alphabet,
+            text,
+            from,
+            Direction::Backward,
+        );
         let read = stepper.run(|at, transition| {
             start = if transition.accepts() { at } else { start };
             if at <= floor.max(give_up) { ControlFlow::Break(at <= floor) } else { ControlFlow::Continue(()) }
@@ -86,7 +114,7 @@ impl HeadReader {
 /// whose string is at the hit outlast its first bytes.
 pub struct TailReader {
     tail: Arc<Fragment>,
-    dfa: Option<Box<LazyDfa>>,
+    lent: Option<LentDfa>,
     /// Bytes that it may still read. It earns as many as are scanned, which keeps a search linear.
     credit: usize,
     /// Hits to let through unread.
@@ -94,11 +122,25 @@ pub struct TailReader {
     /// The hits read and dropped in this trial.
     read: usize,
     dropped: usize,
+    /// Whether it dropped enough in the last trial.
+    has_paid: bool,
 }
 
 impl TailReader {
     pub fn new(tail: Arc<Fragment>) -> TailReader {
-        TailReader { tail, dfa: None, credit: 0, resting: HITS_BEFORE_TAIL, read: 0, dropped: 0 }
+        TailReader {
+            tail,
+            lent: None,
+            credit: 0,
+            resting: HITS_BEFORE_TAIL,
+            read: 0,
+            dropped: 0,
+            has_paid: false,
+        }
+    }
+
+    pub fn return_dfa(&mut self) {
+        self.lent = None;
     }
 
     pub fn earn(&mut self, scanned: usize) {
@@ -112,10 +154,10 @@ impl TailReader {
             self.resting = self.resting.saturating_sub(1);
             return true;
         }
-        if self.dfa.is_none() {
-            self.dfa = dfa_of(pattern, &self.tail, Direction::Forward, Goal::Any);
+        if self.lent.is_none() {
+            self.lent = LentDfa::of(pattern, &self.tail, Direction::Forward, Goal::Any);
         }
-        let Some(dfa) = &mut self.dfa else {
+        let Some(LentDfa { dfa: Some(dfa), .. }) = &mut self.lent else {
             self.resting = usize::MAX;
             return true;
         };
@@ -127,11 +169,12 @@ impl TailReader {
         (self.credit, *cycles) =
             (self.credit.saturating_sub(bytes), *cycles + cost::TAIL + bytes * cost::TAIL_BYTE);
         (self.read, self.dropped) = (self.read + 1, self.dropped + usize::from(!allowed));
-        if allowed && bytes > LONG_TAIL {
+        if allowed && bytes > LONG_TAIL && !self.has_paid {
             self.resting = TAIL_TRIAL;
         }
         if self.read == TAIL_TRIAL {
-            self.resting = if 2 * self.dropped < self.read { TAIL_REST } else { 0 };
+            self.has_paid = 2 * self.dropped >= self.read;
+            self.resting = if self.has_paid { 0 } else { TAIL_REST };
             (self.read, self.dropped) = (0, 0);
         }
         allowed

@@ -14,7 +14,7 @@ use crate::engine::pattern::Pattern;
 use crate::engine::required::fragment::Head;
 use crate::engine::required::{Edges, Filter, FilterPart, HitOffset, StringSet};
 use crate::engine::strategy::Purpose;
-use crate::scan::{ChainScan, Frequencies, GreedyScan, Hit, Hits, Interleaved, Overflow, line_ends};
+use crate::scan::{ChainScan, Frequencies, GreedyScan, Hit, Hits, Interleaved, Kmp, Overflow, line_ends};
 use crate::span::Span;
 use crate::syntax::{CharSet, Look, contains};
 use crate::utf8;
@@ -205,6 +205,31 @@ impl Prefilter {
         self.head.earliest_start(pattern, text, floor, hit.saturating_sub(lag))
     }
 
+    /// The same for a match that ends at `end`, if the filter takes in a byte after a match. The text
+    /// may have none there, and then there is no hit.
+    pub fn confirm_end_from(
+        &mut self,
+        pattern: &Pattern,
+        text: &[u8],
+        floor: usize,
+        end: usize,
+    ) -> Option<usize> {
+        let whole = self.offset.looks_after?;
+        Some(match self.filter.as_ref().map(|filter| &filter.parts[0]) {
+            Some(FilterPart::Strings(set)) if set.strings.len() == 1 => {
+                let hit = end.saturating_sub(set.strings.shortest()).max(floor);
+                self.confirm_from(pattern, text, floor, hit)
+            }
+            _ => whole.back(text, floor, end),
+        })
+    }
+
+    /// Lets other filters use the DFAs of its head and tail, until it next needs them.
+    pub fn return_dfas(&mut self) {
+        self.head.return_dfa();
+        self.tail.iter_mut().for_each(TailReader::return_dfa);
+    }
+
     /// Forgets the text. The first scan of the next stops after `wanted` hits.
     #[inline]
     pub fn reset(&mut self, wanted: usize) {
@@ -221,6 +246,9 @@ impl Prefilter {
         hits.wanted = 1;
         match &self.loops[..] {
             _ if !self.exact || self.edges.is_some() || self.unsure_before.is_some() => return None,
+            [ScanLoop::Kmp(kmp)] if within.len() <= Kmp::SHORT_TEXT => {
+                return Some(kmp.is_in(&text[within.range()]));
+            }
             [ScanLoop::Kmp(kmp)] => kmp.scan(text, within.range(), hits),
             [ScanLoop::Sequence(sequence)] => sequence.scan(text, within.range(), hits),
             _ => return None,
@@ -351,20 +379,32 @@ impl Prefilter {
         Ok(found_any || !hits.list.is_empty())
     }
 
-    /// Once there are no more hits before the end of the search for starts: where the DFA must
-    /// start, not before `floor`, for a match that has not shown yet.
-    pub fn last_start(
+    /// What is left to do, not before `floor`, once there are no more hits before the end of the search
+    /// for starts.
+    pub fn ending(
         &mut self,
         pattern: &Pattern,
         text: &[u8],
         floor: usize,
         bounds: Bounds,
-    ) -> Result<Option<usize>, Overflow> {
+    ) -> Result<Ending, Overflow> {
         let stop = bounds.seek_end();
-        let unseen = bounds.is_open_ended() || self.loops[0].has_late_match(text, stop)?;
-        let from = unseen.then(|| self.confirm_from(pattern, text, floor, stop));
-        Ok(from.into_iter().chain(self.offset.looks_after.map(|whole| whole.back(text, floor, stop))).min())
+        let is_late = !bounds.is_open_ended() && self.loops[0].has_late_match(text, stop)?;
+        if is_late && self.exact && stop == text.len() {
+            return Ok(Ending::MatchNearEnd);
+        }
+        let from = (is_late || bounds.is_open_ended()).then(|| self.confirm_from(pattern, text, floor, stop));
+        let at_end = self.confirm_end_from(pattern, text, floor, stop);
+        Ok(from.into_iter().chain(at_end).min().map_or(Ending::NoMatch, Ending::ReadFrom))
     }
+}
+
+pub enum Ending {
+    NoMatch,
+    /// A match may start from here on that has not shown yet.
+    ReadFrom(usize),
+    /// One ends with the text, or too near that to have been a hit.
+    MatchNearEnd,
 }
 
 /// Whether a match can start at a string that is one if `edges` hold around it, as with `-w`. If

@@ -23,7 +23,7 @@ pub enum ScanLoop {
     Kmp(Kmp),
     Sequence(Sequence),
     Buckets(Box<Buckets>),
-    Literals(Arc<Literals>),
+    Literals { searcher: Arc<Literals>, cost: f32 },
     Hashed(Arc<Hashed>),
     HashedRuns(Box<HashedRuns>),
     Chain(Box<ChainScan>),
@@ -54,14 +54,18 @@ impl ScanLoop {
         let buckets = Probing::all(isa)
             .iter()
             .filter_map(move |&probing| Buckets::new(strings, probing, frequencies, isa));
-        let several = (buckets.map(|buckets| ScanLoop::Buckets(Box::new(buckets))))
-            .chain(std::iter::once_with(literals).flatten().map(ScanLoop::Literals))
-            .chain(std::iter::once_with(hashed).flatten().map(ScanLoop::Hashed))
-            .chain(
-                std::iter::once_with(hashed)
-                    .flatten()
-                    .map(move |hashed| ScanLoop::HashedRuns(Box::new(HashedRuns::new(hashed, isa)))),
-            );
+        let several =
+            (buckets.map(|buckets| ScanLoop::Buckets(Box::new(buckets))))
+                .chain(std::iter::once_with(literals).flatten().map(|searcher| ScanLoop::Literals {
+                    cost: searcher.cost(strings, frequencies),
+                    searcher,
+                }))
+                .chain(std::iter::once_with(hashed).flatten().map(ScanLoop::Hashed))
+                .chain(
+                    std::iter::once_with(hashed)
+                        .flatten()
+                        .map(move |hashed| ScanLoop::HashedRuns(Box::new(HashedRuns::new(hashed, isa)))),
+                );
         single.into_iter().chain((!is_single).then_some(several).into_iter().flatten())
     }
 
@@ -94,7 +98,7 @@ impl ScanLoop {
             ScanLoop::Kmp(kmp) => kmp.cost(),
             ScanLoop::Sequence(sequence) => sequence.cost(),
             ScanLoop::Buckets(buckets) => buckets.cost(),
-            ScanLoop::Literals(literals) => literals.cost(),
+            ScanLoop::Literals { cost, .. } => *cost,
             ScanLoop::Hashed(hashed) => hashed.cost(),
             ScanLoop::HashedRuns(hashed) => hashed.cost(),
             ScanLoop::Chain(chain) => chain.cost(),
@@ -111,7 +115,7 @@ impl ScanLoop {
             ScanLoop::Kmp(_) => "KMP with a vector skip",
             ScanLoop::Sequence(_) => "class skipping",
             ScanLoop::Buckets(_) => "buckets of strings",
-            ScanLoop::Literals(_) => "Aho-Corasick",
+            ScanLoop::Literals { .. } => "Aho-Corasick",
             ScanLoop::Hashed(_) => "a hashed filter",
             ScanLoop::HashedRuns(_) => "a hashed filter within runs",
             ScanLoop::Chain(_) => "class-run masks",
@@ -146,7 +150,7 @@ impl ScanLoop {
             ScanLoop::Kmp(kmp) => kmp.scan(text, range, hits),
             ScanLoop::Sequence(sequence) => sequence.scan(text, range, hits),
             ScanLoop::Buckets(buckets) => buckets.scan(text, range, hits),
-            ScanLoop::Literals(literals) => literals.scan(text, range, hits),
+            ScanLoop::Literals { searcher, .. } => searcher.scan(text, range, hits),
             ScanLoop::Hashed(hashed) => hashed.scan(text, range, hits),
             ScanLoop::HashedRuns(hashed) => hashed.scan(text, range, hits),
             ScanLoop::Chain(chain) => chain.scan(text, range, stop, hits),

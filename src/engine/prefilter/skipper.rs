@@ -2,7 +2,7 @@
 
 use super::choose::{FilterChoice, StatesMet, Tuner};
 use super::cost;
-use super::hits::{MAX_HITS, Prefilter};
+use super::hits::{Ending, MAX_HITS, Prefilter};
 use super::short_texts::ShortTextTrial;
 use crate::automaton::LazyDfa;
 use crate::engine::bounds::Bounds;
@@ -15,6 +15,8 @@ use crate::span::Span;
 /// largest still fits the second cache.
 const MIN_WINDOW: usize = 1 << 10;
 const MAX_WINDOW: usize = 1 << 16;
+/// The most bytes that a run which is under way is told at once to be clear of starts.
+const MAX_CLEARED: usize = 32 << 10;
 /// Bytes searched before the pattern is analysed for a filter at all.
 const UNFILTERED_START: usize = 256;
 /// Bytes over which a filter's cost is compared with its estimate, at first.
@@ -114,6 +116,13 @@ impl Skipper {
         self.choice.prefilter.as_ref().map(Prefilter::cycles)
     }
 
+    /// Hears that the DFA read so many bytes of a short text alone. They bring the next choice nearer.
+    #[inline]
+    pub fn note_read_alone(&mut self, bytes: usize) {
+        self.short_texts.note_alone(bytes);
+        self.seen += bytes;
+    }
+
     /// Whether a short text has a match, if the filter alone can tell and is not due for review.
     #[inline]
     pub fn settle(&mut self, text: &[u8], within: Span) -> Option<bool> {
@@ -168,9 +177,17 @@ impl Skipper {
             match prefilter.find(pattern, text, from..self.window.end, stop) {
                 Ok(Some(hit)) => return place_of(hit, prefilter, pattern, text, at, bounds),
                 Ok(None) if self.window.end < stop => clear_to = self.window.end,
-                Ok(None) => match prefilter.last_start(pattern, text, at, bounds) {
-                    Ok(Some(from)) => return NextPlace::Run { from, until: stop },
-                    Ok(None) => return NextPlace::Nowhere,
+                Ok(None) => match prefilter.ending(pattern, text, at, bounds) {
+                    Ok(Ending::NoMatch) => return NextPlace::Nowhere,
+                    Ok(Ending::ReadFrom(from)) => return NextPlace::Run { from, until: stop },
+                    Ok(Ending::MatchNearEnd) if self.purpose == Purpose::Any => {
+                        return NextPlace::Found(Span::new(stop, stop));
+                    }
+                    // Which line it is in is yet to be learnt.
+                    Ok(Ending::MatchNearEnd) => {
+                        let from = prefilter.confirm_from(pattern, text, at, stop);
+                        return NextPlace::Run { from, until: stop };
+                    }
                     Err(Overflow) => self.drop_filter(),
                 },
                 Err(Overflow) => self.drop_filter(),
@@ -190,7 +207,7 @@ impl Skipper {
         self.long_matches = if has_match { MAX_DOUBLINGS.min(self.long_matches + 1) } else { 0 };
     }
 
-    /// A position before which no match starts from `at` on. It looks no further than one window.
+    /// A position before which no match starts from `at` on. It looks only a little way ahead.
     pub fn clear_until(&mut self, pattern: &Pattern, text: &[u8], at: usize, bounds: Bounds) -> usize {
         let stop = bounds.seek_end();
         if at >= self.window.end && self.choice.prefilter.is_some() {
@@ -204,8 +221,9 @@ impl Skipper {
             self.drop_filter();
             return at;
         };
-        let next = hit.map_or(end, |hit| hit.at);
-        let at_end = prefilter.offset.looks_after.map_or(next, |whole| whole.back(text, at, next));
+        // To read back from a far hit at every call would take quadratic time.
+        let next = hit.map_or(end, |hit| hit.at).min(at + MAX_CLEARED);
+        let at_end = prefilter.confirm_end_from(pattern, text, at, next).unwrap_or(next);
         prefilter.confirm_from(pattern, text, at, next).min(at_end)
     }
 
@@ -262,6 +280,10 @@ impl Skipper {
 
     #[inline(never)]
     fn review(&mut self, pattern: &Pattern, text: &[u8], at: &mut usize, from: usize) -> bool {
+        let tune_after = pattern.config.tune_after;
+        if self.seen >= self.choose_at.max(tune_after) && self.tuner.gathers(pattern, text) {
+            return false;
+        }
         let bytes = self.seen - std::mem::replace(&mut self.trial_start, self.seen);
         let spent = self.choice.prefilter.as_mut().map(|prefilter| prefilter.take_cost(bytes));
         let is_due = self.seen >= self.choose_at;
@@ -275,8 +297,12 @@ impl Skipper {
                 return false;
             }
             self.trial_len += self.trial_len / TRIAL_GROWTH;
+            if self.tuner.gathers(pattern, text) {
+                self.choose_at = self.seen;
+                return false;
+            }
         }
-        let (tune_after, mut old) = (pattern.config.tune_after, self.choice.prefilter.take());
+        let mut old = self.choice.prefilter.take();
         if let Some(old) = &mut old {
             *at = old.confirm_from(pattern, text, *at, from);
         }

@@ -31,7 +31,7 @@ struct PlacedLink {
 
 /// The filters of chains worth trying, the likeliest first.
 pub fn filters(node: &Node, config: &Config) -> Vec<Arc<Filter>> {
-    let (mut outliner, mut all) = (Outliner::new(config.thresholds), Vec::new());
+    let (mut outliner, mut all) = (Outliner::new(config), Vec::new());
     for outline in outliner.outlines(node) {
         let (pieces, whole) = (&outline.pieces, outline.whole == Some([None; 2]));
         let own = chains(pieces, outline.own_from, whole, config).into_iter();
@@ -61,7 +61,7 @@ pub fn filters(node: &Node, config: &Config) -> Vec<Arc<Filter>> {
 
 /// The chain that has just the matches of `node` in ASCII text, if that ends in a greedy run.
 pub fn greedy_chain(node: &Node, config: &Config) -> Option<GreedyChain> {
-    let pieces = ends_greedily(node).then(|| Outliner::new(config.thresholds).outline(node))?;
+    let pieces = ends_greedily(node).then(|| Outliner::new(config).outline(node))?;
     let mut all = Vec::new();
     for (links, is_same) in pieces.iter().map(links) {
         all.extend(links);

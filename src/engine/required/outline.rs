@@ -7,9 +7,9 @@ use regex_syntax::utf8::Utf8Sequences;
 use rustc_hash::FxHashMap;
 
 use crate::byte_set::ByteSet;
+use crate::engine::config::Config;
 use crate::engine::extent::Extent;
 use crate::syntax::{CharSet, Direction, Fold, Kind, Look, Node, Width, bytes_of, members};
-use crate::thresholds::Thresholds;
 
 /// Pieces past which a repeated group is not written out again.
 const MAX_UNROLLED: usize = 48;
@@ -167,14 +167,16 @@ pub(crate) struct Outliner {
     letters: FxHashMap<(char, Fold), Rc<Class>>,
     classes: FxHashMap<*const CharSet, Rc<Class>>,
     max_pieces: usize,
+    nul_is_edge: bool,
 }
 
 impl Outliner {
-    pub fn new(thresholds: Thresholds) -> Outliner {
+    pub fn new(config: &Config) -> Outliner {
         Outliner {
             letters: FxHashMap::default(),
             classes: FxHashMap::default(),
-            max_pieces: thresholds.outline_pieces,
+            max_pieces: config.thresholds.outline_pieces,
+            nul_is_edge: config.nul_is_edge,
         }
     }
 
@@ -296,10 +298,10 @@ fn append_unseen(bytes: ByteSet, width: Width, pieces: &mut Vec<Piece<'_>>) {
     }
 }
 
-/// The kinds of character that can have `byte` at one end. A NUL may stand for the edge.
-fn kinds(byte: u8) -> impl Iterator<Item = Kind> {
+/// The kinds of character that can have `byte` at one end.
+fn kinds(byte: u8, nul_is_edge: bool) -> impl Iterator<Item = Kind> {
     Kind::ALL.into_iter().filter(move |kind| match kind {
-        Kind::Edge => byte == 0,
+        Kind::Edge => byte == 0 && nul_is_edge,
         Kind::CrBeforeLf => byte == b'\r',
         Kind::UnicodeWord | Kind::Other | Kind::Invalid if !byte.is_ascii() => true,
         _ => byte.is_ascii() && *kind == Kind::of(char::from(byte)),
@@ -307,7 +309,8 @@ fn kinds(byte: u8) -> impl Iterator<Item = Kind> {
 }
 
 /// The bytes that can stand before `look`, when `inside` follows it.
-fn outside(look: Look, inside: Option<&Piece<'_>>) -> ByteSet {
+fn outside(look: Look, inside: Option<&Piece<'_>>, nul_is_edge: bool) -> ByteSet {
+    let kinds = |byte| kinds(byte, nul_is_edge);
     let mut possible = [true; 8];
     if let Some(piece) = inside.filter(|piece| piece.width().min > 0) {
         possible = [false; 8];
@@ -322,11 +325,13 @@ impl Outliner {
     /// The outline of `node` with its first and last assertions turned into context, if any can be.
     fn with_context<'n>(&mut self, node: &Node, pieces: &[Piece<'n>]) -> Option<Vec<Piece<'n>>> {
         let before = match pieces {
-            [Piece::Assertion(Some(look)), rest @ ..] => vec![outside(*look, rest.first())],
+            [Piece::Assertion(Some(look)), rest @ ..] => vec![outside(*look, rest.first(), self.nul_is_edge)],
             _ => self.looked_at(node.parts().first(), Direction::Backward),
         };
         let after = match pieces {
-            [.., inside, Piece::Assertion(Some(look))] => vec![outside(look.reversed(), Some(inside))],
+            [.., inside, Piece::Assertion(Some(look))] => {
+                vec![outside(look.reversed(), Some(inside), self.nul_is_edge)]
+            }
             _ => self.looked_at(node.parts().last(), Direction::Forward),
         };
         let before = before.iter().enumerate().rev().map(|(index, &set)| Piece::Context(set, index + 1));

@@ -3,7 +3,7 @@
 //! A program that asks about each line of a file mostly hears no. Borrowing a cache and starting a
 //! filter would cost several times as much as this, which shares all that it needs.
 
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::atomic::{AtomicI8, AtomicU8, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::filter::{Filter, FilterPart};
@@ -18,11 +18,20 @@ const MAX_SHARE: f32 = 0.02;
 /// Strings that are rarer than this are preferred to a chain, which takes longer to run.
 const RARE_SHARE: f32 = 0.002;
 
+/// One text in so many, as a power of two, counts towards whether the screen pays. To count them all
+/// would have threads fight over the count.
+const SAMPLING: u32 = 4;
+/// The texts that may pass for each that is ruled out, and the most that either can get ahead.
+const PASSES_FOR_REJECTION: i8 = 3;
+const MAX_SCORE: i8 = 24;
+
 #[derive(Default)]
 pub struct LazyScreen {
     /// A text is ruled out if there are tests and none passes.
     tests: OnceLock<Vec<ScreenTest>>,
     searches: AtomicU8,
+    /// While it is above zero, too many texts pass, and only those that count are screened.
+    waste: AtomicI8,
 }
 
 enum ScreenTest {
@@ -51,7 +60,16 @@ impl LazyScreen {
             ScreenTest::Strings(buckets) => buckets.may_be_in(text),
             ScreenTest::Chain(chain) => chain.may_be_in(text),
         };
-        !tests.is_empty() && !tests.iter().any(passes)
+        let (waste, counts) = (self.waste.load(Ordering::Relaxed), is_sampled(text));
+        let is_ruled_out = (waste <= 0 || counts) && !tests.is_empty() && !tests.iter().any(passes);
+        if counts {
+            let change = if is_ruled_out { -PASSES_FOR_REJECTION } else { 1 };
+            let new = (waste + change).clamp(-MAX_SCORE, MAX_SCORE);
+            if new != waste {
+                self.waste.store(new, Ordering::Relaxed);
+            }
+        }
+        is_ruled_out
     }
 
     #[cold]
@@ -75,6 +93,12 @@ impl LazyScreen {
             suitable.iter().find_map(tests).unwrap_or_default()
         });
     }
+}
+
+/// It goes by where the text ends, which differs from line to line even in a buffer that is reused.
+#[inline]
+fn is_sampled(text: &[u8]) -> bool {
+    (text.as_ptr_range().end.addr() as u32).wrapping_mul(0x9E37_79B9) >> (32 - SAMPLING) == 0
 }
 
 impl ScreenTest {

@@ -27,12 +27,8 @@ const MAX_ALTERNATIONS: usize = 8;
 
 /// The filters of strings worth trying, the likeliest first.
 pub fn filters(node: &Node, config: &Config) -> Vec<Arc<Filter>> {
-    let mut analysis = Analysis {
-        outliner: Outliner::new(config.thresholds),
-        config,
-        letters: Vec::new(),
-        copies_left: MAX_COPIES,
-    };
+    let mut analysis =
+        Analysis { outliner: Outliner::new(config), config, letters: Vec::new(), copies_left: MAX_COPIES };
     let (outlines, mut all) = (analysis.outliner.outlines(node), Vec::new());
     for outline in &outlines {
         let known = all.len();

@@ -167,7 +167,7 @@ impl ForwardSearch<'_> {
     ) -> Option<Halt> {
         let (pattern, text, bounds) = (self.pattern, self.text, self.bounds);
         let least_run = pattern.config.thresholds.run_past_hit;
-        let mut run = least_run;
+        let (mut run, mut uncleared_from, mut ask_at) = (least_run, progress.at, progress.at);
         loop {
             let Seeker { dfa, skipper } = &mut *self.seeker;
             skipper.watch(dfa);
@@ -176,7 +176,13 @@ impl ForwardSearch<'_> {
                 if skipper.reconsider(pattern, text, progress.start, run) {
                     return None;
                 }
-                clear_to = skipper.clear_until(pattern, text, progress.at, bounds);
+                // The longer that the filter has been of no use, the less often it is asked.
+                if progress.at >= ask_at {
+                    clear_to = skipper.clear_until(pattern, text, progress.at, bounds);
+                    uncleared_from =
+                        if clear_to > progress.at + least_run { clear_to } else { uncleared_from };
+                    ask_at = progress.at + progress.at.saturating_sub(uncleared_from) / 2;
+                }
             }
             // Once there is a match, the filter has nothing more to say.
             run = if progress.end().is_some() { MAX_RUN } else { (run * 2).min(MAX_RUN) };

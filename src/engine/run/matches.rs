@@ -4,7 +4,7 @@ use std::mem::MaybeUninit;
 use std::ops::ControlFlow;
 
 use super::approximate::succession::next_chosen;
-use super::backward::{earliest_start, start_of};
+use super::backward::{earliest_start, has_start, start_of};
 use super::cache::Cache;
 use super::forward::{Finding, RereadGuard, Seeker};
 use crate::automaton::Start;
@@ -23,6 +23,9 @@ const MAX_BATCH: usize = 1024;
 
 #[inline]
 pub fn is_match(pattern: &Pattern, cache: &mut Cache, text: &[u8], within: Span) -> bool {
+    if pattern.strategy == Strategy::FromEnd && !pattern.may_split_characters() && !pattern.has_conditions() {
+        return within.end == text.len() && has_start(pattern, cache, text, within);
+    }
     if pattern.may_split_characters() || pattern.strategy == Strategy::FromEnd {
         return find(pattern, cache, text, within).is_some();
     }
@@ -30,12 +33,15 @@ pub fn is_match(pattern: &Pattern, cache: &mut Cache, text: &[u8], within: Span)
         return is_match_by_filter(pattern, cache, text, within);
     }
     let Seeker { dfa, skipper } = cache.seeker(pattern, Purpose::Any);
+    if let Some(found) = skipper.settle(text, within) {
+        return found;
+    }
     if !pattern.strategy.scans() || skipper.short_texts.favours_dfa() {
         let (start, alphabet) =
             (if pattern.strategy.scans() { Start::Seeking } else { Start::Anchored }, &*pattern.alphabet);
         let mut stepper = Stepper::new(dfa, alphabet, text, within.start, Direction::Forward, start);
-        let found = stepper.accepts_by(within.end);
-        skipper.short_texts.note_alone(stepper.at - within.start);
+        let found = stepper.end_by(within.end, true).is_some();
+        skipper.note_read_alone(stepper.at - within.start);
         return found;
     }
     let before = skipper.cycles();

@@ -459,6 +459,42 @@ fn captures_survive_a_long_match() {
 }
 
 #[test]
+fn skipping_loops_changes_no_match() {
+    const PATTERNS: [&str; 7] = [
+        r"(?s)/\*.*?\*/",
+        r#""(?:[^"\\]|\\.)*""#,
+        r"(?s)<.*?(?:-->|\n\n)",
+        r"/[^*]*(?:\*[^/][^*]*)*",
+        r"(?m)<[ -~]*?$",
+        r"(?s)-.*?\b\*",
+        r"(?:<[^>]*>)+\*?",
+    ];
+    for_seeds(150, |rng| {
+        let (source, mut text) = (PATTERNS[rng.usize(..PATTERNS.len())], String::new());
+        // Stretches with long and short skips, so that loops rest and wake.
+        for _ in 0..rng.usize(1..6) {
+            let (rarity, len) = ([1, 2, 10, 60][rng.usize(..4)], [300, 5000, 70_000][rng.usize(..3)]);
+            let marks = ["*", "* ", "/", "/*", "*/", "\"", "\\", "<", ">", "-", "-->", "\n", "é"];
+            text.extend(
+                (0..len).map(|_| if rng.u32(..rarity) == 0 { marks[rng.usize(..marks.len())] } else { "a" }),
+            );
+        }
+        let oracle = regex::Regex::new(source).unwrap();
+        let expected: Vec<_> =
+            oracle.find_iter(&text).map(|found| Span::new(found.start(), found.end())).collect();
+        let program = compile(source, Config { state_budget: 1 << 20, ..config(rng) });
+        let found = spans(&program, text.as_bytes());
+        assert_eq!(
+            found.iter().zip(&expected).find(|(a, b)| a != b),
+            None,
+            "{source}: {}",
+            program.activity()
+        );
+        assert_eq!(found.len(), expected.len(), "{source}: {}", program.activity());
+    });
+}
+
+#[test]
 fn a_long_match_is_kept_where_its_filter_is_reviewed() {
     for (len, comments) in [(3000, 3000), (300_000, 30), (2_000_000, 5)] {
         let comment = format!("<{}-->", "a".repeat(len));

@@ -249,3 +249,49 @@ fn long_words_are_hashed_only_where_a_run_of_letters_starts() {
     let activity = program.activity().to_string();
     assert!(activity.contains("within runs") || Isa::best() == Isa::PORTABLE, "{activity}");
 }
+
+#[test]
+fn a_far_hit_is_not_read_back_from_again_and_again() {
+    let text = "some words ".repeat(400_000) + "\n";
+    let (found, read) = default_work(r"(?m)(?:[ -~]+){2}$", &text);
+    assert!(found == 1 && read < 5 * text.len(), "{read}");
+}
+
+#[test]
+fn a_line_end_filters_text_that_has_none() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut bases = |len| (0..len).filter_map(|_| rng.choice(['A', 'C', 'G', 'T'])).collect::<String>();
+    let words: Vec<_> = (0..40).map(|index| bases(2 + index % 12)).collect();
+    let text = bases(2_000_000) + "TAGGGGGG" + &words[5];
+    let program = compile(&format!("(?m)[^T]+?.{{6}}(?:{})$", words.join("|")), Config::default());
+    let ((found, read), activity) = (work(&program, &text), program.activity().to_string());
+    assert!(found == 1 && read < text.len() / 4 && !activity.contains("bit-parallel"), "{read}: {activity}");
+}
+
+#[test]
+fn a_head_with_a_long_list_is_still_read_back() {
+    let words: Vec<_> = (0..300).map(|number| format!("w{number}x{}", number * 7)).collect();
+    let text = "w3x21 ".repeat(100_000) + "some w3x21 Nineveh";
+    let (found, read) = default_work(&format!(r"[a-z]+ (?:{})\s+Nineveh", words.join("|")), &text);
+    assert!(found == 1 && read < text.len() / 10, "{read}");
+}
+
+#[test]
+fn whether_a_text_ends_with_a_match_is_known_from_the_shortest() {
+    let (program, text) = (compile(r"\w+\d$", Config::default()), b"a1".repeat(10_000));
+    let (any, read) = bytes_read_by(|| program.is_match(&mut program.lease(), &text, Span::of(&text)));
+    assert!(any && read < 10, "{read}");
+}
+
+#[test]
+fn short_texts_together_choose_the_filter() {
+    // In typical text `qz` is the rarer string, but here every line has it.
+    let (program, line) = (compile(r"qz\w*\s+the\d", Config::default()), b"qza qzb qzc qzd qze qzf qzg qzh");
+    let ask = |times| {
+        let matching = (0..times).filter(|_| program.is_match(&mut program.lease(), line, Span::of(line)));
+        assert_eq!(matching.count(), 0);
+    };
+    ask(50_000);
+    let ((), read) = bytes_read_by(|| ask(10_000));
+    assert!(read < 1000 * line.len(), "{read}");
+}

@@ -17,10 +17,11 @@ use std::sync::Arc;
 
 use super::tiles::{ChainScan, TILE, TileBits};
 use super::{Chain, Link, More, Op};
+use crate::automaton::LoopBytes;
 use crate::byte_set::ByteSet;
 use crate::scan::simd::positions::Positions;
 use crate::scan::simd::{BLOCK, Kernel, Vector, first_bits};
-use crate::scan::{Hit, Hits, Isa, ascii_without, last_outside};
+use crate::scan::{Hit, Hits, Isa, last_outside, loop_length};
 
 #[derive(Debug)]
 pub struct GreedyChain {
@@ -61,7 +62,7 @@ impl GreedyChain {
             if at > 0 {
                 at += match self.bytes.is_ascii() {
                     true => last - at,
-                    false => ascii_without(self.chain.isa, &tile[at..last], [0x80; 3]),
+                    false => loop_length(self.chain.isa, &tile[at..last], &LoopBytes::ASCII),
                 };
             }
             if let len @ 1.. = tile[at..].iter().take_while(|&&byte| self.bytes.contains(byte)).count() {

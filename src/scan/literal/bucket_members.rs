@@ -45,15 +45,22 @@ pub(super) fn deal(strings: &Strings, probes: usize, mask: u8, shares: &[f32; 64
     members
 }
 
-/// For each of a string's first offsets and each byte, a bit for each string that allows it there.
-/// Nearly every false alarm ends with these few loads, and takes no branch on the way.
+/// For each of a few offsets and each byte, a bit for each string that allows it there. Nearly every
+/// false alarm ends with these few loads, and takes no branch on the way.
 #[derive(Clone, Debug)]
-pub(super) struct StringsByBytes([[u64; 256]; OFFSETS]);
+pub(super) struct StringsByBytes {
+    /// The first of the offsets. Before it the strings are all alike.
+    first: usize,
+    tables: [[u64; 256]; OFFSETS],
+}
 
 impl StringsByBytes {
     pub fn new(strings: &Strings) -> Box<StringsByBytes> {
-        let mut table = Box::new(StringsByBytes([[0; 256]; OFFSETS]));
-        for (offset, by_byte) in table.0.iter_mut().enumerate() {
+        let is_shared =
+            |&offset: &usize| strings.iter().all(|string| string[offset] == strings.get(0)[offset]);
+        let first = (0..strings.shortest()).take_while(is_shared).count();
+        let mut table = Box::new(StringsByBytes { first, tables: [[0; 256]; OFFSETS] });
+        for (offset, by_byte) in (first..).zip(&mut table.tables) {
             let mut ended = 0;
             for (index, string) in strings.iter().enumerate() {
                 match string.get(offset) {
@@ -68,8 +75,15 @@ impl StringsByBytes {
         table
     }
 
+    /// `None` if `text` is too short to tell.
     #[inline(always)]
-    pub fn that_start_with(&self, bytes: &[u8; OFFSETS]) -> u64 {
-        self.0.iter().zip(bytes).fold(u64::MAX, |all, (by_byte, &byte)| all & by_byte[usize::from(byte)])
+    pub fn that_may_start(&self, text: &[u8]) -> Option<u64> {
+        let bytes: &[u8; OFFSETS] = text.get(self.first..)?.first_chunk()?;
+        Some(
+            self.tables
+                .iter()
+                .zip(bytes)
+                .fold(u64::MAX, |all, (table, &byte)| all & table[usize::from(byte)]),
+        )
     }
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::anchor::Anchor;
 use super::bucket_members::{BUCKETS, StringsByBytes, deal};
 use crate::byte_set::ByteSet;
-use crate::scan::simd::filter_loop::{AnyPasses, NextStretch, ProbeTask, Probes, find_passing};
+use crate::scan::simd::filter_loop::{NextStretch, PassingInLine, ProbeTask, Probes, find_passing};
 use crate::scan::simd::{Kernel, NonZero, Vector, WideTables, ones};
 use crate::scan::{Frequencies, Hits, Isa, Strings};
 
@@ -100,7 +100,7 @@ pub struct Buckets {
     probes: [BucketProbe; MAX_PROBES],
     /// A bit for each string in each bucket.
     members: [u64; BUCKETS],
-    /// Where buckets have several strings, this tells them apart.
+    /// Where buckets have several strings, or all start alike, this tells them apart.
     by_bytes: Option<Box<StringsByBytes>>,
     shortest: usize,
     expected_share: f32,
@@ -170,13 +170,14 @@ impl Buckets {
             )
         };
         let places = (0..shortest.min(MAX_OFFSETS)).map(bytes_at);
+        let shares_start = shortest > 1 && strings.iter().all(|string| string[..2] == strings.get(0)[..2]);
         Some(Buckets {
             anchor: Anchor::choose(places, frequencies, isa, probing.cost(isa)),
             strings: Arc::clone(strings),
             probing,
             probes,
             members,
-            by_bytes: (strings.len() > BUCKETS).then(|| StringsByBytes::new(strings)),
+            by_bytes: (strings.len() > BUCKETS || shares_start).then(|| StringsByBytes::new(strings)),
             shortest,
             expected_share: passing.iter().sum(),
             isa,
@@ -196,11 +197,11 @@ impl Buckets {
     /// Where several strings start at one place, the hit is for the first in the list.
     pub fn scan(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
         let len_at = |start: usize| {
-            let possible = match (&self.by_bytes, text[start..].first_chunk()) {
-                (Some(by_bytes), Some(bytes)) => by_bytes.that_start_with(bytes),
-                _ => ones(self.allowed(text, start).into()).fold(0, |all, bucket| all | self.members[bucket]),
-            };
-            ones(possible).find_map(|index| self.strings.starts(index, &text[start..]))
+            let text_ahead = &text[start..];
+            let of_buckets =
+                || ones(self.allowed(text, start).into()).fold(0, |all, bucket| all | self.members[bucket]);
+            let possible = self.by_bytes.as_ref().and_then(|by_bytes| by_bytes.that_may_start(text_ahead));
+            ones(possible.unwrap_or_else(of_buckets)).find_map(|index| self.strings.starts(index, text_ahead))
         };
         hits.collect(starts.clone(), |found, mut verified| {
             if let Some(anchor) = &self.anchor {
@@ -218,7 +219,7 @@ impl Buckets {
     /// False if no string is in `text`, which is about as short as a line.
     #[inline]
     pub fn may_be_in(&self, text: &[u8]) -> bool {
-        self.run(text, AnyPasses { text, starts: (text.len() + 1).saturating_sub(self.shortest) })
+        self.run(text, PassingInLine { text, starts: (text.len() + 1).saturating_sub(self.shortest) }) != 0
     }
 
     #[inline]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::anchor::Anchor;
 use crate::byte_set::ByteSet;
 use crate::scan::simd::byte_test::{ByteTest, LoadedTest, form};
-use crate::scan::simd::filter_loop::{AnyPasses, Candidates, ProbeTask, Probes, find_passing};
+use crate::scan::simd::filter_loop::{Candidates, PassingInLine, ProbeTask, Probes, find_passing};
 use crate::scan::simd::{Kernel, Mask, Vector};
 use crate::scan::{Frequencies, Isa};
 
@@ -16,6 +16,8 @@ const MAX_PROBES: usize = 6;
 /// The share of positions that a free probe must stop to be worth its time, and a further probe.
 const WORTH_A_FREE_PROBE: f32 = 1.0 / 4096.0;
 const WORTH_A_PROBE: f32 = 1.0 / 1024.0;
+/// The cycles that a stop takes, with its wrong guess at a branch.
+const STOP_CYCLES: f32 = 40.0;
 /// The probes that go first, and the most positions that they may pass for the rest to wait on them.
 const SIFTING_PROBES: usize = 2;
 const SIFTED_SHARE: f32 = 1.0 / 768.0;
@@ -43,18 +45,49 @@ pub struct RareBytes {
 struct Unprobed {
     offset: usize,
     set: ByteSet,
+    /// What a probe would test for, which may be a little more, and that test's form.
+    tested: ByteSet,
+    form: u8,
     /// The share of places where it is expected to pass, of those that pass the probes so far.
     share: f32,
+}
+
+impl Unprobed {
+    /// A few more bytes that are hardly met can make the test a cheap one.
+    fn cheapen(&mut self, frequencies: &Frequencies, isa: Isa) {
+        self.form = ByteTest::form_of(self.set);
+        if self.form == form::ANY && isa != Isa::PORTABLE {
+            let wider = ByteTest::widened(self.set);
+            if frequencies.share(&wider) <= self.share * 1.2 + WORTH_A_FREE_PROBE * 2.0 {
+                (self.tested, self.form) = (wider, form::BITS);
+            }
+        }
+    }
+}
+
+/// Estimated cycles for each byte. A loop has one form of test, and is compiled for only some counts.
+fn cost_of_probes(isa: Isa, form: u8, count: usize) -> f32 {
+    match form {
+        ..=form::BITS => isa.costs().bits_probe * (if count > 4 { MAX_PROBES } else { count }) as f32,
+        _ => isa.costs().set_probe * (if count > FREE_PROBES { MAX_PROBES } else { count }) as f32,
+    }
 }
 
 impl RareBytes {
     /// `string` must not be empty.
     pub fn new(string: impl Iterator<Item = ByteSet>, frequencies: &Frequencies, isa: Isa) -> RareBytes {
-        let unprobed = |(offset, set)| Unprobed { offset, set, share: frequencies.share(&set) };
+        let unprobed = |(offset, set)| Unprobed {
+            offset,
+            set,
+            tested: set,
+            form: form::ANY,
+            share: frequencies.share(&set),
+        };
         let mut left: Vec<Unprobed> = string.enumerate().map(unprobed).collect();
         let (len, sample) = (left.len(), frequencies.sample());
         left.sort_by(|a, b| a.share.total_cmp(&b.share));
         left.truncate(MAX_TRIED);
+        left.iter_mut().for_each(|position| position.cheapen(frequencies, isa));
 
         // Bytes that are rare alone can be common together, as `=` and `4` are in `status=404`. So
         // the sample's starts that still pass decide, and shares only stand in for what it lacks.
@@ -63,13 +96,18 @@ impl RareBytes {
         let mut passing: Vec<usize> = (0..starts).filter(passes_rarest).take(MAX_PLACES).collect();
         let starts = passing.get(MAX_PLACES - 1).map_or(starts, |last| last + 1);
         let (mut probes, mut expected, starts) = (Vec::new(), 1.0, starts.max(1) as f32);
-        let mut sifts = false;
+        let (mut sifts, mut form) = (false, form::BYTE);
         while probes.len() < MAX_PROBES && !left.is_empty() {
             let passes =
                 |position: &Unprobed, start: usize| position.set.contains(sample[start + position.offset]);
+            // One test for any set makes every probe one.
+            let surcharge =
+                |form, count| cost_of_probes(isa, form, count) - cost_of_probes(isa, form::BITS, count);
+            let paid = surcharge(form, probes.len());
             let stopped = |position: &Unprobed| {
                 let seen = passing.iter().filter(|&&start| !passes(position, start)).count();
-                seen as f32 / starts + expected * (1.0 - position.share)
+                let dearer = surcharge(form.max(position.form), probes.len() + 1) - paid;
+                seen as f32 / starts + expected * (1.0 - position.share) - dearer / STOP_CYCLES
             };
             let tried = if probes.is_empty() { &left[..1] } else { &left };
             let (best, gain) = tried
@@ -85,18 +123,14 @@ impl RareBytes {
             let chosen = left.remove(best);
             passing.retain(|&start| passes(&chosen, start));
             sifts |= probes.len() < SIFTING_PROBES && (passing.len() + 1) as f32 / starts <= SIFTED_SHARE;
-            // A few more bytes that are hardly met can make the test a cheap one.
-            let (share, wider) = (frequencies.share(&chosen.set), ByteTest::widened(chosen.set));
-            let cheap =
-                isa != Isa::PORTABLE && frequencies.share(&wider) <= share * 1.2 + WORTH_A_FREE_PROBE * 2.0;
-            probes.push((chosen.offset, ByteTest::new(if cheap { wider } else { chosen.set })));
+            probes.push((chosen.offset, ByteTest::new(chosen.tested)));
+            form = form.max(chosen.form);
             // In real text the letters of a word go together, neighbours most of all.
             expected *= if probes.len() == 1 { chosen.share } else { (chosen.share * 3.0).min(1.0) };
             for neighbour in left.iter_mut().filter(|position| position.offset.abs_diff(chosen.offset) == 1) {
                 neighbour.share = (neighbour.share * 2.0).min(neighbour.share.max(0.8));
             }
         }
-        let form = probes.iter().map(|(_, test)| test.form).max().unwrap_or(form::ANY);
         let places = probes.iter().map(|(offset, test)| (*offset, test.set));
         let anchor = Anchor::choose(places, frequencies, isa, isa.costs().filter);
         RareBytes { probes, form, len, expected_share: expected, sifts, anchor, isa }
@@ -109,9 +143,8 @@ impl RareBytes {
 
     /// Estimated cycles for each byte, when nothing passes.
     pub fn cost(&self) -> f32 {
-        let costs = self.isa.costs();
-        let each = if self.form <= form::BITS { costs.bits_probe } else { costs.set_probe };
-        self.anchor.map_or(costs.filter + each * self.probes.len() as f32, |anchor| anchor.cost)
+        let probing = self.isa.costs().filter + cost_of_probes(self.isa, self.form, self.probes.len());
+        self.anchor.map_or(probing, |anchor| anchor.cost)
     }
 
     /// The first of `starts` at which the string fits in `text`, the probes pass and `accept` agrees.
@@ -132,7 +165,13 @@ impl RareBytes {
     /// False if the string is certainly not in `text`, which is about as short as a line.
     #[inline]
     pub fn may_be_in(&self, text: &[u8]) -> bool {
-        self.run(text, AnyPasses { text, starts: (text.len() + 1).saturating_sub(self.len) })
+        self.passing_in_line(text) != 0
+    }
+
+    /// As [`PassingInLine`].
+    #[inline]
+    pub fn passing_in_line(&self, text: &[u8]) -> u64 {
+        self.run(text, PassingInLine { text, starts: (text.len() + 1).saturating_sub(self.len) })
     }
 
     #[inline]

@@ -48,30 +48,40 @@ pub struct LoadedTest<V: Vector, const FORM: u8> {
     wide: V::WideTable,
 }
 
+/// The bits in which some members differ.
+fn varying_bits(set: ByteSet) -> u8 {
+    let (in_any, in_all) = set.iter().fold((0, u8::MAX), |(any, all), byte| (any | byte, all & byte));
+    in_any & !in_all
+}
+
 impl ByteTest {
     pub fn new(set: ByteSet) -> ByteTest {
         let first = set.iter().next().unwrap_or(0);
-        let (mut varying, mut nibbles, mut quarters) = (0, [[0; 16]; 2], [0; 64]);
+        let (varying, mut nibbles, mut quarters) = (varying_bits(set), [[0; 16]; 2], [0; 64]);
         let mut bitmap = [[0; 16]; 2];
         for byte in set.iter() {
-            varying |= byte ^ first;
             nibbles[usize::from(byte >> 7)][usize::from(byte & 15)] |= 1 << (byte >> 4 & 7);
             quarters[usize::from(byte & 63)] |= 1 << (byte >> 6);
             bitmap.as_flattened_mut()[usize::from(byte >> 3)] |= 1 << (byte & 7);
         }
-        let form = match set.len() {
+        let shared_bits = (!varying, first & !varying);
+        ByteTest { set, form: ByteTest::form_of(set), shared_bits, nibbles, quarters, bitmap }
+    }
+
+    /// The cheapest [`form`] that suits `set`.
+    pub fn form_of(set: ByteSet) -> u8 {
+        match set.len() {
             1 => form::BYTE,
-            len if len == 1 << varying.count_ones() => form::BITS,
+            len if len == 1 << varying_bits(set).count_ones() => form::BITS,
             _ => form::ANY,
-        };
-        ByteTest { set, form, shared_bits: (!varying, first & !varying), nibbles, quarters, bitmap }
+        }
     }
 
     /// The smallest set around `set` whose members are known by the bits that they share.
     pub fn widened(set: ByteSet) -> ByteSet {
         let first = set.iter().next().filter(|_| set.len() > 1);
         let Some(first) = first else { return set };
-        let varying = set.iter().fold(0, |varying, byte| varying | byte ^ first);
+        let varying = varying_bits(set);
         (0..=255).filter(|byte| (byte ^ first) & !varying == 0).collect()
     }
 

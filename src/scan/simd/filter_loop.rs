@@ -161,28 +161,28 @@ fn padded_block<V: Vector, P: Probes<V>>(zero: V, probes: &P, text: &[u8], at: u
     )
 }
 
-/// Whether the probes pass at any of the first `starts` positions of a text that is about as short
-/// as a line.
-pub struct AnyPasses<'a> {
+/// Where the probes pass among the first `starts` positions of a text that is about as short as a line:
+/// a bit for each such position's place in its block.
+pub struct PassingInLine<'a> {
     pub text: &'a [u8],
     pub starts: usize,
 }
 
-impl ProbeTask for AnyPasses<'_> {
-    type Output = bool;
+impl ProbeTask for PassingInLine<'_> {
+    type Output = u64;
 
-    fn portable(self, passes: impl Fn(usize) -> bool) -> bool {
-        (0..self.starts).any(passes)
+    fn portable(self, passes: impl Fn(usize) -> bool) -> u64 {
+        (0..self.starts).filter(|&start| passes(start)).fold(0, |all, start| all | 1 << (start % BLOCK))
     }
 
     #[inline(always)]
-    fn vector<V: Vector, P: Probes<V>>(self, zero: V, probes: P) -> bool {
+    fn vector<V: Vector, P: Probes<V>>(self, zero: V, probes: P) -> u64 {
         let (mut at, mut passed) = (0, 0);
         while at < self.starts {
             passed |= padded_block(zero, &probes, self.text, at) & first_bits(self.starts - at);
             at += BLOCK;
         }
-        passed != 0
+        passed
     }
 }
 
