@@ -31,6 +31,11 @@ use settings::Settings;
 use signals::CleanUp;
 use status::Status;
 
+// With the unwinder linked in, start-up is spared the loading of `libgcc_s`.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[link(name = "gcc_eh", kind = "static", modifiers = "+whole-archive")]
+unsafe extern "C" {}
+
 fn main() {
     status::exit(run())
 }
