@@ -40,13 +40,15 @@ impl LoopBytes {
     pub const ASCII: LoopBytes = LoopBytes { stays: [u8::MAX; 16], detours: [0; 16], returns: [0; 16] };
 
     pub fn new(stays: ByteSet, detours: ByteSet, returns: ByteSet) -> LoopBytes {
-        let [stays, detours, returns] = [stays, detours, returns.intersection(stays)].map(|set| {
-            let mut rows = [0; 16];
-            set.iter().filter(u8::is_ascii).for_each(|byte| rows[usize::from(byte & 15)] |= 1 << (byte >> 4));
-            rows
-        });
+        let [stays, detours, returns] =
+            [stays, detours, returns.intersection(stays)].map(|set| with_members([0; 16], set));
         LoopBytes { stays, detours, returns }
     }
+}
+
+fn with_members(mut rows: [u8; 16], set: ByteSet) -> [u8; 16] {
+    set.iter().filter(u8::is_ascii).for_each(|byte| rows[usize::from(byte & 15)] |= 1 << (byte >> 4));
+    rows
 }
 
 pub(super) struct Loop {
@@ -61,12 +63,8 @@ pub(super) struct Loop {
 }
 
 impl Loop {
-    fn is_wide(&self) -> bool {
-        has_few_exits(self.stays)
-    }
-
     fn is_skipped(&self) -> bool {
-        self.is_wide() && self.gain >= 0
+        has_few_exits(self.stays) && self.gain >= 0
     }
 }
 
@@ -142,9 +140,7 @@ impl LazyDfa {
         let was_skipped = this.is_skipped();
         (this.stays, this.skips) = (this.stays.union(bytes), 0);
         let is_skipped = this.is_skipped();
-        if this.is_wide() {
-            this.bytes = LoopBytes::new(this.stays, ByteSet::EMPTY, ByteSet::EMPTY);
-        }
+        this.bytes = LoopBytes { stays: with_members(this.bytes.stays, bytes), ..LoopBytes::default() };
         if is_skipped && !was_skipped {
             self.mark_loop(index, true);
         }
