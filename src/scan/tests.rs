@@ -84,9 +84,6 @@ fn kmp_and_sequences_find_the_first_occurrence() {
                 (Kmp::new(&needle, &frequencies, isa), Sequence::new(sequence.clone(), &frequencies, isa));
             check(rng, std::slice::from_ref(&literal), |text, starts, hits| kmp.scan(text, starts, hits));
             check(rng, std::slice::from_ref(&sequence), |text, starts, hits| finder.scan(text, starts, hits));
-            let len = rng.usize(..=Kmp::SHORT_TEXT);
-            let line = Fenced::new(&bytes(rng, len));
-            assert_eq!(kmp.is_in(&line), line.windows(needle.len()).any(|window| window == needle));
         }
     });
 }
@@ -259,7 +256,7 @@ fn line_ends_are_found_and_counted() {
 #[test]
 fn short_texts_pass_wherever_the_portable_form_does() {
     for_seeds(400, |rng| {
-        let (sequence, list) = (sets(rng, 1..7, 3), [(); 3].map(|()| sets(rng, 2..7, 2)));
+        let (sequence, list) = (sets(rng, 1..7, 3), [(); 3].map(|()| sets(rng, 1..7, 2)));
         let mut strings = Strings::default();
         list.iter().for_each(|string| strings.push_sets(string).unwrap());
         let (strings, frequencies) = (Arc::new(strings), Frequencies::typical());
@@ -276,16 +273,18 @@ fn short_texts_pass_wherever_the_portable_form_does() {
             };
             for isa in Isa::available() {
                 let rare = RareBytes::new(sequence.iter().copied(), frequencies, isa);
-                let passes = rare.find(&text, 0..len, &mut Default::default(), |_| true).is_some();
+                let first = rare.find(&text, 0..len, &mut Default::default(), |_| true);
                 assert!(
-                    rare.may_be_in(&text) == passes && (passes || !has(&sequence)),
+                    rare.first_in_line(&text) == first && (first.is_some() || !has(&sequence)),
                     "{sequence:?} on {isa:?}"
                 );
                 let buckets = Buckets::new(&strings, Probing::all(isa)[0], frequencies, isa).unwrap();
                 let mut hits = Hits::wanting(usize::MAX);
                 buckets.scan(&text, 0..len, &mut hits);
                 // A portable scan may stop less often, since it first looks for a whole byte.
-                let (passes, stopped) = (buckets.may_be_in(&text), hits.alarms > 0);
+                let first = buckets.first_in_line(&text);
+                let (passes, stopped) = (first.is_some(), hits.alarms > 0);
+                assert!(hits.list.iter().all(|hit| first.is_some_and(|first| first <= hit.at)));
                 assert!(passes == stopped || passes && isa == Isa::PORTABLE, "{list:?} on {isa:?}");
                 assert_eq!(hits.list.is_empty(), !list.iter().any(has), "{list:?} on {isa:?}");
                 let chain = Chain::new(&links, isa).unwrap();
@@ -391,4 +390,23 @@ fn a_loop_ends_at_the_first_byte_that_neither_stays_nor_returns() {
             }
         }
     });
+}
+
+#[test]
+fn a_short_string_does_not_blunt_the_probes_for_the_others() {
+    let mut strings = Strings::default();
+    for string in ["#", "TCCG", "GATTACA"] {
+        strings.push_sets(&string.bytes().map(ByteSet::single).collect::<Vec<_>>()).unwrap();
+    }
+    let (strings, text) = (Arc::new(strings), "GATC".repeat(1000) + "TCCG#");
+    for isa in Isa::available() {
+        let (probing, mut hits) = (Probing::all(isa)[0], Hits::wanting(usize::MAX));
+        let buckets = Buckets::new(&strings, probing, &Frequencies::of(text.as_bytes()), isa).unwrap();
+        buckets.scan(text.as_bytes(), 0..text.len(), &mut hits);
+        assert!(
+            hits.list == [Hit::sure(4000, 4), Hit::sure(4004, 1)] && hits.alarms < 10,
+            "{isa:?}: {}",
+            hits.alarms
+        );
+    }
 }

@@ -99,7 +99,11 @@ impl Tuner {
         let sample = &std::mem::take(&mut self.gathered)[..];
         let (frequencies, slowdown) = (Frequencies::of(sample), self.slowdown(pattern));
         let mut trial = Trial::new(pattern, sample, self.purpose, slowdown);
-        trial.run_filters(pattern.string_filters().iter(), &frequencies, bytes);
+        for filter in pattern.string_filters().iter().filter(|filter| is_worth_building(filter, bytes)) {
+            let ways: Vec<_> = Prefilter::for_filter(pattern, filter, &frequencies, self.purpose).collect();
+            let has_quick = ways.iter().any(Prefilter::suits_lines);
+            ways.into_iter().filter(|way| way.suits_lines() == has_quick).for_each(|way| _ = trial.run(way));
+        }
         // Where hits are many, a text's first comes early, and the rest cost nothing.
         if trial.best.prefilter.is_some() { trial.best } else { self.guess(pattern, bytes) }
     }
@@ -120,7 +124,10 @@ impl Tuner {
         }
         let (frequencies, size_factor) = (Frequencies::of(sample), self.size_factor(pattern));
         let mut trial = Trial::new(pattern, sample, self.purpose, self.slowdown(pattern));
-        trial.run_filters(pattern.filters(), &frequencies, bytes);
+        for filter in pattern.filters().filter(|filter| is_worth_building(filter, bytes)) {
+            Prefilter::for_filter(pattern, filter, &frequencies, self.purpose)
+                .for_each(|way| _ = trial.run(way));
+        }
         if pattern.has_conditions() {
             return trial.best;
         }
@@ -220,20 +227,6 @@ impl<'a> Trial<'a> {
     fn new(pattern: &'a Pattern, sample: &'a [u8], purpose: Purpose, slowdown: f32) -> Trial<'a> {
         let best = FilterChoice { prefilter: None, cost: cost::DFA_BYTE * slowdown };
         Trial { pattern, sample, purpose, slowdown, best }
-    }
-
-    /// Gives a turn to each way to run each of `filters`, for a search of about `bytes`.
-    fn run_filters<'f>(
-        &mut self,
-        filters: impl Iterator<Item = &'f Arc<Filter>>,
-        frequencies: &Frequencies,
-        bytes: usize,
-    ) {
-        for filter in filters.filter(|filter| is_worth_building(filter, bytes)) {
-            for prefilter in Prefilter::for_filter(self.pattern, filter, frequencies, self.purpose) {
-                _ = self.run(prefilter);
-            }
-        }
     }
 
     /// Makes `prefilter` the best choice if it is the cheapest so far.

@@ -14,7 +14,7 @@ use crate::engine::pattern::Pattern;
 use crate::engine::required::fragment::Head;
 use crate::engine::required::{Edges, Filter, FilterPart, HitOffset, StringSet};
 use crate::engine::strategy::Purpose;
-use crate::scan::{ChainScan, Frequencies, GreedyScan, Hit, Hits, Interleaved, Kmp, Overflow, line_ends};
+use crate::scan::{ChainScan, Frequencies, GreedyScan, Hit, Hits, Interleaved, Overflow, line_ends};
 use crate::span::Span;
 use crate::syntax::{CharSet, Look, contains};
 use crate::utf8;
@@ -163,6 +163,10 @@ impl Prefilter {
         self.loops.iter().any(|scan| matches!(scan, ScanLoop::Kmp(_)))
     }
 
+    pub fn suits_lines(&self) -> bool {
+        self.loops.iter().all(ScanLoop::suits_lines)
+    }
+
     pub fn is_exact(&self) -> bool {
         self.exact
     }
@@ -238,23 +242,33 @@ impl Prefilter {
         self.loops.iter_mut().for_each(ScanLoop::reset);
     }
 
-    /// Whether `within` has a match, if one call of a loop settles that. Forgets the text.
+    /// Whether a short text has a match, if that is a matter of one string. Forgets the text.
     #[inline]
-    pub fn settle(&mut self, text: &[u8], within: Span) -> Option<bool> {
-        let hits = &mut self.hits;
-        hits.list.clear();
-        hits.wanted = 1;
-        match &self.loops[..] {
-            _ if !self.exact || self.edges.is_some() || self.unsure_before.is_some() => return None,
-            [ScanLoop::Kmp(kmp)] if within.len() <= Kmp::SHORT_TEXT => {
-                return Some(kmp.is_in(&text[within.range()]));
-            }
-            [ScanLoop::Kmp(kmp)] => kmp.scan(text, within.range(), hits),
-            [ScanLoop::Sequence(sequence)] => sequence.scan(text, within.range(), hits),
-            _ => return None,
-        };
-        // The string has one length, so if the first does not fit, no other does.
-        Some(hits.list.first().and_then(|hit| hit.end()).is_some_and(|end| end <= within.end))
+    pub fn settle(&mut self, text: &[u8]) -> Option<bool> {
+        let [scan @ (ScanLoop::Kmp(_) | ScanLoop::Sequence(_))] = &mut self.loops[..] else { return None };
+        if !self.exact || self.edges.is_some() || self.unsure_before.is_some() {
+            return None;
+        }
+        let Some(first) = scan.first_in_line(text) else { return Some(false) };
+        match scan {
+            ScanLoop::Kmp(kmp) if kmp.starts(&text[first..]) => return Some(true),
+            ScanLoop::Sequence(sequence) if sequence.starts(&text[first..]) => return Some(true),
+            _ => {}
+        }
+        self.hits.list.clear();
+        self.hits.wanted = 1;
+        scan.scan(text, first..text.len(), text.len(), &mut self.hits).ok()?;
+        Some(!self.hits.list.is_empty())
+    }
+
+    /// Where the DFA may start in a text as short as a line, or `None` if no match is `within`.
+    #[inline]
+    pub fn start_in_line(&self, text: &[u8], within: Span) -> Option<usize> {
+        if self.offset.has_context() {
+            return Some(within.start);
+        }
+        let first = self.loops.iter().filter_map(|scan| scan.first_in_line(&text[within.range()])).min()?;
+        Some(self.offset.lead.back(text, within.start, within.start + first))
     }
 
     /// The first hit from `from` on, if it has been found already. Inside a greedy hit, that is an

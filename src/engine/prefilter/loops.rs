@@ -127,6 +127,22 @@ impl ScanLoop {
         }
     }
 
+    /// Whether it starts so soon that it suits a text as short as a line.
+    pub fn suits_lines(&self) -> bool {
+        matches!(self, ScanLoop::Kmp(_) | ScanLoop::Sequence(_) | ScanLoop::Buckets(_))
+    }
+
+    /// No hit in such a text is before this. Only a loop that suits it says more than 0.
+    #[inline]
+    pub fn first_in_line(&self, text: &[u8]) -> Option<usize> {
+        match self {
+            ScanLoop::Kmp(kmp) => kmp.first_in_line(text),
+            ScanLoop::Sequence(sequence) => sequence.first_in_line(text),
+            ScanLoop::Buckets(buckets) => buckets.first_in_line(text),
+            _ => Some(0),
+        }
+    }
+
     /// Forgets the text.
     #[inline]
     pub fn reset(&mut self) {

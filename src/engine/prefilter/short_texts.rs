@@ -1,7 +1,8 @@
 //! Chooses between the filter and the DFA alone, for a caller who asks about one line at a time.
 //!
-//! No line is long enough to sample, so each way gets a turn at the lines as they come. Where most
-//! match within a few bytes, the DFA has answered before a filter has started.
+//! Alone, the DFA reads on from the first place that the filter's probes allow. No line is long enough
+//! to sample, so each way gets a turn at the lines as they come. Where most match soon after that place,
+//! the DFA has answered before the whole filter has started.
 
 use super::cost;
 

@@ -116,18 +116,22 @@ impl Skipper {
         self.choice.prefilter.as_ref().map(Prefilter::cycles)
     }
 
-    /// Hears that the DFA read so many bytes of a short text alone. They bring the next choice nearer.
+    /// Where the DFA may start in a text as short as a line, or `None` if no match is `within`. The
+    /// text brings the next choice nearer.
     #[inline]
-    pub fn note_read_alone(&mut self, bytes: usize) {
-        self.short_texts.note_alone(bytes);
-        self.seen += bytes;
+    pub fn start_in_line(&mut self, text: &[u8], within: Span) -> Option<usize> {
+        self.seen += within.len();
+        self.choice
+            .prefilter
+            .as_ref()
+            .map_or(Some(within.start), |prefilter| prefilter.start_in_line(text, within))
     }
 
     /// Whether a short text has a match, if the filter alone can tell and is not due for review.
     #[inline]
     pub fn settle(&mut self, text: &[u8], within: Span) -> Option<bool> {
         let suits = within.len() <= MIN_WINDOW && self.seen < self.choose_at;
-        let found = self.choice.prefilter.as_mut().filter(|_| suits)?.settle(text, within)?;
+        let found = self.choice.prefilter.as_mut().filter(|_| suits)?.settle(&text[within.range()])?;
         self.seen += within.len();
         Some(found)
     }

@@ -56,8 +56,8 @@ impl LazyScreen {
             return false;
         };
         let passes = |test: &ScreenTest| match test {
-            ScreenTest::String(rare) => rare.may_be_in(text),
-            ScreenTest::Strings(buckets) => buckets.may_be_in(text),
+            ScreenTest::String(rare) => rare.first_in_line(text).is_some(),
+            ScreenTest::Strings(buckets) => buckets.first_in_line(text).is_some(),
             ScreenTest::Chain(chain) => chain.may_be_in(text),
         };
         let (waste, counts) = (self.waste.load(Ordering::Relaxed), is_sampled(text));

@@ -20,6 +20,8 @@ use crate::syntax::{Fold, Literal, Node};
 /// a set that has a head and a tail. With more, making the filter costs more than these save.
 const MAX_JOINED: usize = 64;
 const MAX_WITH_FRAGMENTS: usize = 1 << 10;
+/// A string that is expected at more positions than this is worth making several longer ones of.
+const COMMON_SHARE: f32 = 1e-3;
 /// The most pieces that are copied, in all, to read branches along with them.
 const MAX_COPIES: usize = 1 << 20;
 /// The most alternations in one row of pieces that are each tried as its filter.
@@ -110,7 +112,9 @@ impl Analysis<'_> {
                 continue;
             }
             set.has_only_words = false;
-            for placed in self.best_in_branch(pieces, index, branch, narrow_starts)? {
+            for placed in
+                self.best_in_branch(pieces, index, branch, narrow_starts, MAX_JOINED / branches.len())?
+            {
                 set.add(placed)?;
             }
         }
@@ -118,12 +122,14 @@ impl Analysis<'_> {
     }
 
     /// The least burdensome strings of which a match has one, if it takes `branch` at piece `index`.
+    /// A common string goes on into an alternation after it, if that has no more branches than `room`.
     fn best_in_branch<'n>(
         &mut self,
         pieces: &[Piece<'n>],
         index: usize,
         branch: &'n Node,
         narrow_starts: bool,
+        room: usize,
     ) -> Option<Vec<Placed<'n>>> {
         self.copies_left = self.copies_left.checked_sub(pieces.len() - 1)?;
         let inner = self.outliner.outline(branch);
@@ -141,13 +147,22 @@ impl Analysis<'_> {
             vec![(factor, pieces.clone())]
         });
         let total = |placed: &[Placed<'_>]| placed.iter().map(|(factor, _)| factor.burden()).sum::<f32>();
-        for index in own.filter(|&index| pieces[index].branches().is_some()).take(MAX_ALTERNATIONS) {
+        let branches_at = |index: usize| pieces.get(index).and_then(Piece::branches).map(<[_]>::len);
+        let next = best
+            .iter()
+            .flatten()
+            .find(|(factor, _)| factor.share > COMMON_SHARE)
+            .map(|(factor, _)| factor.pieces.end);
+        let next =
+            next.filter(|&next| next >= own.end && branches_at(next).is_some_and(|count| count <= room));
+        for index in own.filter(|&index| branches_at(index).is_some()).take(MAX_ALTERNATIONS).chain(next) {
+            let room = room / branches_at(index).unwrap_or(1).max(1);
             let branches =
                 pieces[index].branches().filter(|branches| best.is_none() || branches.len() <= MAX_JOINED);
             let each = branches
                 .into_iter()
                 .flatten()
-                .map(|branch| self.best_in_branch(&pieces, index, branch, narrow_starts));
+                .map(|branch| self.best_in_branch(&pieces, index, branch, narrow_starts, room));
             let nested: Vec<_> = each.collect::<Option<Vec<_>>>().into_iter().flatten().flatten().collect();
             if !nested.is_empty() && best.as_ref().is_none_or(|best| total(&nested) < total(best)) {
                 best = Some(nested);

@@ -37,11 +37,17 @@ pub fn is_match(pattern: &Pattern, cache: &mut Cache, text: &[u8], within: Span)
         return found;
     }
     if !pattern.strategy.scans() || skipper.short_texts.favours_dfa() {
-        let (start, alphabet) =
-            (if pattern.strategy.scans() { Start::Seeking } else { Start::Anchored }, &*pattern.alphabet);
-        let mut stepper = Stepper::new(dfa, alphabet, text, within.start, Direction::Forward, start);
+        let (start, from) = match pattern.strategy.scans() {
+            true => (Start::Seeking, skipper.start_in_line(text, within)),
+            false => (Start::Anchored, Some(within.start)),
+        };
+        let Some(from) = from else {
+            skipper.short_texts.note_alone(0);
+            return false;
+        };
+        let mut stepper = Stepper::new(dfa, &pattern.alphabet, text, from, Direction::Forward, start);
         let found = stepper.end_by(within.end, true).is_some();
-        skipper.note_read_alone(stepper.at - within.start);
+        skipper.short_texts.note_alone(stepper.at - from);
         return found;
     }
     let before = skipper.cycles();

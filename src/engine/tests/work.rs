@@ -295,3 +295,19 @@ fn short_texts_together_choose_the_filter() {
     let ((), read) = bytes_read_by(|| ask(10_000));
     assert!(read < 1000 * line.len(), "{read}");
 }
+
+#[test]
+fn common_words_are_sought_together_with_those_after_them() {
+    let text = "to get at it or set in on ".repeat(20_000) + "an aton";
+    let (found, read) = default_work(r"(?:at|to|it|or)(?:on|in|set|get)\b", &text);
+    assert!(found == 1 && read < 1000, "{read}");
+}
+
+#[test]
+fn the_dfa_starts_on_a_line_where_its_filter_first_allows() {
+    let (program, line) = (compile("x[^,.]{3,6}", Config::default()), b"some words before a box of four");
+    let ask = |times| (0..times).all(|_| program.is_match(&mut program.lease(), line, Span::of(line)));
+    assert!(ask(100));
+    let (all_match, read) = bytes_read_by(|| ask(1000));
+    assert!(all_match && read < 1000 * 8, "{read}");
+}

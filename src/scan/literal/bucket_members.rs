@@ -16,12 +16,12 @@ struct Allowed([u64; OFFSETS]);
 ///
 /// A bucket allows every mixture of its strings: `ab` and `cd` let `ad` through too. So each string
 /// goes where it lets the least text through that did not pass before. Probes see the bits `mask`
-/// of a byte, whose values have `shares` of the text, at about the first `probes` offsets.
-pub(super) fn deal(strings: &Strings, probes: usize, mask: u8, shares: &[f32; 64]) -> [u64; BUCKETS] {
-    let offsets = strings.shortest().min(probes).min(OFFSETS);
+/// of a byte, whose values have `shares` of the text, at about the first so many `offsets`.
+pub(super) fn deal(strings: &Strings, offsets: usize, mask: u8, shares: &[f32; 64]) -> [u64; BUCKETS] {
+    let (offsets, any) = (offsets.min(OFFSETS), u64::MAX >> (63 - mask));
     let values = |&id: &ByteSetId| strings.set(id).iter().fold(0, |all, byte| all | 1 << (byte & mask));
     let allowed =
-        |string: &[ByteSetId]| Allowed(std::array::from_fn(|offset| string.get(offset).map_or(0, values)));
+        |string: &[ByteSetId]| Allowed(std::array::from_fn(|offset| string.get(offset).map_or(any, values)));
     let passing = |Allowed(allowed): &Allowed| -> f32 {
         allowed[..offsets]
             .iter()

@@ -2,7 +2,8 @@
 //!
 //! The strings are dealt into eight buckets, one for each bit of a byte. At each of a few offsets,
 //! a table gives the buckets that allow some bits of the text's byte there. A position passes if
-//! one bucket is allowed at all those offsets.
+//! one bucket is allowed at all those offsets. Past its end a string allows any byte, so one short
+//! string does not blunt the probes for the others.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,7 +11,7 @@ use std::sync::Arc;
 use super::anchor::Anchor;
 use super::bucket_members::{BUCKETS, StringsByBytes, deal};
 use crate::byte_set::ByteSet;
-use crate::scan::simd::filter_loop::{NextStretch, PassingInLine, ProbeTask, Probes, find_passing};
+use crate::scan::simd::filter_loop::{FirstInLine, NextStretch, ProbeTask, Probes, Reach, find_passing};
 use crate::scan::simd::{Kernel, NonZero, Vector, WideTables, ones};
 use crate::scan::{Frequencies, Hits, Isa, Strings};
 
@@ -102,7 +103,7 @@ pub struct Buckets {
     members: [u64; BUCKETS],
     /// Where buckets have several strings, or all start alike, this tells them apart.
     by_bytes: Option<Box<StringsByBytes>>,
-    shortest: usize,
+    reach: Reach,
     expected_share: f32,
     anchor: Option<Anchor>,
     isa: Isa,
@@ -122,22 +123,31 @@ impl Buckets {
     ) -> Option<Buckets> {
         let shortest = Some(strings).filter(|strings| strings.len() <= Buckets::MAX_STRINGS)?.shortest();
         let (_, low_bits) = probing.fields()[0];
-        let members = deal(strings, probing.count(), low_bits, &frequencies.of_field(0, low_bits));
+        let longest = strings.iter().map(<[_]>::len).max().filter(|_| !probing.needs_ascii()).unwrap_or(0);
+        let offsets = shortest.min(MAX_OFFSETS).max(longest.min(probing.count()));
+        let members =
+            deal(strings, offsets.min(probing.count()), low_bits, &frequencies.of_field(0, low_bits));
 
         let mut candidates = Vec::new();
         for &(shift, mask) in probing.fields() {
             let field_shares = frequencies.of_field(shift, mask);
-            for offset in 0..shortest.min(MAX_OFFSETS) {
-                let sets = members.map(|members| {
-                    ones(members)
-                        .fold(ByteSet::EMPTY, |all, index| all.union(strings.set(strings.get(index)[offset])))
-                });
+            for offset in 0..offsets {
+                let set_of =
+                    |index| strings.get(index).get(offset).map_or(ByteSet::ALL, |&id| strings.set(id));
+                let sets =
+                    members.map(|members| ones(members).map(set_of).fold(ByteSet::EMPTY, ByteSet::union));
                 if probing.needs_ascii() && !sets.iter().all(ByteSet::is_ascii) {
                     continue;
                 }
                 let mut probe = BucketProbe { offset, shift, mask, buckets: [0; 64] };
                 for (bucket, set) in sets.iter().enumerate() {
-                    set.iter().for_each(|byte| probe.buckets[probe.index(byte)] |= 1 << bucket);
+                    if *set == ByteSet::ALL {
+                        probe.buckets[..=usize::from(mask)]
+                            .iter_mut()
+                            .for_each(|buckets| *buckets |= 1 << bucket);
+                    } else {
+                        set.iter().for_each(|byte| probe.buckets[probe.index(byte)] |= 1 << bucket);
+                    }
                 }
                 let mut shares = [0.0; BUCKETS];
                 for (buckets, share) in probe.buckets.iter().zip(field_shares) {
@@ -178,7 +188,7 @@ impl Buckets {
             probes,
             members,
             by_bytes: (strings.len() > BUCKETS || shares_start).then(|| StringsByBytes::new(strings)),
-            shortest,
+            reach: Reach { needed: shortest, probed: offsets.max(shortest) },
             expected_share: passing.iter().sum(),
             isa,
         })
@@ -205,21 +215,19 @@ impl Buckets {
         };
         hits.collect(starts.clone(), |found, mut verified| {
             if let Some(anchor) = &self.anchor {
-                return anchor.find(text, starts, self.shortest, |start| {
+                return anchor.find(text, starts, self.reach.needed, |start| {
                     self.allowed(text, start) != 0 && verified.note(start, len_at(start))
                 });
             }
             let probe = |task: NextStretch<'_>| self.run(text, task);
-            find_passing(text, starts, self.shortest, found, probe, |start| {
-                verified.note(start, len_at(start))
-            })
+            find_passing(text, starts, self.reach, found, probe, |start| verified.note(start, len_at(start)))
         })
     }
 
-    /// False if no string is in `text`, which is about as short as a line.
+    /// The first place where a string may be in `text`, which is about as short as a line.
     #[inline]
-    pub fn may_be_in(&self, text: &[u8]) -> bool {
-        self.run(text, PassingInLine { text, starts: (text.len() + 1).saturating_sub(self.shortest) }) != 0
+    pub fn first_in_line(&self, text: &[u8]) -> Option<usize> {
+        self.run(text, FirstInLine { text, starts: (text.len() + 1).saturating_sub(self.reach.needed) })
     }
 
     #[inline]
@@ -230,7 +238,9 @@ impl Buckets {
     /// The buckets that every probe allows.
     #[inline(always)]
     fn allowed(&self, text: &[u8], start: usize) -> u8 {
-        let allowed = |probe: &BucketProbe| probe.buckets[probe.index(text[start + probe.offset])];
+        let allowed = |probe: &BucketProbe| {
+            probe.buckets[probe.index(text.get(start + probe.offset).map_or(0, |&byte| byte))]
+        };
         self.probes.iter().fold(0xFF, |all, probe| all & allowed(probe))
     }
 }

@@ -23,12 +23,21 @@ impl Sequence {
         self.skip.cost()
     }
 
+    /// The first place where the string may be in `text`, which is about as short as a line.
+    #[inline]
+    pub fn first_in_line(&self, text: &[u8]) -> Option<usize> {
+        self.skip.first_in_line(text)
+    }
+
+    #[inline]
+    pub fn starts(&self, text: &[u8]) -> bool {
+        self.sets.len() <= text.len() && self.sets.iter().zip(text).all(|(set, &byte)| set.contains(byte))
+    }
+
     pub fn scan(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {
-        let is_at =
-            |start: usize| self.sets.iter().zip(&text[start..]).all(|(set, &byte)| set.contains(byte));
         hits.collect(starts.clone(), |found, mut verified| {
             self.skip.find(text, starts, found, |start| {
-                verified.note(start, is_at(start).then_some(self.sets.len()))
+                verified.note(start, self.starts(&text[start..]).then_some(self.sets.len()))
             })
         })
     }

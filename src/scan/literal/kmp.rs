@@ -7,7 +7,6 @@ use std::ops::Range;
 
 use super::rare_bytes::RareBytes;
 use crate::byte_set::ByteSet;
-use crate::scan::simd::{BLOCK, ones};
 use crate::scan::{Frequencies, Hits, Isa};
 
 #[derive(Clone, Debug)]
@@ -47,9 +46,6 @@ fn common_prefix(a: &[u8], b: &[u8], most: usize) -> usize {
 }
 
 impl Kmp {
-    /// The longest text for [`Kmp::is_in`]. In so few bytes, to match some again costs less than to keep track.
-    pub const SHORT_TEXT: usize = 4 * BLOCK;
-
     /// `needle` must not be empty.
     pub fn new(needle: &[u8], frequencies: &Frequencies, isa: Isa) -> Kmp {
         let skip = RareBytes::new(needle.iter().map(|&byte| ByteSet::single(byte)), frequencies, isa);
@@ -61,14 +57,16 @@ impl Kmp {
         self.skip.cost()
     }
 
+    /// The first place where the needle may be in `text`, which is about as short as a line.
     #[inline]
-    pub fn is_in(&self, text: &[u8]) -> bool {
-        let (len, starts) = (self.failure.len(), (text.len() + 1).saturating_sub(self.failure.len()));
-        ones(self.skip.passing_in_line(text)).any(|first| {
-            (first..starts)
-                .step_by(BLOCK)
-                .any(|start| common_prefix(&self.padded, &text[start..], len) == len)
-        })
+    pub fn first_in_line(&self, text: &[u8]) -> Option<usize> {
+        self.skip.first_in_line(text)
+    }
+
+    #[inline]
+    pub fn starts(&self, text: &[u8]) -> bool {
+        let len = self.failure.len();
+        len <= text.len() && common_prefix(&self.padded, text, len) == len
     }
 
     pub fn scan(&self, text: &[u8], starts: Range<usize>, hits: &mut Hits) -> usize {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::anchor::Anchor;
 use crate::byte_set::ByteSet;
 use crate::scan::simd::byte_test::{ByteTest, LoadedTest, form};
-use crate::scan::simd::filter_loop::{Candidates, PassingInLine, ProbeTask, Probes, find_passing};
+use crate::scan::simd::filter_loop::{Candidates, FirstInLine, ProbeTask, Probes, Reach, find_passing};
 use crate::scan::simd::{Kernel, Mask, Vector};
 use crate::scan::{Frequencies, Isa};
 
@@ -159,19 +159,14 @@ impl RareBytes {
         if let Some(anchor) = &self.anchor {
             return anchor.find(text, starts, self.len, |start| self.passes(text, start) && accept(start));
         }
-        find_passing(text, starts, self.len, found, |task| self.run(text, task), accept)
+        let reach = Reach { needed: self.len, probed: self.len };
+        find_passing(text, starts, reach, found, |task| self.run(text, task), accept)
     }
 
-    /// False if the string is certainly not in `text`, which is about as short as a line.
+    /// The first place where the string may be in `text`, which is about as short as a line.
     #[inline]
-    pub fn may_be_in(&self, text: &[u8]) -> bool {
-        self.passing_in_line(text) != 0
-    }
-
-    /// As [`PassingInLine`].
-    #[inline]
-    pub fn passing_in_line(&self, text: &[u8]) -> u64 {
-        self.run(text, PassingInLine { text, starts: (text.len() + 1).saturating_sub(self.len) })
+    pub fn first_in_line(&self, text: &[u8]) -> Option<usize> {
+        self.run(text, FirstInLine { text, starts: (text.len() + 1).saturating_sub(self.len) })
     }
 
     #[inline]

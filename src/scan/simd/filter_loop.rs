@@ -69,8 +69,10 @@ pub trait Probes<V: Vector> {
 /// Finds the next stretch of `starts`, and gives the first position after it.
 pub struct NextStretch<'a> {
     text: &'a [u8],
-    /// Not empty. At each, the filter's reach lies within the text.
+    /// Not empty.
     starts: Range<usize>,
+    /// From the first start up to this, all that the probes read lies within the text.
+    unpadded_end: usize,
     blocks: usize,
     /// Whether to skip to the first position that passes.
     quiet: bool,
@@ -89,12 +91,12 @@ impl ProbeTask for NextStretch<'_> {
 
     #[inline(always)]
     fn vector<V: Vector, P: Probes<V>>(self, zero: V, probes: P) -> usize {
-        let NextStretch { text, starts: Range { start: mut at, end }, blocks, quiet, found } = self;
+        let NextStretch { text, starts: Range { start: mut at, end }, unpadded_end, blocks, quiet, found } =
+            self;
         let load_from = {
             #[inline(always)]
             |at: usize| {
-                // SAFETY: it is given only a vector's worth of `starts`, at each of which the reach
-                // lies within the text.
+                // SAFETY: it is given only a vector's worth of the starts before `unpadded_end`.
                 #[inline(always)]
                 move |offset: usize| unsafe { zero.load(text.as_ptr().add(at + offset)) }
             }
@@ -108,7 +110,7 @@ impl ProbeTask for NextStretch<'_> {
             |at: usize| probes.sift(load_from(at))
         };
         let mut step = QUIET_STEP - (text.as_ptr().addr() + at + probes.first_offset()) % BLOCK;
-        while quiet && end - at >= QUIET_STEP {
+        while quiet && unpadded_end - at >= QUIET_STEP {
             (0..QUIET_STEP / BLOCK)
                 .for_each(|line| prefetch(text.as_ptr().wrapping_add(at + AHEAD + line * BLOCK)));
             if (!probes.sifts() || any_in_step(at, &sift)) && any_in_step(at, &test) {
@@ -117,7 +119,7 @@ impl ProbeTask for NextStretch<'_> {
             at += std::mem::replace(&mut step, QUIET_STEP);
         }
         // No store's address may depend on the text, or later loads would wait to learn it.
-        let (whole, mut inhabited) = (blocks.min((end - at) / BLOCK), 0);
+        let (whole, mut inhabited) = (blocks.min((unpadded_end - at) / BLOCK), 0);
         found.first = at;
         for (index, mask) in found.masks[..whole].iter_mut().enumerate() {
             prefetch(text.as_ptr().wrapping_add(at + AHEAD));
@@ -131,7 +133,7 @@ impl ProbeTask for NextStretch<'_> {
         if whole < blocks && at < end {
             found.masks[whole] = padded_block(zero, &probes, text, at) & first_bits(end - at);
             inhabited |= u64::from(found.masks[whole] != 0) << whole;
-            at = end;
+            at = end.min(at + BLOCK);
         }
         found.inhabited = inhabited;
         at
@@ -161,46 +163,67 @@ fn padded_block<V: Vector, P: Probes<V>>(zero: V, probes: &P, text: &[u8], at: u
     )
 }
 
-/// Where the probes pass among the first `starts` positions of a text that is about as short as a line:
-/// a bit for each such position's place in its block.
-pub struct PassingInLine<'a> {
+/// The first place where the probes pass, among the first `starts` positions of a text that is about as
+/// short as a line.
+pub struct FirstInLine<'a> {
     pub text: &'a [u8],
     pub starts: usize,
 }
 
-impl ProbeTask for PassingInLine<'_> {
-    type Output = u64;
+impl ProbeTask for FirstInLine<'_> {
+    type Output = Option<usize>;
 
-    fn portable(self, passes: impl Fn(usize) -> bool) -> u64 {
-        (0..self.starts).filter(|&start| passes(start)).fold(0, |all, start| all | 1 << (start % BLOCK))
+    fn portable(self, passes: impl Fn(usize) -> bool) -> Option<usize> {
+        (0..self.starts).find(|&start| passes(start))
     }
 
     #[inline(always)]
-    fn vector<V: Vector, P: Probes<V>>(self, zero: V, probes: P) -> u64 {
-        let (mut at, mut passed) = (0, 0);
+    fn vector<V: Vector, P: Probes<V>>(self, zero: V, probes: P) -> Option<usize> {
+        let mut at = 0;
         while at < self.starts {
-            passed |= padded_block(zero, &probes, self.text, at) & first_bits(self.starts - at);
+            let passed = padded_block(zero, &probes, self.text, at) & first_bits(self.starts - at);
+            if passed != 0 {
+                return Some(at + passed.trailing_zeros() as usize);
+            }
             at += BLOCK;
         }
-        passed
+        None
     }
 }
 
+/// The bytes from a position on that matter to a filter.
+#[derive(Clone, Copy, Debug)]
+pub struct Reach {
+    /// The least that must be left of the text.
+    pub needed: usize,
+    /// The most that the probes read, which is no less. Past the text's end they see zeros.
+    pub probed: usize,
+}
+
 /// The first of `starts` that passes the probes and at which `stops` says so. `probe` must run its
-/// task with probes that read no more than `reach` bytes from a position.
+/// task with probes that keep to `reach`.
 #[inline(always)]
 pub fn find_passing(
     text: &[u8],
     starts: Range<usize>,
-    reach: usize,
+    reach: Reach,
     found: &mut Candidates,
     probe: impl Fn(NextStretch<'_>) -> usize,
     mut stops: impl FnMut(usize) -> bool,
 ) -> Option<usize> {
-    let (mut at, end) = (starts.start, starts.end.min((text.len() + 1).saturating_sub(reach)));
+    let end_for = |bytes: usize| starts.end.min((text.len() + 1).saturating_sub(bytes));
+    let (mut at, end, unpadded_end) =
+        (starts.start, end_for(reach.needed), end_for(reach.probed.max(reach.needed)));
     let (mut blocks, mut passed, mut quiet) = (MIN_BLOCKS, 0, true);
     while at < end {
-        at = probe(NextStretch { text, starts: at..end, blocks, quiet, found });
+        at = probe(NextStretch {
+            text,
+            starts: at..end,
+            unpadded_end: unpadded_end.max(at),
+            blocks,
+            quiet,
+            found,
+        });
         for index in ones(found.inhabited) {
             for bit in ones(found.masks[index]) {
                 let start = found.first + index * BLOCK + bit;
