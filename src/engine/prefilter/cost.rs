@@ -31,6 +31,8 @@ pub const TAIL: usize = 24;
 pub const TAIL_BYTE: usize = 7;
 /// For starting a filter on a new text.
 pub const FILTER_START: usize = 120;
+/// For running only its probes on a line.
+pub const LINE_PROBES: usize = 40;
 /// For putting one line to the other tests of a query.
 pub const LINE_TEST: f32 = 150.0;
 

@@ -17,6 +17,8 @@ pub struct ShortTextTrial {
     /// Estimated cycles in the last turn of each.
     alone: usize,
     filtered: usize,
+    /// The bytes that the probes spared the DFA in its last turn.
+    spared: usize,
 }
 
 impl ShortTextTrial {
@@ -26,10 +28,17 @@ impl ShortTextTrial {
         self.texts < TURN || self.texts >= 2 * TURN && self.alone <= self.filtered
     }
 
+    /// Whether the probes should go before the DFA.
     #[inline]
-    pub fn note_alone(&mut self, bytes_read: usize) {
+    pub fn favours_probes(&self) -> bool {
+        self.texts < TURN || self.spared * cost::DFA_BYTE as usize > TURN * cost::LINE_PROBES
+    }
+
+    #[inline]
+    pub fn note_alone(&mut self, bytes_spared: usize, bytes_read: usize) {
         if self.texts < TURN {
-            self.alone += bytes_read * cost::DFA_BYTE as usize;
+            (self.spared, self.alone) =
+                (self.spared + bytes_spared, self.alone + bytes_read * cost::DFA_BYTE as usize);
         }
         self.count();
     }

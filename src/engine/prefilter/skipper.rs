@@ -121,10 +121,8 @@ impl Skipper {
     #[inline]
     pub fn start_in_line(&mut self, text: &[u8], within: Span) -> Option<usize> {
         self.seen += within.len();
-        self.choice
-            .prefilter
-            .as_ref()
-            .map_or(Some(within.start), |prefilter| prefilter.start_in_line(text, within))
+        let prefilter = self.choice.prefilter.as_ref().filter(|_| self.short_texts.favours_probes());
+        prefilter.map_or(Some(within.start), |prefilter| prefilter.start_in_line(text, within))
     }
 
     /// Whether a short text has a match, if the filter alone can tell and is not due for review.

@@ -42,12 +42,12 @@ pub fn is_match(pattern: &Pattern, cache: &mut Cache, text: &[u8], within: Span)
             false => (Start::Anchored, Some(within.start)),
         };
         let Some(from) = from else {
-            skipper.short_texts.note_alone(0);
+            skipper.short_texts.note_alone(within.len(), 0);
             return false;
         };
         let mut stepper = Stepper::new(dfa, &pattern.alphabet, text, from, Direction::Forward, start);
         let found = stepper.end_by(within.end, true).is_some();
-        skipper.short_texts.note_alone(stepper.at - from);
+        skipper.short_texts.note_alone(from - within.start, stepper.at - from);
         return found;
     }
     let before = skipper.cycles();

@@ -307,7 +307,7 @@ fn common_words_are_sought_together_with_those_after_them() {
 fn the_dfa_starts_on_a_line_where_its_filter_first_allows() {
     let (program, line) = (compile("x[^,.]{3,6}", Config::default()), b"some words before a box of four");
     let ask = |times| (0..times).all(|_| program.is_match(&mut program.lease(), line, Span::of(line)));
-    assert!(ask(100));
+    assert!(ask(5000));
     let (all_match, read) = bytes_read_by(|| ask(1000));
     assert!(all_match && read < 1000 * 8, "{read}");
 }
