@@ -366,13 +366,14 @@ fn probes_go_where_the_sample_says_and_not_only_to_rare_bytes() {
 
 #[test]
 fn a_loop_ends_at_the_first_byte_that_neither_stays_nor_returns() {
-    for_seeds(1500, |rng| {
+    for_seeds(700, |rng| {
         let [exits, detours, no_returns] = [1..4, 0..3, 0..3]
             .map(|count| (0..rng.usize(count)).filter_map(|_| rng.choice(*b"*/\n\0")).collect::<ByteSet>());
         let stays = ByteSet::range(0, 0x7F).without(exits);
-        let (returns, rarity) = (stays.without(no_returns), rng.u32(2..150));
+        let (returns, rarity) = (stays.without(no_returns), 2 << rng.u32(..10));
         let byte = |rng: &mut Rng| if rng.u32(..rarity) == 0 { rng.choice(*b"***/\n\0\xAA") } else { None };
-        let text = Fenced::new(&(0..rng.usize(..400)).map(|_| byte(rng).unwrap_or(b'a')).collect::<Vec<_>>());
+        let text =
+            Fenced::new(&(0..rng.usize(..1500)).map(|_| byte(rng).unwrap_or(b'a')).collect::<Vec<_>>());
         let passes = |&at: &usize| {
             stays.contains(text[at])
                 || detours.contains(text[at]) && text.get(at + 1).is_some_and(|&next| returns.contains(next))

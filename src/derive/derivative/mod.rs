@@ -1,6 +1,7 @@
 //! The derivative of a term, as a list of residuals in order of preference.
 
 mod boolean;
+mod covered;
 mod weighted;
 
 use std::sync::Arc;
@@ -295,6 +296,7 @@ impl Deriver {
     pub fn shorten(&mut self, list: &mut Vec<TermId>, from: usize) {
         if self.expression.has_optional_turns {
             self.optional_turns.drop_subsumed(&self.terms, list, from, true);
+            self.drop_covered(list, from);
         }
         if let Some(long) = self.expression.long_count {
             counts::join_ordered(&mut self.terms, long, list, from);
@@ -305,6 +307,9 @@ impl Deriver {
     pub fn normalize(&mut self, list: &mut Vec<TermId>) {
         if self.expression.has_optional_turns {
             self.optional_turns.drop_subsumed(&self.terms, list, 0, false);
+            self.drop_covered(list, 0);
+            list.reverse();
+            self.drop_covered(list, 0);
         }
         if let Some(long) = self.expression.long_count {
             counts::join_unordered(&mut self.terms, long, list);

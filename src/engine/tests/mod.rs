@@ -523,3 +523,11 @@ fn sparse_text_has_the_regex_crates_matches() {
         assert_eq!(spans(&program, &sparse), expected, "{source}: {}", program.activity());
     });
 }
+
+#[test]
+fn residuals_that_others_unfold_to_make_no_states() {
+    let program = compile(r"open(?:\s*.+\s*){0,10}shut", Config::default());
+    assert!(program.minimal().is_some());
+    let (derived, minimal) = program.activity().minimized.unwrap();
+    assert!(derived < 2 * minimal && derived < 400, "{derived} for {minimal}");
+}
