@@ -38,6 +38,8 @@ impl Edge {
     const ACCEPTS: u8 = 4;
     /// The ways differ here, so the edge goes on the trail.
     const TRAILED: u8 = 8;
+    /// It leads back to its state, and saves nothing.
+    const LOOPS: u8 = 16;
 
     const NOT_DERIVED: Edge = Edge { target: 0, saves: [0; 2], tags: Edge::UNKNOWN };
 
@@ -170,7 +172,19 @@ impl CaptureDfa {
                 slots[usize::from(edge.saves[0])] = offset;
                 slots[usize::from(edge.saves[1])] = offset;
                 last_end = std::hint::select_unpredictable(edge.is(Edge::ACCEPTS), at, last_end);
-                (row, at) = (edge.target as usize, at + len);
+                at += len;
+                if edge.is(Edge::LOOPS) {
+                    // While the state stays, no step has to wait for the one before.
+                    let edges = &table[row..];
+                    let stays = |&&byte: &&u8| {
+                        alphabet.direct(byte).is_some_and(|symbol| edges[symbol.index()].tags == edge.tags)
+                    };
+                    let run = readable[at.min(readable.len())..].iter().take_while(stays).count();
+                    at += run;
+                    last_end =
+                        std::hint::select_unpredictable(edge.is(Edge::ACCEPTS) && run > 0, at - 1, last_end);
+                }
+                row = edge.target as usize;
             };
             (self.row, self.trail_len) = (row as u32, trail_len);
             match stopped_at {
@@ -274,6 +288,7 @@ impl CaptureDfa {
             None => ([0; 2], Edge::TRAILED),
         };
         let (index, target) = (self.row as usize + symbol.index(), self.intern(&next));
+        let tags = if target == self.row && (saves, tags) == ([0; 2], 0) { Edge::LOOPS } else { tags };
         self.table[index] =
             Edge { target, saves, tags: tags | if end.is_some() { Edge::ACCEPTS } else { 0 } };
         self.edge_lineages[index] = EdgeLineages { residuals: first as u32, end: self.lineages.len() as u32 };
