@@ -1,6 +1,7 @@
 //! The matcher against its oracles, and each way of searching against the plainest.
 
 mod approximate;
+mod long_texts;
 mod sets;
 mod work;
 
@@ -456,72 +457,6 @@ fn captures_survive_a_long_match() {
     let groups = groups_of(&program, text.as_bytes(), Span::new(0, 210_002), 5);
     let expected = [(0, 210_002), (0, 1), (139_999, 140_000), (140_001, 140_002), (140_002, 210_002)];
     assert_eq!(groups, expected.map(|(start, end)| Some(Span::new(start, end))));
-}
-
-#[test]
-fn skipping_loops_changes_no_match() {
-    const PATTERNS: [&str; 7] = [
-        r"(?s)/\*.*?\*/",
-        r#""(?:[^"\\]|\\.)*""#,
-        r"(?s)<.*?(?:-->|\n\n)",
-        r"/[^*]*(?:\*[^/][^*]*)*",
-        r"(?m)<[ -~]*?$",
-        r"(?s)-.*?\b\*",
-        r"(?:<[^>]*>)+\*?",
-    ];
-    for_seeds(150, |rng| {
-        let (source, mut text) = (PATTERNS[rng.usize(..PATTERNS.len())], String::new());
-        // Stretches with long and short skips, so that loops rest and wake.
-        for _ in 0..rng.usize(1..6) {
-            let (rarity, len) = ([1, 2, 10, 60][rng.usize(..4)], [300, 5000, 70_000][rng.usize(..3)]);
-            let marks = ["*", "* ", "/", "/*", "*/", "\"", "\\", "<", ">", "-", "-->", "\n", "é"];
-            text.extend(
-                (0..len).map(|_| if rng.u32(..rarity) == 0 { marks[rng.usize(..marks.len())] } else { "a" }),
-            );
-        }
-        let oracle = regex::Regex::new(source).unwrap();
-        let expected: Vec<_> =
-            oracle.find_iter(&text).map(|found| Span::new(found.start(), found.end())).collect();
-        let program = compile(source, Config { state_budget: 1 << 20, ..config(rng) });
-        let found = spans(&program, text.as_bytes());
-        assert_eq!(
-            found.iter().zip(&expected).find(|(a, b)| a != b),
-            None,
-            "{source}: {}",
-            program.activity()
-        );
-        assert_eq!(found.len(), expected.len(), "{source}: {}", program.activity());
-    });
-}
-
-#[test]
-fn a_long_match_is_kept_where_its_filter_is_reviewed() {
-    for (len, comments) in [(3000, 3000), (300_000, 30), (2_000_000, 5)] {
-        let comment = format!("<{}-->", "a".repeat(len));
-        let found = spans(&compile("(?s)<.*?-->", Config::default()), comment.repeat(comments).as_bytes());
-        assert_eq!(found.into_iter().map(Span::len).collect::<Vec<_>>(), vec![comment.len(); comments]);
-    }
-}
-
-/// Only in long and quiet text are filters cheap, kept, and reviewed in the middle of a match.
-#[test]
-fn sparse_text_has_the_regex_crates_matches() {
-    for_seeds(400, |rng| {
-        let extras = Extras { bytes: false, beyond: false };
-        let gap = rng.choice(["(?s:.*?)", "[^b]*", "=*", "={0,900}", ".+?", "(?:==)*=?", ""]).unwrap();
-        let source = format!("[abc]{}{gap}{}[abc]", pattern(rng, 1, extras), pattern(rng, 1, extras));
-        let (mut sparse, longest) = (Vec::new(), [500, 5000, 50_000][rng.usize(..3)]);
-        for _ in 0..rng.usize(2..20) {
-            let len = rng.usize(..12);
-            sparse.extend(text(rng, len, false));
-            sparse.resize(sparse.len() + rng.usize(..longest), b'=');
-        }
-        let oracle = regex::bytes::Regex::new(&source).unwrap();
-        let expected: Vec<_> =
-            oracle.find_iter(&sparse).map(|found| Span::new(found.start(), found.end())).collect();
-        let program = compile(&source, Config { state_budget: 1 << 20, ..config(rng) });
-        assert_eq!(spans(&program, &sparse), expected, "{source}: {}", program.activity());
-    });
 }
 
 #[test]
