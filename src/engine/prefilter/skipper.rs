@@ -90,6 +90,13 @@ impl Skipper {
         self.reset();
     }
 
+    /// Has the filter chosen again as the second window of the next text opens, and says where that is.
+    #[cfg(test)]
+    pub fn choose_after_first_window(&mut self) -> usize {
+        self.choose_at = self.seen + MIN_WINDOW + 1;
+        MIN_WINDOW
+    }
+
     /// Forgets the text.
     #[inline]
     pub fn reset(&mut self) {
@@ -225,8 +232,7 @@ impl Skipper {
         };
         // To read back from a far hit at every call would take quadratic time.
         let next = hit.map_or(end, |hit| hit.at).min(at + MAX_CLEARED);
-        let at_end = prefilter.confirm_end_from(pattern, text, at, next).unwrap_or(next);
-        prefilter.confirm_from(pattern, text, at, next).min(at_end)
+        prefilter.cleared_to(pattern, text, at, next)
     }
 
     /// Notes that the DFA has read `bytes` more since `start` without being idle, as `[ab]*a[ab]{20}`
@@ -306,7 +312,7 @@ impl Skipper {
         }
         let mut old = self.choice.prefilter.take();
         if let Some(old) = &mut old {
-            *at = old.confirm_from(pattern, text, *at, from);
+            *at = old.cleared_to(pattern, text, *at, from);
         }
         if self.seen < tune_after {
             (self.choice, self.choose_at) = (self.tuner.guess(pattern, self.seen + text.len()), tune_after);

@@ -1,7 +1,8 @@
 //! Texts long enough for a search to change its ways in the middle of a match.
 
-use super::config;
-use crate::engine::Config;
+use super::{config, every_prefilter, plain_spans};
+use crate::engine::strategy::Purpose;
+use crate::engine::{Bounds, Cache, Config, MatchCursor};
 use crate::span::Span;
 use crate::testing::{Extras, compile, for_seeds, pattern, spans, text};
 
@@ -68,5 +69,33 @@ fn sparse_text_has_the_regex_crates_matches() {
             oracle.find_iter(&sparse).map(|found| Span::new(found.start(), found.end())).collect();
         let program = compile(&source, Config { state_budget: 1 << 20, ..config(rng) });
         assert_eq!(spans(&program, &sparse), expected, "{source}: {}", program.activity());
+    });
+}
+
+#[test]
+fn a_new_filter_takes_over_wherever_the_old_left_off() {
+    for_seeds(600, |rng| {
+        let before = rng.choice(["", "", r"\b", "(?m:^)", r"\d*"]).unwrap();
+        let after = rng.choice(["", "(?m:$)", "(?m:$)", r"\b"]).unwrap();
+        let source =
+            format!("{before}{}[abc]{after}", pattern(rng, 2, Extras { bytes: false, beyond: false }));
+        let program = compile(&source, config(rng));
+        for prefilter in every_prefilter(&program, Purpose::Spans) {
+            let mut cache = Cache::default();
+            let skipper = cache.skipper(&program, Purpose::Spans);
+            skipper.insist_on(Some(prefilter));
+            let (seam, len) = (skipper.choose_after_first_window(), rng.usize(1..12));
+            // The text ends soon after the seam, and often with a match that lies across it.
+            let end = [text(rng, len, false), vec![*rng.choice(b"abc").unwrap()]].concat();
+            let text = [vec![b'='; seam + rng.usize(1..4) - end.len()], end].concat();
+            let mut matches = MatchCursor::new(0, Bounds::until(text.len()));
+            let found: Vec<_> = std::iter::from_fn(|| matches.next(&program, &mut cache, &text)).collect();
+            assert_eq!(
+                found,
+                plain_spans(&program, &text),
+                "{source} in {}",
+                text[seam - 50..].escape_ascii()
+            );
+        }
     });
 }

@@ -127,6 +127,12 @@ impl Prefilter {
         })
     }
 
+    /// A position before which no match starts from `floor` on, given that no hit is before `scanned`.
+    pub fn cleared_to(&mut self, pattern: &Pattern, text: &[u8], floor: usize, scanned: usize) -> usize {
+        let for_end = self.confirm_end_from(pattern, text, floor, scanned).unwrap_or(scanned);
+        self.confirm_from(pattern, text, floor, scanned).min(for_end)
+    }
+
     /// Lets other filters use the DFAs of its head and tail, until it next needs them.
     pub fn return_dfas(&mut self) {
         self.head.return_dfa();
