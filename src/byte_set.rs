@@ -46,7 +46,7 @@ impl ByteSet {
     }
 
     pub fn intersection(self, other: ByteSet) -> ByteSet {
-        self.without(ByteSet::ALL.without(other))
+        ByteSet(std::array::from_fn(|word| self.0[word] & other.0[word]))
     }
 
     pub fn without(self, other: ByteSet) -> ByteSet {

@@ -97,8 +97,8 @@ impl Tuner {
     /// For short texts, on which only the loops for strings start soon enough.
     fn choose_by_gathered(&mut self, pattern: &Pattern, bytes: usize) -> FilterChoice {
         let sample = &std::mem::take(&mut self.gathered)[..];
-        let (frequencies, slowdown) = (Frequencies::of(sample), self.slowdown(pattern));
-        let mut trial = Trial::new(pattern, sample, self.purpose, slowdown);
+        let (frequencies, size_factor) = (Frequencies::of(sample), self.size_factor(pattern));
+        let mut trial = Trial::new(pattern, sample, self.purpose, size_factor);
         for filter in pattern.string_filters().iter().filter(|filter| is_worth_building(filter, bytes)) {
             let ways: Vec<_> = Prefilter::for_filter(pattern, filter, &frequencies, self.purpose).collect();
             let has_quick = ways.iter().any(Prefilter::suits_lines);
@@ -123,7 +123,7 @@ impl Tuner {
             return self.choose_by_gathered(pattern, bytes);
         }
         let (frequencies, size_factor) = (Frequencies::of(sample), self.size_factor(pattern));
-        let mut trial = Trial::new(pattern, sample, self.purpose, self.slowdown(pattern));
+        let mut trial = Trial::new(pattern, sample, self.purpose, size_factor);
         for filter in pattern.filters().filter(|filter| is_worth_building(filter, bytes)) {
             Prefilter::for_filter(pattern, filter, &frequencies, self.purpose)
                 .for_each(|way| _ = trial.run(way));
@@ -164,12 +164,7 @@ impl Tuner {
         trial.best
     }
 
-    /// How many times slower the pattern's DFA is than a small one.
-    fn slowdown(&self, pattern: &Pattern) -> f32 {
-        self.size_factor(pattern) * if pattern.has_conditions() { cost::LOOKAROUND_FACTOR } else { 1.0 }
-    }
-
-    /// The same, by its size alone.
+    /// How many times slower the pattern's DFA is than a small one, by its size alone.
     fn size_factor(&self, pattern: &Pattern) -> f32 {
         let places = pattern.node.places();
         let by_size =
@@ -224,7 +219,8 @@ struct Trial<'a> {
 }
 
 impl<'a> Trial<'a> {
-    fn new(pattern: &'a Pattern, sample: &'a [u8], purpose: Purpose, slowdown: f32) -> Trial<'a> {
+    fn new(pattern: &'a Pattern, sample: &'a [u8], purpose: Purpose, size_factor: f32) -> Trial<'a> {
+        let slowdown = size_factor * if pattern.has_conditions() { cost::LOOKAROUND_FACTOR } else { 1.0 };
         let best = FilterChoice { prefilter: None, cost: cost::DFA_BYTE * slowdown };
         Trial { pattern, sample, purpose, slowdown, best }
     }
