@@ -464,5 +464,5 @@ fn residuals_that_others_unfold_to_make_no_states() {
     let program = compile(r"open(?:\s*.+\s*){0,10}shut", Config::default());
     assert!(program.minimal().is_some());
     let (derived, minimal) = program.activity().minimized.unwrap();
-    assert!(derived < 2 * minimal && derived < 400, "{derived} for {minimal}");
+    assert!(derived < 2 * minimal && derived < 165, "{derived} for {minimal}");
 }
